@@ -1,0 +1,96 @@
+"""Every error that trussrel raises, and the checks that word them alike."""
+
+import difflib
+import math
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from numbers import Real
+
+
+class TrussrelError(Exception):
+    """The base of all errors. `file` and `key` say where the cause is, as far as that is known."""
+
+    def __init__(self, message: str, key: str = "", file: str = "") -> None:
+        super().__init__(message)
+        self.message, self.key, self.file = message, key, file
+
+    def __str__(self) -> str:
+        return ": ".join(part for part in (self.file, self.key, self.message) if part)
+
+
+class InputError(TrussrelError):
+    """The problem cannot be analysed as it was given (exit status 2)."""
+
+
+class AnalysisError(TrussrelError):
+    """The input is valid, but no trustworthy answer was reached (exit status 3)."""
+
+
+@contextmanager
+def located(key: str = "", *, file: str = "") -> Iterator[None]:
+    """Put `key` in front of the key of any error raised inside, and name the file if the error does not."""
+    try:
+        yield
+    except TrussrelError as error:
+        if not error.file:
+            error.key = ".".join(part for part in (key, error.key) if part)
+            error.file = file
+        raise
+
+
+def shorten(value: object, length: int = 60) -> str:
+    """A user's value, quoted and cut to fit into a message."""
+    text = f'"{value}"' if isinstance(value, str) else str(value)
+    return text if len(text) <= length else text[: length - 3] + "..."
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> str:
+    """Say that a name does not exist, with the nearest match or else the choices.
+
+    >>> unknown("node", "rigth", ["left", "right"])
+    'no node "rigth" (did you mean "right"?)'
+    """
+    choices = list(known)
+    by_lower = {choice.lower(): choice for choice in choices}
+    near = difflib.get_close_matches(str(name).lower()[:100], by_lower, n=1)
+    if near:
+        remedy = f'did you mean "{by_lower[near[0]]}"?'
+    elif choices:
+        remedy = "choose from " + ", ".join(choices[:14]) + (", ..." if len(choices) > 14 else "")
+    else:
+        remedy = "none is defined; add it first"
+    return f"no {kind} {shorten(str(name))} ({remedy})"
+
+
+def keyword(value: object, choices: Iterable[str], kind: str, key: str) -> str:
+    """The choice that `value` spells, in any letter case."""
+    spellings = {choice.lower(): choice for choice in choices}
+    if isinstance(value, str) and value.strip().lower() in spellings:
+        return spellings[value.strip().lower()]
+    raise InputError(unknown(kind, value, spellings.values()), key)
+
+
+def finite(value: object, key: str) -> float:
+    """`value` as a float, if it is a finite number."""
+    try:
+        if isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value):
+            return float(value)
+    except OverflowError:
+        pass
+    raise InputError(f"must be a finite number, not {shorten(value)}", key)
+
+
+def positive(value: object, key: str) -> float:
+    """`value` as a float, if it is finite and above zero."""
+    number = finite(value, key)
+    if number <= 0:
+        raise InputError(f"must be above zero, not {number:g}", key)
+    return number
+
+
+def whole(value: object, key: str, least: int) -> int:
+    """`value` as an int, if it is a whole number of at least `least`."""
+    number = value if isinstance(value, int) and not isinstance(value, bool) else finite(value, key)
+    if number != int(number) or number < least:
+        raise InputError(f"must be a whole number of at least {least}, not {shorten(value)}", key)
+    return int(number)

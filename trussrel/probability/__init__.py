@@ -1,0 +1,1 @@
+"""Random variables, expressions of them, and their joint standard normal space."""

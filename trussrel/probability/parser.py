@@ -1,0 +1,115 @@
+"""Text to expression. The text is only ever read as arithmetic; nothing in it is executed."""
+
+import math
+import re
+from collections.abc import Mapping
+
+from trussrel.errors import InputError, shorten, unknown
+from trussrel.probability.expression import Expression, apply, as_expression, combine, number
+from trussrel.probability.operations import FUNCTIONS
+
+MAX_DEPTH = 100
+MAX_LENGTH = 1_000_000
+NAME = re.compile(r"[^\W\d]\w*")
+_TOKEN = re.compile(rf"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|{NAME.pattern}|\*\*|\S")
+_ALLOWED = "an expression has numbers, names, + - * / ** ^, brackets, pi and " + ", ".join(FUNCTIONS)
+
+
+def parse(text: str, names: Mapping[str, Expression | float], kind: str = "variable or parameter") -> Expression:
+    """Read `text`, looking its names up in `names`; `kind` is what the error for an unknown name calls them.
+
+    >>> str(parse("-2^2 + a / 4", {"a": 2}))
+    '-3.5'
+    """
+    if len(text) > MAX_LENGTH:
+        raise InputError(f"the expression is longer than {MAX_LENGTH:,} characters; split it into several checks")
+    return _Parser(text, names, kind).whole()
+
+
+class _Parser:
+    def __init__(self, text: str, names: Mapping[str, Expression | float], kind: str) -> None:
+        self.text, self.names, self.kind = text, names, kind
+        self.tokens = ["", *reversed(_TOKEN.findall(text))]
+
+    def whole(self) -> Expression:
+        result = self._sum(0)
+        self._expect("")
+        return result
+
+    def _take(self, *wanted: str) -> str:
+        return self.tokens.pop() if self.tokens[-1] in wanted else ""
+
+    def _expect(self, wanted: str) -> None:
+        if self.tokens[-1] != wanted:
+            raise self._unexpected(f'an operator or "{wanted}"' if wanted else "an operator")
+        self.tokens.pop()
+
+    def _unexpected(self, wanted: str) -> InputError:
+        found = shorten(self.tokens[-1]) if self.tokens[-1] else "the end"
+        return InputError(f"found {found} in {shorten(self.text)} where {wanted} should be; {_ALLOWED}")
+
+    def _sum(self, depth: int) -> Expression:
+        parts = [(1.0, self._product(depth))]
+        while sign := self._take("+", "-"):
+            parts.append((1.0 if sign == "+" else -1.0, self._product(depth)))
+        return combine(parts)
+
+    def _product(self, depth: int) -> Expression:
+        factors = [self._factor(depth)]
+        while operator := self._take("*", "/"):
+            factor = self._factor(depth)
+            if operator == "*":
+                factors.append(factor)
+            else:
+                factors[-1] /= factor
+        return apply("*", *factors) if len(factors) > 1 else factors[0]
+
+    def _factor(self, depth: int) -> Expression:
+        if depth > MAX_DEPTH:
+            raise InputError(f"more than {MAX_DEPTH} nested brackets or powers; write the expression flatter")
+        negative = False
+        while sign := self._take("+", "-"):
+            negative ^= sign == "-"
+        result = self._atom(depth)
+        if self._take("**", "^"):
+            result **= self._factor(depth + 1)
+        return -result if negative else result
+
+    def _atom(self, depth: int) -> Expression:
+        token = self.tokens[-1]
+        if self._take("("):
+            inner = self._sum(depth + 1)
+            self._expect(")")
+            return inner
+        if re.match(r"\.?[0-9]", token):
+            return as_expression(float(self.tokens.pop()))
+        if not NAME.fullmatch(token):
+            raise self._unexpected("a number or a name")
+        self.tokens.pop()
+        if self._take("("):
+            return self._call(token, depth)
+        if token in self.names:
+            return as_expression(self.names[token])
+        if token.lower() == "pi":
+            return as_expression(math.pi)
+        raise InputError(unknown(self.kind, token, self.names))
+
+    def _call(self, token: str, depth: int) -> Expression:
+        name = token.lower()
+        if name not in FUNCTIONS:
+            raise InputError(unknown("function", token, FUNCTIONS))
+        arguments = [self._sum(depth + 1)]
+        while self._take(","):
+            arguments.append(self._sum(depth + 1))
+        self._expect(")")
+        several = name in ("min", "max")
+        if several != (len(arguments) > 1):
+            raise InputError(f"{name} takes {'two or more values' if several else 'one value'}, not {len(arguments)}")
+        return apply(name, *arguments)
+
+
+def parse_number(text: str, parameters: Mapping[str, float]) -> float:
+    """Read an expression that may use parameters only."""
+    value = number(parse(text, parameters, "parameter"))
+    assert value is not None
+    return value
