@@ -1,0 +1,1 @@
+"""Elastic-plastic trusses and plane frames, on plain arrays."""

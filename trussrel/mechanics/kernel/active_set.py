@@ -1,0 +1,190 @@
+"""Goldfarb and Idnani's dual method: bring in exceeded planes one by one, and keep all multipliers non-negative.
+
+The Gram matrix G = N' Z N of the active planes is held as a Cholesky factor. A plane that depends on the active ones,
+with none of them to give way, completes a mechanism and proves collapse.
+"""
+
+import math
+from typing import Any
+
+from trussrel.mechanics.kernel.algebra import (
+    add_multiple,
+    close_gap,
+    copy,
+    dot,
+    fill,
+    remove_column,
+    solve_backward,
+    solve_forward,
+    sort_falling,
+)
+from trussrel.mechanics.kernel.data import ACTIVE, COLLAPSES, FAILED, STANDS, Model, Work
+from trussrel.mechanics.kernel.elastic import influence, respond_to_flow, strain_energy
+from trussrel.mechanics.kernel.yielding import TOLERANCE, find_exceeded, set_plane
+
+_SKIPPED = -1
+_ACCURACY = 1e-7  # of utilisation, in the final check
+
+
+def solve_gram(work: Work, vector: Any) -> None:
+    solve_forward(work.cholesky, vector, work.counts[ACTIVE])
+    solve_backward(work.cholesky, vector, work.counts[ACTIVE])
+
+
+def utilisation(model: Model, work: Work, place: int) -> float:
+    """The part of an active plane's utilisation that the work's forces cause."""
+    total = 0.0
+    for a in range(model.width):
+        total += work.normals[a, place] * work.forces[int(work.offsets[place]) + a]
+    return total
+
+
+def _release(model: Model, work: Work, place: int) -> None:
+    """Take a plane out of the active set. The entering plane, just after the set, moves up with the others."""
+    count = work.counts[ACTIVE]
+    remove_column(work.cholesky, place, count)
+    close_gap(work.planes, place, count + 1)
+    close_gap(work.offsets, place, count + 1)
+    for vector in (work.demands, work.stiffnesses, work.multipliers, work.coupling):
+        close_gap(vector, place, count + 1)
+    for a in range(model.width):
+        close_gap(work.normals[a], place, count + 1)
+    work.counts[ACTIVE] = count - 1
+
+
+def _couple(model: Model, work: Work) -> None:
+    """The entering plane's column of G, its own diagonal last."""
+    count, coupling, offsets = work.counts[ACTIVE], work.coupling, work.offsets
+    fill(coupling[: count + 1], 0.0)
+    for a in range(model.width):
+        weight = work.normals[a, count]
+        if weight:
+            column = work.cache[influence(model, work, int(offsets[count]) + a)]
+            for b in range(model.width):
+                normals, shifted = work.normals[b], column[b:]
+                for i in range(count + 1):
+                    coupling[i] += weight * normals[i] * shifted[offsets[i]]
+
+
+def _pivot(model: Model, work: Work) -> float:
+    """Find the flow on the active planes that best undoes the entering one's. Returns the energy left, or zero."""
+    count, undoing = work.counts[ACTIVE], work.undoing
+    copy(work.half, work.coupling, count)
+    solve_forward(work.cholesky, work.half, count)
+    copy(undoing, work.half, count)
+    solve_backward(work.cholesky, undoing, count)
+    undoing[count] = -1.0
+    scale = 0.0
+    for i in range(count + 1):
+        scale += undoing[i] * undoing[i] * work.stiffnesses[i]
+    pivot = work.coupling[count] - dot(work.half, work.half, count)
+    if pivot > 1e-6 * scale:
+        return pivot
+    respond_to_flow(model, work, undoing, count + 1, undoing[:0])
+    pivot = strain_energy(model, work)  # the difference has lost its digits, but the energy itself has not
+    if pivot > 1e-14 * scale:
+        return pivot
+    for i in range(count):
+        if undoing[i] * undoing[i] * work.stiffnesses[i] < 1e-14 * scale:
+            undoing[i] = 0.0
+    return 0.0
+
+
+def _enter(model: Model, work: Work, values: Any, plane: int, factor: float, least_excess: float) -> int:
+    """Bring a plane into the active set, if it is still exceeded. After COLLAPSES, -undoing is the mechanism."""
+    count, multipliers, undoing = work.counts[ACTIVE], work.multipliers, work.undoing
+    if count + 1 == len(multipliers):
+        return FAILED
+    set_plane(model, work, values, plane, count)
+    _couple(model, work)
+    excess = factor * work.demands[count] - dot(work.coupling, multipliers, count) - 1
+    if excess <= max(least_excess, TOLERANCE * abs(factor * work.demands[count])):
+        return _SKIPPED
+    multipliers[count] = 0.0
+    while True:
+        count = work.counts[ACTIVE]
+        pivot = _pivot(model, work)
+        if not pivot and not multipliers[count]:
+            total = 0.0
+            for i in range(count + 1):
+                total += abs(undoing[i])
+            if excess < 10 * TOLERANCE * total:  # a twin of active planes, exceeded only by rounding
+                return _SKIPPED
+        step, blocking = excess / pivot if pivot else math.inf, -1
+        for i in range(count):
+            if undoing[i] > 0 and multipliers[i] < step * undoing[i]:
+                step, blocking = max(multipliers[i], 0.0) / undoing[i], i
+        if step == math.inf:
+            return COLLAPSES
+        add_multiple(multipliers, -step, undoing, count + 1)
+        if blocking < 0:
+            for i in range(count):
+                work.cholesky[i, count] = work.half[i]
+            work.cholesky[count, count] = 1 / math.sqrt(pivot)
+            work.counts[ACTIVE] = count + 1
+            return STANDS
+        excess -= step * pivot
+        _release(model, work, blocking)
+
+
+def _restart(model: Model, work: Work, factor: float) -> None:
+    """Keep as much of the active set as has non-negative multipliers at this load factor."""
+    while work.counts[ACTIVE]:
+        for i in range(work.counts[ACTIVE]):
+            work.multipliers[i] = factor * work.demands[i] - 1
+        solve_gram(work, work.multipliers)
+        before = work.counts[ACTIVE]
+        for i in range(before - 1, -1, -1):
+            if work.multipliers[i] < 0:
+                _release(model, work, i)
+        if work.counts[ACTIVE] == before:
+            return
+
+
+def _update_state(model: Model, work: Work, factor: float) -> float:
+    """Set the displacements and forces from the multipliers. Returns how far the active planes are from yield."""
+    count, error = work.counts[ACTIVE], 0.0
+    if count:
+        respond_to_flow(model, work, work.multipliers, count, work.half[:0])
+    else:
+        fill(work.displacements, 0.0)
+        fill(work.forces, 0.0)
+    for i in range(count):
+        work.half[i] = factor * work.demands[i] + utilisation(model, work, i) - 1
+        error = max(error, abs(work.half[i]) / (1 + abs(factor * work.demands[i])))
+    add_multiple(work.displacements, factor, work.elastic_displacements, len(work.displacements))
+    add_multiple(work.forces, factor, work.elastic_forces, len(work.forces))
+    return error
+
+
+def settle(model: Model, work: Work, values: Any, factor: float) -> int:
+    """Find the state under a multiple of the loads, starting from the present active set.
+
+    STANDS is returned only after forces in equilibrium have been checked against every plane.
+    """
+    _restart(model, work, factor)
+    for _ in range(200 + 10 * len(work.multipliers)):
+        error = _update_state(model, work, factor)
+        if error > TOLERANCE:
+            solve_gram(work, work.half)
+            add_multiple(work.multipliers, 1.0, work.half, work.counts[ACTIVE])
+            error = _update_state(model, work, factor)
+        if not math.isfinite(dot(work.forces, work.forces, len(work.forces))):
+            return FAILED
+        exceeded = find_exceeded(model, work, values, factor)
+        sort_falling(work.excesses, work.candidates, exceeded)
+        advanced = False
+        for i in range(exceeded):
+            # A plane that the earlier ones have mostly relieved would soon leave again, so it waits for the next scan.
+            least = max(TOLERANCE, 0.5 * work.excesses[i]) if advanced else TOLERANCE
+            status = _enter(model, work, values, work.candidates[i], factor, least)
+            if status == COLLAPSES or status == FAILED:
+                return status
+            advanced = advanced or status == STANDS
+        if not advanced:
+            if exceeded:
+                set_plane(model, work, values, work.candidates[0], work.counts[ACTIVE])
+                error = max(error, work.excesses[0] / (10 + abs(factor * work.demands[work.counts[ACTIVE]])))
+                _update_state(model, work, factor)
+            return STANDS if error < _ACCURACY else FAILED
+    return FAILED

@@ -1,0 +1,103 @@
+"""Skyline and dense Cholesky factors."""
+
+import math
+from typing import Any
+
+
+def dot(first: Any, second: Any, count: int) -> float:
+    total = 0.0
+    for i in range(count):
+        total += first[i] * second[i]
+    return total
+
+
+def add_multiple(target: Any, factor: float, source: Any, count: int) -> None:
+    for i in range(count):
+        target[i] += factor * source[i]
+
+
+def fill(target: Any, value: float) -> None:
+    for i in range(len(target)):
+        target[i] = value
+
+
+def copy(target: Any, source: Any, count: int) -> None:
+    for i in range(count):
+        target[i] = source[i]
+
+
+def factorise_skyline(values: Any, first: Any, pointers: Any) -> bool:
+    """Replace a matrix by its Cholesky factor, with the diagonal inverted. False if it is not positive definite."""
+    for i in range(len(first)):
+        row = values[pointers[i] :]
+        for j in range(first[i], i):
+            start = max(first[i], first[j])
+            known = dot(row[start - first[i] :], values[pointers[j] + start - first[j] :], j - start)
+            row[j - first[i]] = (row[j - first[i]] - known) * values[pointers[j + 1] - 1]
+        pivot = row[i - first[i]] - dot(row, row, i - first[i])
+        if not pivot > 0:
+            return False
+        row[i - first[i]] = 1 / math.sqrt(pivot)
+    return True
+
+
+def solve_skyline(values: Any, first: Any, pointers: Any, vector: Any) -> None:
+    start = 0
+    while start < len(first) and vector[start] == 0:
+        start += 1
+    for i in range(start, len(first)):
+        known = dot(values[pointers[i] :], vector[first[i] :], i - first[i])
+        vector[i] = (vector[i] - known) * values[pointers[i + 1] - 1]
+    for i in range(len(first) - 1, -1, -1):
+        vector[i] *= values[pointers[i + 1] - 1]
+        add_multiple(vector[first[i] :], -vector[i], values[pointers[i] :], i - first[i])
+
+
+def solve_forward(upper: Any, vector: Any, count: int) -> None:
+    """Solve U' x = vector in place. The diagonal of U is stored inverted."""
+    for i in range(count):
+        vector[i] *= upper[i, i]
+        add_multiple(vector[i + 1 :], -vector[i], upper[i, i + 1 :], count - i - 1)
+
+
+def solve_backward(upper: Any, vector: Any, count: int) -> None:
+    """Solve U x = vector in place."""
+    for i in range(count - 1, -1, -1):
+        vector[i] = (vector[i] - dot(upper[i, i + 1 :], vector[i + 1 :], count - i - 1)) * upper[i, i]
+
+
+def close_gap(vector: Any, place: int, count: int) -> None:
+    """Remove one of the first `count` entries by moving the later ones up."""
+    tail = vector[place:]
+    for i in range(count - place - 1):
+        tail[i] = tail[i + 1]
+
+
+def remove_column(upper: Any, place: int, count: int) -> None:
+    """Take one column out of U and restore its triangle by Givens rotations."""
+    for i in range(count):
+        if i > place:
+            upper[i, i] = 1 / upper[i, i]
+        close_gap(upper[i], max(place, i - 1), count)
+    for i in range(place, count - 1):
+        top, bottom = upper[i, i:], upper[i + 1, i:]
+        inverse = 1 / math.sqrt(top[0] * top[0] + bottom[0] * bottom[0])
+        cos, sin = top[0] * inverse, bottom[0] * inverse
+        for j in range(count - 1 - i):
+            top[j], bottom[j] = cos * top[j] + sin * bottom[j], cos * bottom[j] - sin * top[j]
+        top[0] = inverse
+
+
+def sort_falling(keys: Any, items: Any, count: int) -> None:
+    """Shell sort of the first `count` keys, with their items."""
+    gap = 1
+    while gap < count // 4:
+        gap = 3 * gap + 1
+    while gap > 0:
+        for i in range(gap, count):
+            key, item, j = keys[i], items[i], i
+            while j >= gap and keys[j - gap] < key:
+                keys[j], items[j] = keys[j - gap], items[j - gap]
+                j -= gap
+            keys[j], items[j] = key, item
+        gap //= 3

@@ -1,0 +1,59 @@
+"""Compile the kernel with numba, once per installation."""
+
+import hashlib
+import inspect
+import logging
+import threading
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from types import FunctionType
+from typing import Any
+
+from trussrel.mechanics import case, planes
+from trussrel.mechanics.kernel import active_set, algebra, data, driver, elastic, yielding
+
+_MODULES = (algebra, elastic, yielding, active_set, driver)
+# Sums may be reordered, so that they vectorise; infinities and NaN keep their meaning. Nothing is allocated.
+_OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract"}, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_lock = threading.Lock()
+
+
+def compiled_kernel(*arguments: Any) -> Callable[..., None]:
+    """`driver.solve_samples` as machine code for arguments like these, from the cache if it is there."""
+    with _lock:
+        kernel = _dispatcher()
+        if not kernel.signatures:
+            import numba
+            from numba.core import event
+
+            class Announcer(event.Listener):  # type: ignore[misc]
+                def on_start(self, started: Any) -> None:
+                    if started.data["dispatcher"] is kernel:
+                        logging.getLogger("trussrel").warning("Compiling the structural solver. This happens once.")
+
+                def on_end(self, ended: Any) -> None:
+                    pass
+
+            with event.install_listener("numba:compile", Announcer()):
+                kernel.compile(tuple(numba.typeof(argument) for argument in arguments))
+    return kernel
+
+
+@cache
+def _dispatcher() -> Any:
+    import numba
+    from numba.extending import register_jitable
+
+    for module in _MODULES:
+        for _, function in inspect.getmembers(module, inspect.isfunction):
+            if function.__module__ == module.__name__:
+                register_jitable(**_OPTIONS)(function)
+    # numba watches only the entry's own file, so the name under which it is cached covers all the others.
+    sources = b"".join(Path(str(module.__file__)).read_bytes() for module in (*_MODULES, data, case, planes))
+    entry = FunctionType(driver.solve_samples.__code__, vars(driver))
+    entry.__qualname__ = "solve_" + hashlib.sha256(sources).hexdigest()[:12]
+    try:
+        return numba.njit(nogil=True, cache=True, **_OPTIONS)(entry)
+    except RuntimeError:  # neither the installation nor the user's cache folder can be written
+        return numba.njit(nogil=True, **_OPTIONS)(entry)

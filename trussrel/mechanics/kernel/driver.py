@@ -1,0 +1,165 @@
+"""The kernel's entry: for each sample, its state, or the multiple of its loads at which it fails."""
+
+import math
+from typing import Any
+
+from trussrel.mechanics.case import ACROSS, ALONG, COMPRESSION, MP_END, MP_START, TENSION
+from trussrel.mechanics.kernel.active_set import settle, solve_gram, utilisation
+from trussrel.mechanics.kernel.algebra import copy, dot, fill
+from trussrel.mechanics.kernel.data import (
+    ACTIVE,
+    AT_LIMIT,
+    COLLAPSES,
+    FAILED,
+    JUMPS,
+    STANDS,
+    UNBOUNDED,
+    Model,
+    Results,
+    Work,
+)
+from trussrel.mechanics.kernel.elastic import respond_to_flow, respond_to_loads, set_stiffness
+
+_FARTHEST = 1e6  # loads this many times what the strongest member carries are taken as unbounded
+
+
+def solve_samples(
+    model: Model, work: Work, samples: Any, gauge: Any, limits: Any, results: Results, start: int, stop: int
+) -> None:
+    """Solve some rows of `samples`. With `limits` (a lower and an upper displacement a row), follow the load's ray."""
+    for row in range(start, stop):
+        values, status = samples[row], FAILED
+        multiple = set_stiffness(model, work, values)
+        if multiple > 0:
+            respond_to_loads(model, work, values)
+            work.counts[ACTIVE] = 0
+            if len(limits):
+                lower, upper = limits[row, 0] * multiple, limits[row, 1] * multiple
+                status = _follow_ray(model, work, values, gauge, lower, upper, results, row)
+            else:
+                status = settle(model, work, values, 1.0)
+                if status == STANDS:
+                    results.value[row] = dot(gauge, work.displacements, len(gauge)) / multiple
+                    _keep_state(work, results, row, True)
+            if len(results.count):
+                _rescale(results, row, multiple)
+        results.status[row] = status
+
+
+def _follow_ray(
+    model: Model, work: Work, values: Any, gauge: Any, lower: float, upper: float, results: Results, row: int
+) -> int:
+    """Newton's method on the displacement, in a bracket whose upper end each mechanism found brings down."""
+    elastic = dot(gauge, work.elastic_displacements, len(gauge))
+    safe, unsafe, ends_in_collapse = 0.0, math.inf, False
+    farthest = _farthest_factor(model, work, values)
+    factor = min(1.0, (upper if elastic > 0 else lower) / elastic) if elastic else 1.0
+    for _ in range(300):
+        status = settle(model, work, values, factor)
+        if status == FAILED:
+            return FAILED
+        if status == COLLAPSES:
+            unsafe, ends_in_collapse = min(_keep_mechanism(work, results, row), factor), True
+            if not unsafe >= safe * (1 - 1e-7) or unsafe <= 0:
+                return FAILED
+            factor = unsafe * (1 - 1e-10)
+            continue
+        value = dot(gauge, work.displacements, len(gauge))
+        limit = upper if value > 0 else lower
+        if abs(value / limit - 1) < 1e-11:
+            unsafe, safe, ends_in_collapse = factor, factor, False
+        elif value / limit > 1:
+            unsafe, ends_in_collapse = factor, False
+        else:
+            safe = factor
+        if unsafe - safe <= 1e-9 * safe:
+            results.value[row] = unsafe
+            _keep_state(work, results, row, not ends_in_collapse)
+            if ends_in_collapse:
+                return COLLAPSES
+            _keep_adjoint(model, work, gauge, results, row)
+            return AT_LIMIT if abs(value / limit - 1) < 1e-5 else JUMPS
+        target = math.inf
+        if lower > -math.inf or upper < math.inf:
+            slope = elastic + _plastic_rate(model, work, gauge)
+            if slope:
+                target = factor + ((limit if factor == unsafe else upper if slope > 0 else lower) - value) / slope
+        if unsafe == math.inf:
+            if safe >= farthest and target > _FARTHEST * farthest:
+                results.value[row] = math.inf
+                return UNBOUNDED
+            factor = target if farthest == 1 and target < math.inf else min(target, factor * (1.3 if factor < 2 else 4))
+        elif safe < target < unsafe:
+            factor = target
+        else:
+            factor = unsafe * (1 - 1e-10) if ends_in_collapse else 0.5 * (safe + unsafe)
+    return FAILED
+
+
+def _farthest_factor(model: Model, work: Work, values: Any) -> float:
+    members, force, capacity = len(model.lengths), 0.0, 0.0
+    for m in range(members):
+        force = max(force, abs(work.elastic_forces[m * model.width]))
+        for row in (TENSION, COMPRESSION, MP_START, MP_END):
+            if (row < MP_START or model.width == 3) and values[row * members + m] < math.inf:
+                capacity = max(capacity, values[row * members + m] / (model.lengths[m] if row >= MP_START else 1.0))
+        if model.width == 3:
+            moments = abs(work.elastic_forces[3 * m + 1]) + abs(work.elastic_forces[3 * m + 2])
+            spans = abs(values[ALONG * members + m]) + abs(values[ACROSS * members + m])
+            force = max(force, moments / model.lengths[m], spans * model.lengths[m])
+    return max(1.0, _FARTHEST * capacity / force) if force else 1.0
+
+
+def _plastic_rate(model: Model, work: Work, gauge: Any) -> float:
+    """What plastic flow adds to the gauge per unit of load factor, while the active set holds."""
+    copy(work.half, work.demands, work.counts[ACTIVE])
+    solve_gram(work, work.half)
+    respond_to_flow(model, work, work.half, work.counts[ACTIVE], gauge[:0])
+    return dot(gauge, work.displacements, len(gauge))
+
+
+def _keep_state(work: Work, results: Results, row: int, with_planes: bool) -> None:
+    if len(results.count):
+        copy(results.displacements[row], work.displacements, results.displacements.shape[1])
+        copy(results.forces[row], work.forces, len(work.forces))
+        if with_planes:
+            results.count[row] = work.counts[ACTIVE]
+            copy(results.planes[row], work.planes, work.counts[ACTIVE])
+            copy(results.multipliers[row], work.multipliers, work.counts[ACTIVE])
+
+
+def _keep_mechanism(work: Work, results: Results, row: int) -> float:
+    """Store the mechanism that `settle` has just proved, and return its load factor."""
+    dissipation, power, count = 0.0, 0.0, 0
+    for i in range(work.counts[ACTIVE] + 1):
+        dissipation -= work.undoing[i]
+        power -= work.undoing[i] * work.demands[i]
+        if len(results.count) and work.undoing[i]:
+            results.planes[row, count], results.virtual_multipliers[row, count] = work.planes[i], -work.undoing[i]
+            count += 1
+    if len(results.count):
+        results.count[row] = count
+        for i in range(results.virtual_displacements.shape[1]):
+            results.virtual_displacements[row, i] = -work.displacements[i]
+    return dissipation / power if power > 0 else -1.0
+
+
+def _keep_adjoint(model: Model, work: Work, gauge: Any, results: Results, row: int) -> None:
+    """Store the response to a unit load on the gauge, with the active planes free to flow."""
+    if len(results.count):
+        count, multipliers = work.counts[ACTIVE], results.virtual_multipliers[row]
+        fill(multipliers, 0.0)
+        respond_to_flow(model, work, multipliers, count, gauge)
+        for i in range(count):
+            multipliers[i] = utilisation(model, work, i)
+        solve_gram(work, multipliers)
+        respond_to_flow(model, work, multipliers, count, gauge)
+        copy(results.virtual_displacements[row], work.displacements, len(gauge))
+        copy(results.virtual_forces[row], work.forces, len(work.forces))
+
+
+def _rescale(results: Results, row: int, multiple: float) -> None:
+    """From the stiffness that was factorised to the sample's own."""
+    for field in (results.displacements, results.multipliers, results.virtual_displacements, results.virtual_multipliers):
+        for i in range(field.shape[1]):
+            field[row, i] /= multiple
