@@ -1,0 +1,1 @@
+"""From limit states to probabilities: design points, first-order combiners and samplers."""

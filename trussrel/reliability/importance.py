@@ -1,0 +1,135 @@
+"""Importance sampling, with the known modes as a control variate.
+
+With F the true verdict, S that of the known modes and w the weight, pf = E[w S] + E[w (F - S)]. The first term takes
+many samples but no evaluation of the limit state. The second takes evaluations, but is small. It also holds every
+mode that was never found.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+
+from trussrel.arrays import Array, Mask
+from trussrel.reliability.estimate import Estimate
+from trussrel.reliability.limit_state import LimitState, Outcome
+from trussrel.reliability.mixture import Mixture
+from trussrel.reliability.run import Run
+
+# What a batch sums up: the count, the terms and their powers, the weights of failures, and the evaluations.
+_COUNT, _SUM, _SQUARES, _FOURTHS, _FAILED, _FAILED_SQUARES, _EXPLAINED, _EVALUATIONS = range(8)
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """What the pilot stage hands over. Nothing in it changes afterwards, which keeps the estimate unbiased."""
+
+    mixture: Mixture
+    log_scale: float  # a rough log pf, which keeps the weights near one
+    variance: float  # of one sample, relative to pf squared
+    uses_control: bool
+
+
+def _judge(state: LimitState, u: Array) -> tuple[Mask, Mask, int]:
+    """The true verdicts, those of the known modes, and the evaluations that it took."""
+    nothing = np.zeros(len(u), bool)
+    likely, proved = state.screen(u) or (nothing, nothing)
+    failed = proved.copy()
+    failed[~proved] = state.fails(u[~proved] if proved.any() else u)
+    return failed, likely, len(u) - int(proved.sum())
+
+
+def _batch(state: LimitState, plan: Plan, judged: bool, size: int, seeds: np.random.SeedSequence) -> Array:
+    u = plan.mixture.draw(np.random.default_rng(seeds), size)
+    if judged:
+        failed, likely, evaluations = _judge(state, u)
+    else:
+        screened = state.screen(u)
+        assert screened is not None
+        failed, likely, evaluations = screened[0], np.zeros(size, bool), 0
+    counted = failed | likely
+    weights = np.exp(plan.mixture.log_weights(u[counted]) - plan.log_scale)
+    failed, likely = failed[counted], likely[counted]
+    terms = weights * (1.0 * failed - plan.uses_control * likely)
+    sums = [terms.sum(), terms @ terms, np.sum(terms**4), weights @ failed, weights**2 @ failed]
+    return np.array([size, *sums, weights @ (failed & likely), evaluations])
+
+
+def _draw(state: LimitState, plan: Plan, rng: np.random.Generator) -> tuple[Array, Array, int]:
+    u = plan.mixture.draw(rng, min(state.batch_size(), 2000))
+    failed, _, evaluations = _judge(state, u)
+    return u[failed], np.exp(plan.mixture.log_weights(u[failed]) - plan.log_scale), evaluations
+
+
+@dataclass
+class _Stream:
+    """The samples of one term."""
+
+    stage: str
+    judged: bool
+    size: int
+    cost: float
+    most: int  # batches
+    sums: Array = field(default_factory=lambda: np.zeros(8))
+
+    @property
+    def batches(self) -> int:
+        return int(self.sums[_COUNT]) // self.size
+
+    @property
+    def mean(self) -> float:
+        return float(self.sums[_SUM] / self.sums[_COUNT])
+
+    @property
+    def variance(self) -> float:
+        """Of one sample. One more failure of typical weight is added: what was never seen is still uncertain."""
+        unseen = (self.sums[_FAILED_SQUARES] / self.sums[_FAILED]) ** 2 if self.sums[_FAILED] else 1.0
+        return float(max((self.sums[_SQUARES] + unseen) / self.sums[_COUNT] - self.mean**2, 0.0))
+
+    def extend(self, state: LimitState, plan: Plan, run: Run, samples: float) -> bool:
+        """Sample on towards this many in all. False if nothing was added."""
+        goal = min(math.ceil(samples / self.size), self.most)
+        batches = range(self.batches, min(goal, max(6 * self.batches, 50)))
+        for sums in run.map(partial(_batch, state, plan, self.judged, self.size), self.stage, batches, goal):
+            self.sums += sums
+        return len(batches) > 0
+
+
+def importance_sampling(state: LimitState, plan: Plan, run: Run, budget: int) -> tuple[Outcome, bool]:
+    """Sample until the target c.o.v. or the budget is reached. Also says whether a few weights rule the variance."""
+    size = min(state.batch_size(), budget)
+    streams = [judged := _Stream("sampling", True, size, state.cost, budget // size)]
+    typical_weight = 1 + min(plan.variance, 300)
+    if plan.uses_control:
+        cost = 0.5 + 0.03 * state.space.size + 2e-5 * plan.mixture.centres.size
+        size = int(np.clip(4e5 / max(state.space.size, len(plan.mixture.shares)), 50, 5000))
+        streams.append(_Stream("sampling the known modes", False, size, cost, max(run.budget(cost), 20 * budget) // size))
+        # Enough that the one unseen failure takes only a small part of the variance that is allowed.
+        goals = [max(2.5 * min(typical_weight, 12) / run.cov, 400), 0.7 * typical_weight / run.cov**2]
+    else:
+        goals = [max(0.7 * plan.variance / run.cov**2, 1000)]
+    while any([stream.extend(state, plan, run, goal) for stream, goal in zip(streams, goals, strict=True)]):  # noqa: C419
+        mean = sum(stream.mean for stream in streams)
+        error = math.sqrt(sum(stream.variance / stream.sums[_COUNT] for stream in streams))
+        cov = error / mean if mean > 0 else math.inf
+        # The variance is trustworthy if many samples make it up, or if even a doubled one would do.
+        largest = max(streams, key=lambda stream: stream.sums[_SQUARES] / stream.sums[_COUNT] ** 2)
+        support = largest.sums[_SQUARES] ** 2 / largest.sums[_FOURTHS] if largest.sums[_FOURTHS] else math.inf
+        is_erratic = support < 4 and cov > run.cov / 2
+        if cov <= run.cov and not is_erratic:
+            break
+        effort = sum(math.sqrt(stream.variance * stream.cost) for stream in streams)
+        allowed = (run.cov * max(mean, 0.1)) ** 2
+        goals = [1.1 * effort * math.sqrt(stream.variance / stream.cost) / allowed for stream in streams]
+        goals = [min(goal, 6 * stream.sums[_COUNT]) for goal, stream in zip(goals, streams, strict=True)]
+        if is_erratic:
+            goals[streams.index(largest)] = max(goals[streams.index(largest)], 1.5 * largest.sums[_COUNT])
+    method = "importance sampling" + (" with the known modes as a control variate" if plan.uses_control else "")
+    log_pf = plan.log_scale + math.log(mean) if mean > 0 else -math.inf
+    estimate = Estimate.from_log(log_pf, cov, method, int(judged.sums[_EVALUATIONS]))
+    missed = (judged.sums[_FAILED] - judged.sums[_EXPLAINED]) / judged.sums[_COUNT]
+    explained = float(np.clip(1 - missed / mean, 0, 1)) if mean > 0 else None
+    return Outcome(estimate, partial(_draw, state, plan), explained=explained), bool(is_erratic)

@@ -1,0 +1,120 @@
+"""What the reliability methods need to know of a way to fail, and what they find out about it."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from trussrel.arrays import Array, Mask
+from trussrel.probability import normal
+from trussrel.probability.space import Space
+from trussrel.reliability.estimate import Estimate
+from trussrel.reliability.run import Run
+
+# One independent batch of samples of an event, their weights, and the evaluations that it took.
+Draw: TypeAlias = Callable[[np.random.Generator], tuple[Array, Array, int]]
+
+
+@dataclass(frozen=True, eq=False)
+class Mode:
+    """A design point `beta * alpha`, which stands for the half-space `alpha . u >= beta`."""
+
+    beta: float
+    alpha: Array
+
+    @property
+    def point(self) -> Array:
+        return self.beta * self.alpha
+
+
+def significant(modes: list[Mode]) -> list[Mode]:
+    """By rising beta, the modes with over a millionth of the leading one's probability."""
+    modes = sorted(modes, key=lambda mode: mode.beta)
+    log_pf = normal.log_cdf(-np.array([mode.beta for mode in modes]))
+    return modes[: int(np.sum(log_pf > log_pf.max(initial=-np.inf) + np.log(1e-6)))]
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """A probability, and the means to draw from the event. Nearly certain failure can draw survivors too."""
+
+    estimate: Estimate
+    draw: Draw | None = None
+    draw_survivors: Draw | None = None
+    is_dependent: bool = False  # whether the samples within one batch depend on each other
+    is_bound: bool = False  # no failure was found, and the estimate is only an upper bound
+    explained: float | None = None  # the share of the probability that the known modes account for
+    intervals: tuple[tuple[float, float], ...] | None = None  # of u, where there is only one variable
+    warnings: tuple[str, ...] = ()
+
+
+class LimitState(ABC):
+    """A failure domain in the standard normal space of its own variables."""
+
+    is_trusted = False  # whether the search for modes is thorough enough to go without a blind scout
+
+    def __init__(self, space: Space, cost: float) -> None:
+        self.space = space
+        self.cost = cost  # nominal microseconds to judge one sample
+        self.modes: list[Mode] = []
+        self.evaluations = 0  # spent on searching
+
+    @abstractmethod
+    def margins(self, u: Array) -> Array:
+        """A measure of safety for each row of u: negative exactly where it fails, and never NaN."""
+
+    def fails(self, u: Array) -> Mask:
+        return self.margins(u) < 0
+
+    def search(self, run: Run) -> None:  # noqa: B027
+        """Find the first modes."""
+
+    def learn(self, failures: Array) -> None:  # noqa: B027
+        """Look for further modes, starting from points that fail."""
+
+    def explore(self, u: Array) -> Mask:
+        """Judge pilot samples, and learn from them."""
+        self.evaluations += len(u)
+        failed = self.fails(u)
+        self.learn(u[failed])
+        return failed
+
+    def screen(self, u: Array) -> tuple[Mask, Mask] | None:
+        """If judging is costly: which rows fail by the known modes, and which of those are proved to fail."""
+        return None
+
+    def exact(self) -> Outcome | None:
+        """The outcome, if it is known without sampling."""
+        return None
+
+    def listed_modes(self) -> list[Mode]:
+        """The modes that a result shows."""
+        return self.modes
+
+    def describe(self, mode: Mode) -> tuple[str, dict[str, Any]]:
+        """A listed mode's name within its check, if it has one, and what else a result says of it."""
+        return "", {}
+
+    def batch_size(self) -> int:
+        """Samples per batch: about 20 ms of work, in arrays that stay small."""
+        return int(np.clip(min(2e4 / self.cost, 4e5 / max(self.space.size, 1)), 200 if self.cost < 2e3 else 50, 10_000))
+
+
+class Survival(LimitState):
+    """The opposite of a limit state, for when failure is so likely that only survival can be sampled well."""
+
+    def __init__(self, state: LimitState) -> None:
+        super().__init__(state.space, state.cost)
+        self.state = state
+        self.modes = [Mode(-mode.beta, -mode.alpha) for mode in sorted(state.modes, key=lambda mode: mode.beta)[:1]]
+
+    def margins(self, u: Array) -> Array:
+        margins = self.state.margins(u)
+        return np.where(margins == 0, -np.finfo(float).tiny, -margins)
+
+    def fails(self, u: Array) -> Mask:
+        return ~self.state.fails(u)

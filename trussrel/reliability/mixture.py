@@ -1,0 +1,111 @@
+"""The density that importance samples are drawn from: a mixture of normals, fitted to what is known of failure."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from trussrel.arrays import Array
+from trussrel.probability import normal
+from trussrel.probability.space import Space
+from trussrel.reliability.limit_state import Mode
+
+
+@dataclass(frozen=True, eq=False)
+class Mixture:
+    """Each component has unit variance, except for its `spread` along the leading directions of the space."""
+
+    space: Space
+    centres: Array
+    spreads: Array
+    shares: Array
+
+    def draw(self, rng: np.random.Generator, count: int) -> Array:
+        u = rng.standard_normal((count, self.space.size))
+        chosen = np.searchsorted(np.cumsum(self.shares)[:-1], rng.random(count))
+        wide = np.flatnonzero(self.spreads[chosen] != 1)
+        u[wide] += self.space.from_leading((self.spreads[chosen[wide], None] - 1) * self.space.leading(u[wide]))
+        u += self.centres[chosen]
+        return u
+
+    @cached_property
+    def _coefficients(self) -> tuple[Array, Array, Array]:
+        """log(component / standard normal) = u . linear + square * |leading u|^2 + constant."""
+        leading, square = self.space.leading(self.centres), 0.5 * (1 - self.spreads**-2.0)
+        linear = self.centres - self.space.from_leading(2 * square[:, None] * leading)
+        constant = square * (leading**2).sum(axis=1) - 0.5 * (self.centres**2).sum(axis=1)
+        return linear.T.copy(), square, constant - leading.shape[1] * np.log(self.spreads)
+
+    def log_ratios(self, u: Array) -> Array:
+        """The log of each component's density over the standard normal one: samples x components."""
+        linear, square, constant = self._coefficients
+        ratios, wide = u @ linear + constant, np.flatnonzero(square)
+        ratios[:, wide] += np.outer((self.space.leading(u) ** 2).sum(axis=1), square[wide])
+        return ratios
+
+    def log_weights(self, u: Array) -> Array:
+        """The log of the standard normal density over the mixture's."""
+        ratios = self.log_ratios(u)
+        largest = ratios.max(axis=1, initial=-np.inf)
+        ratios -= largest[:, None]
+        return -largest - np.log(np.exp(ratios, out=ratios) @ self.shares)
+
+
+def blend(parts: Sequence[tuple[float, Mixture]]) -> Mixture:
+    parts = [(share, part) for share, part in parts if len(part.shares)]
+    shares = np.concatenate([share * part.shares / part.shares.sum() for share, part in parts])
+    centres, spreads = np.vstack([p.centres for _, p in parts]), np.concatenate([p.spreads for _, p in parts])
+    return Mixture(parts[0][1].space, centres, spreads, shares / shares.sum())
+
+
+def around(space: Space, modes: Sequence[Mode], exploring: bool) -> Mixture:
+    """Components at the design points, wider ones at the leading few, and wide ones at the origin.
+
+    The wide ones reach failures that no known mode leads to, and keep their weights within bounds. While exploring,
+    they and the lesser modes get more of the samples.
+    """
+    modes = sorted(modes, key=lambda mode: mode.beta)
+    betas = np.maximum([mode.beta for mode in modes], 0)
+    log_pf = normal.log_cdf(-betas)
+    relative = np.exp(log_pf - log_pf.max(initial=-np.inf))
+    count = int(np.sum(np.cumsum(relative[::-1]) > 1e-4 * relative.sum()))
+    centres = np.array([beta * mode.alpha for beta, mode in zip(betas[:count], modes, strict=False)])
+    centres, shares = centres.reshape(count, space.size), relative[:count] ** (0.4 if exploring else 0.75)
+    dimensions = len(space.variables)
+    reach = max(betas[0], 2.0) if modes else 4.0
+    wide = np.sqrt(1 + np.array([0, 1, 2.5]) * reach**2 / dimensions)
+    widened = np.full(min(count, 12), math.sqrt(1 + 2 / math.sqrt(dimensions)))
+    return blend(
+        [
+            (0.6 if exploring else 0.8, Mixture(space, centres, np.ones(count), shares)),
+            (0.15 if exploring else 0.12, Mixture(space, centres[:12], widened, shares[:12])),
+            (0.25 if exploring else 0.08, Mixture(space, np.zeros((3, space.size)), wide, np.array([1.0, 4.0, 2.0]))),
+        ]
+    )
+
+
+def fitted(prior: Mixture, failures: Array, weights: Array) -> Mixture:
+    """Add components where the failures lie, and move shares towards those that account for them."""
+    space, weights = prior.space, weights / weights.sum()
+    leading = space.leading(failures)
+    mean = weights @ leading
+    spread = math.sqrt(max(weights @ ((leading - mean) ** 2).mean(axis=1), 0.6))
+    centres, spreads = [mean, mean], [1.0, spread]
+    if leading.shape[1] <= 12:  # beyond that, one failure says little about where others are
+        picks = np.searchsorted(np.cumsum(weights)[:-1], (np.arange(16) + 0.5) / 16)
+        stray = np.argsort(prior.log_weights(failures) + np.log(weights + 1e-300))[-8:]
+        chosen = np.union1d(picks, stray)
+        centres, spreads = [*centres, *leading[chosen]], spreads + [1.0] * len(chosen)
+    added = Mixture(space, space.from_leading(np.array(centres)), np.array(spreads), np.ones(len(spreads)))
+    start = blend([(0.9, prior), (0.1, added)])
+    ratios = start.log_ratios(failures)
+    ratios = np.exp(ratios - ratios.max(axis=1, keepdims=True))
+    shares = start.shares
+    for _ in range(8):  # expectation-maximisation, stopped early so as not to chase single samples
+        shares = shares * ((weights / (ratios @ shares + 1e-300)) @ ratios)
+    trust = min(0.7, 1 / (weights @ weights) / 200)
+    return Mixture(space, start.centres, start.spreads, trust * shares / shares.sum() + (1 - trust) * start.shares)

@@ -1,0 +1,80 @@
+"""The pilot stage: learn modes from samples, fit the mixture, and predict how well it will do."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from trussrel.arrays import Array
+from trussrel.probability import normal
+from trussrel.reliability.importance import Plan
+from trussrel.reliability.limit_state import LimitState
+from trussrel.reliability.mixture import around, fitted
+from trussrel.reliability.run import Run
+from trussrel.reliability.subset import Descent
+
+_MOST_ROUNDS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Failures:
+    """Weighted samples of the failure domain, and the probability that they suggest."""
+
+    points: Array
+    weights: Array
+    log_pf: float
+    mismatch: float = 1.0  # the variance of the true verdict less that of the known modes, over its own
+
+    @classmethod
+    def from_descent(cls, descent: Descent) -> Failures:
+        return cls(descent.failures, np.ones(len(descent.failures)), descent.log_pf)
+
+    def half(self, which: int) -> tuple[Array, Array]:
+        rows = np.array_split(np.arange(len(self.points)), 2)[which] if len(self.points) > 1 else np.zeros(1, int)
+        return self.points[rows], self.weights[rows] / max(self.weights[rows].sum(), 1e-300)
+
+
+def _known_mass(state: LimitState) -> float:
+    return float(np.logaddexp.reduce([-np.inf, *normal.log_cdf(-np.array([mode.beta for mode in state.modes]))]))
+
+
+def explore(state: LimitState, run: Run) -> Failures | None:
+    """Sample widely around the known modes, in rounds, until a round adds little to them."""
+    size = int(np.clip(min(3e4 / state.cost, 1e6 / state.space.size), 100 if state.cost > 2e3 else 300, 4000))
+    points, log_weights = [], []
+    for round_ in range(_MOST_ROUNDS):
+        run.tell("looking for further modes")
+        mixture, known = around(state.space, state.modes, exploring=True), _known_mass(state)
+        u = mixture.draw(run.rng("pilot", round_), size)
+        likely = (state.screen(u) or (np.zeros(size, bool),))[0]
+        failed, logs = state.explore(u), mixture.log_weights(u)
+        points.append(u[failed])
+        log_weights.append(logs[failed])
+        if round_ and _known_mass(state) <= known + 0.03:
+            break
+    kept = np.concatenate(log_weights[-2:])
+    if not len(kept):
+        return None
+    squares = np.exp(2 * np.minimum(logs - kept.max(), 100))
+    mismatch = squares[failed != likely].sum() / max(squares[failed].sum(), 1e-300) if likely.any() else 1.0
+    log_pf = float(np.logaddexp.reduce(kept)) - math.log(2 * size)
+    order = run.rng("halves").permutation(len(kept))
+    return Failures(np.vstack(points[-2:])[order], np.exp(kept - kept.max())[order] + 1e-200, log_pf, mismatch)
+
+
+def make_plan(state: LimitState, sources: list[Failures]) -> Plan:
+    """Fit the mixture to one half of each source, and predict its variance from the other.
+
+    Over the failure domain itself, the mean weight is pf (1 + variance). A scout's failures lie wherever the
+    probability does, so they show a gap in the mixture that its own samples would hardly ever hit.
+    """
+    points, weights = zip(*(source.half(0) for source in sources), strict=True)
+    mixture = fitted(around(state.space, state.modes, exploring=False), np.vstack(points), np.concatenate(weights))
+    variances = []
+    for source in sources:
+        held_out, shares = source.half(1)
+        variances.append(shares @ np.exp(np.minimum(mixture.log_weights(held_out) - source.log_pf, 100)) - 1)
+    log_scale = max(source.log_pf for source in sources)
+    return Plan(mixture, log_scale, max(*variances, 0.5), min(source.mismatch for source in sources) < 0.7)

@@ -1,0 +1,114 @@
+"""Choose the method for one limit state, and refuse to answer when none of them can be trusted."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from trussrel.arrays import Array
+from trussrel.errors import AnalysisError
+from trussrel.probability import normal
+from trussrel.reliability import exact
+from trussrel.reliability.estimate import Estimate
+from trussrel.reliability.importance import importance_sampling
+from trussrel.reliability.limit_state import LimitState, Outcome, Survival
+from trussrel.reliability.pilot import Failures, explore, make_plan
+from trussrel.reliability.run import Run
+from trussrel.reliability.subset import descend, subset_simulation
+
+_POOR_GUIDE = 150.0  # the relative variance of one sample from which subset simulation is the safer method
+_WORST_COV = 0.5
+
+
+def assess(state: LimitState, run: Run) -> Outcome:
+    """Find the modes of a limit state and its probability."""
+    run.tell("searching for failure modes")
+    state.search(run)
+    outcome = state.exact()
+    if outcome is None and state.space.size == 0:
+        outcome = exact.certain(bool(state.fails(np.zeros((1, 0)))[0]), 0, "nothing is random")
+    elif outcome is None and state.space.size == 1:
+        outcome = exact.on_intervals(exact.failing_intervals(state))
+    elif outcome is None:
+        outcome = _by_survival(state, run) if _mostly_fails(state, run) else _sample(state, run)
+    estimate = replace(outcome.estimate, evaluations=outcome.estimate.evaluations + state.evaluations)
+    return replace(outcome, estimate=estimate)
+
+
+def _mostly_fails(state: LimitState, run: Run) -> bool:
+    known = float(normal.cdf(-np.array([mode.beta for mode in state.modes])).sum())
+    if state.is_trusted and known < 0.5 and not state.fails(np.zeros((1, state.space.size)))[0]:
+        return False
+    state.evaluations += 100
+    return bool(state.fails(run.rng("crude").standard_normal((100, state.space.size))).mean() > 0.7)
+
+
+def _by_survival(state: LimitState, run: Run) -> Outcome:
+    opposite = Survival(state)
+    survival = _sample(opposite, run)
+    state.evaluations += opposite.evaluations
+
+    def draw(rng: np.random.Generator) -> tuple[Array, Array, int]:
+        u = rng.standard_normal((min(state.batch_size(), 1000), state.space.size))
+        failures = u[state.fails(u)]
+        return failures, np.ones(len(failures)), len(u)
+
+    if survival.is_bound:
+        estimate = Estimate.from_beta(-math.inf, method="no survivor found", evaluations=survival.estimate.evaluations)
+        bound = f"no sample survives; the probability of survival is below about {survival.estimate.pf:.0e}"
+        return Outcome(estimate, draw, warnings=(bound,))
+    estimate = replace(survival.estimate.complement(), method=f"{survival.estimate.method}, of survival")
+    return Outcome(estimate, draw, survival.draw, survival.is_dependent, warnings=survival.warnings)
+
+
+def _sample(state: LimitState, run: Run) -> Outcome:
+    sources = [found] if (found := explore(state, run)) else []
+    plan = make_plan(state, sources) if sources else None
+    scout = None
+    if plan is None or plan.variance > _POOR_GUIDE or not state.is_trusted:
+        run.tell("scouting the failure domain")
+        scout = descend(state, run.seeds("scout"), spread_out=True)
+        state.evaluations += scout.evaluations
+        if len(scout.failures):
+            state.learn(scout.failures)
+            plan = make_plan(state, [*sources, Failures.from_descent(scout)])
+        elif plan is None:
+            return Outcome(Estimate.from_log(scout.log_pf, method="no failure found"), is_bound=True)
+    assert plan is not None
+    # Subset simulation is no way out if it fell far short of what the pilot saw: it has lost its way.
+    can_descend = scout is None or (len(scout.failures) > 0 and scout.log_pf > plan.log_scale - math.log(3))
+    budget = max(run.budget(state.cost) - state.evaluations, 200)
+    reason = "the design points are a poor guide" if state.modes else "no design point was found"
+    if plan.variance > _POOR_GUIDE and can_descend and plan.variance > 40 * (plan.log_scale / math.log(10)) ** 2:
+        return _judged(subset_simulation(state, run, budget, reason), run)
+    outcome, is_erratic = importance_sampling(state, plan, run, budget)
+    falls_short = scout is not None and len(scout.failures) and scout.log_pf > outcome.estimate.log_pf + math.log(8)
+    if can_descend and (falls_short or (is_erratic and outcome.estimate.cov > max(0.1, run.cov) and not run.max_evaluations)):
+        state.evaluations += outcome.estimate.evaluations
+        return _judged(subset_simulation(state, run, budget, reason), run)
+    if is_erratic:
+        doubt = "a few samples carry most of the variance, so the stated c.o.v. is itself uncertain"
+        outcome = replace(outcome, warnings=(doubt,))
+    return _judged(outcome, run)
+
+
+def _judged(outcome: Outcome, run: Run) -> Outcome:
+    cov = outcome.estimate.cov
+    if not cov <= max(_WORST_COV, run.cov):
+        raise AnalysisError(
+            f"sampling reached only a c.o.v. of {cov:.0%} within its budget, which is no usable answer; "
+            "allow more with --max-evaluations"
+        )
+    return outcome
+
+
+def shortfall(cov: float, run: Run) -> tuple[str, ...]:
+    """The warning for a target that was missed, if it was."""
+    if cov <= run.cov:
+        return ()
+    return (
+        f"the target c.o.v. of {100 * run.cov:.3g}% is out of reach within the budget, and {100 * cov:.3g}% was "
+        "reached; allow more with --max-evaluations",
+    )

@@ -1,0 +1,1 @@
+"""Trusses and frames whose properties and loads are expressions of random variables."""
