@@ -1,0 +1,1 @@
+"""One module per kind of check. Each finds its failure modes and judges batches of samples."""

@@ -1,0 +1,60 @@
+"""What every kind of check provides."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+from trussrel.arrays import Array, Mask
+from trussrel.errors import AnalysisError
+from trussrel.probability.space import Correlations, Uses
+from trussrel.reliability.limit_state import LimitState, Outcome
+from trussrel.reliability.run import Run
+from trussrel.structures.model import Structure, as_name
+
+
+@dataclass(eq=False)
+class Finding:
+    """Everything that one check has found out."""
+
+    state: LimitState
+    outcome: Outcome
+    details: dict[str, Any] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    members: dict[str, float] = field(default_factory=dict)  # the share of this check's failures in which each yields
+    yielded: Callable[[Array], Mask] | None = None  # samples x members: those that yield, in samples that fail
+
+
+class Check(ABC):
+    """One way to fail. A system fails when any of its checks does."""
+
+    kind: ClassVar[str]
+    needs_structure: ClassVar[bool] = False
+    structure: Structure | None = None
+
+    def __init__(self, name: str | None) -> None:
+        self.name = None if name is None else as_name(name, "name")
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and vars(other) == vars(self)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} check{f' {self.name}' if self.name else ''}>"
+
+    @abstractmethod
+    def prepare(self, correlations: Correlations) -> tuple[LimitState, Uses]:
+        """The limit state, and the variables that it uses. This is where all bad input is refused."""
+
+    @abstractmethod
+    def assess(self, state: Any, run: Run) -> Finding:
+        """Analyse the limit state that `prepare` made."""
+
+
+def undefined_warnings(share: float, what: str) -> list[str]:
+    """Samples without a value count as failures. That is tolerated only while they hardly matter."""
+    remedy = "truncate the variables with lower or upper, or guard roots and logarithms with max"
+    if share > 0.01:
+        raise AnalysisError(f"{what} has no value in {share:.0%} of what would count as failures; {remedy}")
+    return [f"{what} has no value in {share:.2%} of the failures, which count as failed; {remedy}"] if share else []

@@ -1,0 +1,83 @@
+"""The formula check: failure is g < 0."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from trussrel.checks.base import Check, Finding, undefined_warnings
+from trussrel.errors import InputError, located
+from trussrel.probability.expression import Expression, as_expression
+from trussrel.probability.parser import parse
+from trussrel.probability.space import Correlations, Uses
+from trussrel.probability.variables import Variable
+from trussrel.reliability.functions import CallableState, ExpressionState, FunctionState
+from trussrel.reliability.run import Run
+from trussrel.reliability.series import typical_failures
+from trussrel.reliability.strategy import assess
+from trussrel.structures.model import require_shared
+
+
+class Formula(Check):
+    """Fails when `g < 0`.
+
+    `g` is an expression of variables, or a text or a function together with its `variables`. A function gets them by
+    keyword if its parameters have their names, and otherwise in order. Whether it takes whole arrays is found by a
+    trial, unless `vectorized` says so.
+    """
+
+    kind = "formula"
+
+    def __init__(
+        self,
+        g: Expression | str | float | Callable[..., Any],
+        variables: Sequence[Variable] = (),
+        *,
+        name: str | None = None,
+        vectorized: bool | None = None,
+    ) -> None:
+        super().__init__(name)
+        if isinstance(variables, Expression) or not all(isinstance(variable, Variable) for variable in variables):
+            raise InputError("must be a list of variables, such as [R, S]", "variables")
+        if isinstance(g, str):
+            with located("g"):
+                g = parse(g, {variable.name: variable for variable in variables}, "variable")
+        self.g = g if callable(g) else as_expression(g, "g")
+        self.variables = self.g.symbols if isinstance(self.g, Expression) else list(variables)
+        self.vectorized = vectorized
+        for variable in self.variables:
+            require_shared(variable, "g")
+        self._by_keyword = callable(g) and _takes_keywords(g, [variable.name for variable in self.variables])
+
+    def prepare(self, correlations: Correlations) -> tuple[FunctionState, Uses]:
+        uses = [(variable, ()) for variable in self.variables]
+        if isinstance(self.g, Expression):
+            return ExpressionState(self.g, correlations), uses
+        return CallableState(self.g, self.variables, correlations, self._by_keyword, self.vectorized), uses
+
+    def assess(self, state: FunctionState, run: Run) -> Finding:
+        outcome = assess(state, run)
+        finding = Finding(state, outcome)
+        if state.met_undefined and outcome.draw:
+            points, shares, _ = typical_failures(outcome, run, 500)
+            finding.warnings += undefined_warnings(float(shares @ state.is_undefined(points)), "g")
+        return finding
+
+
+def _takes_keywords(function: Callable[..., Any], names: list[str]) -> bool:
+    if not names or len(set(names)) < len(names):
+        raise InputError("a function needs the list of its variables, each once: variables=[R, S]", "variables")
+    try:
+        signature = inspect.signature(function)
+    except (TypeError, ValueError):  # compiled functions often have none
+        return False
+    try:
+        signature.bind(**dict.fromkeys(names))
+    except TypeError:
+        try:
+            signature.bind(*names)
+        except TypeError:
+            raise InputError(f"the function takes {signature}, but the variables are {', '.join(names)}", "g") from None
+        return False
+    return True

@@ -1,0 +1,1 @@
+"""What the displacement and the collapse check share: the structure as a limit state."""

@@ -1,0 +1,121 @@
+"""The modes of a structure that are known so far, each with a margin that needs no structural analysis."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from trussrel.arrays import Array, Mask
+from trussrel.mechanics.case import Case
+from trussrel.mechanics.convex import Solution
+from trussrel.mechanics.naming import Flow, describe_flow, describe_shape, name_mechanism
+from trussrel.mechanics.planes import FACE_COUNT, face_ranges, places, split_number
+from trussrel.reliability.form import smooth_design_points
+from trussrel.reliability.limit_state import Mode
+from trussrel.structures.assembly import Assembly
+from trussrel.structures.margins import Margin
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """A mechanism, or the state at the design point of a displacement limit."""
+
+    margin: Margin
+    flow: Flow
+    displacements: Array
+    sense: int = 0  # of the displacement; 0 for a mechanism
+
+    @classmethod
+    def of(cls, margin: Margin, case: Case, field: Solution, sense: int = 0) -> Entry:
+        return cls(margin, Flow.of(case, field), field.displacements, sense)
+
+    @cached_property
+    def sections(self) -> bytes:
+        return places(self.flow.planes).tobytes()
+
+
+def design_points(assembly: Assembly, margins: Sequence[Margin], starts: Array | None = None) -> list[Mode | None]:
+    if not margins or not assembly.space.size:
+        return [None] * len(margins)
+    constants, coefficients = np.array([m.constant for m in margins]), np.array([m.coefficients for m in margins])
+
+    def evaluate(u: Array, rows: Mask) -> tuple[Array, Array]:
+        values, gradients = assembly.terms.linear_form(u, coefficients[rows])
+        return constants[rows] + values, gradients
+
+    return smooth_design_points(evaluate, np.zeros((len(margins), assembly.space.size)) if starts is None else starts)
+
+
+class Catalogue:
+    def __init__(self, assembly: Assembly) -> None:
+        self.assembly = assembly
+        self.found: list[tuple[Mode, Entry]] = []
+        self.capacity = int(np.clip(6e6 / max(assembly.space.size, 1), 300, 4000))
+        # With interaction, a mechanism's margin is only a tangent, which may be negative where nothing collapses.
+        self.margins_prove = face_ranges(assembly.skeleton).max() < FACE_COUNT
+        self._seen: set[Hashable] = set()
+        self._table: tuple[Array, Array, Mask] | None = None
+
+    @property
+    def least_beta(self) -> float:
+        return min((mode.beta for mode, _ in self.found), default=np.inf)
+
+    def is_new(self, margin: Margin) -> bool:
+        """True the first time that it sees a margin or any multiple of it."""
+        sizes = np.append(margin.coefficients * self.assembly.term_sizes, margin.constant)
+        key = hash(((sizes / max(np.abs(sizes).sum(), 1e-300)).round(8) + 0.0).tobytes())
+        is_new = key not in self._seen
+        self._seen.add(key)
+        return is_new
+
+    def add(self, mode: Mode, entry: Entry) -> None:
+        self.found.append((mode, entry))
+        self._table = None
+
+    def add_mechanisms(self, entries: Sequence[Entry], starts: Array | None = None, within: float = 3.0) -> list[Mode]:
+        """Find their design points, and keep those whose beta is within some distance of the least."""
+        modes = design_points(self.assembly, [entry.margin for entry in entries], starts)
+        pairs = sorted(((m, e) for m, e in zip(modes, entries, strict=True) if m), key=lambda pair: pair[0].beta)
+        reach = max(min([self.least_beta, *(mode.beta for mode, _ in pairs[:1])]), 0.0) + within
+        kept = [(mode, entry) for mode, entry in pairs if mode.beta < reach]
+        self.found = sorted(self.found + kept, key=lambda pair: pair[0].beta)[: self.capacity]
+        self._table = None
+        return [mode for mode, _ in kept]
+
+    def margins(self, terms: Array) -> tuple[Array, Mask]:
+        """Every margin at every row of terms, on a common scale; and which of them prove collapse when negative."""
+        if self._table is None:
+            entries = [entry for _, entry in self.found]
+            coefficients = np.reshape([entry.margin.coefficients for entry in entries], (len(entries), terms.shape[1]))
+            scales = np.linalg.norm(coefficients * self.assembly.term_spread[1], axis=1) + 1e-300
+            constants = np.array([entry.margin.constant for entry in entries]) / scales
+            proves = np.array([self.margins_prove and not entry.sense for entry in entries], bool)
+            self._table = constants, (coefficients / scales[:, None]).T.copy(), proves
+        constants, coefficients, proves = self._table
+        values = terms @ coefficients
+        values += constants
+        return values, proves
+
+    def distinct(self) -> list[tuple[Mode, Entry]]:
+        """By rising beta, with only the likeliest of the mechanisms that yield at the same sections."""
+        first: dict[Hashable, tuple[Mode, Entry]] = {}
+        for mode, entry in sorted(self.found, key=lambda pair: pair[0].beta):
+            first.setdefault(entry if entry.sense else entry.sections, (mode, entry))
+        return list(first.values())
+
+    def members(self, entry: Entry) -> Mask:
+        return np.bincount(split_number(entry.flow.planes)[0], minlength=len(self.assembly.skeleton.members)) > 0
+
+    def describe(self, entry: Entry) -> tuple[str, dict[str, Any]]:
+        """A mode's name, and the details that results give."""
+        skeleton = self.assembly.skeleton
+        unit = 1.0 if entry.sense else entry.flow.unit
+        details = describe_flow(skeleton, entry.flow, unit) | {"shape": describe_shape(skeleton, entry.displacements / unit)}
+        if entry.sense:
+            return "+" if entry.sense > 0 else "-", details
+        margin = entry.margin.formula(self.assembly, unit)
+        return name_mechanism(skeleton, entry.flow, entry.displacements), {"margin": margin} | details

@@ -1,0 +1,44 @@
+"""The `trussrel` command: arguments in, exit status out. Each command imports what it needs when it runs."""
+
+import os
+import sys
+
+from trussrel.errors import InputError, TrussrelError
+
+TARGET_MISSED, BAD_INPUT, NO_ANSWER, INTERRUPTED = 1, 2, 3, 130
+
+
+def main() -> None:
+    # The matrices are small and the solver has threads of its own, so a second BLAS thread only gets in their way.
+    for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    sys.exit(run(sys.argv[1:]))
+
+
+def run(arguments: list[str]) -> int:
+    """Run one command line, and return its exit status."""
+    try:
+        from trussrel.cli.commands import app
+
+        app(arguments, prog_name="trussrel")
+    except SystemExit as done:
+        return _stop("interrupted", INTERRUPTED) if done.code == INTERRUPTED else int(done.code or 0)
+    except KeyboardInterrupt:
+        return _stop("interrupted", INTERRUPTED)
+    except TrussrelError as error:
+        return _stop(f"error: {error}", BAD_INPUT if isinstance(error, InputError) else NO_ANSWER)
+    except MemoryError:
+        return _stop("error: out of memory; try a smaller model, or fewer --jobs", NO_ANSWER)
+    except Exception as error:
+        if os.environ.get("TRUSSREL_DEBUG"):
+            raise
+        return _stop(f"error: a fault in trussrel, {error!r}; TRUSSREL_DEBUG=1 shows where. Please report it.", NO_ANSWER)
+    return 0
+
+
+def _stop(message: str, status: int) -> int:
+    print("".join(c if c.isprintable() else ascii(c)[1:-1] for c in message), file=sys.stderr)
+    return status

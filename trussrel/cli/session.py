@@ -1,0 +1,62 @@
+"""What every command does before and after its work."""
+
+import json
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from trussrel.errors import InputError, located, shorten
+from trussrel.files.output import require_writable, write_whole
+from trussrel.files.problem import load
+from trussrel.probability.parser import parse_number
+from trussrel.report import terminal
+from trussrel.report.terminal import progress_bar
+from trussrel.study.display import Displayed, Paragraph
+from trussrel.study.problem import Problem
+
+__all__ = ["assignments", "deliver", "open_problem", "progress_bar"]
+STANDARD_OUTPUT = Path("-")
+
+
+def assignments(texts: Iterable[str] | None, option: str) -> dict[str, str]:
+    """The right side of each `name=value`, by name."""
+    found: dict[str, str] = {}
+    for text in texts or ():
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not (name and equals and value):
+            raise InputError(f"must be name=value, not {shorten(text)}", option)
+        if name in found:
+            raise InputError(f'names "{name}" twice; keep one', option)
+        found[name] = value
+    return found
+
+
+def overrides(settings: Iterable[str] | None) -> dict[str, float]:
+    values = {}
+    for name, text in assignments(settings, "--set").items():
+        with located(f"--set {name}"):
+            values[name] = parse_number(text, {})
+    return values
+
+
+def open_problem(file: Path, settings: Iterable[str] | None, *outputs: Path | None) -> Problem:
+    """Read the problem, and make sure that its results will have somewhere to go."""
+    problem = load(file, **overrides(settings))
+    paths = [path for path in outputs if path is not None and path != STANDARD_OUTPUT]
+    for place, path in enumerate(paths):
+        require_writable(path, problem.files)
+        if path.resolve() in [other.resolve() for other in paths[:place]]:
+            raise InputError("is named for two outputs; give each its own file", file=str(path))
+    return problem
+
+
+def deliver(result: Displayed, json_path: Path | None, verdicts: Sequence[Paragraph] = ()) -> None:
+    terminal.warn(result.warnings)
+    text = "" if json_path is None else json.dumps(result.to_dict(), allow_nan=False, indent=1)
+    if json_path == STANDARD_OUTPUT:
+        print(text)
+        terminal.warn(verdict.text for verdict in verdicts if verdict.role == "warning")
+        return
+    if json_path is not None:
+        write_whole(json_path, text + "\n")
+    blocks = result.blocks()
+    terminal.show([*blocks, *([Paragraph("")] if verdicts else []), *verdicts])

@@ -1,0 +1,1 @@
+"""Problem files in, and output files written whole."""

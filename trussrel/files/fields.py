@@ -1,0 +1,133 @@
+"""The kinds of value that a problem file holds, and tables of them with errors in the project's words."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Annotated, Any, Self, TypeVar
+
+from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, ValidationInfo
+
+from trussrel.errors import InputError, finite, keyword, shorten, unknown
+from trussrel.probability.expression import Expression, as_expression
+from trussrel.probability.parser import NAME, parse, parse_number
+from trussrel.probability.variables import Variable
+from trussrel.structures.model import Structure, as_name
+
+T = TypeVar("T")
+
+
+@dataclass
+class Scope:
+    """What has been read so far, for later tables to refer to."""
+
+    parameters: dict[str, float]
+    variables: dict[str, Variable] = field(default_factory=dict)
+    declared: tuple[str, ...] = ()  # the names of all variables, read or not
+    structure: Structure | None = None
+    warnings: list[str] = field(default_factory=list)
+    _expressions: dict[Any, Expression] = field(default_factory=dict)
+
+    def number(self, value: Any) -> float:
+        if not isinstance(value, str):
+            return finite(value, "")
+        if used := [name for name in NAME.findall(value[:10_000]) if name in self.declared]:
+            raise InputError(f'"{used[0]}" is random, and this value cannot be; use numbers and parameters')
+        return parse_number(value, self.parameters)
+
+    def value(self, value: Any) -> Expression:
+        if not isinstance(value, str):
+            value = finite(value, "")
+        if value not in self._expressions:
+            names = {**self.parameters, **self.variables}
+            self._expressions[value] = parse(value, names) if isinstance(value, str) else as_expression(value)
+        return self._expressions[value]
+
+    def require_structure(self) -> Structure:
+        if self.structure is None:
+            raise InputError("needs a structure; add [structure], [nodes], [supports] and [members]")
+        return self.structure
+
+
+def _reader(read: Callable[[Scope, Any], Any]) -> PlainValidator:
+    def validate(value: Any, info: ValidationInfo) -> Any:
+        assert isinstance(info.context, Scope)
+        try:
+            return read(info.context, value)
+        except InputError as error:
+            raise ValueError(error) from error
+
+    return PlainValidator(validate)
+
+
+def _one_or_more(scope: Scope, value: Any) -> Any:
+    return [scope.value(item) for item in value] if isinstance(value, list) else scope.value(value)
+
+
+Number = Annotated[float, _reader(Scope.number)]  # a number, or an expression of parameters
+Value = Annotated[Any, _reader(Scope.value)]  # the same, or an expression of variables too
+Values = Annotated[Any, _reader(_one_or_more)]
+Name = Annotated[str, _reader(lambda _, value: as_name(value))]
+
+_WANTED = {"string_type": "text in quotes", "list_type": "a list in [ ]", "dict_type": "a table"}
+
+
+class Keys(BaseModel):
+    """A table with fixed keys, which may be written in any letter case."""
+
+    model_config = ConfigDict(strict=True, frozen=True, defer_build=True, protected_namespaces=())
+
+    @classmethod
+    def read(cls, table: Any, scope: Scope) -> Self:
+        try:
+            return cls.model_validate(respelled(table, _spellings(cls)), context=scope)
+        except ValidationError as invalid:
+            error = invalid.errors()[0]
+            key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in error["loc"])[1:]
+            if isinstance(cause := error.get("ctx", {}).get("error"), ValueError) and isinstance(cause.args[0], InputError):
+                raise InputError(cause.args[0].message, f"{key}.{cause.args[0].key}".rstrip(".")) from None
+            if error["type"] == "missing":
+                raise InputError("is missing; add it", key) from None
+            wanted = _WANTED.get(error["type"], error["msg"].removeprefix("Input should be "))
+            raise InputError(f"must be {wanted}, not {shorten(error['input'])}", key) from None
+
+    def given(self) -> dict[str, Any]:
+        """The keys that the file has, with their values."""
+        return {key: value for key, value in vars(self).items() if key in self.model_fields_set}
+
+
+def nested(keys: type[Keys]) -> PlainValidator:
+    """Reads a table within a table."""
+    return _reader(lambda scope, table: keys.read(table, scope))
+
+
+@cache
+def _spellings(keys: type[Keys]) -> dict[str, str]:
+    return {name.lower(): name for name in keys.model_fields}
+
+
+def require_table(table: Any, key: str = "") -> dict[str, Any]:
+    if not isinstance(table, dict):
+        raise InputError(f"must be a table such as {{ key = value }}, not {shorten(table)}", key)
+    return table
+
+
+def respelled(table: Any, spellings: Mapping[str, str]) -> dict[str, Any]:
+    """A table with its keys in their usual letter case. An unknown key is refused, never ignored."""
+    result = {}
+    for key, value in require_table(table).items():
+        if key.lower() not in spellings:
+            raise InputError(unknown("key", key, spellings.values()), key)
+        if spellings[key.lower()] in result:
+            raise InputError("is given twice, in different letter case; keep one", key)
+        result[spellings[key.lower()]] = value
+    return result
+
+
+def take_kind(table: Any, kinds: Mapping[str, T], key: str = "kind") -> tuple[T, dict[str, Any]]:
+    """What a table's kind stands for, and the rest of the table."""
+    found = [name for name in require_table(table) if name.lower() == key]
+    if not found:
+        raise InputError(f"is missing; choose from {', '.join(kinds)}", key)
+    return kinds[keyword(table[found[0]], kinds, key, key)], {k: v for k, v in table.items() if k != found[0]}

@@ -1,0 +1,119 @@
+"""Read a problem file."""
+
+from __future__ import annotations
+
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from trussrel.errors import InputError, finite, located, shorten, unknown
+from trussrel.files.checks import read_check
+from trussrel.files.fields import Scope, require_table, respelled
+from trussrel.files.structure import TABLES, read_structure
+from trussrel.files.text import decode_unicode, read_bytes
+from trussrel.files.variables import read_correlations, read_variable
+from trussrel.probability.parser import NAME
+from trussrel.study.problem import Problem
+from trussrel.version import FORMAT, __version__
+
+_KEYS = ("format", "title", "units", "parameters", "variables", "correlations", "structure", *TABLES, "checks")
+
+
+def load(path: str | os.PathLike[str], /, **parameters: float) -> Problem:
+    """Read a problem file. Keyword arguments override its `[parameters]`."""
+    return ProblemFile(Path(path))(**parameters)
+
+
+class ProblemFile:
+    """A problem file that has been read once, as a function from values of its parameters to the problem."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        with located(file=str(path)):
+            document = _parse(read_bytes(path))
+            _require_known_format(document)
+            self.document = respelled(document, {key: key for key in _KEYS})
+            self.parameters = _read_parameters(self.document.get("parameters", {}))
+
+    def __call__(self, /, **parameters: float) -> Problem:
+        with located(file=str(self.path)):
+            for name, value in parameters.items():
+                if name not in self.parameters:
+                    raise InputError(unknown("parameter", name, self.parameters), "parameters")
+                parameters[name] = finite(value, f"parameters.{name}")
+            return self._build(Scope(self.parameters | parameters))
+
+    def _build(self, scope: Scope) -> Problem:
+        document = self.document
+        variables, checks = (require_table(document.get(key, {}), key) for key in ("variables", "checks"))
+        scope.declared = tuple(variables)
+        for name, table in variables.items():
+            scope.variables[name] = read_variable(name, table, scope)
+        correlations = read_correlations(document.get("correlations", {}), scope)
+        scope.structure = read_structure(document, scope)
+        if not checks and scope.structure is None:
+            raise InputError("holds neither a check nor a structure; add a [checks.NAME] table")
+        return Problem(
+            checks=[read_check(name, table, scope) for name, table in checks.items()],
+            correlations=correlations,
+            structure=scope.structure,
+            title=_text(document, "title"),
+            units=_text(document, "units"),
+            parameters=scope.parameters,
+            variables=tuple(scope.variables.values()),
+            files=(str(self.path),),
+            warnings=tuple(scope.warnings),
+        )
+
+
+def _parse(content: bytes) -> dict[str, Any]:
+    try:
+        text = decode_unicode(content)
+    except UnicodeDecodeError as error:
+        line = content[: error.start].count(b"\n") + 1
+        raise InputError("is not text in UTF-8 or UTF-16; save the file as UTF-8", f"line {line}") from None
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise InputError("has brackets nested too deeply; a problem file needs three levels at most") from None
+    except ValueError as error:
+        found = re.search(r" \(at line (\d+), column (\d+)\)", str(error))
+        if not found:
+            raise InputError(f"is not valid TOML: {error}; look for a bracket or quote that is not closed") from None
+        line = text.split("\n")[int(found[1]) - 1].strip()
+        cause = str(error)[: found.start()]
+        raise InputError(f"{cause} in {shorten(line)}; {_toml_remedy(cause, line)}", f"line {found[1]}, column {found[2]}") from None
+
+
+def _toml_remedy(cause: str, line: str) -> str:
+    if re.search("[\u201c\u201d\u2018\u2019\u2212\u00a0\u3000]", line):
+        return "replace the typographic quotes, minus or space with plain ones"
+    if "overwrite" in cause or "twice" in cause or "Duplicate" in cause:
+        return "a name may be defined only once"
+    if "\\" in line:
+        return "write paths with / in place of \\"
+    return "put text and expressions in quotes, write numbers like 0.5, and keep each { } on one line"
+
+
+def _require_known_format(document: Mapping[str, Any]) -> None:
+    version = next((value for key, value in document.items() if key.lower() == "format"), FORMAT)
+    if isinstance(version, bool) or version != FORMAT:
+        is_later = isinstance(version, int) and version > FORMAT
+        remedy = "upgrade trussrel" if is_later else f"write format = {FORMAT}"
+        raise InputError(f"trussrel {__version__} reads format {FORMAT}, not {shorten(version)}; {remedy}", "format")
+
+
+def _read_parameters(table: Any) -> dict[str, float]:
+    for name in require_table(table, "parameters"):
+        if not NAME.fullmatch(name):
+            raise InputError("cannot stand in a formula; use letters, digits and _, a letter first", f"parameters.{name}")
+    return {name: finite(value, f"parameters.{name}") for name, value in table.items()}
+
+
+def _text(document: Mapping[str, Any], key: str) -> str:
+    if not isinstance(value := document.get(key, ""), str):
+        raise InputError(f"must be text in quotes, not {shorten(value)}", key)
+    return value

@@ -1,0 +1,81 @@
+"""The tables of a problem file that describe its structure."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from trussrel.errors import InputError, located, shorten
+from trussrel.files.fields import Keys, Name, Scope, Value, Values, require_table, take_kind
+from trussrel.structures.model import MAX_MEMBERS, Frame, Structure, Truss
+
+TABLES = ("nodes", "supports", "sections", "members", "loads")
+
+
+class _Section(Keys):
+    E: Value = None
+    A: Value = None
+    I: Value = None
+    fy: Value = None
+    Nt: Value = None
+    Nc: Value = None
+    Mp: Values = None
+    hinges: Any = None
+
+
+class _Member(_Section):
+    nodes: list[Name]
+    section: Name | None = None
+
+
+class _Load(Keys):
+    node: Name | None = None
+    member: Name | None = None
+    fx: Value = None
+    fy: Value = None
+    fz: Value = None
+    mz: Value = None
+    qx: Value = None
+    qy: Value = None
+    qz: Value = None
+
+
+def read_structure(document: Mapping[str, Any], scope: Scope) -> Structure | None:
+    if "structure" not in document:
+        if any(key in document for key in TABLES):
+            raise InputError('is missing; add [structure] with kind = "truss" or "frame"', "structure")
+        return None
+    with located("structure"):
+        kinds: dict[str, type[Structure]] = {"truss": Truss, "frame": Frame}
+        kind, rest = take_kind(document["structure"], kinds)
+        if rest:
+            raise InputError("is not known here; [structure] holds only kind", next(iter(rest)))
+    structure = kind()
+    nodes, supports, sections, members = (require_table(document.get(key, {}), key) for key in TABLES[:4])
+    if len(members) > MAX_MEMBERS:
+        raise InputError(f"there are {len(members):,}, and the limit is {MAX_MEMBERS:,}; model a part of it", "members")
+    for name, point in nodes.items():
+        with located(f"nodes.{name}"):
+            if not isinstance(point, list) or len(point) not in (2, 3):
+                raise InputError(f"must be [x, y] or [x, y, z], not {shorten(point)}")
+            coordinates = [scope.number(value) for value in point]
+        structure.add_node(name, *coordinates)
+    for name, held in supports.items():
+        structure.add_support(name, held)
+    for name, table in sections.items():
+        with located(f"sections.{name}"):
+            section = _Section.read(table, scope)
+        structure.add_section(name, **section.given())
+    for name, table in members.items():
+        with located(f"members.{name}"):
+            properties = _Member.read(table, scope).given()
+            if len(ends := properties.pop("nodes")) != 2:
+                raise InputError(f"must name two nodes, not {len(ends)}", "nodes")
+        structure.add_member(name, *ends, **properties)
+    if not isinstance(loads := document.get("loads", []), list):
+        raise InputError("must be a list; head each load with [[loads]], in double brackets", "loads")
+    for number, table in enumerate(loads, 1):
+        with located(f"loads[{number}]"):
+            load = _Load.read(table, scope)
+        structure.add_load(**load.given())
+    return structure

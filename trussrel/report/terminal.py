@@ -1,0 +1,73 @@
+"""Results and progress in the terminal. A user's text is never read as markup."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from rich import box
+from rich.console import Console
+from rich.table import Table as RichTable
+from rich.text import Text
+
+from trussrel.reliability.run import Progress
+from trussrel.study.display import Block, Paragraph, printable
+
+_STYLES = {"title": "bold", "headline": "bold cyan", "note": "dim", "warning": "yellow"}
+
+
+def _console(stderr: bool = False) -> Console:
+    console = Console(stderr=stderr, highlight=False, markup=False, emoji=False)
+    if not console.is_terminal:
+        console.width = 200  # a file or a pipe has no edge to wrap at
+    return console
+
+
+def show(blocks: Iterable[Block]) -> None:
+    console = _console()
+    for block in blocks:
+        if isinstance(block, Paragraph):
+            console.print(Text(printable(block.text), style=_STYLES.get(block.role, "")), soft_wrap=not console.is_terminal)
+            continue
+        table = RichTable(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 0, 0, 2), header_style="dim")
+        for column, side in zip(block.columns, block.align, strict=True):
+            justify = "right" if side == "r" else "left"
+            table.add_column(Text(printable(column)), justify=justify, no_wrap=side == "r", overflow="fold")  # type: ignore[arg-type]
+        for row in block.rows:
+            table.add_row(*(Text(printable(cell)) for cell in row))
+        console.print(Text(f"\n{printable(block.title)}", style="bold"), table)
+
+
+def warn(texts: Iterable[str]) -> None:
+    for text in texts:
+        _console(stderr=True).print(Text(f"warning: {printable(text)}", style="yellow"), soft_wrap=True)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress | None]:
+    """A bar on standard error that leaves no trace, if that is a terminal. Notes from the library appear above it."""
+    console, logger = _console(stderr=True), logging.getLogger("trussrel")
+
+    class Notes(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            console.print(Text(printable(record.getMessage()), style="dim"), soft_wrap=True)
+
+    logger.addHandler(handler := Notes())
+    try:
+        if not console.is_terminal:
+            yield None
+            return
+        from rich import progress
+
+        columns = (progress.TextColumn("{task.description}", markup=False), progress.BarColumn(), progress.TimeElapsedColumn())
+        with progress.Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
+            task = bar.add_task("starting", total=None)
+
+            def update(activity: str, fraction: float | None) -> None:
+                bar.tasks[0].total = None if fraction is None else 1.0
+                bar.update(task, description=printable(activity), completed=fraction or 0.0)
+
+            yield update
+    finally:
+        logger.removeHandler(handler)

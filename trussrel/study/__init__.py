@@ -1,0 +1,1 @@
+"""A problem, its analysis and its result."""

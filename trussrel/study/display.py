@@ -1,0 +1,108 @@
+"""Results as paragraphs and tables, so that the terminal, a notebook and the report all say the same."""
+
+from __future__ import annotations
+
+import html
+import math
+import unicodedata
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from trussrel.reliability.estimate import Estimate
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    role: str = "plain"  # or "title", "headline", "note", "warning"
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    align: str  # "l" or "r" for each column
+
+
+Block: TypeAlias = Paragraph | Table
+
+
+class Displayed(ABC):
+    """Prints as text, and as HTML in a notebook."""
+
+    warnings: Sequence[str]
+
+    @abstractmethod
+    def blocks(self) -> list[Block]: ...
+
+    @abstractmethod
+    def to_dict(self) -> dict[str, Any]: ...
+
+    def _with_warnings(self) -> list[Block]:
+        return [*self.blocks(), *(Paragraph(f"Warning: {text}", "warning") for text in self.warnings)]
+
+    def __repr__(self) -> str:
+        return "\n".join(map(_as_text, self._with_warnings()))
+
+    def _repr_html_(self) -> str:
+        return "\n".join(map(as_html, self._with_warnings()))
+
+
+def printable(text: str) -> str:
+    """Text without the control characters that a terminal would obey."""
+    return "".join(" " if unicodedata.category(c) == "Cc" or "\u202a" <= c <= "\u202e" else c for c in text)
+
+
+def _as_text(block: Block) -> str:
+    if isinstance(block, Paragraph):
+        return printable(block.text)
+    rows = [[printable(cell) for cell in row] for row in (block.columns, *block.rows)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    pad = {"l": str.ljust, "r": str.rjust}
+    lines = ("  ".join(pad[a](c, w) for c, w, a in zip(row, widths, block.align, strict=True)) for row in rows)
+    return "\n".join(["", printable(block.title), *(f"  {line}".rstrip() for line in lines)])
+
+
+def as_html(block: Block) -> str:
+    if isinstance(block, Paragraph):
+        text = html.escape(printable(block.text))
+        return f'<p class="{block.role}">{f"<b>{text}</b>" if block.role in ("title", "headline") else text}</p>'
+
+    def row(cells: Sequence[str], tag: str) -> str:
+        sides = ("left" if a == "l" else "right" for a in block.align)
+        pairs = zip(cells, sides, strict=True)
+        return "<tr>" + "".join(f'<{tag} style="text-align:{s}">{html.escape(printable(c))}</{tag}>' for c, s in pairs) + "</tr>"
+
+    head, body = row(block.columns, "th"), "".join(row(cells, "td") for cells in block.rows)
+    caption = f'<caption style="text-align:left"><b>{html.escape(printable(block.title))}</b></caption>'
+    return f"<table>{caption}<thead>{head}</thead><tbody>{body}</tbody></table>"
+
+
+def index_text(beta: float) -> str:
+    return "-" if math.isnan(beta) else f"{beta:.3f}"
+
+
+def probability_text(pf: float) -> str:
+    return "-" if math.isnan(pf) else f"{pf:.2e}" if 0 < pf < 0.01 else f"{pf:.4g}"
+
+
+def number_text(value: float | None, digits: int = 5) -> str:
+    return "-" if value is None or math.isnan(value) else f"{value + 0.0:.{digits}g}"
+
+
+def plain(value: Any) -> Any:
+    """Nested plain values, fit for strict JSON. An estimate gives its `pf` and `beta`."""
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist())
+    if isinstance(value, Estimate):
+        return plain({"pf": value.pf, "beta": value.beta})
+    return [plain(item) for item in value] if isinstance(value, list | tuple) else value

@@ -1,0 +1,137 @@
+"""A problem: checks, the correlations of their variables, and the structure that they are about."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, field, replace
+from typing import TypeAlias, TypedDict, Unpack
+
+from trussrel.checks.base import Check
+from trussrel.errors import InputError, finite, located, shorten, unknown, whole
+from trussrel.probability.space import Space
+from trussrel.probability.variables import Variable
+from trussrel.reliability.run import Progress, Run
+from trussrel.structures.model import Structure
+from trussrel.study import analysis
+from trussrel.study.response import LoadPath, push
+from trussrel.study.result import FailureMode, Result
+
+Pairs: TypeAlias = Mapping[tuple[Variable, Variable], float]
+
+
+class Options(TypedDict, total=False):
+    """How to analyse a problem."""
+
+    cov: float  # the target c.o.v. of each sampled probability; 0.02 by default
+    seed: int
+    modes: int  # how many of the leading modes to list; 50 by default
+    max_evaluations: int | None  # for each check; by default what takes about a minute
+    executor: Executor | None  # computes the batches of samples
+    progress: Progress | None
+
+
+@dataclass(frozen=True)
+class Problem:
+    """What a problem file holds. The system fails when any check does."""
+
+    checks: Sequence[Check] = ()
+    correlations: Pairs = field(default_factory=dict)
+    structure: Structure | None = None
+    title: str = ""
+    units: str = ""
+    parameters: Mapping[str, float] = field(default_factory=dict, compare=False)  # those that it was built with
+    variables: Sequence[Variable] = field(default=(), compare=False)  # all that were defined, used or not
+    files: Sequence[str] = field(default=(), compare=False)  # where it was read from, the problem file first
+    warnings: Sequence[str] = field(default=(), compare=False)  # from reading it
+
+    def __post_init__(self) -> None:
+        checks = tuple(self.checks) if isinstance(self.checks, Iterable) else (self.checks,)
+        for check in checks:
+            if not isinstance(check, Check):
+                raise InputError(f"{shorten(check)} is not a check; wrap an expression in Formula(...)", "checks")
+        object.__setattr__(self, "checks", checks)
+        object.__setattr__(self, "correlations", _checked_pairs(self.correlations))
+        if self.structure is None:
+            object.__setattr__(self, "structure", next((c.structure for c in checks if c.structure), None))
+        self.named_checks()
+
+    @property
+    def file(self) -> str:
+        return self.files[0] if self.files else ""
+
+    def named_checks(self) -> dict[str, Check]:
+        """Each check by its name. One without a name gets that of its kind, numbered from the second on."""
+        given = [check.name for check in self.checks if check.name]
+        named: dict[str, Check] = {}
+        for check in self.checks:
+            name = check.name or analysis.unused_name(check.kind, [*given, *named], "{} {}")
+            if name in named:
+                raise InputError("two checks have this name; rename one", f"checks.{name}")
+            named[name] = check
+        return named
+
+    def analyze(self, **options: Unpack[Options]) -> Result:
+        """Find the failure modes and the system index."""
+        run, listed = settings(options)
+        with located(file=self.file):
+            return analysis.analyze(self, run, listed)
+
+    def push(self) -> LoadPath:
+        """Scale the mean loads from zero to collapse, with every variable at its mean."""
+        with located(file=self.file):
+            if self.structure is None:
+                raise InputError("there is no structure to push; add nodes, members and loads", "structure")
+            path = push(self.structure)
+        return replace(path, title=self.title, warnings=(*self.warnings, *path.warnings))
+
+
+def settings(options: Options) -> tuple[Run, int]:
+    """The checked settings of a run, and the number of modes to list."""
+    for key in options:
+        if key not in Options.__annotations__:
+            raise InputError(unknown("option", key, Options.__annotations__))
+    cov, most = finite(options.get("cov", 0.02), "cov"), options.get("max_evaluations")
+    if not 0 < cov < 1:
+        raise InputError(f"must lie between 0 and 1, such as 0.02 for 2%, not {cov:g}", "cov")
+    run = Run(
+        cov,
+        whole(options.get("seed", 0), "seed", 0),
+        None if most is None else whole(most, "max_evaluations", 100),
+        options.get("executor"),
+        options.get("progress"),
+    )
+    return run, whole(options.get("modes", 50), "modes", 1)
+
+
+def _checked_pairs(correlations: Pairs | None) -> dict[tuple[Variable, Variable], float]:
+    pairs: dict[tuple[Variable, Variable], float] = {}
+    if not isinstance(correlations or {}, Mapping):
+        raise InputError("give a dictionary such as {(R, S): 0.3}", "correlations")
+    for pair, value in (correlations or {}).items():
+        if not (isinstance(pair, tuple) and len(pair) == 2 and all(isinstance(v, Variable) for v in pair)):
+            raise InputError(f"a key must be a pair of variables, as in {{(R, S): 0.3}}, not {shorten(pair)}", "correlations")
+        if pairs.get((pair[1], pair[0]), value) != value:
+            raise InputError("is given twice with different values; keep one", f"correlations.{pair[0].name}.{pair[1].name}")
+        pairs[pair] = value
+    Space([(variable, ()) for pair in pairs for variable in pair], pairs)  # refuses what no joint distribution has
+    return pairs
+
+
+def analyze(*checks: Check, correlations: Pairs | None = None, **options: Unpack[Options]) -> Result:
+    """The failure modes and the system index of some checks. `correlations` is like `{(R, S): 0.3}`.
+
+    >>> import trussrel as tr
+    >>> R, S = tr.Normal("R", mean=100, std=8), tr.Normal("S", mean=60, std=6)
+    >>> round(tr.analyze(tr.Formula(R - S)).beta, 9)
+    4.0
+    """
+    if not checks:
+        raise InputError("there is nothing to analyse; pass one or more checks", "checks")
+    return Problem(checks, correlations or {}).analyze(**options)
+
+
+def form(check: Check, correlations: Pairs | None = None, *, seed: int = 0) -> tuple[FailureMode, ...]:
+    """The design points of a check by rising beta, from the search alone. Nothing is sampled to correct them."""
+    problem = Problem([check], correlations or {})
+    return analysis.design_points(problem, settings({"seed": seed})[0])

@@ -1,0 +1,219 @@
+"""Deterministic analyses of a structure: its state, its allowable and collapse loads, and its whole load path."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import chain, pairwise
+from typing import Any
+
+import numpy as np
+
+from trussrel.arrays import Array, Indices
+from trussrel.errors import AnalysisError, finite, positive
+from trussrel.mechanics.case import Case
+from trussrel.mechanics.convex import Solution, solve_holonomic, solve_limit
+from trussrel.mechanics.events import changes
+from trussrel.mechanics.path import first_crossing, load_path
+from trussrel.mechanics.planes import Planes
+from trussrel.mechanics.skeleton import Skeleton
+from trussrel.structures.assembly import Assembly
+from trussrel.structures.model import Name, Structure, require_structure
+from trussrel.study.display import Block, Displayed, Paragraph, Table, number_text, plain
+from trussrel.version import FORMAT, __version__
+
+_MOST_DISPLACEMENTS = 500_000  # nodes times events in the JSON of a load path
+_SHOWN = 30
+
+
+class ByNode(Mapping[str, dict[str, float]]):
+    """Values by node and direction, read from one array."""
+
+    def __init__(self, skeleton: Skeleton, values: Array, nodes: Mapping[str, int] | None = None) -> None:
+        self.skeleton, self.array = skeleton, values.reshape(skeleton.held.shape)
+        self._nodes = skeleton.node_numbers if nodes is None else nodes
+
+    def __getitem__(self, node: Name) -> dict[str, float]:
+        return dict(zip(self.skeleton.directions, (self.array[self._nodes[str(node)]] + 0.0).tolist(), strict=True))
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._nodes)
+
+    def __len__(self) -> int:
+        return len(self._nodes)
+
+    def __repr__(self) -> str:
+        return repr(dict(self))
+
+    def largest(self) -> tuple[str, str]:
+        """The node and direction of the largest translation."""
+        sizes = np.abs(self.array[:, : self.skeleton.coordinates.shape[1]])
+        node, direction = np.unravel_index(np.argmax(sizes), sizes.shape)
+        return self.skeleton.nodes[node], self.skeleton.directions[direction]
+
+
+@dataclass(frozen=True)
+class State:
+    """The response to one load. Tension and sagging are positive."""
+
+    displacements: ByNode
+    axial: Mapping[str, float]
+    moments: Mapping[str, tuple[float, float]]  # at the start and the end; empty for a truss
+    reactions: ByNode
+    plastic: Mapping[str, float]  # the plastic elongation of each member
+
+
+@dataclass(frozen=True)
+class Event:
+    """A change along the load path. `node` is that of a hinge; one in a span has a `position` between 0 and 1."""
+
+    factor: float
+    member: str
+    node: str | None
+    position: float | None
+    sense: str  # "tension", "compression", "hinge" or "unload"
+    displacements: ByNode
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LoadPath(Displayed):
+    """From zero load to collapse."""
+
+    collapse_factor: float  # infinite if the structure never collapses
+    events: tuple[Event, ...]
+    state: State | None  # at factor 1; None past collapse
+    title: str = ""
+    warnings: Sequence[str] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON result. A very long path gives the displacements of the nodes that move most."""
+        events = [dict(vars(event)) for event in self.events]
+        if self.is_abridged:
+            last = self.events[-1].displacements
+            kept: Indices = np.argsort(-np.nan_to_num(np.abs(last.array)).max(axis=1))[: _MOST_DISPLACEMENTS // len(events)]
+            for event in events:
+                event["displacements"] = {n: event["displacements"][n] for n in map(last.skeleton.nodes.__getitem__, kept)}
+        head = {"format": FORMAT, "title": self.title, "version": __version__, "warnings": self.warnings}
+        state = self.state and vars(self.state)
+        return plain(head | {"collapse_factor": self.collapse_factor, "events": events, "state": state})
+
+    @property
+    def is_abridged(self) -> bool:
+        return sum(len(event.displacements) for event in self.events) > _MOST_DISPLACEMENTS
+
+    def blocks(self) -> list[Block]:
+        blocks: list[Block] = [Paragraph(self.title, "title")] if self.title else []
+        collapses = math.isfinite(self.collapse_factor)
+        verdict = f"Collapse at {self.collapse_factor:.6g} times the mean loads" if collapses else "It never collapses"
+        blocks.append(Paragraph(verdict, "headline"))
+        if self.events:
+            node, direction = self.events[-1].displacements.largest()
+            rows = [
+                [number_text(e.factor, 6), e.member, _what(e), number_text(e.displacements[node][direction])]
+                for e in self.events
+            ]
+            if len(rows) > _SHOWN:
+                rows[_SHOWN - 10 : -10] = [["...", f"{len(rows) - _SHOWN} more", "", ""]]
+            blocks.append(Table("Events", ["Factor", "Member", "Event", f"{node}.{direction}"], rows, "rllr"))
+        if self.state is None:
+            return [*blocks, Paragraph("The mean loads are beyond collapse, so there is no state at factor 1.", "note")]
+        return [*blocks, *_state_tables(self.state)]
+
+
+def _what(event: Event) -> str:
+    place = f" at {event.node}" if event.node else "" if event.position is None else f" at {event.position:g} L"
+    return {"hinge": "hinge", "unload": "unloads"}.get(event.sense, f"yields in {event.sense}") + place
+
+
+def _state_tables(state: State) -> Iterator[Table]:
+    def table(title: str, columns: Sequence[str], values: Mapping[str, Sequence[float]]) -> Table:
+        numbers = np.nan_to_num(np.array(list(values.values())))
+        scales = np.abs(numbers).max(axis=0)
+        shown = np.sort(np.argsort(-(np.abs(numbers) / (scales + 1e-300)).max(axis=1), kind="stable")[:12])
+        names, noise = list(values), 1e-10 * scales.max()
+        rows = [[names[i], *(number_text(0.0 if abs(x) < noise else x) for x in values[names[i]])] for i in shown]
+        title += " at factor 1" + (f" (the largest {len(rows)} of {len(names)})" if len(rows) < len(names) else "")
+        return Table(title, columns, rows, "l" + "r" * (len(columns) - 1))
+
+    directions = state.displacements.skeleton.directions
+    for title, by_node in (("Displacements", state.displacements), ("Reactions", state.reactions)):
+        yield table(title, ["Node", *directions], {node: list(values.values()) for node, values in by_node.items()})
+    forces = {name: [axial, *state.moments.get(name, ())] for name, axial in state.axial.items()}
+    yield table("Member forces", ["Member", "N"] + ["M start", "M end"] * bool(state.moments), forces)
+
+
+def _displacements(skeleton: Skeleton, solution: Solution) -> ByNode:
+    return ByNode(skeleton, np.where(skeleton.is_loose, np.nan, solution.displacements))
+
+
+def _state(case: Case, solution: Solution) -> State:
+    skeleton = case.skeleton
+    forces = solution.forces.reshape(-1, skeleton.width) + 0.0
+    plastic = (Planes(case, solution.planes).matrix.T @ solution.multipliers)[:: skeleton.width]
+    supports = {skeleton.nodes[node]: int(node) for node in np.flatnonzero(skeleton.held.any(axis=1))}
+    return State(
+        _displacements(skeleton, solution),
+        dict(zip(skeleton.members, forces[:, 0].tolist(), strict=True)),
+        {name: (row[1], row[2]) for name, row in zip(skeleton.members, forces.tolist(), strict=True) if len(row) == 3},
+        ByNode(skeleton, case.reactions(solution.forces), supports),
+        dict(zip(skeleton.members, plastic.tolist(), strict=True)),
+    )
+
+
+def _at(structure: Structure, values: Mapping[str, float] | None, elastic: bool = True) -> tuple[Assembly, Case]:
+    assembly = Assembly(require_structure(structure), elastic=elastic)
+    return assembly, assembly.case_at(values or {})
+
+
+def holonomic(structure: Structure, factor: float = 1.0, values: Mapping[str, float] | None = None) -> State:
+    """The elastic-plastic state under a multiple of the loads, from the quadratic program in cvxpy.
+
+    Variables are at their means, except those in `values`, which may be a mode's design point. Raises `AnalysisError`
+    if the structure collapses.
+    """
+    case = _at(structure, values)[1].scaled(finite(factor, "factor"))
+    solution = solve_holonomic(case)
+    if solution is None:
+        raise AnalysisError(f"the structure collapses before the load factor {factor:g}; collapse_factor() says where")
+    return _state(case, solution)
+
+
+def collapse_factor(structure: Structure, values: Mapping[str, float] | None = None) -> float:
+    """The multiple of the loads at which the structure collapses, from the linear program of limit analysis in cvxpy."""
+    return solve_limit(_at(structure, values, elastic=False)[1])[0]
+
+
+def allowable_load_factor(
+    structure: Structure,
+    node: Name,
+    direction: str,
+    limit: float,
+    values: Mapping[str, float] | None = None,
+    *,
+    relative_to: Name | None = None,
+) -> float:
+    """The least multiple of the loads at which a displacement's magnitude reaches the limit, or the structure collapses."""
+    assembly, case = _at(structure, values)
+    return first_crossing(case, assembly.gauge(node, direction, relative_to), positive(limit, "limit"))[0]
+
+
+def push(structure: Structure, values: Mapping[str, float] | None = None) -> LoadPath:
+    """The exact holonomic path as the loads grow from zero, with variables at their means or at `values`."""
+    case = _at(structure, values)[1]
+    events, state, end = [], None, math.inf
+    for segment, following in pairwise(chain(load_path(case), [None])):
+        assert segment is not None
+        end = segment.end
+        if state is None and end >= 1 - 1e-12:
+            state = _state(case, segment.at(1.0))
+        moved = _displacements(case.skeleton, segment.at(end)) if math.isfinite(end) else None
+        for section, yields in changes(case, segment, following):
+            assert moved is not None
+            sense = section.sense if yields else "unload"
+            events.append(Event(float(end), section.member, section.node, section.position, sense, moved))
+    path = LoadPath(float(end), tuple(events), state)
+    if path.is_abridged:
+        note = "the path is so long that its JSON gives the displacements at each event only for the nodes that move most"
+        return LoadPath(path.collapse_factor, path.events, state, warnings=(note,))
+    return path

@@ -1,0 +1,141 @@
+"""What an analysis returns."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from trussrel.arrays import Array
+from trussrel.errors import InputError
+from trussrel.reliability.estimate import Estimate
+from trussrel.study.display import Block, Displayed, Paragraph, plain
+from trussrel.study.summary import summarise
+from trussrel.version import FORMAT, __version__
+
+if TYPE_CHECKING:
+    from trussrel.study.problem import Problem
+
+
+@dataclass(frozen=True)
+class FailureMode:
+    """A design point. The dictionaries are by variable name; a structural mode also says what yields there."""
+
+    name: str
+    check: str
+    beta: float
+    pf: float
+    design_point: Mapping[str, float]
+    u: Mapping[str, float]
+    alpha: Mapping[str, float]
+    importance: Mapping[str, float]
+    margin: str | None = None  # of a mechanism
+    hinges: Sequence[Mapping[str, Any]] | None = None
+    bars: Sequence[Mapping[str, Any]] | None = None
+    shape: Mapping[str, Mapping[str, float]] | None = None
+
+    def drivers(self) -> list[tuple[str, float]]:
+        """The variables by falling importance, with the copies of each one added up."""
+        shares: dict[str, float] = {}
+        for name, share in self.importance.items():
+            variable = name.partition("[")[0]
+            shares[variable] = shares.get(variable, 0.0) + share
+        return sorted(shares.items(), key=lambda pair: -round(pair[1], 9))
+
+    def __repr__(self) -> str:
+        return f"<FailureMode {self.name}: beta {self.beta:.3f}, pf {self.pf:.3g}>"
+
+
+@dataclass(frozen=True)
+class CheckResult(Estimate):
+    """One check's own estimate. What its kind adds is in `details`, and can be read as attributes too."""
+
+    kind: str = ""
+    details: Mapping[str, Any] = field(default_factory=dict, repr=False)
+
+    def __getattr__(self, name: str) -> Any:
+        try:
+            return vars(self)["details"][name]
+        except KeyError:
+            raise AttributeError(name) from None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result(Displayed):
+    """The system's estimate, its modes by rising beta, and their correlations."""
+
+    problem: Problem
+    seed: int
+    seconds: float
+    warnings: tuple[str, ...]
+    system: Estimate | None  # None without checks
+    estimates: Mapping[str, Estimate]  # the first-order ones
+    modes: tuple[FailureMode, ...]
+    correlation: Array
+    checks: Mapping[str, CheckResult]
+    members: Mapping[str, float]  # the share of the failure probability in which each member yields
+
+    def _system(self) -> Estimate:
+        if self.system is None:
+            raise InputError("the problem has no checks, so there is no system index; add one", "checks")
+        return self.system
+
+    @property
+    def beta(self) -> float:
+        return self._system().beta
+
+    @property
+    def pf(self) -> float:
+        return self._system().pf
+
+    @property
+    def cov(self) -> float:
+        return self._system().cov
+
+    def meets(self, target_beta: float) -> bool:
+        return self.beta >= target_beta
+
+    def verdict(self, target_beta: float) -> Paragraph:
+        """Whether the system index meets a target, and whether the sampling error leaves that in doubt."""
+        text = f"The target beta = {target_beta:g} is {'met' if self.meets(target_beta) else 'MISSED'}"
+        if abs(self.beta - target_beta) < 2 * self._system().beta_error:
+            return Paragraph(f"{text}, but by less than two standard errors; a smaller --cov would settle it.", "warning")
+        return Paragraph(f"{text}.", "headline" if self.meets(target_beta) else "warning")
+
+    def unsafe_estimates(self) -> list[str]:
+        """The first-order estimates whose index is above the system's by more than the sampling error explains."""
+        if self.system is None or not math.isfinite(self.beta):
+            return []
+        return [
+            name
+            for name, estimate in self.estimates.items()
+            if estimate.beta - self.beta > max(2.5 * math.hypot(self.system.beta_error, estimate.beta_error), 1e-3)
+        ]
+
+    def blocks(self) -> list[Block]:
+        return summarise(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON result: plain values only, with None for what is infinite or undefined."""
+        system = None if self.system is None else vars(self.system) | {"estimates": self.estimates}
+        return plain(
+            {
+                "format": FORMAT,
+                "title": self.problem.title,
+                "units": self.problem.units,
+                "version": __version__,
+                "seed": self.seed,
+                "seconds": self.seconds,
+                "warnings": self.warnings,
+                "parameters": self.problem.parameters,
+                "system": system,
+                "modes": [{key: v for key, v in vars(mode).items() if v is not None} for mode in self.modes],
+                "correlation": self.correlation,
+                "checks": {
+                    name: {key: v for key, v in vars(check).items() if key != "details"} | dict(check.details)
+                    for name, check in self.checks.items()
+                },
+                "members": self.members,
+            }
+        )

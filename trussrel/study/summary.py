@@ -1,0 +1,117 @@
+"""The result of an analysis for people: the index first, then what drives it, then the estimates."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+from trussrel.reliability.estimate import Estimate
+from trussrel.study.display import Block, Paragraph, Table, index_text, number_text, probability_text
+
+if TYPE_CHECKING:
+    from trussrel.study.result import Result
+
+ESTIMATE_NAMES = {
+    "first_order": "First-order union",
+    "ditlevsen_lower": "Ditlevsen, lower bound on pf",
+    "ditlevsen_upper": "Ditlevsen, upper bound on pf",
+    "shiraishi": "Shiraishi",
+    "vanmarcke": "Vanmarcke",
+    "weakest_mode": "Weakest mode alone",
+}
+_SHOWN = 8
+
+
+def summarise(result: Result) -> list[Block]:
+    blocks: list[Block] = [Paragraph(result.problem.title, "title")] if result.problem.title else []
+    if result.system is None:
+        return [*blocks, Paragraph("There are no checks, so there is no system index.", "note")]
+    blocks += [Paragraph(headline(result.system), "headline"), Paragraph(method_text(result), "note")]
+    if result.modes:
+        blocks += [modes_table(result, _SHOWN), *estimates_blocks(result)]
+    return [*blocks, *checks_tables(result), *members_table(result, _SHOWN)]
+
+
+def headline(system: Estimate) -> str:
+    if not system.cov:
+        return f"System index beta = {system.beta:.4f}, pf = {probability_text(system.pf)}"
+    return (
+        f"System index beta = {system.beta:.3f} +/- {system.beta_error:.3f}, "
+        f"pf = {probability_text(system.pf)} (c.o.v. {100 * system.cov:.2g}%)"
+    )
+
+
+def method_text(result: Result) -> str:
+    assert result.system is not None
+    count = result.system.evaluations
+    return f"Method: {result.system.method}; {count:,} evaluation{'s' * (count != 1)} in {result.seconds:.1f} s"
+
+
+def modes_table(result: Result, count: int) -> Table:
+    modes = result.modes[:count]
+    has_margins = any(mode.margin and len(mode.margin) <= 40 for mode in modes)
+    rows = []
+    for mode in modes:
+        drivers = [f"{name} {share:.0%}" for name, share in mode.drivers()[:3] if share >= 0.005]
+        row = [mode.name, index_text(mode.beta), probability_text(mode.pf), ", ".join(drivers)]
+        rows.append(row + [mode.margin if mode.margin and len(mode.margin) <= 40 else ""] * has_margins)
+    title = "Failure modes" if len(modes) == len(result.modes) else f"The leading {len(modes)} failure modes"
+    return Table(title, ["Mode", "beta", "pf", "Driven by"] + ["Margin"] * has_margins, rows, "lrrl" + "l" * has_margins)
+
+
+def estimates_blocks(result: Result) -> list[Block]:
+    unsafe, estimates = result.unsafe_estimates(), result.estimates
+    names = ESTIMATE_NAMES if len(result.modes) > 1 else {"first_order": "FORM"}
+    rows = [
+        [label, index_text(estimates[name].beta), probability_text(estimates[name].pf), "unsafe side" * (name in unsafe)]
+        for name, label in names.items()
+    ]
+    blocks: list[Block] = [Table("First-order estimates", ["Estimate", "beta", "pf", ""], rows, "lrrl")]
+    if set(unsafe) & set(names):
+        blocks.append(Paragraph("Estimates on the unsafe side understate the probability. Use the system index.", "note"))
+    return blocks
+
+
+def checks_tables(result: Result) -> Iterator[Table]:
+    if len(result.checks) > 1:
+        rows = [
+            [name, check.kind, index_text(check.beta), probability_text(check.pf), _cov_text(check.cov)]
+            for name, check in sorted(result.checks.items(), key=lambda pair: (math.isnan(pair[1].beta), pair[1].beta))
+        ]
+        yield Table("Checks", ["Check", "Kind", "beta", "pf", "c.o.v."], rows, "llrrr")
+    rows = [[name, *fact] for name, check in result.checks.items() for fact in _facts(check.details)]
+    if rows:
+        yield Table("Further results", ["Check", "Quantity", "Value"], rows, "llr")
+
+
+def _cov_text(cov: float) -> str:
+    return "-" if math.isnan(cov) else f"{100 * cov:.2g}%" if cov else "exact"
+
+
+_FACT_NAMES = {
+    "complete": "all mechanisms listed",
+    "mechanisms": "mechanisms known",
+    "explained": "share of pf that they explain",
+    "collapse_factor": "collapse load factor at the means",
+    "allowable_load_factor": "allowable load factor at the means",
+}
+
+
+def _facts(details: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+    for key, value in details.items():
+        label = prefix + _FACT_NAMES.get(key, key.replace("_", " "))
+        if isinstance(value, Estimate):
+            yield label, f"pf = {probability_text(value.pf)}"
+        elif isinstance(value, Mapping) and key != "members":
+            yield from _facts(value, f"{label}: ")
+        elif isinstance(value, bool):
+            yield label, "yes" if value else "no"
+        elif isinstance(value, int | float):
+            yield label, f"{value:.1%}" if key == "explained" else number_text(value)
+
+
+def members_table(result: Result, count: int) -> Iterator[Table]:
+    leading = sorted(result.members.items(), key=lambda pair: -pair[1])[:count]
+    if rows := [[name, f"{share:.0%}"] for name, share in leading if share >= 0.005]:
+        yield Table("Members that yield in the failures", ["Member", "Share of pf"], rows, "lr")
