@@ -53,7 +53,9 @@ class Displacement(Check):
         return StructuralState(assembly, gauge), assembly.terms.uses
 
     def assess(self, state: StructuralState | ProportionalState, run: Run) -> Finding:
-        finding = state.assess(run) if isinstance(state, ProportionalState) else summarise(state, assess(state, run), run)
+        finding = (
+            state.assess(run) if isinstance(state, ProportionalState) else summarise(state, assess(state, run), run)
+        )
         assembly = state.assembly
         assert state.gauge is not None
         run.tell("following the load path")

@@ -35,7 +35,9 @@ def run(arguments: list[str]) -> int:
     except Exception as error:
         if os.environ.get("TRUSSREL_DEBUG"):
             raise
-        return _stop(f"error: a fault in trussrel, {error!r}; TRUSSREL_DEBUG=1 shows where. Please report it.", NO_ANSWER)
+        return _stop(
+            f"error: a fault in trussrel, {error!r}; TRUSSREL_DEBUG=1 shows where. Please report it.", NO_ANSWER
+        )
     return 0
 
 

@@ -85,7 +85,9 @@ class Keys(BaseModel):
         except ValidationError as invalid:
             error = invalid.errors()[0]
             key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in error["loc"])[1:]
-            if isinstance(cause := error.get("ctx", {}).get("error"), ValueError) and isinstance(cause.args[0], InputError):
+            if isinstance(cause := error.get("ctx", {}).get("error"), ValueError) and isinstance(
+                cause.args[0], InputError
+            ):
                 raise InputError(cause.args[0].message, f"{key}.{cause.args[0].key}".rstrip(".")) from None
             if error["type"] == "missing":
                 raise InputError("is missing; add it", key) from None

@@ -85,7 +85,9 @@ def _parse(content: bytes) -> dict[str, Any]:
             raise InputError(f"is not valid TOML: {error}; look for a bracket or quote that is not closed") from None
         line = text.split("\n")[int(found[1]) - 1].strip()
         cause = str(error)[: found.start()]
-        raise InputError(f"{cause} in {shorten(line)}; {_toml_remedy(cause, line)}", f"line {found[1]}, column {found[2]}") from None
+        raise InputError(
+            f"{cause} in {shorten(line)}; {_toml_remedy(cause, line)}", f"line {found[1]}, column {found[2]}"
+        ) from None
 
 
 def _toml_remedy(cause: str, line: str) -> str:
@@ -109,7 +111,9 @@ def _require_known_format(document: Mapping[str, Any]) -> None:
 def _read_parameters(table: Any) -> dict[str, float]:
     for name in require_table(table, "parameters"):
         if not NAME.fullmatch(name):
-            raise InputError("cannot stand in a formula; use letters, digits and _, a letter first", f"parameters.{name}")
+            raise InputError(
+                "cannot stand in a formula; use letters, digits and _, a letter first", f"parameters.{name}"
+            )
     return {name: finite(value, f"parameters.{name}") for name, value in table.items()}
 
 

@@ -178,7 +178,9 @@ class BatchSolver:
             if before and after:
                 return _across_jump(factor, case, before, after)
         sign = math.copysign(1.0, self.gauge @ state.displacements)
-        virtual = Solution(sign * adjoint.displacements, sign * adjoint.forces, state.planes, sign * adjoint.multipliers)
+        virtual = Solution(
+            sign * adjoint.displacements, sign * adjoint.forces, state.planes, sign * adjoint.multipliers
+        )
         return Critical(factor, case, state, virtual, False, -1.0)
 
     def _critical_by_definition(self, values: Array, limits: Array) -> Critical | None:

@@ -79,7 +79,10 @@ def solve_holonomic(case: Case) -> Solution | None:
     linear = -scaled.to_forces.T @ (flexibility @ case.fixed_end_forces) / energy
     sizes = np.sqrt(scaled.normals.multiply(scaled.normals).sum(axis=1))
     sizes = np.where(sizes > 0, sizes, 1.0)
-    normals, limits = (scipy.sparse.diags_array(1 / sizes) @ scaled.normals).tocsr(), (1 - scaled.planes.offsets) / sizes
+    normals, limits = (
+        (scipy.sparse.diags_array(1 / sizes) @ scaled.normals).tocsr(),
+        (1 - scaled.planes.offsets) / sizes,
+    )
     if not len(limits):
         return Solution(skeleton.expand(displacements), elastic, np.zeros(0, int), np.zeros(0))
 

@@ -33,7 +33,11 @@ def enumerate_mechanisms(case: Case) -> list[Solution] | None:
     planes = all_planes(skeleton)
     _, stations, faces = split_number(planes)
     planes = planes[(stations % MIDDLE == 0) & (faces % 2 == 0)]  # the next face is the opposite sense
-    if len(planes) > _MOST_SECTIONS or len(skeleton.carried) > _MOST_FORCES or face_ranges(skeleton).max() == FACE_COUNT:
+    if (
+        len(planes) > _MOST_SECTIONS
+        or len(skeleton.carried) > _MOST_FORCES
+        or face_ranges(skeleton).max() == FACE_COUNT
+    ):
         return None
     flows = _circuits(_self_stresses(skeleton) @ _directions(case, planes).T)
     if flows is None:
@@ -143,4 +147,6 @@ def place_span_hinges(mechanism: Solution, case: Case) -> Solution:
         if np.isfinite(power.max()):
             numbers, best = trials[power.argmax()], np.maximum(flows[power.argmax()], 0)
     locked = -(case.stiffness @ (Planes(case, numbers).matrix.T @ best))
-    return Solution(skeleton.expand(case.respond(np.zeros(len(skeleton.free)), locked)[0]), mechanism.forces, numbers, best)
+    return Solution(
+        skeleton.expand(case.respond(np.zeros(len(skeleton.free)), locked)[0]), mechanism.forces, numbers, best
+    )

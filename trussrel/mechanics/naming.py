@@ -74,7 +74,10 @@ def name_mechanism(skeleton: Skeleton, flow: Flow, velocities: Array) -> str:
     in_span = members[(stations % LAST != 0) & (flow.rotations != 0)]
     motion = velocities.reshape(-1, 3)[:, :2]
     # Hinges that also shorten move everything a little; the kind is set by what they turn.
-    noise = 1e-6 * np.abs(flow.rotations).max() * skeleton.lengths.mean() + 2 * np.abs(flow.elongations[flow.rotations != 0]).sum()
+    noise = (
+        1e-6 * np.abs(flow.rotations).max() * skeleton.lengths.mean()
+        + 2 * np.abs(flow.elongations[flow.rotations != 0]).sum()
+    )
     moving = np.union1d(np.flatnonzero((np.abs(motion).max(axis=1) > noise)[skeleton.ends].any(axis=1)), in_span)
     where = _listed(section.node or section.member for section in sections)
     if not len(moving):
@@ -90,7 +93,9 @@ def name_mechanism(skeleton: Skeleton, flow: Flow, velocities: Array) -> str:
     if len(sections) <= 6:
         return f"{kind} at {where}"
     drift = np.abs(np.diff(motion[skeleton.ends, 0], axis=1)[:, 0])
-    heights = skeleton.coordinates[skeleton.ends[drift > 0.05 * drift.max()] if drift.max() > noise else skeleton.ends[moving], 1]
+    heights = skeleton.coordinates[
+        skeleton.ends[drift > 0.05 * drift.max()] if drift.max() > noise else skeleton.ends[moving], 1
+    ]
     return f"{kind} from y = {heights.min():g} to {heights.max():g}, {len(sections)} hinges"
 
 

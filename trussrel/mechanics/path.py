@@ -79,7 +79,9 @@ class _Tracer:
         self.stiffnesses = (self.normals @ case.stiffness).multiply(self.normals).sum(axis=1)
         by_force = case.skeleton.lever_arms[0]
         # A rate of utilisation below this is rounding.
-        self.noise = 1e-10 * (abs(self.normals) @ by_force * np.abs(self.elastic[1] / by_force).max() + abs(self.demands))
+        self.noise = 1e-10 * (
+            abs(self.normals) @ by_force * np.abs(self.elastic[1] / by_force).max() + abs(self.demands)
+        )
         self.gram = GramFactor()
         self.active: list[int] = []
         self.multipliers: Array = np.zeros(0)
@@ -149,7 +151,9 @@ class _Tracer:
         scale = self.stiffnesses[plane] + undoing**2 @ self.stiffnesses[self.active]
         pivot = coupling[plane] - half @ half
         if pivot < 1e-6 * scale:  # the difference has lost its digits, but the energy itself has not
-            stress = self._flow([*self.active, plane], np.append(-undoing, 1.0))[1].reshape(-1, self.case.skeleton.width)
+            stress = self._flow([*self.active, plane], np.append(-undoing, 1.0))[1].reshape(
+                -1, self.case.skeleton.width
+            )
             pivot = np.einsum("mi,mij,mj->", stress, self.case.flexibility_blocks, stress)
         undoing[undoing**2 * self.stiffnesses[self.active] < 1e-14 * scale] = 0
         return half, undoing, float(pivot) if pivot > 1e-14 * scale else 0.0

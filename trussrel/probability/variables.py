@@ -32,7 +32,9 @@ class Variable(Symbol):
     ) -> None:
         with located(f"variables.{name}"):
             if not isinstance(name, str) or not NAME.fullmatch(name):
-                raise InputError(f"{shorten(name)} cannot stand in a formula; use letters, digits and _, a letter first")
+                raise InputError(
+                    f"{shorten(name)} cannot stand in a formula; use letters, digits and _, a letter first"
+                )
             self.name = name
             whole = distribution if isinstance(distribution, laws.Distribution) else laws.Wrapped(distribution)
             self.distribution = _truncated(whole, lower, upper)

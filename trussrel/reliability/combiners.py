@@ -23,7 +23,9 @@ def _checked(betas: ArrayLike, correlation: ArrayLike) -> tuple[Array, Array]:
     if indices.ndim != 1 or not len(indices) or not np.isfinite(indices).all():
         raise InputError("needs one finite index for each mode", "betas")
     is_square = matrix.shape == (len(indices),) * 2
-    if not (is_square and np.allclose(matrix, matrix.T) and np.allclose(matrix.diagonal(), 1) and abs(matrix).max() < 1.0001):
+    if not (
+        is_square and np.allclose(matrix, matrix.T) and np.allclose(matrix.diagonal(), 1) and abs(matrix).max() < 1.0001
+    ):
         raise InputError(
             f"needs a symmetric {len(indices)} by {len(indices)} matrix of values from -1 to 1, with 1 on its diagonal",
             "correlation",

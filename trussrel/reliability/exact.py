@@ -60,7 +60,9 @@ def on_intervals(intervals: Intervals, evaluations: int = 0) -> Outcome:
     """The outcome of failing on these disjoint, rising intervals of one standard normal variable."""
     edges = [-math.inf, *(edge for interval in intervals for edge in interval), math.inf]
     gaps = tuple((lower, upper) for lower, upper in zip(edges[::2], edges[1::2], strict=True) if lower < upper)
-    masses = [np.logaddexp.reduce([-np.inf, *(normal.log_between(*piece) for piece in part)]) for part in (intervals, gaps)]
+    masses = [
+        np.logaddexp.reduce([-np.inf, *(normal.log_between(*piece) for piece in part)]) for part in (intervals, gaps)
+    ]
     return Outcome(
         Estimate.from_beta(-normal.from_tails(*masses), method="exact (one random variable)", evaluations=evaluations),
         partial(_draw_along, intervals, np.ones(1)) if intervals else None,

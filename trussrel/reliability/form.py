@@ -34,7 +34,9 @@ class _Point(NamedTuple):
         return bool(np.isfinite(self.values).all() and np.isfinite(self.gradients).all())
 
 
-def design_point(margins: Margins, start: Array, origin_fails: bool = False, tolerance: float = _TOLERANCE) -> Mode | None:
+def design_point(
+    margins: Margins, start: Array, origin_fails: bool = False, tolerance: float = _TOLERANCE
+) -> Mode | None:
     """The nearest point at which all margins are zero or less, from one start.
 
     If the origin fails, it is the nearest safe point of a single margin instead, and beta is negative.
@@ -90,7 +92,9 @@ def _minimise(evaluate: Callable[[Array], _Point], start: Array, tolerance: floa
 
 def _constraints(point: _Point, cuts: list[_Point], sizes: Array) -> tuple[Array, Array]:
     """The margins linearised here, and those linearised nearby, in units of distance."""
-    values = [np.minimum(cut.values + cut.gradients @ (point.u - cut.u), point.values) / sizes for cut in [point, *cuts]]
+    values = [
+        np.minimum(cut.values + cut.gradients @ (point.u - cut.u), point.values) / sizes for cut in [point, *cuts]
+    ]
     return np.concatenate(values), np.vstack([cut.gradients / sizes[:, None] for cut in [point, *cuts]])
 
 

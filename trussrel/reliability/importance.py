@@ -106,7 +106,9 @@ def importance_sampling(state: LimitState, plan: Plan, run: Run, budget: int) ->
     if plan.uses_control:
         cost = 0.5 + 0.03 * state.space.size + 2e-5 * plan.mixture.centres.size
         size = int(np.clip(4e5 / max(state.space.size, len(plan.mixture.shares)), 50, 5000))
-        streams.append(_Stream("sampling the known modes", False, size, cost, max(run.budget(cost), 20 * budget) // size))
+        streams.append(
+            _Stream("sampling the known modes", False, size, cost, max(run.budget(cost), 20 * budget) // size)
+        )
         # Enough that the one unseen failure takes only a small part of the variance that is allowed.
         goals = [max(2.5 * min(typical_weight, 12) / run.cov, 400), 0.7 * typical_weight / run.cov**2]
     else:

@@ -86,7 +86,9 @@ def combine(parts: Sequence[Part], run: Run) -> Outcome:
     live = [part for part in found if part.outcome.estimate.beta < math.inf] or found[:1]
     if len(live) == 1 or live[0].outcome.estimate.beta == -math.inf:
         outcome = _alone(live[0])
-    elif all(part.outcome.intervals is not None and part.state.space.names == live[0].state.space.names for part in live):
+    elif all(
+        part.outcome.intervals is not None and part.state.space.names == live[0].state.space.names for part in live
+    ):
         union = exact.on_intervals(exact.merged(piece for part in live for piece in part.outcome.intervals or ()))
         outcome = _alone(replace(live[0], outcome=union))
     elif live[0].outcome.estimate.pf > 0.7 and live[0].outcome.draw_survivors:

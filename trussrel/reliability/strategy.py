@@ -85,7 +85,9 @@ def _sample(state: LimitState, run: Run) -> Outcome:
         return _judged(subset_simulation(state, run, budget, reason), run)
     outcome, is_erratic = importance_sampling(state, plan, run, budget)
     falls_short = scout is not None and len(scout.failures) and scout.log_pf > outcome.estimate.log_pf + math.log(8)
-    if can_descend and (falls_short or (is_erratic and outcome.estimate.cov > max(0.1, run.cov) and not run.max_evaluations)):
+    if can_descend and (
+        falls_short or (is_erratic and outcome.estimate.cov > max(0.1, run.cov) and not run.max_evaluations)
+    ):
         state.evaluations += outcome.estimate.evaluations
         return _judged(subset_simulation(state, run, budget, reason), run)
     if is_erratic:

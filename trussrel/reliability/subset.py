@@ -35,7 +35,9 @@ def level_size(state: LimitState) -> int:
     return _CHAIN * int(np.clip(min(2e4 / state.cost, 4e5 / state.space.size), 40, 400))
 
 
-def descend(state: LimitState, seeds: np.random.SeedSequence | np.random.Generator, spread_out: bool = False) -> Descent:
+def descend(
+    state: LimitState, seeds: np.random.SeedSequence | np.random.Generator, spread_out: bool = False
+) -> Descent:
     """Go down level by level. With `spread_out`, end with a whole level of failures."""
     rng, size = np.random.default_rng(seeds), level_size(state)
     u = rng.standard_normal((size, state.space.size))
@@ -95,7 +97,9 @@ def subset_simulation(state: LimitState, run: Run, budget: int, reason: str) -> 
             logs.append(log_pf)
             evaluations += spent
         if max(logs) == -math.inf:
-            raise AnalysisError("subset simulation reached no failure; rescale the limit state so that it falls steadily")
+            raise AnalysisError(
+                "subset simulation reached no failure; rescale the limit state so that it falls steadily"
+            )
         values = np.exp(np.array(logs) - max(logs))
         cov = float(values.std(ddof=1) / values.mean() / math.sqrt(len(logs)))
         needed = max(24, math.ceil(1.1 * len(logs) * (cov / run.cov) ** 2)) if cov > run.cov or len(logs) < 24 else 0

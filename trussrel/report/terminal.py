@@ -28,7 +28,9 @@ def show(blocks: Iterable[Block]) -> None:
     console = _console()
     for block in blocks:
         if isinstance(block, Paragraph):
-            console.print(Text(printable(block.text), style=_STYLES.get(block.role, "")), soft_wrap=not console.is_terminal)
+            console.print(
+                Text(printable(block.text), style=_STYLES.get(block.role, "")), soft_wrap=not console.is_terminal
+            )
             continue
         table = RichTable(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 0, 0, 2), header_style="dim")
         for column, side in zip(block.columns, block.align, strict=True):
@@ -60,7 +62,11 @@ def progress_bar() -> Iterator[Progress | None]:
             return
         from rich import progress
 
-        columns = (progress.TextColumn("{task.description}", markup=False), progress.BarColumn(), progress.TimeElapsedColumn())
+        columns = (
+            progress.TextColumn("{task.description}", markup=False),
+            progress.BarColumn(),
+            progress.TimeElapsedColumn(),
+        )
         with progress.Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
             task = bar.add_task("starting", total=None)
 

@@ -102,7 +102,9 @@ class Assembly:
                 if not math.isfinite(at_means(expression)):
                     raise InputError("has no value when the variables are at their means", f"loads[{number}]")
                 if load.member is not None:
-                    for place, factor in zip(*layout.span_load_entries(skeleton, members[load.member], axis), strict=True):
+                    for place, factor in zip(
+                        *layout.span_load_entries(skeleton, members[load.member], axis), strict=True
+                    ):
                         yield place, factor, expression, load.member
                     continue
                 dof = nodes[str(load.node)] * len(skeleton.directions) + axis
@@ -146,7 +148,9 @@ class Assembly:
         extremes = np.stack([terms.min(axis=0, initial=np.inf), terms.max(axis=0, initial=-np.inf)], axis=1)
         if not len(terms) or (self.least_properties(extremes)[self._random] > self._floors).all():
             return np.zeros(len(terms), bool)
-        return (self._properties_by_terms @ terms.T < (self._floors - self.constants[self._random])[:, None]).any(axis=0)
+        return (self._properties_by_terms @ terms.T < (self._floors - self.constants[self._random])[:, None]).any(
+            axis=0
+        )
 
     def least_properties(self, bounds: Array) -> Array:
         """The least stiffnesses and capacities while each term stays between its lower and upper bound."""

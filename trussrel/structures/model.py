@@ -141,7 +141,9 @@ class Structure:
                 values[allowed[key]] = as_expression(value, key)
                 if node is not None:
                     require_shared(values[allowed[key]], key)
-            self.loads.append(Load(None if node is None else str(node), None if member is None else str(member), values))
+            self.loads.append(
+                Load(None if node is None else str(node), None if member is None else str(member), values)
+            )
 
     def _checked(self, properties: Mapping[str, Any]) -> dict[str, Any]:
         checked: dict[str, Any] = {}

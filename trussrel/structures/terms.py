@@ -28,7 +28,9 @@ class Terms:
             for variable in expression.symbols:
                 users.setdefault(variable, set()).update(terms[place][1] for place in group)
         self.constants = {variable.name: variable.mean for variable in users if variable.is_constant}
-        uses = [(variable, [m for m in members if m in used] if variable.each else []) for variable, used in users.items()]
+        uses = [
+            (variable, [m for m in members if m in used] if variable.each else []) for variable, used in users.items()
+        ]
         self.space = Space([use for use in uses if not use[0].is_constant], correlations)
         self.uses = uses
         column = {name: i for i, name in enumerate(self.space.names)}
@@ -37,7 +39,9 @@ class Terms:
                 expression,
                 _compact(group),
                 {
-                    v.name: _compact([column[f"{v.name}[{terms[p][1]}]"] for p in group] if v.each else [column[v.name]])
+                    v.name: _compact(
+                        [column[f"{v.name}[{terms[p][1]}]"] for p in group] if v.each else [column[v.name]]
+                    )
                     for v in expression.symbols
                     if not v.is_constant
                 },
@@ -53,7 +57,9 @@ class Terms:
         """The terms of each row of physical values."""
         values = np.empty((len(x), len(self.terms)))
         for expression, places, _, arguments in self._arguments(x):
-            values[:, places] = arguments[expression.name] if isinstance(expression, Symbol) else expression.evaluate(arguments)
+            values[:, places] = (
+                arguments[expression.name] if isinstance(expression, Symbol) else expression.evaluate(arguments)
+            )
         return values
 
     def linear_form(self, u: Array, coefficients: Array) -> tuple[Array, Array]:

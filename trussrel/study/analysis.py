@@ -136,7 +136,9 @@ def _described(
         elif "margin" not in details:
             label = f"{check} {label or 1 + sum(other.check == check for other in modes.values())}"
         u = mode.beta * alpha
-        vectors = (dict(zip(space.names, (v + 0.0).tolist(), strict=True)) for v in (space.physical(u), u, alpha, alpha**2))
+        vectors = (
+            dict(zip(space.names, (v + 0.0).tolist(), strict=True)) for v in (space.physical(u), u, alpha, alpha**2)
+        )
         name = unused_name(label, modes)
         modes[name] = FailureMode(name, check, mode.beta + 0.0, float(normal.cdf(-mode.beta)), *vectors, **details)
     return tuple(modes.values())

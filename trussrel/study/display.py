@@ -76,7 +76,11 @@ def as_html(block: Block) -> str:
     def row(cells: Sequence[str], tag: str) -> str:
         sides = ("left" if a == "l" else "right" for a in block.align)
         pairs = zip(cells, sides, strict=True)
-        return "<tr>" + "".join(f'<{tag} style="text-align:{s}">{html.escape(printable(c))}</{tag}>' for c, s in pairs) + "</tr>"
+        return (
+            "<tr>"
+            + "".join(f'<{tag} style="text-align:{s}">{html.escape(printable(c))}</{tag}>' for c, s in pairs)
+            + "</tr>"
+        )
 
     head, body = row(block.columns, "th"), "".join(row(cells, "td") for cells in block.rows)
     caption = f'<caption style="text-align:left"><b>{html.escape(printable(block.title))}</b></caption>'

@@ -110,9 +110,13 @@ def _checked_pairs(correlations: Pairs | None) -> dict[tuple[Variable, Variable]
         raise InputError("give a dictionary such as {(R, S): 0.3}", "correlations")
     for pair, value in (correlations or {}).items():
         if not (isinstance(pair, tuple) and len(pair) == 2 and all(isinstance(v, Variable) for v in pair)):
-            raise InputError(f"a key must be a pair of variables, as in {{(R, S): 0.3}}, not {shorten(pair)}", "correlations")
+            raise InputError(
+                f"a key must be a pair of variables, as in {{(R, S): 0.3}}, not {shorten(pair)}", "correlations"
+            )
         if pairs.get((pair[1], pair[0]), value) != value:
-            raise InputError("is given twice with different values; keep one", f"correlations.{pair[0].name}.{pair[1].name}")
+            raise InputError(
+                "is given twice with different values; keep one", f"correlations.{pair[0].name}.{pair[1].name}"
+            )
         pairs[pair] = value
     Space([(variable, ()) for pair in pairs for variable in pair], pairs)  # refuses what no joint distribution has
     return pairs

@@ -91,9 +91,13 @@ class LoadPath(Displayed):
         events = [dict(vars(event)) for event in self.events]
         if self.is_abridged:
             last = self.events[-1].displacements
-            kept: Indices = np.argsort(-np.nan_to_num(np.abs(last.array)).max(axis=1))[: _MOST_DISPLACEMENTS // len(events)]
+            kept: Indices = np.argsort(-np.nan_to_num(np.abs(last.array)).max(axis=1))[
+                : _MOST_DISPLACEMENTS // len(events)
+            ]
             for event in events:
-                event["displacements"] = {n: event["displacements"][n] for n in map(last.skeleton.nodes.__getitem__, kept)}
+                event["displacements"] = {
+                    n: event["displacements"][n] for n in map(last.skeleton.nodes.__getitem__, kept)
+                }
         head = {"format": FORMAT, "title": self.title, "version": __version__, "warnings": self.warnings}
         state = self.state and vars(self.state)
         return plain(head | {"collapse_factor": self.collapse_factor, "events": events, "state": state})
@@ -214,6 +218,8 @@ def push(structure: Structure, values: Mapping[str, float] | None = None) -> Loa
             events.append(Event(float(end), section.member, section.node, section.position, sense, moved))
     path = LoadPath(float(end), tuple(events), state)
     if path.is_abridged:
-        note = "the path is so long that its JSON gives the displacements at each event only for the nodes that move most"
+        note = (
+            "the path is so long that its JSON gives the displacements at each event only for the nodes that move most"
+        )
         return LoadPath(path.collapse_factor, path.events, state, warnings=(note,))
     return path

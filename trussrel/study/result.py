@@ -100,7 +100,9 @@ class Result(Displayed):
         """Whether the system index meets a target, and whether the sampling error leaves that in doubt."""
         text = f"The target beta = {target_beta:g} is {'met' if self.meets(target_beta) else 'MISSED'}"
         if abs(self.beta - target_beta) < 2 * self._system().beta_error:
-            return Paragraph(f"{text}, but by less than two standard errors; a smaller --cov would settle it.", "warning")
+            return Paragraph(
+                f"{text}, but by less than two standard errors; a smaller --cov would settle it.", "warning"
+            )
         return Paragraph(f"{text}.", "headline" if self.meets(target_beta) else "warning")
 
     def unsafe_estimates(self) -> list[str]:

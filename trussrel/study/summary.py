@@ -57,19 +57,28 @@ def modes_table(result: Result, count: int) -> Table:
         row = [mode.name, index_text(mode.beta), probability_text(mode.pf), ", ".join(drivers)]
         rows.append(row + [mode.margin if mode.margin and len(mode.margin) <= 40 else ""] * has_margins)
     title = "Failure modes" if len(modes) == len(result.modes) else f"The leading {len(modes)} failure modes"
-    return Table(title, ["Mode", "beta", "pf", "Driven by"] + ["Margin"] * has_margins, rows, "lrrl" + "l" * has_margins)
+    return Table(
+        title, ["Mode", "beta", "pf", "Driven by"] + ["Margin"] * has_margins, rows, "lrrl" + "l" * has_margins
+    )
 
 
 def estimates_blocks(result: Result) -> list[Block]:
     unsafe, estimates = result.unsafe_estimates(), result.estimates
     names = ESTIMATE_NAMES if len(result.modes) > 1 else {"first_order": "FORM"}
     rows = [
-        [label, index_text(estimates[name].beta), probability_text(estimates[name].pf), "unsafe side" * (name in unsafe)]
+        [
+            label,
+            index_text(estimates[name].beta),
+            probability_text(estimates[name].pf),
+            "unsafe side" * (name in unsafe),
+        ]
         for name, label in names.items()
     ]
     blocks: list[Block] = [Table("First-order estimates", ["Estimate", "beta", "pf", ""], rows, "lrrl")]
     if set(unsafe) & set(names):
-        blocks.append(Paragraph("Estimates on the unsafe side understate the probability. Use the system index.", "note"))
+        blocks.append(
+            Paragraph("Estimates on the unsafe side understate the probability. Use the system index.", "note")
+        )
     return blocks
 
 

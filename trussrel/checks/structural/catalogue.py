@@ -114,7 +114,9 @@ class Catalogue:
         """A mode's name, and the details that results give."""
         skeleton = self.assembly.skeleton
         unit = 1.0 if entry.sense else entry.flow.unit
-        details = describe_flow(skeleton, entry.flow, unit) | {"shape": describe_shape(skeleton, entry.displacements / unit)}
+        details = describe_flow(skeleton, entry.flow, unit) | {
+            "shape": describe_shape(skeleton, entry.displacements / unit)
+        }
         if entry.sense:
             return "+" if entry.sense > 0 else "-", details
         margin = entry.margin.formula(self.assembly, unit)

@@ -50,7 +50,9 @@ def summarise(state: StructuralState, outcome: Outcome, run: Run) -> Finding:
     if outcome.draw:
         run.tell("finding the members that matter")
         points, shares, spent = typical_failures(outcome, run, 150 if state.cost < 2e3 else 40)
-        finding.members = dict(zip(state.assembly.skeleton.members, (shares @ state.yielded(points)).tolist(), strict=True))
+        finding.members = dict(
+            zip(state.assembly.skeleton.members, (shares @ state.yielded(points)).tolist(), strict=True)
+        )
         _, floored, undefined = state.assembly.sample(state.terms(points))
         finding.warnings += undefined_warnings(float(shares @ undefined), "a property, load or limit")
         if (share := float(shares @ floored)) > 0.005:

@@ -51,7 +51,9 @@ def common_factor(assembly: Assembly) -> tuple[Expression, Case] | None:
 class ProportionalState(ExpressionState):
     """Fails when the factor passes the first crossing of the limit, in either direction."""
 
-    def __init__(self, assembly: Assembly, gauge: Array, factor: Expression, pattern: Case, correlations: Correlations) -> None:
+    def __init__(
+        self, assembly: Assembly, gauge: Array, factor: Expression, pattern: Case, correlations: Correlations
+    ) -> None:
         self.assembly, self.gauge, self.factor = assembly, gauge, factor
         limit = float(assembly.limits(assembly.mean_terms))
         self.crossings: dict[int, Critical] = {}
@@ -60,7 +62,9 @@ class ProportionalState(ExpressionState):
             if math.isfinite(allowed):
                 self.crossings[sign] = Critical(allowed, pattern.scaled(sign * allowed), state, state, is_collapse, 0.0)
         margins = [crossing.factor - sign * factor for sign, crossing in self.crossings.items()]
-        super().__init__(apply("min", *margins) if len(margins) > 1 else (margins or [as_expression(1)])[0], correlations)
+        super().__init__(
+            apply("min", *margins) if len(margins) > 1 else (margins or [as_expression(1)])[0], correlations
+        )
 
     def _signs(self, u: Array) -> Array:
         return np.broadcast_to(np.sign(self.factor.evaluate(self.arguments(u))), len(u))
@@ -91,6 +95,8 @@ class ProportionalState(ExpressionState):
             confirm(self.crossings[int(self._signs(modes[0].point[None])[0])], self.gauge)
         if outcome.draw:
             points, shares, _ = typical_failures(outcome, run, 500)
-            finding.members = dict(zip(self.assembly.skeleton.members, (shares @ self.yielded(points)).tolist(), strict=True))
+            finding.members = dict(
+                zip(self.assembly.skeleton.members, (shares @ self.yielded(points)).tolist(), strict=True)
+            )
             finding.warnings += undefined_warnings(float(shares @ self.is_undefined(points)), "the load")
         return finding

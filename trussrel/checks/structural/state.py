@@ -162,7 +162,9 @@ class StructuralState(LimitState):
                 senses.append(tangents[-1].sense)
         new = self.catalogue.add_mechanisms(entries, np.array(starts)) if entries else []
         guesses = design_points(self.assembly, [tangent.margin for tangent in tangents])
-        for guess, sense in sorted(((g, s) for g, s in zip(guesses, senses, strict=True) if g), key=lambda p: p[0].beta):
+        for guess, sense in sorted(
+            ((g, s) for g, s in zip(guesses, senses, strict=True) if g), key=lambda p: p[0].beta
+        ):
             is_far = guess.beta > max(self.catalogue.least_beta, 0) + 2 * _RELEVANT
             if not is_far and not any(s == sense and alpha @ guess.alpha > 0.9 for s, alpha in self._tried):
                 new += self._search_displacement(guess, sense)
@@ -195,10 +197,15 @@ class StructuralState(LimitState):
         [critical] = self.criticals(mode.point[None], sense)
         if critical is None or critical.is_collapse:
             return self._learn_from(mode.point[None], [critical])
-        if any(entry.sense == sense and known.alpha @ mode.alpha > 0.995 and known.beta < mode.beta + 1e-4 for known, entry in self.catalogue.found):
+        if any(
+            entry.sense == sense and known.alpha @ mode.alpha > 0.995 and known.beta < mode.beta + 1e-4
+            for known, entry in self.catalogue.found
+        ):
             return []
         self.catalogue.found = [
-            (known, entry) for known, entry in self.catalogue.found if entry.sense != sense or known.alpha @ mode.alpha <= 0.995
+            (known, entry)
+            for known, entry in self.catalogue.found
+            if entry.sense != sense or known.alpha @ mode.alpha <= 0.995
         ]
         self.catalogue.add(mode, self._tangent(critical))
         return [mode]

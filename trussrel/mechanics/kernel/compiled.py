@@ -15,7 +15,12 @@ from trussrel.mechanics.kernel import active_set, algebra, data, driver, elastic
 
 _MODULES = (algebra, elastic, yielding, active_set, driver)
 # Sums may be reordered, so that they vectorise; infinities and NaN keep their meaning. Nothing is allocated.
-_OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract"}, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {
+    "fastmath": {"reassoc", "contract"},
+    "error_model": "numpy",
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+}
 _lock = threading.Lock()
 
 

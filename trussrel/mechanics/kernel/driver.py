@@ -160,6 +160,11 @@ def _keep_adjoint(model: Model, work: Work, gauge: Any, results: Results, row: i
 
 def _rescale(results: Results, row: int, multiple: float) -> None:
     """From the stiffness that was factorised to the sample's own."""
-    for field in (results.displacements, results.multipliers, results.virtual_displacements, results.virtual_multipliers):
+    for field in (
+        results.displacements,
+        results.multipliers,
+        results.virtual_displacements,
+        results.virtual_multipliers,
+    ):
         for i in range(field.shape[1]):
             field[row, i] /= multiple

@@ -101,7 +101,9 @@ def respond_to_flow(model: Model, work: Work, multipliers: Any, count: int, load
         member = offset // 3 if model.width == 3 else offset
         for a in range(model.width):
             for b in range(model.width):
-                work.forces[offset + a] -= member_stiffness(model, work, member, a, b) * work.normals[b, i] * multipliers[i]
+                work.forces[offset + a] -= (
+                    member_stiffness(model, work, member, a, b) * work.normals[b, i] * multipliers[i]
+                )
     respond(model, work, work.displacements, work.forces)
 
 
