@@ -50,12 +50,14 @@ def _dispatcher() -> Any:
     import numba
     from numba.extending import register_jitable
 
+    from trussrel.mechanics.kernel import reference
+
     for module in _MODULES:
         for _, function in inspect.getmembers(module, inspect.isfunction):
             if function.__module__ == module.__name__:
                 register_jitable(**_OPTIONS)(function)
     # numba watches only the entry's own file, so the name under which it is cached covers all the others.
-    sources = b"".join(Path(str(module.__file__)).read_bytes() for module in (*_MODULES, data, case, planes))
+    sources = b"".join(Path(str(module.__file__)).read_bytes() for module in (*_MODULES, data, reference, case, planes))
     entry = FunctionType(driver.solve_samples.__code__, vars(driver))
     entry.__qualname__ = "solve_" + hashlib.sha256(sources).hexdigest()[:12]
     try:

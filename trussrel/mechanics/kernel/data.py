@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from trussrel.mechanics.case import EA, EI, Case
 STANDS, COLLAPSES, AT_LIMIT, JUMPS, UNBOUNDED, FAILED = range(6)
 # Places in `Work.counts`.
 ACTIVE, CACHED, HOLDS_NOMINAL = range(3)
+
+T = TypeVar("T")
 
 _CACHE_BYTES = 200_000_000
 _MOST_ACTIVE = 6000
@@ -76,6 +78,11 @@ class Results(NamedTuple):
     virtual_displacements: Any
     virtual_forces: Any
     virtual_multipliers: Any
+
+
+def by_reference(fields: T) -> T:
+    """The same tuple. In machine code it is a pointer to it, valid until the caller returns."""
+    return fields
 
 
 def build_model(nominal: Case) -> Model:

@@ -17,6 +17,7 @@ from trussrel.mechanics.kernel.data import (
     Model,
     Results,
     Work,
+    by_reference,
 )
 from trussrel.mechanics.kernel.elastic import respond_to_flow, respond_to_loads, set_stiffness
 
@@ -27,6 +28,12 @@ def solve_samples(
     model: Model, work: Work, samples: Any, gauge: Any, limits: Any, results: Results, start: int, stop: int
 ) -> None:
     """Solve some rows of `samples`. With `limits` (a lower and an upper displacement a row), follow the load's ray."""
+    _solve_rows(by_reference(model), by_reference(work), samples, gauge, limits, by_reference(results), start, stop)
+
+
+def _solve_rows(
+    model: Model, work: Work, samples: Any, gauge: Any, limits: Any, results: Results, start: int, stop: int
+) -> None:
     for row in range(start, stop):
         values, status = samples[row], FAILED
         multiple = set_stiffness(model, work, values)
