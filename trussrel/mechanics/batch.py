@@ -16,11 +16,13 @@ from trussrel.errors import AnalysisError
 from trussrel.mechanics.case import Case
 from trussrel.mechanics.convex import Solution, solve_holonomic, solve_limit
 from trussrel.mechanics.kernel import data, driver
-from trussrel.mechanics.kernel.compiled import compiled_kernel
+from trussrel.mechanics.kernel.compiled import compiled_kernel, is_cached
+from trussrel.mechanics.planes import MISFIT
 from trussrel.mechanics.sensitivity import demand_gradient
 
 _SMALL = 30  # generalised forces; up to here the kernel starts out uncompiled
-_PATIENCE = 400_000  # samples times forces that it solves so, about what compiling it would cost
+# Samples times forces that it solves so: about what loading its machine code would cost, and what compiling it would.
+_LOADING, _COMPILING = 8_000, 300_000
 _MOST_FALLBACKS = 200
 
 
@@ -34,6 +36,11 @@ class Critical:
     virtual: Solution  # the mechanism, or the adjoint of the displacement
     is_collapse: bool
     by_limit: float  # the derivative of the demand by the limit on the displacement
+
+    def is_balanced(self, gradient: Array) -> bool:
+        """Whether the loads do the work that the mechanism dissipates, as they must."""
+        parts = gradient[gradient != 0] * self.case.values[gradient != 0]
+        return bool(abs(parts.sum()) < 20 * MISFIT * np.abs(parts).sum())
 
     def gradient(self) -> Array:
         """The derivative of the demand by the entries of `case`."""
@@ -70,7 +77,9 @@ class BatchSolver:
         limits = np.zeros((0, 2)) if limits is None else np.require(limits, float, "CW")
         forces = len(self.skeleton.carried)
         self._effort += len(samples) * forces * (5 if len(limits) else 1)
-        compiled = forces > _SMALL or self._effort > _PATIENCE if self.compiled is None else self.compiled
+        compiled = self.compiled
+        if compiled is None:
+            compiled = forces > _SMALL or self._effort > _COMPILING or (self._effort > _LOADING and is_cached())
         threads = min(cores(), len(samples)) if compiled and len(samples) * forces > 2000 else 1
         step = max(1, min(len(samples) // (4 * threads), 2_000_000_000 // forces**2))  # short enough for Ctrl-C
         starts = list(range(0, len(samples), step))

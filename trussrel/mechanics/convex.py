@@ -176,7 +176,7 @@ def solve_limit(case: Case) -> tuple[float, Solution | None]:
             f"the limit analysis reached no accurate solution ({status}); look for capacities of very unlike size"
         )
     flows = within.dual_value > 1e-9 * within.dual_value.max()
-    velocities = -balance[0].dual_value / scaled.row_sizes if balance else np.zeros(0)
+    velocities = balance[0].dual_value / scaled.row_sizes if balance else np.zeros(0)
     mechanism = Solution(
         skeleton.expand(velocities), scaled.to_forces @ forces.value, planes.numbers[flows], within.dual_value[flows]
     )

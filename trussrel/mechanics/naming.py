@@ -25,9 +25,12 @@ class Flow:
     rotations: Array
 
     @classmethod
-    def of(cls, case: Case, field: Solution) -> Flow:
+    def of(cls, case: Case, field: Solution, least: float = 0.0) -> Flow:
+        """Planes that deform by less than `least` times the most are left out."""
         deformations = field.multipliers[:, None] * Planes(case, field.planes).slopes
+        sizes = np.abs(deformations) @ [1.0, case.skeleton.lengths.mean()]
         order = np.argsort(-np.abs(field.multipliers))
+        order = order[sizes[order] >= least * sizes.max(initial=0)]
         _, first, section = np.unique(places(field.planes[order]), return_index=True, return_inverse=True)
         sums = [np.bincount(section, column[order], len(first)) for column in deformations.T]
         return cls(field.planes[order][first], *sums)

@@ -25,6 +25,9 @@ FACES = np.array(
     + [(n * a, m * b) for a, b in ((1, 8 / 9), (1 / 2, 1)) for n in (1, -1) for m in (1, -1)]  # AISC 360, H1-1
 )
 FACE_COUNT = len(FACES)
+# Plastic flow is a mechanism if the elastic deformation that it needs is less than this part of its own. Coordinates
+# rounded to six digits turn a mechanism into one that is held by such a misfit, and no arithmetic survives that.
+MISFIT = 1e-4
 
 
 def face_ranges(skeleton: Skeleton) -> Indices:

@@ -99,6 +99,10 @@ class LimitState(ABC):
         """A listed mode's name within its check, if it has one, and what else a result says of it."""
         return "", {}
 
+    def pilot_size(self) -> int:
+        """Samples in one round of `explore`."""
+        return int(np.clip(min(3e4 / self.cost, 1e6 / self.space.size), 100 if self.cost > 2e3 else 300, 4000))
+
     def batch_size(self) -> int:
         """Samples per batch: about 20 ms of work, in arrays that stay small."""
         return int(np.clip(min(2e4 / self.cost, 4e5 / max(self.space.size, 1)), 200 if self.cost < 2e3 else 50, 10_000))

@@ -42,7 +42,7 @@ def _known_mass(state: LimitState) -> float:
 
 def explore(state: LimitState, run: Run) -> Failures | None:
     """Sample widely around the known modes, in rounds, until a round adds little to them."""
-    size = int(np.clip(min(3e4 / state.cost, 1e6 / state.space.size), 100 if state.cost > 2e3 else 300, 4000))
+    size = state.pilot_size()
     points, log_weights = [], []
     for round_ in range(_MOST_ROUNDS):
         run.tell("looking for further modes")

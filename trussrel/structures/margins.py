@@ -26,7 +26,8 @@ class Margin:
 
     def formula(self, assembly: Assembly, unit: float) -> str:
         """The margin over `unit`, resistances first: `4*MB + 2*MC - 125*P`."""
-        used = np.flatnonzero(self.coefficients)
+        sizes = np.abs(self.coefficients) * assembly.term_sizes
+        used = np.flatnonzero(sizes > 1e-5 * sizes.max(initial=0))
         used = used[np.argsort(self.coefficients[used] < 0, kind="stable")]
         terms = [(self.coefficients[place] / unit, assembly.terms.label(place)) for place in used]
         return format_sum(self.constant / unit, terms, digits=6)

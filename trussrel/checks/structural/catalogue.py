@@ -13,7 +13,7 @@ from trussrel.arrays import Array, Mask
 from trussrel.mechanics.case import Case
 from trussrel.mechanics.convex import Solution
 from trussrel.mechanics.naming import Flow, describe_flow, describe_shape, name_mechanism
-from trussrel.mechanics.planes import FACE_COUNT, face_ranges, places, split_number
+from trussrel.mechanics.planes import FACE_COUNT, MISFIT, face_ranges, places, split_number
 from trussrel.reliability.form import smooth_design_points
 from trussrel.reliability.limit_state import Mode
 from trussrel.structures.assembly import Assembly
@@ -31,7 +31,7 @@ class Entry:
 
     @classmethod
     def of(cls, margin: Margin, case: Case, field: Solution, sense: int = 0) -> Entry:
-        return cls(margin, Flow.of(case, field), field.displacements, sense)
+        return cls(margin, Flow.of(case, field, 0.0 if sense else 10 * MISFIT), field.displacements, sense)
 
     @cached_property
     def sections(self) -> bytes:
@@ -67,8 +67,15 @@ class Catalogue:
     def is_new(self, margin: Margin) -> bool:
         """True the first time that it sees a margin or any multiple of it."""
         sizes = np.append(margin.coefficients * self.assembly.term_sizes, margin.constant)
-        key = hash(((sizes / max(np.abs(sizes).sum(), 1e-300)).round(8) + 0.0).tobytes())
+        key = hash(((sizes / max(np.abs(sizes).sum(), 1e-300)).round(4) + 0.0).tobytes())
         is_new = key not in self._seen
+        self._seen.add(key)
+        return is_new
+
+    def is_new_flow(self, mechanism: Solution) -> bool:
+        """False if these planes were met before and fix the margin, which spares working it out."""
+        key = np.sort(mechanism.planes).tobytes()
+        is_new = key not in self._seen or not self.margins_prove
         self._seen.add(key)
         return is_new
 

@@ -78,6 +78,9 @@ class StructuralState(LimitState):
     def exact(self) -> Outcome | None:
         return self._outcome
 
+    def pilot_size(self) -> int:
+        return 100 if self.cost > 2e3 else 400
+
     def criticals(self, u: Array, sense: int = 0) -> list[Critical | None]:
         self.evaluations += len(u)
         terms = self.terms(u)
@@ -154,7 +157,10 @@ class StructuralState(LimitState):
         entries, starts, tangents, senses = [], [], [], []
         for point, critical in zip(points, criticals, strict=True):
             if critical is not None and critical.is_collapse:
-                if self.catalogue.is_new(margin := mechanism_margin(self.assembly, critical.gradient())):
+                if not self.catalogue.is_new_flow(critical.virtual):
+                    continue
+                margin = mechanism_margin(self.assembly, gradient := critical.gradient())
+                if critical.is_balanced(gradient) and self.catalogue.is_new(margin):
                     entries.append(Entry.of(margin, critical.case, critical.virtual))
                     starts.append(point)
             elif critical is not None and len(tangents) < _CHUNK:

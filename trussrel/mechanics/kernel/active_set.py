@@ -19,8 +19,9 @@ from trussrel.mechanics.kernel.algebra import (
     sort_falling,
 )
 from trussrel.mechanics.kernel.data import ACTIVE, COLLAPSES, FAILED, STANDS, Model, Work
-from trussrel.mechanics.kernel.elastic import influence, respond_to_flow, strain_energy
+from trussrel.mechanics.kernel.elastic import influence, respond_to_flow, squared_strain, strain_energy
 from trussrel.mechanics.kernel.yielding import TOLERANCE, find_exceeded, set_plane
+from trussrel.mechanics.planes import MISFIT
 
 _SKIPPED = -1
 _ACCURACY = 1e-7  # of utilisation, in the final check
@@ -82,12 +83,23 @@ def _pivot(model: Model, work: Work) -> float:
         return pivot
     respond_to_flow(model, work, undoing, count + 1, undoing[:0])
     pivot = strain_energy(model, work)  # the difference has lost its digits, but the energy itself has not
-    if pivot > 1e-14 * scale:
+    flow = 0.0
+    for i in range(count + 1):
+        flow += undoing[i] * undoing[i] * _squared_flow(model, work, i)
+    if pivot > 1e-14 * scale and squared_strain(model, work) > MISFIT**2 * flow:
         return pivot
     for i in range(count):
-        if undoing[i] * undoing[i] * work.stiffnesses[i] < 1e-14 * scale:
+        if undoing[i] * undoing[i] * _squared_flow(model, work, i) < 0.01 * MISFIT**2 * flow:
             undoing[i] = 0.0
     return 0.0
+
+
+def _squared_flow(model: Model, work: Work, place: int) -> float:
+    """The squared size of a plane's unit plastic deformation, with rotations as lengths."""
+    total = work.normals[0, place] ** 2
+    if model.width == 3:
+        total += (work.normals[1, place] ** 2 + work.normals[2, place] ** 2) * model.lengths[work.offsets[place] // 3] ** 2
+    return total
 
 
 def _enter(model: Model, work: Work, values: Any, plane: int, factor: float, least_excess: float) -> int:

@@ -46,6 +46,14 @@ def compiled_kernel(*arguments: Any) -> Callable[..., None]:
 
 
 @cache
+def is_cached() -> bool:
+    """Whether machine code from an earlier run is on disk."""
+    kernel = _dispatcher()
+    folder = kernel.stats.cache_path
+    return folder is not None and any(Path(folder).glob(f"*{kernel.__qualname__}*.nbc"))
+
+
+@cache
 def _dispatcher() -> Any:
     import numba
     from numba.extending import register_jitable

@@ -20,6 +20,7 @@ from trussrel.mechanics.kernel.data import (
     by_reference,
 )
 from trussrel.mechanics.kernel.elastic import respond_to_flow, respond_to_loads, set_stiffness
+from trussrel.mechanics.planes import MISFIT
 
 _FARTHEST = 1e6  # loads this many times what the strongest member carries are taken as unbounded
 
@@ -58,18 +59,22 @@ def _follow_ray(
 ) -> int:
     """Newton's method on the displacement, in a bracket whose upper end each mechanism found brings down."""
     elastic = dot(gauge, work.elastic_displacements, len(gauge))
-    safe, unsafe, ends_in_collapse = 0.0, math.inf, False
+    safe, unsafe, ends_in_collapse, gap = 0.0, math.inf, False, 1e-10
     farthest = _farthest_factor(model, work, values)
     factor = min(1.0, (upper if elastic > 0 else lower) / elastic) if elastic else 1.0
     for _ in range(300):
         status = settle(model, work, values, factor)
-        if status == FAILED:
-            return FAILED
-        if status == COLLAPSES:
-            unsafe, ends_in_collapse = min(_keep_mechanism(work, results, row), factor), True
-            if not unsafe >= safe * (1 - 1e-7) or unsafe <= 0:
+        if status != STANDS:
+            bound = _keep_mechanism(work, results, row) if status == COLLAPSES else factor
+            if status == FAILED:
+                work.counts[ACTIVE] = 0
+            if bound >= factor:  # a near-mechanism has taken the digits that would tell so close a factor apart
+                gap *= 10
+            if status == COLLAPSES:
+                unsafe, ends_in_collapse = min(bound, factor), True
+            if not ends_in_collapse or gap > 10 * MISFIT or not unsafe >= safe * (1 - 10 * MISFIT) or unsafe <= 0:
                 return FAILED
-            factor = unsafe * (1 - 1e-10)
+            factor = unsafe * (1 - gap)
             continue
         value = dot(gauge, work.displacements, len(gauge))
         limit = upper if value > 0 else lower
@@ -79,7 +84,7 @@ def _follow_ray(
             unsafe, ends_in_collapse = factor, False
         else:
             safe = factor
-        if unsafe - safe <= 1e-9 * safe:
+        if unsafe - safe <= (10 * gap if ends_in_collapse else 1e-9) * safe:
             results.value[row] = unsafe
             _keep_state(work, results, row, not ends_in_collapse)
             if ends_in_collapse:
@@ -99,7 +104,7 @@ def _follow_ray(
         elif safe < target < unsafe:
             factor = target
         else:
-            factor = unsafe * (1 - 1e-10) if ends_in_collapse else 0.5 * (safe + unsafe)
+            factor = unsafe * (1 - gap) if ends_in_collapse else 0.5 * (safe + unsafe)
     return FAILED
 
 

@@ -118,6 +118,18 @@ def strain_energy(model: Model, work: Work) -> float:
     return energy
 
 
+def squared_strain(model: Model, work: Work) -> float:
+    """The squared size of the elastic deformations under the work's forces, with rotations as lengths."""
+    total = 0.0
+    for m in range(len(model.lengths)):
+        length = model.lengths[m]
+        total += (work.forces[m * model.width] * length / work.rigidity[0, m]) ** 2
+        if model.width == 3:
+            moments = work.forces[3 * m + 1] ** 2 + work.forces[3 * m + 2] ** 2
+            total += moments * (length * length / (3 * work.rigidity[1, m])) ** 2
+    return total
+
+
 def influence(model: Model, work: Work, force: int) -> int:
     """The cache's row for one force's column of Z: minus the self-stress of a unit plastic deformation there."""
     if work.slots[force] < 0:
