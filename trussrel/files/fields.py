@@ -27,6 +27,7 @@ class Scope:
     declared: tuple[str, ...] = ()  # the names of all variables, read or not
     structure: Structure | None = None
     warnings: list[str] = field(default_factory=list)
+    used: set[str] = field(default_factory=set)  # the names that any expression has mentioned
     _expressions: dict[Any, Expression] = field(default_factory=dict)
 
     def number(self, value: Any) -> float:
@@ -34,12 +35,14 @@ class Scope:
             return finite(value, "")
         if used := [name for name in NAME.findall(value[:10_000]) if name in self.declared]:
             raise InputError(f'"{used[0]}" is random, and this value cannot be; use numbers and parameters')
+        self.used.update(NAME.findall(value))
         return parse_number(value, self.parameters)
 
     def value(self, value: Any) -> Expression:
         if not isinstance(value, str):
             value = finite(value, "")
         if value not in self._expressions:
+            self.used.update(NAME.findall(value) if isinstance(value, str) else ())
             names = {**self.parameters, **self.variables}
             self._expressions[value] = parse(value, names) if isinstance(value, str) else as_expression(value)
         return self._expressions[value]

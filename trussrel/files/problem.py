@@ -56,8 +56,11 @@ class ProblemFile:
         scope.structure = read_structure(document, scope)
         if not checks and scope.structure is None:
             raise InputError("holds neither a check nor a structure; add a [checks.NAME] table")
+        read = [read_check(name, table, scope) for name, table in checks.items()]
+        for table, names in (("parameters", scope.parameters), ("variables", scope.variables)):
+            scope.warnings += [f"{table}.{name}: is used nowhere" for name in names if name not in scope.used]
         return Problem(
-            checks=[read_check(name, table, scope) for name, table in checks.items()],
+            checks=read,
             correlations=correlations,
             structure=scope.structure,
             title=_text(document, "title"),
