@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -13,6 +12,7 @@ import numpy as np
 
 from trussrel.arrays import Array
 from trussrel.errors import AnalysisError
+from trussrel.machine import cores
 from trussrel.mechanics.case import Case
 from trussrel.mechanics.convex import Solution, solve_holonomic, solve_limit
 from trussrel.mechanics.kernel import data, driver
@@ -24,6 +24,8 @@ _SMALL = 30  # generalised forces; up to here the kernel starts out uncompiled
 # Samples times forces that it solves so: about what loading its machine code would cost, and what compiling it would.
 _LOADING, _COMPILING = 8_000, 300_000
 _MOST_FALLBACKS = 200
+_PROGRAM_EFFORT = 600_000  # per generalised force: the kernel's effort that takes as long as the linear program
+_EFFORT_PER_MICROSECOND = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,13 +49,6 @@ class Critical:
         return demand_gradient(self.case, self.state, self.virtual)
 
 
-def cores() -> int:
-    """How many threads to use. NUMBA_NUM_THREADS limits them, as it does for numba's own."""
-    available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    wanted = os.environ.get("NUMBA_NUM_THREADS", "")
-    return max(1, min(available, int(wanted) if wanted.isdecimal() else 8))
-
-
 class BatchSolver:
     """Solves samples of one skeleton, each a row in the layout of `Case.values`.
 
@@ -67,12 +62,29 @@ class BatchSolver:
         self._idle: list[data.Work] = []
         self._lock = threading.Lock()
         self._effort = self._fallbacks = 0
+        self.uses_program = False  # whether collapse is left to the linear program
+        self.is_large = self.skeleton.redundancy > data.LARGE
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return BatchSolver, (Case(self.skeleton, self.nominal.values), self.gauge, self.compiled)
+        return BatchSolver, (Case(self.skeleton, self.nominal.values), self.gauge, self.compiled), {"uses_program": self.uses_program}
+
+    def measure(self, limits: Array) -> float:
+        """Nominal microseconds for one ray, from the kernel's effort on that of the nominal case.
+
+        Where a mechanism takes in so many members that the linear program is faster, it takes over from here on.
+        """
+        results = self._run(self.nominal.values[None], limits[None], with_fields=False)
+        self.uses_program = bool(results.effort[0] > self._most_effort)
+        return float(results.effort[0]) / _EFFORT_PER_MICROSECOND
+
+    @property
+    def _most_effort(self) -> int:
+        return 2**62 if self.gauge.any() else _PROGRAM_EFFORT * max(len(self.skeleton.carried), 500)
 
     def _run(self, samples: Array, limits: Array | None, with_fields: bool) -> data.Results:
         results = data.allocate_results(self._model, len(samples), with_fields)
+        if self.uses_program:
+            return results
         samples, gauge = np.require(samples, float, "CW"), self.gauge[self.skeleton.free]
         limits = np.zeros((0, 2)) if limits is None else np.require(limits, float, "CW")
         forces = len(self.skeleton.carried)
@@ -87,6 +99,7 @@ class BatchSolver:
         def work_through() -> None:
             with self._lock:
                 work = self._idle.pop() if self._idle else data.allocate_work(self._model)
+            work.counts[data.MOST_EFFORT] = self._most_effort
             arguments = (self._model, work, samples, gauge, limits, results)
             kernel = compiled_kernel(*arguments, 0, 0) if compiled else driver.solve_samples
             try:
@@ -102,6 +115,10 @@ class BatchSolver:
                     starts.clear()
             self._idle.append(work)
 
+        if compiled:  # here, where Ctrl-C reaches it
+            with self._lock:
+                self._idle = self._idle or [data.allocate_work(self._model)]
+                compiled_kernel(self._model, self._idle[0], samples, gauge, limits, results, 0, 0)
         if threads <= 1:
             work_through()
             return results
@@ -113,7 +130,7 @@ class BatchSolver:
         return results
 
     def _fall_back(self, values: Array) -> Case:
-        self._fallbacks += 1
+        self._fallbacks += not self.uses_program
         if self._fallbacks > _MOST_FALLBACKS:
             raise AnalysisError(
                 "the structural solver keeps losing its accuracy; look for stiffnesses or capacities of very "
@@ -126,8 +143,12 @@ class BatchSolver:
         results = self._run(samples, None, with_fields=False)
         results.value[results.status == data.COLLAPSES] = np.inf
         for row in np.flatnonzero(results.status == data.FAILED):
-            state = solve_holonomic(self._fall_back(samples[row]))
-            results.value[row] = np.inf if state is None else self.gauge @ state.displacements
+            case = self._fall_back(samples[row])
+            if self.gauge.any():
+                state = solve_holonomic(case)
+                results.value[row] = np.inf if state is None else self.gauge @ state.displacements
+            else:
+                results.value[row] = np.inf if solve_limit(case)[0] < 1 else 0.0
         return results.value
 
     def states(self, samples: Array) -> list[Solution | None]:

@@ -110,7 +110,7 @@ def factorise(matrix: Sparse) -> Any:
     """The sparse factors of a symmetric positive definite matrix."""
     try:
         return scipy.sparse.linalg.splu(
-            matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
+            matrix.tocsc(), permc_spec="COLAMD", diag_pivot_thresh=0, options={"SymmetricMode": True}
         )
     except RuntimeError as error:
         raise AnalysisError("the stiffness matrix is singular; look for stiffnesses of very unlike size") from error

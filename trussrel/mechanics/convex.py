@@ -167,8 +167,8 @@ def solve_limit(case: Case) -> tuple[float, Solution | None]:
     within = scaled.normals @ forces + factor * (planes.offsets / load_size) <= 1
     balance = [scaled.equilibrium @ forces == factor * (scaled.loads / load_size)] if len(scaled.loads) else []
     problem = cp.Problem(cp.Maximize(factor), [within, *balance])
-    # The simplex method gives a pure mechanism, but on thousands of members the interior point is far faster.
-    status = _solve(problem, "HIGHS" if forces.size < 4000 else "CLARABEL")
+    # On thousands of members the interior point is far faster. Its crossover still ends on a pure mechanism.
+    status = _solve(problem, "HIGHS", highs_options={"solver": "simplex" if forces.size < 1500 else "ipm"})
     if "unbounded" in status:  # zero forces are always feasible
         return math.inf, None
     if status != "optimal" or max(np.max(c.violation()) for c in problem.constraints) > 10 * _RESIDUAL:

@@ -159,16 +159,16 @@ def _line_search(
     return point, rejected, 0.0
 
 
-def smooth_design_points(margins: Callable[[Array, Mask], tuple[Array, Array]], starts: Array) -> list[Mode | None]:
+def smooth_design_points(margins: Callable[[Array, Mask], tuple[Array, Array]], starts: Array, roughly: bool) -> list[Mode | None]:
     """The design points of many smooth, nearly linear margins at once, by plain HL-RF steps.
 
     `margins(u, rows)` evaluates those chosen by `rows`, each at its own row of u. One that does not settle gets the
-    full search.
+    full search, unless points that are `roughly` right will do.
     """
     u, open_rows = starts.copy(), np.ones(len(starts), bool)
     modes: list[Mode | None] = [None] * len(starts)
     with np.errstate(all="ignore"):
-        for iteration in range(40):
+        for iteration in range(12 if roughly else 40):
             if not open_rows.any():
                 break
             rows = np.flatnonzero(open_rows)
@@ -179,11 +179,13 @@ def smooth_design_points(margins: Callable[[Array, Mask], tuple[Array, Array]], 
             steps = betas[:, None] * alphas - u[rows]
             lengths = np.linalg.norm(steps, axis=1)
             # The error of beta is of second order in the step, once the point is on the surface.
-            settled = (lengths < 1e-4) & (np.abs(values / sizes) < 1e-7)
+            settled = (lengths < 0.1) if roughly else (lengths < 1e-4) & (np.abs(values / sizes) < 1e-7)
             for place in np.flatnonzero(settled):
                 modes[rows[place]] = Mode(float(betas[place]), alphas[place].copy())
             u[rows] += steps * np.minimum(1, (4 + iteration) / lengths)[:, None]
             open_rows[rows[settled | ~(np.linalg.norm(u[rows], axis=1) < 40)]] = False
+    if roughly:
+        return modes
     for row in [row for row, mode in enumerate(modes) if mode is None and (open_rows[row] or len(modes) < 20)]:
         only = np.arange(len(u)) == row
 

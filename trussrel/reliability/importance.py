@@ -58,10 +58,15 @@ def _batch(state: LimitState, plan: Plan, judged: bool, size: int, seeds: np.ran
     return np.array([size, *sums, weights @ (failed & likely), evaluations])
 
 
-def _draw(state: LimitState, plan: Plan, rng: np.random.Generator) -> tuple[Array, Array, int]:
+def _draw(state: LimitState, plan: Plan, is_explained: bool, rng: np.random.Generator) -> tuple[Array, Array, int]:
     u = plan.mixture.draw(rng, min(state.batch_size(), 2000))
+    boosts = np.ones(len(u))
+    if is_explained and (screened := state.screen(u)):  # the few failures outside the known modes take few evaluations
+        boosts[~screened[0]] = 10.0
+        kept = rng.random(len(u)) < 1 / boosts
+        u, boosts = u[kept], boosts[kept]
     failed, _, evaluations = _judge(state, u)
-    return u[failed], np.exp(plan.mixture.log_weights(u[failed]) - plan.log_scale), evaluations
+    return u[failed], boosts[failed] * np.exp(plan.mixture.log_weights(u[failed]) - plan.log_scale), evaluations
 
 
 @dataclass
@@ -93,7 +98,7 @@ class _Stream:
         """Sample on towards this many in all. False if nothing was added."""
         goal = min(math.ceil(samples / self.size), self.most)
         batches = range(self.batches, min(goal, max(6 * self.batches, 50)))
-        for sums in run.map(partial(_batch, state, plan, self.judged, self.size), self.stage, batches, goal):
+        for sums in run.map(partial(_batch, state, plan, self.judged, self.size), self.stage, batches, goal, not self.judged):
             self.sums += sums
         return len(batches) > 0
 
@@ -134,4 +139,4 @@ def importance_sampling(state: LimitState, plan: Plan, run: Run, budget: int) ->
     estimate = Estimate.from_log(log_pf, cov, method, int(judged.sums[_EVALUATIONS]))
     missed = (judged.sums[_FAILED] - judged.sums[_EXPLAINED]) / judged.sums[_COUNT]
     explained = float(np.clip(1 - missed / mean, 0, 1)) if mean > 0 else None
-    return Outcome(estimate, partial(_draw, state, plan), explained=explained), bool(is_erratic)
+    return Outcome(estimate, partial(_draw, state, plan, (explained or 0) > 0.99), explained=explained), bool(is_erratic)

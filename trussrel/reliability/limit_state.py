@@ -15,6 +15,8 @@ from trussrel.probability.space import Space
 from trussrel.reliability.estimate import Estimate
 from trussrel.reliability.run import Run
 
+COSTLY, VERY_COSTLY = 2e3, 2e5  # nominal microseconds to judge one sample
+
 # One independent batch of samples of an event, their weights, and the evaluations that it took.
 Draw: TypeAlias = Callable[[np.random.Generator], tuple[Array, Array, int]]
 
@@ -55,6 +57,7 @@ class Outcome:
 class LimitState(ABC):
     """A failure domain in the standard normal space of its own variables."""
 
+    is_smooth = False  # whether it has `smooth_margins`
     is_trusted = False  # whether the search for modes is thorough enough to go without a blind scout
 
     def __init__(self, space: Space, cost: float) -> None:
@@ -69,6 +72,10 @@ class LimitState(ABC):
 
     def fails(self, u: Array) -> Mask:
         return self.margins(u) < 0
+
+    def smooth_margins(self, u: Array) -> tuple[Array, Array]:
+        """A margin for each row of u that is nearly linear, and its gradient."""
+        raise TypeError("this limit state has no gradients")
 
     def search(self, run: Run) -> None:  # noqa: B027
         """Find the first modes."""
@@ -101,11 +108,12 @@ class LimitState(ABC):
 
     def pilot_size(self) -> int:
         """Samples in one round of `explore`."""
-        return int(np.clip(min(3e4 / self.cost, 1e6 / self.space.size), 100 if self.cost > 2e3 else 300, 4000))
+        return int(np.clip(min(3e4 / self.cost, 1e6 / self.space.size), 100 if self.cost > COSTLY else 300, 4000))
 
     def batch_size(self) -> int:
         """Samples per batch: about 20 ms of work, in arrays that stay small."""
-        return int(np.clip(min(2e4 / self.cost, 4e5 / max(self.space.size, 1)), 200 if self.cost < 2e3 else 50, 10_000))
+        least = 200 if self.cost < COSTLY else 50 if self.cost < VERY_COSTLY else 4
+        return int(np.clip(min(2e4 / self.cost, 4e5 / max(self.space.size, 1)), least, 10_000))
 
 
 class Survival(LimitState):

@@ -62,6 +62,18 @@ def blend(parts: Sequence[tuple[float, Mixture]]) -> Mixture:
     return Mixture(parts[0][1].space, centres, spreads, shares / shares.sum())
 
 
+def _merged(centres: Array, shares: Array) -> tuple[Array, Array]:
+    """Of many centres, one that lies close to a likelier one gives it its share."""
+    if len(shares) < 50:
+        return centres, shares
+    squares, owners = (centres**2).sum(axis=1), np.full(len(shares), -1)
+    for row in range(len(shares)):
+        if owners[row] < 0:
+            owners[(owners < 0) & (squares + squares[row] - 2 * centres @ centres[row] < 0.6)] = row
+    totals = np.bincount(owners, shares, len(shares))
+    return centres[totals > 0], totals[totals > 0]
+
+
 def around(space: Space, modes: Sequence[Mode], exploring: bool) -> Mixture:
     """Components at the design points, wider ones at the leading few, and wide ones at the origin.
 
@@ -74,7 +86,8 @@ def around(space: Space, modes: Sequence[Mode], exploring: bool) -> Mixture:
     relative = np.exp(log_pf - log_pf.max(initial=-np.inf))
     count = int(np.sum(np.cumsum(relative[::-1]) > 1e-4 * relative.sum()))
     centres = np.array([beta * mode.alpha for beta, mode in zip(betas[:count], modes, strict=False)])
-    centres, shares = centres.reshape(count, space.size), relative[:count] ** (0.4 if exploring else 0.75)
+    centres, shares = _merged(centres.reshape(count, space.size), relative[:count] ** (0.4 if exploring else 0.75))
+    count = len(shares)
     dimensions = len(space.variables)
     reach = max(betas[0], 2.0) if modes else 4.0
     wide = np.sqrt(1 + np.array([0, 1, 2.5]) * reach**2 / dimensions)

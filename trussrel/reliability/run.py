@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import zlib
 from collections.abc import Callable, Sequence
-from concurrent.futures import Executor
+from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import TypeAlias, TypeVar
 
 import numpy as np
+
+from trussrel.machine import cores
 
 Progress: TypeAlias = Callable[[str, float | None], None]  # what is being done, and how much of it if that is known
 T = TypeVar("T")
@@ -38,19 +40,28 @@ class Run:
 
     def budget(self, cost: float) -> int:
         """How many samples of this nominal cost may be judged. It never depends on a clock, so results repeat."""
-        return self.max_evaluations or int(np.clip(_BUDGET / cost, 2e4, 1e8))
+        return self.max_evaluations or int(np.clip(_BUDGET / cost, min(2e4, 10 * _BUDGET / cost), 1e8))
 
     def tell(self, activity: str, fraction: float | None = None) -> None:
         if self.progress:
             self.progress(f"{self.label}: {activity}" if self.label else activity, fraction)
 
     def map(
-        self, task: Callable[[np.random.SeedSequence], T], stage: str, batches: Sequence[int], goal: int = 0
+        self, task: Callable[[np.random.SeedSequence], T], stage: str, batches: Sequence[int], goal: int = 0, threads: bool = False
     ) -> list[T]:
-        """The task's result for each batch, in order. `goal` is the number of batches that the stage should end at."""
+        """The task's result for each batch, in order. `goal` is the number of batches that the stage should end at.
+
+        `threads` says that the task spends its time in numpy, and may run on all cores.
+        """
         seeds = [self.seeds(stage, batch) for batch in batches]
         results = []
-        for batch, result in zip(batches, (self.executor.map if self.executor else map)(task, seeds), strict=True):
-            results.append(result)
-            self.tell(stage, (batch + 1) / max(goal, batches[-1] + 1))
+        pool = ThreadPoolExecutor(cores()) if threads and len(seeds) > 1 else None
+        executor = pool or self.executor
+        try:
+            for batch, result in zip(batches, (executor.map if executor else map)(task, seeds), strict=True):
+                results.append(result)
+                self.tell(stage, (batch + 1) / max(goal, batches[-1] + 1))
+        finally:
+            if pool:
+                pool.shutdown(cancel_futures=True)
         return results

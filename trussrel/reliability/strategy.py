@@ -10,10 +10,10 @@ import numpy as np
 from trussrel.arrays import Array
 from trussrel.errors import AnalysisError
 from trussrel.probability import normal
-from trussrel.reliability import exact
+from trussrel.reliability import exact, lines
 from trussrel.reliability.estimate import Estimate
 from trussrel.reliability.importance import importance_sampling
-from trussrel.reliability.limit_state import LimitState, Outcome, Survival
+from trussrel.reliability.limit_state import COSTLY, LimitState, Outcome, Survival
 from trussrel.reliability.pilot import Failures, explore, make_plan
 from trussrel.reliability.run import Run
 from trussrel.reliability.subset import descend, subset_simulation
@@ -64,6 +64,9 @@ def _by_survival(state: LimitState, run: Run) -> Outcome:
 
 
 def _sample(state: LimitState, run: Run) -> Outcome:
+    if state.is_smooth and state.cost > COSTLY and (mode := lines.leading_mode(state)):
+        if along_lines := lines.line_sampling(state, mode, run, run.budget(state.cost)):
+            return _judged(along_lines, run)
     sources = [found] if (found := explore(state, run)) else []
     plan = make_plan(state, sources) if sources else None
     scout = None

@@ -38,7 +38,7 @@ class Entry:
         return places(self.flow.planes).tobytes()
 
 
-def design_points(assembly: Assembly, margins: Sequence[Margin], starts: Array | None = None) -> list[Mode | None]:
+def design_points(assembly: Assembly, margins: Sequence[Margin], starts: Array | None = None, roughly: bool = False) -> list[Mode | None]:
     if not margins or not assembly.space.size:
         return [None] * len(margins)
     constants, coefficients = np.array([m.constant for m in margins]), np.array([m.coefficients for m in margins])
@@ -47,7 +47,7 @@ def design_points(assembly: Assembly, margins: Sequence[Margin], starts: Array |
         values, gradients = assembly.terms.linear_form(u, coefficients[rows])
         return constants[rows] + values, gradients
 
-    return smooth_design_points(evaluate, np.zeros((len(margins), assembly.space.size)) if starts is None else starts)
+    return smooth_design_points(evaluate, np.zeros((len(margins), assembly.space.size)) if starts is None else starts, roughly)
 
 
 class Catalogue:
@@ -93,17 +93,23 @@ class Catalogue:
         self._table = None
         return [mode for mode, _ in kept]
 
+    @cached_property
+    def _units(self) -> Array:
+        return np.where(self.assembly.term_sizes > 0, self.assembly.term_sizes, 1.0)
+
     def margins(self, terms: Array) -> tuple[Array, Mask]:
         """Every margin at every row of terms, on a common scale; and which of them prove collapse when negative."""
         if self._table is None:
             entries = [entry for _, entry in self.found]
             coefficients = np.reshape([entry.margin.coefficients for entry in entries], (len(entries), terms.shape[1]))
-            scales = np.linalg.norm(coefficients * self.assembly.term_spread[1], axis=1) + 1e-300
+            scales = np.linalg.norm(coefficients * self.assembly.term_spread[1], axis=1) + 1e-12 * np.abs(coefficients) @ self._units
             constants = np.array([entry.margin.constant for entry in entries]) / scales
+            constants += coefficients @ self.assembly.mean_terms / scales
             proves = np.array([self.margins_prove and not entry.sense for entry in entries], bool)
-            self._table = constants, (coefficients / scales[:, None]).T.copy(), proves
+            self._table = constants.astype(np.float32), (coefficients * self._units / scales[:, None]).T.astype(np.float32, order="C"), proves
         constants, coefficients, proves = self._table
-        values = terms @ coefficients
+        # About the means and in standard deviations, single precision is ample.
+        values = ((terms - self.assembly.mean_terms) / self._units).astype(np.float32) @ coefficients
         values += constants
         return values, proves
 

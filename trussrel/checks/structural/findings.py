@@ -49,7 +49,7 @@ def summarise(state: StructuralState, outcome: Outcome, run: Run) -> Finding:
     spent = 0
     if outcome.draw:
         run.tell("finding the members that matter")
-        points, shares, spent = typical_failures(outcome, run, 150 if state.cost < 2e3 else 40)
+        points, shares, spent = typical_failures(outcome, run, int(np.clip(3e5 / state.cost, 2, 150)))
         finding.members = dict(
             zip(state.assembly.skeleton.members, (shares @ state.yielded(points)).tolist(), strict=True)
         )

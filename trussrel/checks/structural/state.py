@@ -19,7 +19,7 @@ from trussrel.mechanics.enumeration import enumerate_mechanisms, place_span_hing
 from trussrel.mechanics.planes import LAST, split_number
 from trussrel.reliability import exact
 from trussrel.reliability.form import design_point
-from trussrel.reliability.limit_state import LimitState, Mode, Outcome, significant
+from trussrel.reliability.limit_state import COSTLY, VERY_COSTLY, LimitState, Mode, Outcome, significant
 from trussrel.reliability.run import Run
 from trussrel.structures.assembly import Assembly
 from trussrel.structures.margins import elastic_margins, listed_margin, mechanism_margin, tangent_margin
@@ -31,7 +31,7 @@ _RELEVANT = 1.5  # a mode this far in beta from the weakest has under 1% of its 
 class StructuralState(LimitState):
     """Searches along the ray of each point's loads, so that a safe point too tells how the structure would fail."""
 
-    is_trusted = True
+    is_trusted = is_smooth = True
 
     def __init__(self, assembly: Assembly, gauge: Array | None = None) -> None:
         super().__init__(assembly.space, 3 + len(assembly.skeleton.carried) ** 1.5 / 100)
@@ -54,6 +54,8 @@ class StructuralState(LimitState):
     def fails(self, u: Array) -> Mask:
         terms = self.terms(u)
         samples, _, undefined = self.assembly.sample(terms)
+        if self.gauge is not None and self.solver.is_large:  # stop where the limit is reached: beyond, all would yield
+            return undefined | (self.solver.factors(samples, self._limits(terms)) <= 1)
         return undefined | (np.abs(self.solver.displacements(samples)) >= self._limits(terms)[:, 1])
 
     def margins(self, u: Array) -> Array:
@@ -79,7 +81,12 @@ class StructuralState(LimitState):
         return self._outcome
 
     def pilot_size(self) -> int:
-        return 100 if self.cost > 2e3 else 400
+        return 400 if self.cost < COSTLY else 100 if self.cost < VERY_COSTLY else 20
+
+    @property
+    def _width(self) -> int:
+        """How many starts a search follows at a time."""
+        return _CHUNK if self.cost < VERY_COSTLY else 2
 
     def criticals(self, u: Array, sense: int = 0) -> list[Critical | None]:
         self.evaluations += len(u)
@@ -87,6 +94,8 @@ class StructuralState(LimitState):
         return self.solver.criticals(self.assembly.sample(terms)[0], self._limits(terms, sense))
 
     def search(self, run: Run) -> None:
+        if len(self.assembly.skeleton.carried) > 500:
+            self.cost = max(self.cost, self.solver.measure(self._limits(self.assembly.mean_terms[None])[0]))
         if self.gauge is None and (reason := proof_of_safety(self.assembly, self.solver)):
             self._outcome, self.is_complete = exact.certain(False, self.space.size, reason), True
         elif self.space.size:
@@ -132,10 +141,10 @@ class StructuralState(LimitState):
             axes = self.space.from_leading(4.5 * (np.arange(len(self.space.variables)) == chunk[:, None]))
             self._follow(np.vstack([axes, -axes]))
         margins, quiet = elastic_margins(self.assembly, self.gauge), 0
-        while quiet < max(1, min(12, 2500 / self.cost)) and (chunk_margins := list(islice(margins, _CHUNK))):
+        while quiet < max(1, min(12, 2500 / self.cost)) and (chunk_margins := list(islice(margins, self._width))):
             run.tell(f"searching for failure modes, {len(self.catalogue.found)} so far")
             least = min(max(self.catalogue.least_beta, 0.0), 8.0)
-            modes = [mode for mode in design_points(self.assembly, chunk_margins) if mode]
+            modes = [mode for mode in design_points(self.assembly, chunk_margins, roughly=True) if mode]
             starts = [max(mode.beta, least) * mode.alpha for mode in modes if mode.beta < least + 2 * _RELEVANT]
             quiet = 0 if starts and self._follow(np.array(starts)) else quiet + (1 if starts else 4)
             if len(self.catalogue.found) >= self.catalogue.capacity:
@@ -145,9 +154,9 @@ class StructuralState(LimitState):
     def _follow(self, points: Array) -> bool:
         """Learn the modes at some points, then at their design points, and so on. True if any of them matters."""
         matters = False
-        for _ in range(6):
+        for _ in range(6 if self.cost < VERY_COSTLY else 2):
             new = self._learn_from(points, self.criticals(points))
-            points = np.array([m.point for m in new if m.beta < max(self.catalogue.least_beta, 0) + _RELEVANT][:_CHUNK])
+            points = np.array([m.point for m in new if m.beta < max(self.catalogue.least_beta, 0) + _RELEVANT][: self._width])
             if not len(points):
                 break
             matters = True
@@ -182,16 +191,22 @@ class StructuralState(LimitState):
         margin = tangent_margin(self.assembly, critical.gradient(), critical.case, abs(value), critical.by_limit)
         return Entry.of(margin, critical.case, critical.state, 1 if value > 0 else -1)
 
+    def smooth_margins(self, u: Array, sense: int = 0) -> tuple[Array, Array]:
+        """The log of the multiple of the loads at which each row fails, and its gradient."""
+        logs, coefficients = np.full(len(u), np.inf), np.zeros((len(u), len(self.assembly.mean_terms)))
+        first, terms = self.assembly.first_load, self.terms(u)
+        for row, critical in enumerate(self.solver.criticals(self.assembly.sample(terms)[0], self._limits(terms, sense))):
+            if critical is not None:
+                gradient = critical.gradient()
+                power = gradient[first:] @ critical.case.values[first:]
+                gradient[first:] *= critical.factor
+                by_terms = self.assembly.matrix @ gradient + critical.by_limit * self.assembly.limit_coefficients
+                logs[row], coefficients[row] = math.log(critical.factor), -by_terms / power
+        return logs, self.assembly.terms.linear_form(u, coefficients)[1]
+
     def _log_factor(self, u: Array, sense: int) -> tuple[Array, Array]:
-        """The log of the multiple of the loads at which u fails, and its gradient."""
-        [critical], first = self.criticals(u[None], sense), self.assembly.first_load
-        if critical is None:
-            return np.array([np.inf]), np.zeros((1, len(u)))
-        gradient = critical.gradient()
-        power = gradient[first:] @ critical.case.values[first:]
-        gradient[first:] *= critical.factor
-        coefficients = self.assembly.matrix @ gradient + critical.by_limit * self.assembly.limit_coefficients
-        return np.log([critical.factor]), self.assembly.terms.linear_form(u[None], -coefficients[None] / power)[1]
+        self.evaluations += 1
+        return self.smooth_margins(u[None], sense)
 
     def _search_displacement(self, guess: Mode, sense: int) -> list[Mode]:
         self._tried.append((sense, guess.alpha))

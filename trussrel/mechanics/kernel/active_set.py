@@ -18,7 +18,7 @@ from trussrel.mechanics.kernel.algebra import (
     solve_forward,
     sort_falling,
 )
-from trussrel.mechanics.kernel.data import ACTIVE, COLLAPSES, FAILED, STANDS, Model, Work
+from trussrel.mechanics.kernel.data import ACTIVE, COLLAPSES, EFFORT, FAILED, MOST_EFFORT, STANDS, Model, Work
 from trussrel.mechanics.kernel.elastic import influence, respond_to_flow, squared_strain, strain_energy
 from trussrel.mechanics.kernel.yielding import TOLERANCE, find_exceeded, set_plane
 from trussrel.mechanics.planes import MISFIT
@@ -43,6 +43,7 @@ def utilisation(model: Model, work: Work, place: int) -> float:
 def _release(model: Model, work: Work, place: int) -> None:
     """Take a plane out of the active set. The entering plane, just after the set, moves up with the others."""
     count = work.counts[ACTIVE]
+    work.counts[EFFORT] += 2 * count * (count - place)
     remove_column(work.cholesky, place, count)
     close_gap(work.planes, place, count + 1)
     close_gap(work.offsets, place, count + 1)
@@ -70,6 +71,7 @@ def _couple(model: Model, work: Work) -> None:
 def _pivot(model: Model, work: Work) -> float:
     """Find the flow on the active planes that best undoes the entering one's. Returns the energy left, or zero."""
     count, undoing = work.counts[ACTIVE], work.undoing
+    work.counts[EFFORT] += count * count
     copy(work.half, work.coupling, count)
     solve_forward(work.cholesky, work.half, count)
     copy(undoing, work.half, count)
@@ -105,7 +107,7 @@ def _squared_flow(model: Model, work: Work, place: int) -> float:
 def _enter(model: Model, work: Work, values: Any, plane: int, factor: float, least_excess: float) -> int:
     """Bring a plane into the active set, if it is still exceeded. After COLLAPSES, -undoing is the mechanism."""
     count, multipliers, undoing = work.counts[ACTIVE], work.multipliers, work.undoing
-    if count + 1 == len(multipliers):
+    if count + 1 == len(multipliers) or work.counts[EFFORT] > work.counts[MOST_EFFORT]:
         return FAILED
     set_plane(model, work, values, plane, count)
     _couple(model, work)

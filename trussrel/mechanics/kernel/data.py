@@ -13,10 +13,11 @@ from trussrel.mechanics.case import EA, EI, Case
 # How a solve ends.
 STANDS, COLLAPSES, AT_LIMIT, JUMPS, UNBOUNDED, FAILED = range(6)
 # Places in `Work.counts`.
-ACTIVE, CACHED, HOLDS_NOMINAL = range(3)
+ACTIVE, CACHED, HOLDS_NOMINAL, EFFORT, MOST_EFFORT = range(5)  # effort is in multiplications, for this sample
 
 T = TypeVar("T")
 
+LARGE = 1000  # redundant forces
 _CACHE_BYTES = 200_000_000
 _MOST_ACTIVE = 6000
 
@@ -69,6 +70,7 @@ class Results(NamedTuple):
     """One row a sample. The fields from `displacements` on have no rows unless they are wanted."""
 
     status: Any
+    effort: Any
     value: Any  # the gauge's displacement; along a ray, the load factor
     displacements: Any
     forces: Any
@@ -125,7 +127,7 @@ def allocate_work(model: Model) -> Work:
         return np.zeros(length, np.int64)
 
     return Work(
-        counts=integers(3),
+        counts=integers(5),
         rigidity=floats(2, len(model.lengths)),
         skyline=floats(model.pointers[-1]),
         cache=floats(max(3, min(forces, _CACHE_BYTES // (8 * forces))), forces),
@@ -154,6 +156,7 @@ def allocate_results(model: Model, samples: int, with_fields: bool) -> Results:
     shapes = [(rows, len(model.free)), (rows, len(model.carried)), (rows, _most_active(model))]
     return Results(
         np.full(samples, FAILED, np.int64),
+        np.zeros(samples, np.int64),
         np.full(samples, np.nan),
         np.zeros(shapes[0]),
         np.zeros(shapes[1]),

@@ -5,13 +5,15 @@ from typing import Any
 
 from trussrel.mechanics.case import ACROSS, ALONG, COMPRESSION, MP_END, MP_START, TENSION
 from trussrel.mechanics.kernel.active_set import settle, solve_gram, utilisation
-from trussrel.mechanics.kernel.algebra import copy, dot, fill
+from trussrel.mechanics.kernel.algebra import add_multiple, copy, dot, fill, sort_falling
 from trussrel.mechanics.kernel.data import (
     ACTIVE,
     AT_LIMIT,
     COLLAPSES,
+    EFFORT,
     FAILED,
     JUMPS,
+    LARGE,
     STANDS,
     UNBOUNDED,
     Model,
@@ -20,6 +22,7 @@ from trussrel.mechanics.kernel.data import (
     by_reference,
 )
 from trussrel.mechanics.kernel.elastic import respond_to_flow, respond_to_loads, set_stiffness
+from trussrel.mechanics.kernel.yielding import find_exceeded
 from trussrel.mechanics.planes import MISFIT
 
 _FARTHEST = 1e6  # loads this many times what the strongest member carries are taken as unbounded
@@ -37,6 +40,7 @@ def _solve_rows(
 ) -> None:
     for row in range(start, stop):
         values, status = samples[row], FAILED
+        work.counts[EFFORT] = 0
         multiple = set_stiffness(model, work, values)
         if multiple > 0:
             respond_to_loads(model, work, values)
@@ -51,7 +55,7 @@ def _solve_rows(
                     _keep_state(work, results, row, True)
             if len(results.count):
                 _rescale(results, row, multiple)
-        results.status[row] = status
+        results.status[row], results.effort[row] = status, work.counts[EFFORT]
 
 
 def _follow_ray(
@@ -62,6 +66,10 @@ def _follow_ray(
     safe, unsafe, ends_in_collapse, gap = 0.0, math.inf, False, 1e-10
     farthest = _farthest_factor(model, work, values)
     factor = min(1.0, (upper if elastic > 0 else lower) / elastic) if elastic else 1.0
+    # In a large structure, a step too far would make thousands of members yield for nothing.
+    is_cautious = len(work.multipliers) > LARGE and (lower > -math.inf or upper < math.inf)
+    if is_cautious:
+        factor = _factor_of_early_yield(model, work, values, factor)
     for _ in range(300):
         status = settle(model, work, values, factor)
         if status != STANDS:
@@ -100,12 +108,24 @@ def _follow_ray(
             if safe >= farthest and target > _FARTHEST * farthest:
                 results.value[row] = math.inf
                 return UNBOUNDED
-            factor = target if farthest == 1 and target < math.inf else min(target, factor * (1.3 if factor < 2 else 4))
+            growth = 1.3 if factor < 2 else 4.0
+            if is_cautious:
+                growth = 1.04 if work.counts[ACTIVE] else 1.25
+            factor = target if farthest == 1 and target < math.inf else min(target, factor * growth)
         elif safe < target < unsafe:
             factor = target
         else:
             factor = unsafe * (1 - gap) if ends_in_collapse else 0.5 * (safe + unsafe)
     return FAILED
+
+
+def _factor_of_early_yield(model: Model, work: Work, values: Any, factor: float) -> float:
+    """The factor, or a lower one if the elastic forces exceed more than a few sections there."""
+    fill(work.forces, 0.0)
+    add_multiple(work.forces, factor, work.elastic_forces, len(work.forces))
+    exceeded = find_exceeded(model, work, values, factor)
+    sort_falling(work.excesses, work.candidates, exceeded)
+    return factor / (1 + work.excesses[30]) if exceeded > 30 else factor
 
 
 def _farthest_factor(model: Model, work: Work, values: Any) -> float:

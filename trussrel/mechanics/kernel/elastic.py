@@ -5,7 +5,7 @@ from typing import Any
 
 from trussrel.mechanics.case import ACROSS, EA, EI
 from trussrel.mechanics.kernel.algebra import copy, factorise_skyline, fill, solve_skyline
-from trussrel.mechanics.kernel.data import CACHED, HOLDS_NOMINAL, Model, Work
+from trussrel.mechanics.kernel.data import CACHED, EFFORT, HOLDS_NOMINAL, Model, Work
 
 
 def set_stiffness(model: Model, work: Work, values: Any) -> float:
@@ -93,6 +93,7 @@ def respond_to_loads(model: Model, work: Work, values: Any) -> None:
 
 def respond_to_flow(model: Model, work: Work, multipliers: Any, count: int, loads: Any) -> None:
     """Set the work's displacements and forces to those of flow on the first planes, under some nodal loads."""
+    work.counts[EFFORT] += 2 * len(work.skyline) + 20 * len(work.forces)
     fill(work.displacements, 0.0)
     copy(work.displacements, loads, len(loads))
     fill(work.forces, 0.0)

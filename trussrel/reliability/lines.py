@@ -1,0 +1,82 @@
+"""Line sampling (Koutsourelakis, Pradlwarter and Schueller), for limit states that are too costly for many samples.
+
+Each line runs parallel to the leading design point. Where it crosses the limit, at t, the probability beyond is
+Phi(-t) exactly, so only the scatter of t is left to sample. That is small if all modes that matter lie that way.
+"""
+
+from __future__ import annotations
+
+import math
+from functools import partial
+
+import numpy as np
+
+from trussrel.arrays import Array
+from trussrel.probability import normal
+from trussrel.reliability.estimate import Estimate
+from trussrel.reliability.limit_state import LimitState, Mode, Outcome
+from trussrel.reliability.run import Run
+
+_LEAST_LINES = 16
+_PER_BATCH = 2
+
+
+def leading_mode(state: LimitState) -> Mode | None:
+    """The weakest mode, if those in other directions have under a thousandth of its probability."""
+    modes = sorted(state.modes, key=lambda mode: mode.beta)
+    if not modes or modes[0].beta < 1:
+        return None
+    astray = np.array([mode.beta for mode in modes if mode.alpha @ modes[0].alpha < 0.9])
+    return modes[0] if normal.cdf(-astray).sum() <= 1e-3 * normal.cdf(-modes[0].beta) else None
+
+
+def _across(mode: Mode, seeds: np.random.SeedSequence) -> Array:
+    u = np.random.default_rng(seeds).standard_normal((_PER_BATCH, len(mode.alpha)))
+    return u - np.outer(u @ mode.alpha, mode.alpha)
+
+
+def _crossings(state: LimitState, mode: Mode, start: float, seeds: np.random.SeedSequence) -> tuple[Array, int]:
+    """Newton's method along each line of a batch; NaN for a line on which it does not settle."""
+    across, t = _across(mode, seeds), np.full(_PER_BATCH, start)
+    rows, evaluations = np.arange(_PER_BATCH), 0
+    for _ in range(12):
+        values, gradients = state.smooth_margins(across[rows] + np.outer(t[rows], mode.alpha))
+        slopes, evaluations = gradients @ mode.alpha, evaluations + len(rows)
+        steps = np.clip(np.divide(-values, slopes, out=np.full(len(rows), np.nan), where=slopes < 0), -2, 2)
+        t[rows] += steps
+        rows = rows[np.abs(steps) > 0.05]  # the error that is left is of second order in the last step
+        if not len(rows):
+            break
+    t[rows] = np.nan
+    return t, evaluations
+
+
+def _draw(mode: Mode, seeds: list[np.random.SeedSequence], t: Array, rng: np.random.Generator) -> tuple[Array, Array, int]:
+    batches = rng.choice(len(seeds), 8)
+    starts = t.reshape(-1, _PER_BATCH)[batches].ravel()
+    along = normal.truncate(rng.standard_normal(len(starts)), starts, np.inf)
+    u = np.vstack([_across(mode, seeds[batch]) for batch in batches]) + np.outer(along, mode.alpha)
+    return u, np.exp(normal.log_cdf(-starts) - normal.log_cdf(-mode.beta)), 0
+
+
+def line_sampling(state: LimitState, mode: Mode, run: Run, budget: int) -> Outcome | None:
+    """None if a line does not cross the limit cleanly, or if a few lines carry the probability."""
+    t, evaluations, wanted = np.zeros(0), 0, _PER_BATCH
+    while len(t) < wanted:
+        task = partial(_crossings, state, mode, float(np.median(t)) if len(t) else mode.beta)
+        batches = range(len(t) // _PER_BATCH, math.ceil(wanted / _PER_BATCH))
+        found = run.map(task, "sampling along lines", batches, _LEAST_LINES // _PER_BATCH)
+        t, evaluations = np.concatenate([t, *(f[0] for f in found)]), evaluations + sum(f[1] for f in found)
+        if np.isnan(t).any():
+            return None
+        shares = np.exp(normal.log_cdf(-t) - normal.log_cdf(-t.min()))
+        scatter = float(shares.std(ddof=1) / shares.mean())
+        cov = scatter / math.sqrt(max(len(t) - 3, 1))  # few lines say little about their own scatter
+        # The wider the scatter, the more skewed it is, and the more lines it takes to know it.
+        needed = max(_LEAST_LINES, 200 * scatter, 1.1 * len(t) * (cov / run.cov) ** 2 if cov > run.cov else 0)
+        wanted = max(_LEAST_LINES, int(min(needed, 3 * len(t), budget * len(t) / evaluations)))
+        if len(t) >= _LEAST_LINES and scatter > 3:
+            return None
+    log_pf = float(normal.log_cdf(-t.min())) + math.log(shares.mean())
+    seeds = [run.seeds("sampling along lines", batch) for batch in range(len(t) // _PER_BATCH)]
+    return Outcome(Estimate.from_log(log_pf, cov, "line sampling", evaluations), partial(_draw, mode, seeds, t))
