@@ -63,15 +63,15 @@ def blend(parts: Sequence[tuple[float, Mixture]]) -> Mixture:
 
 
 def _merged(centres: Array, shares: Array) -> tuple[Array, Array]:
-    """Of many centres, one that lies close to a likelier one gives it its share."""
+    """Of many centres, one that lies close to a likelier one is left to it."""
     if len(shares) < 50:
         return centres, shares
     squares, owners = (centres**2).sum(axis=1), np.full(len(shares), -1)
     for row in range(len(shares)):
         if owners[row] < 0:
             owners[(owners < 0) & (squares + squares[row] - 2 * centres @ centres[row] < 0.6)] = row
-    totals = np.bincount(owners, shares, len(shares))
-    return centres[totals > 0], totals[totals > 0]
+    counts = np.bincount(owners, minlength=len(shares))
+    return centres[counts > 0], (shares * counts**0.2)[counts > 0]  # close modes mostly fail together
 
 
 def around(space: Space, modes: Sequence[Mode], exploring: bool) -> Mixture:
@@ -114,11 +114,15 @@ def fitted(prior: Mixture, failures: Array, weights: Array) -> Mixture:
         chosen = np.union1d(picks, stray)
         centres, spreads = [*centres, *leading[chosen]], spreads + [1.0] * len(chosen)
     added = Mixture(space, space.from_leading(np.array(centres)), np.array(spreads), np.ones(len(spreads)))
-    start = blend([(0.9, prior), (0.1, added)])
-    ratios = start.log_ratios(failures)
+    return reweighted(blend([(0.9, prior), (0.1, added)]), failures, weights, 0.7)
+
+
+def reweighted(start: Mixture, failures: Array, weights: Array, most_trust: float) -> Mixture:
+    """Move shares towards the components that account for the failures, the further the more failures there are."""
+    ratios, weights = start.log_ratios(failures), weights / weights.sum()
     ratios = np.exp(ratios - ratios.max(axis=1, keepdims=True))
     shares = start.shares
     for _ in range(8):  # expectation-maximisation, stopped early so as not to chase single samples
         shares = shares * ((weights / (ratios @ shares + 1e-300)) @ ratios)
-    trust = min(0.7, 1 / (weights @ weights) / 200)
-    return Mixture(space, start.centres, start.spreads, trust * shares / shares.sum() + (1 - trust) * start.shares)
+    trust = min(most_trust, 1 / (weights @ weights) / 200)
+    return Mixture(start.space, start.centres, start.spreads, trust * shares / shares.sum() + (1 - trust) * start.shares)

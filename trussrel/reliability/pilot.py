@@ -11,7 +11,7 @@ from trussrel.arrays import Array
 from trussrel.probability import normal
 from trussrel.reliability.importance import Plan
 from trussrel.reliability.limit_state import LimitState
-from trussrel.reliability.mixture import around, fitted
+from trussrel.reliability.mixture import around, fitted, reweighted
 from trussrel.reliability.run import Run
 from trussrel.reliability.subset import Descent
 
@@ -64,7 +64,21 @@ def explore(state: LimitState, run: Run) -> Failures | None:
     return Failures(np.vstack(points[-2:])[order], np.exp(kept - kept.max())[order] + 1e-200, log_pf, mismatch)
 
 
-def make_plan(state: LimitState, sources: list[Failures]) -> Plan:
+def _tuned(state: LimitState, plan: Plan, run: Run) -> Plan:
+    """Many modes need many samples to share them out well. The known ones judge those for next to nothing."""
+    u = plan.mixture.draw(run.rng("tuning"), int(np.clip(3e6 / state.space.size, 500, 15_000)))
+    screened = state.screen(u)
+    if screened is None or screened[0].sum() < 100:
+        return plan
+    failures = u[screened[0]]
+    logs = plan.mixture.log_weights(failures)
+    weights, log_pf = np.exp(logs - logs.max()), float(np.logaddexp.reduce(logs)) - math.log(len(u))
+    mixture = reweighted(plan.mixture, failures, weights, 0.7)
+    variance = weights @ np.exp(np.minimum(mixture.log_weights(failures) - log_pf, 100)) / weights.sum() - 1
+    return Plan(mixture, log_pf, max(float(variance), 0.5), True)
+
+
+def make_plan(state: LimitState, sources: list[Failures], run: Run) -> Plan:
     """Fit the mixture to one half of each source, and predict its variance from the other.
 
     Over the failure domain itself, the mean weight is pf (1 + variance). A scout's failures lie wherever the
@@ -77,4 +91,5 @@ def make_plan(state: LimitState, sources: list[Failures]) -> Plan:
         held_out, shares = source.half(1)
         variances.append(shares @ np.exp(np.minimum(mixture.log_weights(held_out) - source.log_pf, 100)) - 1)
     log_scale = max(source.log_pf for source in sources)
-    return Plan(mixture, log_scale, max(*variances, 0.5), min(source.mismatch for source in sources) < 0.7)
+    plan = Plan(mixture, log_scale, max(*variances, 0.5), min(source.mismatch for source in sources) < 0.7)
+    return _tuned(state, plan, run) if plan.uses_control and state.is_trusted and len(state.modes) > 20 else plan

@@ -68,7 +68,7 @@ def _sample(state: LimitState, run: Run) -> Outcome:
         if along_lines := lines.line_sampling(state, mode, run, run.budget(state.cost)):
             return _judged(along_lines, run)
     sources = [found] if (found := explore(state, run)) else []
-    plan = make_plan(state, sources) if sources else None
+    plan = make_plan(state, sources, run) if sources else None
     scout = None
     if plan is None or plan.variance > _POOR_GUIDE or not state.is_trusted:
         run.tell("scouting the failure domain")
@@ -76,7 +76,7 @@ def _sample(state: LimitState, run: Run) -> Outcome:
         state.evaluations += scout.evaluations
         if len(scout.failures):
             state.learn(scout.failures)
-            plan = make_plan(state, [*sources, Failures.from_descent(scout)])
+            plan = make_plan(state, [*sources, Failures.from_descent(scout)], run)
         elif plan is None:
             return Outcome(Estimate.from_log(scout.log_pf, method="no failure found"), is_bound=True)
     assert plan is not None
