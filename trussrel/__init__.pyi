@@ -1,6 +1,9 @@
 from trussrel.checks.collapse import Collapse as Collapse
 from trussrel.checks.displacement import Displacement as Displacement
+from trussrel.checks.few_tests import TestSeries as TestSeries
+from trussrel.checks.first_passage import FirstPassage as FirstPassage
 from trussrel.checks.formula import Formula as Formula
+from trussrel.checks.load_sequence import LoadSequence as LoadSequence
 from trussrel.errors import AnalysisError as AnalysisError
 from trussrel.errors import InputError as InputError
 from trussrel.errors import TrussrelError as TrussrelError
@@ -14,6 +17,7 @@ from trussrel.probability.variables import Normal as Normal
 from trussrel.probability.variables import Uniform as Uniform
 from trussrel.probability.variables import Variable as Variable
 from trussrel.probability.variables import Weibull as Weibull
+from trussrel.reliability.ageing.residual import Residual as Residual
 from trussrel.reliability.combiners import ditlevsen as ditlevsen
 from trussrel.reliability.combiners import first_order_union as first_order_union
 from trussrel.reliability.combiners import shiraishi as shiraishi
@@ -27,7 +31,14 @@ from trussrel.study.problem import form as form
 from trussrel.study.response import allowable_load_factor as allowable_load_factor
 from trussrel.study.response import collapse_factor as collapse_factor
 from trussrel.study.response import holonomic as holonomic
+from trussrel.study.response import natural_modes as natural_modes
 from trussrel.study.response import push as push
 from trussrel.study.result import FailureMode as FailureMode
 from trussrel.study.result import Result as Result
 from trussrel.version import __version__ as __version__
+from trussrel.vibration.factor import ResponseFactor as ResponseFactor
+from trussrel.vibration.ground import Ground as Ground
+from trussrel.vibration.gust import Gust as Gust
+from trussrel.vibration.oscillator import Oscillator as Oscillator
+from trussrel.vibration.peaks import Peak as Peak
+from trussrel.vibration.process import GaussianProcess as GaussianProcess

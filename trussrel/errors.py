@@ -2,9 +2,10 @@
 
 import difflib
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from numbers import Real
+from typing import Any
 
 
 class TrussrelError(Exception):
@@ -68,6 +69,19 @@ def keyword(value: object, choices: Iterable[str], kind: str, key: str) -> str:
     if isinstance(value, str) and value.strip().lower() in spellings:
         return spellings[value.strip().lower()]
     raise InputError(unknown(kind, value, spellings.values()), key)
+
+
+def require_keys(table: object, required: Sequence[str], optional: Sequence[str] = ()) -> Mapping[str, Any]:
+    """`table`, if it is a mapping with all the required keys and none but the optional ones besides."""
+    if not isinstance(table, Mapping):
+        raise InputError(f"must be a table with the keys {', '.join(required)}, not {shorten(table)}")
+    for key in table:
+        if key not in (*required, *optional):
+            raise InputError(unknown("key here", key, [*required, *optional]), str(key))
+    for key in required:
+        if key not in table:
+            raise InputError("is missing; add it", key)
+    return table
 
 
 def finite(value: object, key: str) -> float:

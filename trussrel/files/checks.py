@@ -7,7 +7,7 @@ from typing import Any
 
 from trussrel.checks.base import Check
 from trussrel.errors import located
-from trussrel.files.fields import Keys, Name, Scope, Value, take_kind
+from trussrel.files.fields import HistoryKeys, Keys, Name, Number, ResponseKeys, Scope, Value, take_kind
 
 
 class _Formula(Keys):
@@ -25,11 +25,31 @@ class _Collapse(Keys):
     pass
 
 
+class _FirstPassage(ResponseKeys):
+    strength: Value = None
+
+
+class _LoadSequence(HistoryKeys):
+    load: Value
+    events: Number
+
+
+class _TestSeries(Keys):
+    margins: list[Number] | None = None
+    count: Number | None = None
+    mean: Number | None = None
+    std: Number | None = None
+    ddof: Number | None = None
+
+
 # The keys of each kind, and its class in `trussrel.checks`, which is imported only once the keys have been accepted.
 _KINDS: dict[str, tuple[type[Keys], str]] = {
     "formula": (_Formula, "formula:Formula"),
     "displacement": (_Displacement, "displacement:Displacement"),
     "collapse": (_Collapse, "collapse:Collapse"),
+    "first-passage": (_FirstPassage, "first_passage:FirstPassage"),
+    "load-sequence": (_LoadSequence, "load_sequence:LoadSequence"),
+    "test-series": (_TestSeries, "few_tests:TestSeries"),
 }
 
 

@@ -26,6 +26,7 @@ class Scope:
     variables: dict[str, Variable] = field(default_factory=dict)
     declared: tuple[str, ...] = ()  # the names of all variables, read or not
     structure: Structure | None = None
+    processes: dict[str, Any] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     used: set[str] = field(default_factory=set)  # the names that any expression has mentioned
     _expressions: dict[Any, Expression] = field(default_factory=dict)
@@ -42,10 +43,18 @@ class Scope:
         if not isinstance(value, str):
             value = finite(value, "")
         if value not in self._expressions:
-            self.used.update(NAME.findall(value) if isinstance(value, str) else ())
+            self.used.update(mentioned := NAME.findall(value) if isinstance(value, str) else [])
+            for name in mentioned:
+                if name in self.declared and name not in self.variables:
+                    raise InputError(f'"{name}" is itself worked out from this, or after it; use another variable')
             names = {**self.parameters, **self.variables}
             self._expressions[value] = parse(value, names) if isinstance(value, str) else as_expression(value)
         return self._expressions[value]
+
+    def process(self, value: Any) -> Any:
+        if as_name(value) not in self.processes:
+            raise InputError(unknown("process", value, self.processes))
+        return self.processes[str(value)]
 
     def require_structure(self) -> Structure:
         if self.structure is None:
@@ -71,6 +80,7 @@ def _one_or_more(scope: Scope, value: Any) -> Any:
 Number = Annotated[float, _reader(Scope.number)]  # a number, or an expression of parameters
 Value = Annotated[Any, _reader(Scope.value)]  # the same, or an expression of variables too
 Values = Annotated[Any, _reader(_one_or_more)]
+ProcessName = Annotated[Any, _reader(Scope.process)]
 Name = Annotated[str, _reader(lambda _, value: as_name(value))]
 
 _WANTED = {"string_type": "text in quotes", "list_type": "a list in [ ]", "dict_type": "a table"}
@@ -104,7 +114,33 @@ class Keys(BaseModel):
 
 def nested(keys: type[Keys]) -> PlainValidator:
     """Reads a table within a table."""
-    return _reader(lambda scope, table: keys.read(table, scope))
+    return _reader(lambda scope, table: keys.read(table, scope).given())
+
+
+class _Degradation(Keys):
+    type: str
+    b: Number = 0
+    c: Number
+
+
+class HistoryKeys(Keys):
+    """What a load sequence and a residual strength share."""
+
+    strength: Value
+    load: Value = None
+    events: Number = 0
+    degradation: Annotated[Any, nested(_Degradation)] = None
+    survived: list[Number] | None = None
+
+
+class ResponseKeys(Keys):
+    """What a first-passage check and a peak share."""
+
+    process: ProcessName
+    node: Name | None = None
+    direction: str | None = None
+    relative_to: Name | None = None
+    members: Any = None
 
 
 @cache

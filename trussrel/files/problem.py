@@ -12,14 +12,27 @@ from typing import Any
 from trussrel.errors import InputError, finite, located, shorten, unknown
 from trussrel.files.checks import read_check
 from trussrel.files.fields import Scope, require_table, respelled
+from trussrel.files.processes import read_factor, read_processes
 from trussrel.files.structure import TABLES, read_structure
 from trussrel.files.text import decode_unicode, read_bytes
-from trussrel.files.variables import read_correlations, read_variable
+from trussrel.files.variables import read_correlations, read_variables
 from trussrel.probability.parser import NAME
 from trussrel.study.problem import Problem
 from trussrel.version import FORMAT, __version__
 
-_KEYS = ("format", "title", "units", "parameters", "variables", "correlations", "structure", *TABLES, "checks")
+_KEYS = (
+    "format",
+    "title",
+    "units",
+    "parameters",
+    "variables",
+    "correlations",
+    "structure",
+    *TABLES,
+    "processes",
+    "checks",
+    "factors",
+)
 
 
 def load(path: str | os.PathLike[str], /, **parameters: float) -> Problem:
@@ -48,15 +61,21 @@ class ProblemFile:
 
     def _build(self, scope: Scope) -> Problem:
         document = self.document
-        variables, checks = (require_table(document.get(key, {}), key) for key in ("variables", "checks"))
+        variables, processes, checks, factors = (
+            require_table(document.get(key, {}), key) for key in ("variables", "processes", "checks", "factors")
+        )
         scope.declared = tuple(variables)
-        for name, table in variables.items():
-            scope.variables[name] = read_variable(name, table, scope)
-        correlations = read_correlations(document.get("correlations", {}), scope)
+        # A gust's peak may load the structure, whose own shaking has a peak in turn.
+        read_processes(processes, scope, of_structure=False)
+        read_variables(variables, scope, waiting=processes.keys() - scope.processes)
         scope.structure = read_structure(document, scope)
-        if not checks and scope.structure is None:
-            raise InputError("holds neither a check nor a structure; add a [checks.NAME] table")
+        read_processes(processes, scope, of_structure=True)
+        read_variables(variables, scope, waiting=())
+        correlations = read_correlations(document.get("correlations", {}), scope)
+        if not (checks or processes or factors) and scope.structure is None:
+            raise InputError("holds no check, process or structure; add a [checks.NAME] table")
         read = [read_check(name, table, scope) for name, table in checks.items()]
+        design = [read_factor(name, table, scope) for name, table in factors.items()]
         for table, names in (("parameters", scope.parameters), ("variables", scope.variables)):
             scope.warnings += [f"{table}.{name}: is used nowhere" for name in names if name not in scope.used]
         return Problem(
@@ -66,7 +85,9 @@ class ProblemFile:
             title=_text(document, "title"),
             units=_text(document, "units"),
             parameters=scope.parameters,
-            variables=tuple(scope.variables.values()),
+            variables=tuple(scope.variables[name] for name in variables),
+            processes=[scope.processes[name] for name in processes],
+            factors=design,
             files=(str(self.path),),
             warnings=tuple(scope.warnings),
         )

@@ -9,7 +9,7 @@ from trussrel.errors import InputError, located, shorten
 from trussrel.files.fields import Keys, Name, Scope, Value, Values, require_table, take_kind
 from trussrel.structures.model import MAX_MEMBERS, Frame, Structure, Truss
 
-TABLES = ("nodes", "supports", "sections", "members", "loads")
+TABLES = ("nodes", "supports", "sections", "members", "loads", "masses")
 
 
 class _Section(Keys):
@@ -21,6 +21,7 @@ class _Section(Keys):
     Nc: Value = None
     Mp: Values = None
     hinges: Any = None
+    mass: Value = None
 
 
 class _Member(_Section):
@@ -78,4 +79,8 @@ def read_structure(document: Mapping[str, Any], scope: Scope) -> Structure | Non
         with located(f"loads[{number}]"):
             load = _Load.read(table, scope)
         structure.add_load(**load.given())
+    for name, value in require_table(document.get("masses", {}), "masses").items():
+        with located(f"masses.{name}"):
+            mass = scope.number(value)
+        structure.add_mass(name, mass)
     return structure

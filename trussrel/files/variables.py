@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import pkgutil
+from collections.abc import Container, Mapping
 from typing import Any
 
 from trussrel.errors import InputError, located, unknown
-from trussrel.files.fields import Keys, Number, Scope, require_table, take_kind
+from trussrel.files.fields import HistoryKeys, Keys, Number, ResponseKeys, Scope, require_table, take_kind
+from trussrel.probability.parser import NAME
 from trussrel.probability.variables import FAMILIES, Variable
 
 
@@ -13,19 +16,50 @@ class _Variable(Keys):
     mean: Number | None = None
     std: Number | None = None
     cov: Number | None = None
+    data: list[Number] | None = None
     lower: Number | None = None
     upper: Number | None = None
     each: str | None = None
     rho: Number | None = None
 
 
-def read_variable(name: str, table: Any, scope: Scope) -> Variable:
+class _Peak(ResponseKeys):
+    lower: Number | None = None
+    upper: Number | None = None
+
+
+class _Residual(HistoryKeys):
+    each: str | None = None
+    rho: Number | None = None
+
+
+_DISTRIBUTIONS: dict[str, tuple[type[Keys], str]] = {
+    name: (_Variable, f"probability.variables:{family.__name__}") for name, family in FAMILIES.items()
+} | {"peak": (_Peak, "vibration.peaks:Peak"), "residual": (_Residual, "reliability.ageing.residual:Residual")}
+
+
+def read_variables(tables: Mapping[str, Any], scope: Scope, waiting: Container[str]) -> None:
+    """Read each variable that is not read yet, unless it builds on one of the processes that are `waiting`."""
+
+    def is_ready(table: Any) -> bool:
+        texts = {key.lower(): str(value) for key, value in table.items()} if isinstance(table, dict) else {}
+        needed = NAME.findall(texts.get("strength", "") + " " + texts.get("load", ""))
+        return texts.get("process") not in waiting and all(n in scope.variables or n not in tables for n in needed)
+
+    while ready := [name for name, table in tables.items() if name not in scope.variables and is_ready(table)]:
+        for name in ready:
+            scope.variables[name] = _read_variable(name, tables[name], scope)
+    for name in [] if waiting else [name for name in tables if name not in scope.variables]:
+        _read_variable(name, tables[name], scope)  # it goes in a circle, and this says so
+
+
+def _read_variable(name: str, table: Any, scope: Scope) -> Variable:
     with located(f"variables.{name}"):
         if name in scope.parameters:
             raise InputError("is also a parameter; rename one of them")
-        family, rest = take_kind(table, FAMILIES, "dist")
-        keys = _Variable.read(rest, scope)
-    return family(name, **keys.given())
+        (keys, source), rest = take_kind(table, _DISTRIBUTIONS, "dist")
+        arguments = keys.read(rest, scope).given()
+    return pkgutil.resolve_name(f"trussrel.{source}")(name, **arguments)
 
 
 def read_correlations(tables: Any, scope: Scope) -> dict[tuple[Variable, Variable], float]:

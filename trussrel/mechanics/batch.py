@@ -66,7 +66,11 @@ class BatchSolver:
         self.is_large = self.skeleton.redundancy > data.LARGE
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return BatchSolver, (Case(self.skeleton, self.nominal.values), self.gauge, self.compiled), {"uses_program": self.uses_program}
+        return (
+            BatchSolver,
+            (Case(self.skeleton, self.nominal.values), self.gauge, self.compiled),
+            {"uses_program": self.uses_program},
+        )
 
     def measure(self, limits: Array) -> float:
         """Nominal microseconds for one ray, from the kernel's effort on that of the nominal case.

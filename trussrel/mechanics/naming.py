@@ -88,7 +88,7 @@ def name_mechanism(skeleton: Skeleton, flow: Flow, velocities: Array) -> str:
     inner = _inner_nodes(skeleton)
     bends_a_run = len(in_span) > 0 or any(section.node in inner for section in sections)
     points = skeleton.coordinates[skeleton.ends[moving].ravel()]
-    is_straight = np.linalg.svd(points - points[0])[1][-1] < 1e-6 * skeleton.lengths.mean()
+    is_straight = np.linalg.svd(points - points[0], compute_uv=False)[-1] < 1e-6 * skeleton.lengths.mean()
     if is_straight and (bends_a_run or abs(skeleton.axes[moving[0], 0]) > 0.1):
         return "beam in " + _listed(skeleton.members[member] for member in moving)
     is_level = np.abs(motion[:, 1]).max() <= noise + 0.3 * np.abs(motion[:, 0]).max()
@@ -104,17 +104,11 @@ def name_mechanism(skeleton: Skeleton, flow: Flow, velocities: Array) -> str:
 
 def _inner_nodes(skeleton: Skeleton) -> set[str]:
     """The free nodes at which just two bending members meet in a straight line."""
-    import networkx as nx
-
-    graph = nx.MultiGraph()
-    for member in np.flatnonzero(~skeleton.released.all(axis=1) | skeleton.has_span_load):
-        graph.add_edge(*skeleton.ends[member].tolist(), key=member)
-    pairs = {node: [key for *_, key in graph.edges(node, keys=True)] for node, degree in graph.degree if degree == 2}
-    return {
-        skeleton.nodes[node]
-        for node, (first, second) in pairs.items()
-        if not skeleton.held[node].any() and abs(skeleton.axes[first] @ skeleton.axes[second]) > 1 - 1e-6
-    }
+    bends = ~skeleton.released.all(axis=1) | skeleton.has_span_load
+    ends, outwards = skeleton.ends[bends].ravel(), (skeleton.axes[bends, None] * [[1], [-1]]).reshape(-1, 2)
+    kinks = np.hypot(*(np.bincount(ends, part, len(skeleton.nodes)) for part in outwards.T))
+    inner = (np.bincount(ends, minlength=len(kinks)) == 2) & (kinks < 2e-3) & ~skeleton.held.any(axis=1)
+    return {skeleton.nodes[node] for node in np.flatnonzero(inner)}
 
 
 def _listed(names: Iterable[str]) -> str:

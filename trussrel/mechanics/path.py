@@ -85,6 +85,7 @@ class _Tracer:
         self.gram = GramFactor()
         self.active: list[int] = []
         self.multipliers: Array = np.zeros(0)
+        self._twins: dict[int, dict[int, float]] = {}  # for a plane at rest, the flow on others that undoes its own
 
     def _flow(self, planes: list[int] | Indices, multipliers: Array) -> tuple[Array, Array]:
         """The free displacements and the self-stress that plastic flow on some planes causes."""
@@ -189,10 +190,15 @@ class _Tracer:
         planes = np.concatenate([self.active, resting]).astype(int)
         start, rates = np.pad(self.multipliers, (0, len(resting))), np.pad(rate.multipliers, (0, len(resting)))
         trades = []
-        for place, plane in enumerate(resting):
-            _, undoing, pivot = self._dependence(plane)
-            if not pivot:
-                trades.append(np.concatenate([-undoing, np.arange(len(resting)) == place]))
+        places = {plane: place for place, plane in enumerate(self.active)}
+        for place, plane in enumerate(resting, len(places)):
+            if plane not in self._twins or not self._twins[plane].keys() <= places.keys():
+                _, undoing, pivot = self._dependence(plane)
+                if pivot:
+                    continue
+                self._twins[plane] = {self.active[i]: undoing[i] for i in np.flatnonzero(undoing)}
+            trades.append(1.0 * (np.arange(len(planes)) == place))
+            trades[-1][[places[twin] for twin in self._twins[plane]]] = [-size for size in self._twins[plane].values()]
         if trades:
             weights, reach = np.sqrt(self.stiffnesses[planes]), step if math.isfinite(step) else 1e6 * factor
             first, last = (_least_flow(flow, np.transpose(trades), weights) for flow in (start, start + reach * rates))

@@ -35,6 +35,11 @@ class Distribution(ABC):
     def support(self) -> tuple[float, float]:
         return -math.inf, math.inf
 
+    @property
+    def for_correlation(self) -> "Distribution":
+        """The distribution whose Pearson correlation is meant: this one, unless its tails are too heavy for that."""
+        return self
+
     @cached_property
     def moments(self) -> tuple[float, float]:
         """The mean and the standard deviation."""
@@ -242,6 +247,15 @@ class Truncated(Distribution):
     @cached_property
     def _window(self) -> tuple[float, float]:
         return float(self.whole.to_normal(np.float64(self.lower))), float(self.whole.to_normal(np.float64(self.upper)))
+
+    @property
+    def for_correlation(self) -> Distribution:
+        return Truncated(self.whole.for_correlation, self.lower, self.upper)
+
+    @cached_property
+    def moments(self) -> tuple[float, float]:
+        has_heavy_tail = self.whole.for_correlation is not self.whole and math.isinf(self.upper)
+        return self.for_correlation.moments if has_heavy_tail else super().moments
 
     @property
     def log_mass(self) -> float:

@@ -24,6 +24,14 @@ Correlations: TypeAlias = Mapping[tuple[Variable, Variable], float]
 Uses: TypeAlias = Iterable[tuple[Variable, Sequence[str]]]  # each variable, with the members that have a copy of it
 
 
+class NormalCorrelation(float):
+    """A correlation of two variables' standard normal scores, where a plain number is that of the variables."""
+
+    @classmethod
+    def between(cls, first: Variable, second: Variable, given: float) -> NormalCorrelation:
+        return cls(_pair_correlation(first, second, given))
+
+
 class Space:
     """Variables and their correlations. Pairs that name a variable outside the space are left out."""
 
@@ -39,7 +47,7 @@ class Space:
             for name, members in self.copies.items()
             for label in ([f"{name}[{member}]" for member in members] or [name])
         ]
-        self.size = len(self.names)
+        self.size, self.correlations = len(self.names), correlations or {}
         self._counts = np.array([len(members) or 1 for members in self.copies.values()], dtype=int)
         self._starts = np.cumsum(self._counts) - self._counts
         self.slices = {
@@ -186,4 +194,6 @@ def _pair_correlation(first: Variable, second: Variable, pearson: float) -> floa
             )
         if first.is_constant or second.is_constant:
             return 0.0
+        if isinstance(pearson, NormalCorrelation):
+            return float(pearson)
         return normal_correlation(first.distribution, second.distribution, float(pearson))

@@ -1,6 +1,7 @@
 """Named random variables, described as engineers describe them: by mean and spread."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from trussrel.probability.expression import Symbol
 from trussrel.probability.normal import solve_rising
 from trussrel.probability.operations import Interval
 from trussrel.probability.parser import NAME
+from trussrel.probability.predictive import predictive
 
 
 class Variable(Symbol):
@@ -108,13 +110,21 @@ class _ByMoments(Variable):
         std: float | None = None,
         *,
         cov: float | None = None,
+        data: Iterable[float] | None = None,
         lower: float | None = None,
         upper: float | None = None,
         each: str | None = None,
         rho: float | None = None,
     ) -> None:
         with located(f"variables.{name}"):
-            whole = self._describe(mean, std, cov, lower, upper)
+            if data is None:
+                whole = self._describe(mean, std, cov, lower, upper)
+            elif not isinstance(self, Normal | Lognormal) or (mean, std, cov) != (None, None, None):
+                raise InputError(
+                    "goes only with a normal or lognormal variable, in place of its mean and spread", "data"
+                )
+            else:
+                whole = predictive(data, self.is_positive)
         super().__init__(name, whole, lower=lower, upper=upper, each=each, rho=rho)
 
     def _describe(
@@ -137,7 +147,7 @@ class _ByMoments(Variable):
 
 
 class Normal(_ByMoments):
-    """A normal variable.
+    """A normal variable. With `data` in place of its moments, it is the next value that those test results predict.
 
     >>> Normal("F", mean=-60, cov=0.1)
     <Normal F: mean -60, std 6>
@@ -145,7 +155,7 @@ class Normal(_ByMoments):
 
 
 class Lognormal(_ByMoments):
-    """A lognormal variable. The moments are those of the variable, not of its logarithm."""
+    """A lognormal variable. The moments are those of the variable, not of its logarithm. It takes `data` too."""
 
     is_positive = True
 

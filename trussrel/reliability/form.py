@@ -159,7 +159,9 @@ def _line_search(
     return point, rejected, 0.0
 
 
-def smooth_design_points(margins: Callable[[Array, Mask], tuple[Array, Array]], starts: Array, roughly: bool) -> list[Mode | None]:
+def smooth_design_points(
+    margins: Callable[[Array, Mask], tuple[Array, Array]], starts: Array, roughly: bool
+) -> list[Mode | None]:
     """The design points of many smooth, nearly linear margins at once, by plain HL-RF steps.
 
     `margins(u, rows)` evaluates those chosen by `rows`, each at its own row of u. One that does not settle gets the

@@ -98,7 +98,9 @@ class _Stream:
         """Sample on towards this many in all. False if nothing was added."""
         goal = min(math.ceil(samples / self.size), self.most)
         batches = range(self.batches, min(goal, max(6 * self.batches, 50)))
-        for sums in run.map(partial(_batch, state, plan, self.judged, self.size), self.stage, batches, goal, not self.judged):
+        for sums in run.map(
+            partial(_batch, state, plan, self.judged, self.size), self.stage, batches, goal, not self.judged
+        ):
             self.sums += sums
         return len(batches) > 0
 
@@ -139,4 +141,6 @@ def importance_sampling(state: LimitState, plan: Plan, run: Run, budget: int) ->
     estimate = Estimate.from_log(log_pf, cov, method, int(judged.sums[_EVALUATIONS]))
     missed = (judged.sums[_FAILED] - judged.sums[_EXPLAINED]) / judged.sums[_COUNT]
     explained = float(np.clip(1 - missed / mean, 0, 1)) if mean > 0 else None
-    return Outcome(estimate, partial(_draw, state, plan, (explained or 0) > 0.99), explained=explained), bool(is_erratic)
+    return Outcome(estimate, partial(_draw, state, plan, (explained or 0) > 0.99), explained=explained), bool(
+        is_erratic
+    )

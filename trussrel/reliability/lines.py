@@ -51,7 +51,9 @@ def _crossings(state: LimitState, mode: Mode, start: float, seeds: np.random.See
     return t, evaluations
 
 
-def _draw(mode: Mode, seeds: list[np.random.SeedSequence], t: Array, rng: np.random.Generator) -> tuple[Array, Array, int]:
+def _draw(
+    mode: Mode, seeds: list[np.random.SeedSequence], t: Array, rng: np.random.Generator
+) -> tuple[Array, Array, int]:
     batches = rng.choice(len(seeds), 8)
     starts = t.reshape(-1, _PER_BATCH)[batches].ravel()
     along = normal.truncate(rng.standard_normal(len(starts)), starts, np.inf)

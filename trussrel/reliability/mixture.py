@@ -125,4 +125,6 @@ def reweighted(start: Mixture, failures: Array, weights: Array, most_trust: floa
     for _ in range(8):  # expectation-maximisation, stopped early so as not to chase single samples
         shares = shares * ((weights / (ratios @ shares + 1e-300)) @ ratios)
     trust = min(most_trust, 1 / (weights @ weights) / 200)
-    return Mixture(start.space, start.centres, start.spreads, trust * shares / shares.sum() + (1 - trust) * start.shares)
+    return Mixture(
+        start.space, start.centres, start.spreads, trust * shares / shares.sum() + (1 - trust) * start.shares
+    )

@@ -47,7 +47,12 @@ class Run:
             self.progress(f"{self.label}: {activity}" if self.label else activity, fraction)
 
     def map(
-        self, task: Callable[[np.random.SeedSequence], T], stage: str, batches: Sequence[int], goal: int = 0, threads: bool = False
+        self,
+        task: Callable[[np.random.SeedSequence], T],
+        stage: str,
+        batches: Sequence[int],
+        goal: int = 0,
+        threads: bool = False,
     ) -> list[T]:
         """The task's result for each batch, in order. `goal` is the number of batches that the stage should end at.
 

@@ -66,7 +66,7 @@ def _by_survival(state: LimitState, run: Run) -> Outcome:
 def _sample(state: LimitState, run: Run) -> Outcome:
     if state.is_smooth and state.cost > COSTLY and (mode := lines.leading_mode(state)):
         if along_lines := lines.line_sampling(state, mode, run, run.budget(state.cost)):
-            return _judged(along_lines, run)
+            return require_usable(along_lines, run)
     sources = [found] if (found := explore(state, run)) else []
     plan = make_plan(state, sources, run) if sources else None
     scout = None
@@ -85,21 +85,21 @@ def _sample(state: LimitState, run: Run) -> Outcome:
     budget = max(run.budget(state.cost) - state.evaluations, 200)
     reason = "the design points are a poor guide" if state.modes else "no design point was found"
     if plan.variance > _POOR_GUIDE and can_descend and plan.variance > 40 * (plan.log_scale / math.log(10)) ** 2:
-        return _judged(subset_simulation(state, run, budget, reason), run)
+        return require_usable(subset_simulation(state, run, budget, reason), run)
     outcome, is_erratic = importance_sampling(state, plan, run, budget)
     falls_short = scout is not None and len(scout.failures) and scout.log_pf > outcome.estimate.log_pf + math.log(8)
     if can_descend and (
         falls_short or (is_erratic and outcome.estimate.cov > max(0.1, run.cov) and not run.max_evaluations)
     ):
         state.evaluations += outcome.estimate.evaluations
-        return _judged(subset_simulation(state, run, budget, reason), run)
+        return require_usable(subset_simulation(state, run, budget, reason), run)
     if is_erratic:
         doubt = "a few samples carry most of the variance, so the stated c.o.v. is itself uncertain"
         outcome = replace(outcome, warnings=(doubt,))
-    return _judged(outcome, run)
+    return require_usable(outcome, run)
 
 
-def _judged(outcome: Outcome, run: Run) -> Outcome:
+def require_usable(outcome: Outcome, run: Run) -> Outcome:
     cov = outcome.estimate.cov
     if not cov <= max(_WORST_COV, run.cov):
         raise AnalysisError(

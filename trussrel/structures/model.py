@@ -42,7 +42,7 @@ class Structure:
     """What trusses and frames share."""
 
     kind: ClassVar[str]
-    property_names: ClassVar[tuple[str, ...]] = ("E", "A", "fy", "Nt", "Nc")
+    property_names: ClassVar[tuple[str, ...]] = ("E", "A", "fy", "Nt", "Nc", "mass")
 
     def __init__(self) -> None:
         self.nodes: dict[str, tuple[float, ...]] = {}
@@ -50,6 +50,7 @@ class Structure:
         self.sections: dict[str, dict[str, Any]] = {}
         self.members: dict[str, Member] = {}
         self.loads: list[Load] = []
+        self.masses: dict[str, float] = {}
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {len(self.nodes)} nodes, {len(self.members)} members, {len(self.loads)} loads>"
@@ -100,6 +101,7 @@ class Structure:
         `E`, `A` and, in a frame, `I` give its stiffness. `Nt` (by default `A * fy`) and `Nc` (by default `Nt`) are its
         capacities in tension and compression. A frame member also takes `Mp`, one plastic moment or one for each end,
         and `hinges`, a list of its released ends: "start", "end". What has no capacity stays elastic.
+        `mass` is per length, and serves vibration only.
         """
         with located(f"members.{name}"):
             if len(self.members) >= MAX_MEMBERS:
@@ -145,6 +147,11 @@ class Structure:
                 Load(None if node is None else str(node), None if member is None else str(member), values)
             )
 
+    def add_mass(self, node: Name, mass: float) -> None:
+        """A mass at a node, for vibration. Its weight is not a load unless it is given as one."""
+        with located(f"masses.{node}"):
+            self.masses[_new_name(self.node(node), self.masses)] = positive(mass, "")
+
     def _checked(self, properties: Mapping[str, Any]) -> dict[str, Any]:
         checked: dict[str, Any] = {}
         for key, value in properties.items():
@@ -163,6 +170,8 @@ class Structure:
                 checked[key] = (_property(moments[0], key), _property(moments[-1], key))
             else:
                 checked[key] = _property(value, key)
+                if key == "mass" and checked[key].symbols:
+                    raise InputError("cannot be random; use numbers and parameters", key)
         return checked
 
 

@@ -6,7 +6,7 @@ import math
 import time
 from collections.abc import Container, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import count
 from typing import TYPE_CHECKING
 
@@ -14,9 +14,10 @@ import numpy as np
 
 from trussrel.arrays import Array
 from trussrel.checks.base import Finding
-from trussrel.errors import AnalysisError, TrussrelError
+from trussrel.errors import AnalysisError, InputError, TrussrelError
 from trussrel.probability import normal
-from trussrel.probability.space import Embedding, Space
+from trussrel.probability.space import Correlations, Embedding, Space
+from trussrel.probability.variables import Variable
 from trussrel.reliability import combiners
 from trussrel.reliability.estimate import Estimate
 from trussrel.reliability.limit_state import LimitState, Mode, Outcome
@@ -24,13 +25,15 @@ from trussrel.reliability.run import Run
 from trussrel.reliability.series import Part, combine, typical_failures
 from trussrel.reliability.strategy import shortfall
 from trussrel.study.result import CheckResult, FailureMode, Result
+from trussrel.vibration.peaks import Peak, peak_correlations
+from trussrel.vibration.process import Process
 
 if TYPE_CHECKING:
     from trussrel.study.problem import Problem
 
 _MOST_COMBINED = 1000
 _ESTIMATES = ("shiraishi", "vanmarcke", "ditlevsen_lower", "ditlevsen_upper", "weakest_mode", "first_order")
-_OWN_PLACES = ("nodes", "members", "loads", "variables", "correlations", "processes", "checks")
+_OWN_PLACES = ("nodes", "members", "loads", "variables", "correlations", "processes", "checks", "masses")
 
 
 @contextmanager
@@ -44,23 +47,51 @@ def _inside(check: str) -> Iterator[None]:
         raise
 
 
-def prepare(problem: Problem) -> tuple[dict[str, LimitState], Space, list[str]]:
-    """The limit states, the space of all their variables, and warnings. All bad input is refused by the end of this."""
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    """A problem in which nothing is left to refuse."""
+
+    states: dict[str, LimitState]
+    space: Space  # of all their variables
+    processes: dict[str, Process]
+    warnings: list[str]
+
+
+def _states(
+    problem: Problem, correlations: Correlations
+) -> tuple[dict[str, LimitState], list[tuple[Variable, Sequence[str]]]]:
     states, uses = {}, []
     for name, check in problem.named_checks().items():
         with _inside(name):
-            states[name], used = check.prepare(problem.correlations)
+            states[name], used = check.prepare(correlations)
         uses += used
+    return states, uses
+
+
+def prepare(problem: Problem) -> Prepared:
+    correlations = problem.correlations
+    states, uses = _states(problem, correlations)
+    paired = [variable for pair in correlations for variable in pair]
+    peaks = [v for v in (*(variable for variable, _ in uses), *paired) if isinstance(v, Peak)]
+    processes: dict[str, Process] = {}
+    for process in (*problem.processes, *(item.process for item in peaks), *(f.process for f in problem.factors)):
+        if processes.setdefault(process.name, process) != process:
+            raise InputError("two different processes have this name; rename one", f"processes.{process.name}")
+    if implied := peak_correlations(peaks, correlations):
+        correlations = {**implied, **correlations}
+        states, uses = _states(problem, correlations)
     order = {variable: place for place, variable in enumerate(problem.variables)}
-    space = Space(sorted(uses, key=lambda use: order.get(use[0], len(order))), problem.correlations)
-    paired = [variable for pair in problem.correlations for variable in pair]
+    space = Space(sorted(uses, key=lambda use: order.get(use[0], len(order))), correlations)
     Space([*space.uses(), *((variable, ()) for variable in paired)])  # refuses two variables of one name
-    return states, space, list(problem.warnings)
+    warnings = [*problem.warnings, *(text for process in processes.values() for text in process.warnings())]
+    warnings += dict.fromkeys(f"processes.{p.process.name}: {text}" for p in peaks for text in p.watched.warnings)
+    return Prepared(states, space, processes, warnings)
 
 
 def analyze(problem: Problem, run: Run, listed: int) -> Result:
     started = time.perf_counter()
-    states, space, warnings = prepare(problem)
+    prepared = prepare(problem)
+    states, space, warnings = prepared.states, prepared.space, prepared.warnings
     checks, findings = problem.named_checks(), {}
     for name, state in states.items():
         # Several checks leave some of the allowed error to their overlaps.
@@ -84,6 +115,8 @@ def analyze(problem: Problem, run: Run, listed: int) -> Result:
         correlation=correlation[:listed, :listed],
         checks={name: _check_result(checks[name].kind, finding) for name, finding in findings.items()},
         members=_member_shares(problem, findings, parts, system, run) if system else {},
+        processes=prepared.processes,
+        factors={factor.name: factor for factor in problem.factors},
         warnings=(*warnings, *(system.warnings if system else ())),
         seconds=time.perf_counter() - started,
     )
@@ -181,8 +214,8 @@ def _member_shares(
 
 def design_points(problem: Problem, run: Run) -> tuple[FailureMode, ...]:
     """The modes of a problem's one check, from its search alone."""
-    states, space, _ = prepare(problem)
-    [(name, state)] = states.items()
+    prepared = prepare(problem)
+    [(name, state)], space = prepared.states.items(), prepared.space
     with _inside(name):
         state.search(run.named(name))
         outcome = state.exact()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
@@ -16,6 +17,8 @@ from trussrel.structures.model import Structure
 from trussrel.study import analysis
 from trussrel.study.response import LoadPath, push
 from trussrel.study.result import FailureMode, Result
+from trussrel.vibration.factor import ResponseFactor
+from trussrel.vibration.process import Process, require_process
 
 Pairs: TypeAlias = Mapping[tuple[Variable, Variable], float]
 
@@ -38,6 +41,8 @@ class Problem:
     checks: Sequence[Check] = ()
     correlations: Pairs = field(default_factory=dict)
     structure: Structure | None = None
+    processes: Sequence[Process] = ()  # those of its checks, peaks and factors need no mention
+    factors: Sequence[ResponseFactor] = ()
     title: str = ""
     units: str = ""
     parameters: Mapping[str, float] = field(default_factory=dict, compare=False)  # those that it was built with
@@ -52,6 +57,10 @@ class Problem:
                 raise InputError(f"{shorten(check)} is not a check; wrap an expression in Formula(...)", "checks")
         object.__setattr__(self, "checks", checks)
         object.__setattr__(self, "correlations", _checked_pairs(self.correlations))
+        object.__setattr__(self, "processes", tuple(map(require_process, self.processes)))
+        object.__setattr__(self, "factors", tuple(self.factors))
+        if not all(isinstance(factor, ResponseFactor) for factor in self.factors):
+            raise InputError("must be a list of ResponseFactor objects", "factors")
         if self.structure is None:
             object.__setattr__(self, "structure", next((c.structure for c in checks if c.structure), None))
         self.named_checks()
@@ -68,7 +77,8 @@ class Problem:
             name = check.name or analysis.unused_name(check.kind, [*given, *named], "{} {}")
             if name in named:
                 raise InputError("two checks have this name; rename one", f"checks.{name}")
-            named[name] = check
+            named[name] = copy.copy(check)
+            named[name].name = name
         return named
 
     def analyze(self, **options: Unpack[Options]) -> Result:

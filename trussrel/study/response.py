@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from trussrel.arrays import Array, Indices
-from trussrel.errors import AnalysisError, finite, positive
+from trussrel.errors import AnalysisError, finite, positive, whole
+from trussrel.mechanics import modal
 from trussrel.mechanics.case import Case
 from trussrel.mechanics.convex import Solution, solve_holonomic, solve_limit
 from trussrel.mechanics.events import changes
@@ -19,6 +20,7 @@ from trussrel.mechanics.path import first_crossing, load_path
 from trussrel.mechanics.planes import Planes
 from trussrel.mechanics.skeleton import Skeleton
 from trussrel.structures.assembly import Assembly
+from trussrel.structures.masses import lumped_masses
 from trussrel.structures.model import Name, Structure, require_structure
 from trussrel.study.display import Block, Displayed, Paragraph, Table, number_text, plain
 from trussrel.version import FORMAT, __version__
@@ -200,6 +202,19 @@ def allowable_load_factor(
     """The least multiple of the loads at which a displacement's magnitude reaches the limit, or the structure collapses."""
     assembly, case = _at(structure, values)
     return first_crossing(case, assembly.gauge(node, direction, relative_to), positive(limit, "limit"))[0]
+
+
+@dataclass(frozen=True)
+class NaturalMode:
+    frequency: float  # in cycles per unit time
+    shape: ByNode  # at unit modal mass
+
+
+def natural_modes(structure: Structure, count: int = 6) -> list[NaturalMode]:
+    """The lowest elastic modes of a structure with masses, with every variable at its mean."""
+    case = _at(structure, None)[1]
+    omega, shapes, _ = modal.natural_modes(case, lumped_masses(structure, case.skeleton), whole(count, "count", 1))
+    return [NaturalMode(float(w) / math.tau, ByNode(case.skeleton, s)) for w, s in zip(omega, shapes, strict=True)]
 
 
 def push(structure: Structure, values: Mapping[str, float] | None = None) -> LoadPath:

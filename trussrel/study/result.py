@@ -16,6 +16,8 @@ from trussrel.version import FORMAT, __version__
 
 if TYPE_CHECKING:
     from trussrel.study.problem import Problem
+    from trussrel.vibration.factor import ResponseFactor
+    from trussrel.vibration.process import Process
 
 
 @dataclass(frozen=True)
@@ -75,6 +77,8 @@ class Result(Displayed):
     correlation: Array
     checks: Mapping[str, CheckResult]
     members: Mapping[str, float]  # the share of the failure probability in which each member yields
+    processes: Mapping[str, Process]
+    factors: Mapping[str, ResponseFactor]
 
     def _system(self) -> Estimate:
         if self.system is None:
@@ -139,5 +143,10 @@ class Result(Displayed):
                     for name, check in self.checks.items()
                 },
                 "members": self.members,
+                "processes": {
+                    name: {"kind": p.kind, "mean": p.mean, "std": p.std, "rate": p.rate, "frequencies": p.frequencies}
+                    for name, p in self.processes.items()
+                },
+                "factors": {name: {"K": f.K, "davenport": f.davenport} for name, f in self.factors.items()},
             }
         )

@@ -26,11 +26,15 @@ _SHOWN = 8
 def summarise(result: Result) -> list[Block]:
     blocks: list[Block] = [Paragraph(result.problem.title, "title")] if result.problem.title else []
     if result.system is None:
-        return [*blocks, Paragraph("There are no checks, so there is no system index.", "note")]
+        return [
+            *blocks,
+            Paragraph("There are no checks, so there is no system index.", "note"),
+            *vibration_tables(result),
+        ]
     blocks += [Paragraph(headline(result.system), "headline"), Paragraph(method_text(result), "note")]
     if result.modes:
         blocks += [modes_table(result, _SHOWN), *estimates_blocks(result)]
-    return [*blocks, *checks_tables(result), *members_table(result, _SHOWN)]
+    return [*blocks, *checks_tables(result), *vibration_tables(result), *members_table(result, _SHOWN)]
 
 
 def headline(system: Estimate) -> str:
@@ -102,6 +106,12 @@ _FACT_NAMES = {
     "complete": "all mechanisms listed",
     "mechanisms": "mechanisms known",
     "explained": "share of pf that they explain",
+    "q05": "5% quantile",
+    "q50": "median",
+    "q95": "95% quantile",
+    "fiducial": "fiducial beta",
+    "first_order": "first-order beta",
+    "residual": "residual strength",
     "collapse_factor": "collapse load factor at the means",
     "allowable_load_factor": "allowable load factor at the means",
 }
@@ -111,13 +121,38 @@ def _facts(details: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, 
     for key, value in details.items():
         label = prefix + _FACT_NAMES.get(key, key.replace("_", " "))
         if isinstance(value, Estimate):
-            yield label, f"pf = {probability_text(value.pf)}"
+            yield from [] if math.isnan(value.pf) else [(label, f"pf = {probability_text(value.pf)}")]
+        elif key == "hazard" and not prefix:
+            yield (
+                "hazard of the first and the last load",
+                f"{probability_text(value[0])}, {probability_text(value[-1])}",
+            )
+        elif key == "classical":
+            yield from (
+                (f"classical theory, {k} strength", f"pf = {probability_text(v['pf'])}") for k, v in value.items()
+            )
         elif isinstance(value, Mapping) and key != "members":
             yield from _facts(value, f"{label}: ")
         elif isinstance(value, bool):
             yield label, "yes" if value else "no"
         elif isinstance(value, int | float):
             yield label, f"{value:.1%}" if key == "explained" else number_text(value)
+
+
+def vibration_tables(result: Result) -> Iterator[Table]:
+    rows = [
+        [
+            name,
+            p.kind,
+            *map(number_text, (p.mean, p.std, p.rate)),
+            ", ".join(number_text(f, 4) for f in p.frequencies[:4]),
+        ]
+        for name, p in result.processes.items()
+    ]
+    if rows:
+        yield Table("Processes", ["Process", "Kind", "Mean", "r.m.s.", "Rate", "Frequencies"], rows, "llrrrl")
+    if rows := [[name, number_text(f.K, 4), number_text(f.davenport, 4)] for name, f in result.factors.items()]:
+        yield Table("Dynamic response factors", ["Factor", "K", "Davenport"], rows, "lrr")
 
 
 def members_table(result: Result, count: int) -> Iterator[Table]:

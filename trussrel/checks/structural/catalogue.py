@@ -38,7 +38,9 @@ class Entry:
         return places(self.flow.planes).tobytes()
 
 
-def design_points(assembly: Assembly, margins: Sequence[Margin], starts: Array | None = None, roughly: bool = False) -> list[Mode | None]:
+def design_points(
+    assembly: Assembly, margins: Sequence[Margin], starts: Array | None = None, roughly: bool = False
+) -> list[Mode | None]:
     if not margins or not assembly.space.size:
         return [None] * len(margins)
     constants, coefficients = np.array([m.constant for m in margins]), np.array([m.coefficients for m in margins])
@@ -47,7 +49,9 @@ def design_points(assembly: Assembly, margins: Sequence[Margin], starts: Array |
         values, gradients = assembly.terms.linear_form(u, coefficients[rows])
         return constants[rows] + values, gradients
 
-    return smooth_design_points(evaluate, np.zeros((len(margins), assembly.space.size)) if starts is None else starts, roughly)
+    return smooth_design_points(
+        evaluate, np.zeros((len(margins), assembly.space.size)) if starts is None else starts, roughly
+    )
 
 
 class Catalogue:
@@ -102,11 +106,18 @@ class Catalogue:
         if self._table is None:
             entries = [entry for _, entry in self.found]
             coefficients = np.reshape([entry.margin.coefficients for entry in entries], (len(entries), terms.shape[1]))
-            scales = np.linalg.norm(coefficients * self.assembly.term_spread[1], axis=1) + 1e-12 * np.abs(coefficients) @ self._units
+            scales = (
+                np.linalg.norm(coefficients * self.assembly.term_spread[1], axis=1)
+                + 1e-12 * np.abs(coefficients) @ self._units
+            )
             constants = np.array([entry.margin.constant for entry in entries]) / scales
             constants += coefficients @ self.assembly.mean_terms / scales
             proves = np.array([self.margins_prove and not entry.sense for entry in entries], bool)
-            self._table = constants.astype(np.float32), (coefficients * self._units / scales[:, None]).T.astype(np.float32, order="C"), proves
+            self._table = (
+                constants.astype(np.float32),
+                (coefficients * self._units / scales[:, None]).T.astype(np.float32, order="C"),
+                proves,
+            )
         constants, coefficients, proves = self._table
         # About the means and in standard deviations, single precision is ample.
         values = ((terms - self.assembly.mean_terms) / self._units).astype(np.float32) @ coefficients

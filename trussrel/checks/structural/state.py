@@ -156,7 +156,9 @@ class StructuralState(LimitState):
         matters = False
         for _ in range(6 if self.cost < VERY_COSTLY else 2):
             new = self._learn_from(points, self.criticals(points))
-            points = np.array([m.point for m in new if m.beta < max(self.catalogue.least_beta, 0) + _RELEVANT][: self._width])
+            points = np.array(
+                [m.point for m in new if m.beta < max(self.catalogue.least_beta, 0) + _RELEVANT][: self._width]
+            )
             if not len(points):
                 break
             matters = True
@@ -195,7 +197,9 @@ class StructuralState(LimitState):
         """The log of the multiple of the loads at which each row fails, and its gradient."""
         logs, coefficients = np.full(len(u), np.inf), np.zeros((len(u), len(self.assembly.mean_terms)))
         first, terms = self.assembly.first_load, self.terms(u)
-        for row, critical in enumerate(self.solver.criticals(self.assembly.sample(terms)[0], self._limits(terms, sense))):
+        for row, critical in enumerate(
+            self.solver.criticals(self.assembly.sample(terms)[0], self._limits(terms, sense))
+        ):
             if critical is not None:
                 gradient = critical.gradient()
                 power = gradient[first:] @ critical.case.values[first:]

@@ -100,7 +100,9 @@ def _squared_flow(model: Model, work: Work, place: int) -> float:
     """The squared size of a plane's unit plastic deformation, with rotations as lengths."""
     total = work.normals[0, place] ** 2
     if model.width == 3:
-        total += (work.normals[1, place] ** 2 + work.normals[2, place] ** 2) * model.lengths[work.offsets[place] // 3] ** 2
+        total += (work.normals[1, place] ** 2 + work.normals[2, place] ** 2) * model.lengths[
+            work.offsets[place] // 3
+        ] ** 2
     return total
 
 

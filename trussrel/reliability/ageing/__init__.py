@@ -1,0 +1,1 @@
+"""Strength that degrades with each load it survives (Koike and Kameda)."""

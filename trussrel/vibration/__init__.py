@@ -1,0 +1,1 @@
+"""Random vibration: processes, their crossing rates and peaks, and response factors."""

@@ -1,0 +1,166 @@
+"""Shaking of a truss's or frame's supports, and its elastic response by natural modes."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from trussrel.arrays import Array, Indices
+from trussrel.errors import InputError, keyword, located, positive, require_keys, unknown, whole
+from trussrel.mechanics.case import COMPRESSION, MP_END, MP_START, TENSION
+from trussrel.mechanics.modal import natural_modes
+from trussrel.mechanics.planes import Planes, all_planes, split_number
+from trussrel.probability.expression import Expression
+from trussrel.structures.assembly import Assembly
+from trussrel.structures.masses import lumped_masses
+from trussrel.structures.model import Name, Structure, require_structure
+from trussrel.vibration.envelopes import EnvelopeLike, as_envelope
+from trussrel.vibration.filters import PoleFilter
+from trussrel.vibration.process import Process, Watched, damping_ratio
+from trussrel.vibration.response import Response
+
+_MOST_MODES = 40
+_ENOUGH_MASS = 0.99
+
+
+class Ground(Process):
+    """All supports accelerate together in `direction`, by noise of one-sided spectral density `psd`.
+
+    The noise is multiplied by any `envelope`, and then passes through the soil, `kanai_tajimi = {"omega": ...,
+    "damping": ...}`, if that is given. Every mode has the same `damping`. By default as many `modes` count as hold 99% of
+    the mass. The process's own response is the base shear.
+    """
+
+    kind = "ground"
+
+    def __init__(
+        self,
+        name: str,
+        structure: Structure,
+        *,
+        psd: float,
+        damping: float,
+        duration: float,
+        direction: str = "x",
+        envelope: EnvelopeLike = None,
+        kanai_tajimi: Mapping[str, float] | None = None,
+        modes: int | None = None,
+    ) -> None:
+        super().__init__(name, duration)
+        with located(f"processes.{name}"):
+            self.structure = require_structure(structure)
+            self.direction = keyword(
+                direction, [d for d in structure.directions if d != "rz"], "direction", "direction"
+            )
+            gain, damping = -math.sqrt(positive(psd, "psd")), damping_ratio(damping)
+            self.envelope = as_envelope(envelope, self.duration)
+            self.is_stationary = self.envelope is None
+            count = _MOST_MODES if modes is None else whole(modes, "modes", 1)
+            with located("kanai_tajimi"):
+                keys = None if kanai_tajimi is None else require_keys(kanai_tajimi, ("omega", "damping"))
+                soil = keys and (positive(keys["omega"], "omega"), damping_ratio(keys["damping"]))
+        self.assembly = Assembly(structure)
+        skeleton, masses = self.assembly.skeleton, lumped_masses(structure, self.assembly.skeleton)
+        shaken = masses * np.tile(np.array(skeleton.directions) == self.direction, len(skeleton.nodes))
+        if not shaken.any():
+            raise InputError(f"no mass can move in {self.direction}; give a free node one", "masses")
+        omega, displacements, forces = natural_modes(self.assembly.nominal, masses, count)
+        factors = displacements @ shaken
+        if modes is None:
+            count = 1 + int(np.sum(np.cumsum(factors**2) < _ENOUGH_MASS * shaken.sum()))
+        self._frequencies = omega[:count] / (2 * math.pi)
+        self.mass_share = float(np.sum(factors[:count] ** 2) / shaken.sum())
+        kept = np.flatnonzero(factors[:count] ** 2 > 1e-10 * shaken.sum())
+        if not len(kept):
+            raise InputError(f"none of these modes moves in {self.direction}; take more", f"processes.{name}.modes")
+        self._displacements, self._forces = (factors[kept, None] * field[kept] for field in (displacements, forces))
+        self._shears = (factors * omega)[kept] ** 2
+        source = PoleFilter.oscillators(omega[kept], damping, gain)
+        self._source = source.behind_soil(*soil) if soil else source
+
+    @property
+    def frequencies(self) -> list[float]:
+        return self._frequencies.tolist()
+
+    def warnings(self) -> list[str]:
+        few = f"processes.{self.name}.modes: they hold only {self.mass_share:.0%} of the mass; take more"
+        return super().warnings() + [few] * (self.mass_share < 0.9)
+
+    def _own(self) -> Watched:
+        return Watched(self.name, "", Response.magnitude(self._source, self._shears, 0.0, self.duration, self.envelope))
+
+    def watch(self, **response: Any) -> Watched:
+        given = {key: value for key, value in response.items() if value is not None}
+        if not given:
+            return self.own
+        if "members" in given:
+            return self._first_yield(require_keys(given, ("members",))["members"])
+        given = require_keys(given, ("node",), ("direction", "relative_to"))
+        node, direction, other = given["node"], given.get("direction", self.direction), given.get("relative_to")
+        gauge, case = self.assembly.gauge(node, direction, other), self.assembly.nominal
+        mean = float(gauge[case.skeleton.free] @ case.elastic_response[0])
+        watched = Response.magnitude(self._source, self._displacements @ gauge, mean, self.duration, self.envelope)
+        if np.abs(watched.weights).max() < 1e-9 * np.abs(self._displacements).max():
+            raise InputError(f"does not move in {direction} under this shaking; choose another", "node")
+        label = f"{node} {direction.lower()}" + ("" if other is None else f" {other}")
+        return Watched(self.name, label, watched, warnings=self._taken_at_means())
+
+    def _first_yield(self, members: str | Sequence[Name]) -> Watched:
+        """The channels are the utilisations of the yield planes, under the mean loads and the shaking."""
+        case, known = self.assembly.nominal, {name: i for i, name in enumerate(self.structure.members)}
+        if not isinstance(members, list | tuple):
+            if str(members).lower() != "all":
+                raise InputError(f'must be "all" or a list such as ["{members}"]', "members")
+        names = [str(name) for name in members] if isinstance(members, list | tuple) else list(known)
+        for name in names:
+            if name not in known:
+                raise InputError(unknown("member", name, known), "members")
+        numbers = all_planes(case.skeleton)
+        owners, stations, _ = split_number(numbers)
+        planes = Planes(case, numbers[np.isin(owners, [known[name] for name in names]) & (stations % 5 == 0)])
+        weights = planes.matrix @ self._forces.T
+        if not weights.any():
+            raise InputError("none of them has a capacity that the shaking uses; give Mp, Nt or fy", "members")
+        means = planes.matrix @ case.elastic_response[1] + planes.offsets
+        response = Response(self._source, weights, means, self.duration, self.envelope)
+        label = "yield" + ("" if len(names) == len(known) else " " + " ".join(names))
+        strength = self._common_strength(np.unique(planes.members))
+        return Watched(self.name, label, response, None, False, strength, self._taken_at_means())
+
+    def _capacity_places(self, members: Indices) -> Indices:
+        rows = [TENSION, COMPRESSION, MP_START, MP_END][: 4 if self.assembly.skeleton.is_frame else 2]
+        return (np.array(rows)[:, None] * len(self.structure.members) + members).ravel()
+
+    def _common_strength(self, members: Indices) -> Expression | None:
+        """The factor by which all these members' capacities differ from their means, if they are random."""
+        assembly, places = self.assembly, self._capacity_places(members)
+        places = places[np.isfinite(assembly.constants[places])]
+        terms = self._random_terms(places)
+        if not len(terms):
+            return None
+        expression, owner = assembly.terms.terms[terms[0]]
+        parts: Array = assembly.matrix[[terms[0]]].toarray()[0, places] * assembly.mean_terms[terms[0]]
+        if len(terms) > 1 or owner is not None or not np.allclose(parts, assembly.nominal.values[places], 1e-9, 0):
+            raise InputError(
+                "first yield needs capacities that are fixed, or all multiples of one shared variable; use such a "
+                "variable, or fixed capacities and a random strength",
+                "members",
+            )
+        return expression / float(assembly.mean_terms[terms[0]])
+
+    def _random_terms(self, places: Indices) -> Indices:
+        used = np.flatnonzero(np.diff(self.assembly.matrix[:, places].indptr))
+        return np.array(
+            [i for i in used if not all(v.is_constant for v in self.assembly.terms.terms[i][0].symbols)], int
+        )
+
+    def _taken_at_means(self) -> tuple[str, ...]:
+        capacities = self._capacity_places(np.arange(len(self.structure.members)))
+        terms = self._random_terms(np.setdiff1d(np.arange(len(self.assembly.constants)), capacities))
+        names = dict.fromkeys(v.name for i in terms for v in self.assembly.terms.terms[i][0].symbols)
+        return (
+            (f"the vibration takes stiffnesses and static loads at their means: {', '.join(names)}",) if names else ()
+        )

@@ -1,0 +1,95 @@
+"""What a first-passage check watches: the largest of some Gaussian channels over a duration."""
+
+from __future__ import annotations
+
+import hashlib
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from trussrel.arrays import Array
+from trussrel.vibration.crossing import Moments
+from trussrel.vibration.filters import Envelope, Filter, PoleFilter
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """The channels are `weights @ outputs + means`. A magnitude is two channels, one for each sign."""
+
+    source: Filter
+    weights: Array
+    means: Array
+    duration: float
+    envelope: Envelope | None = None  # of the noise; without one the response is stationary
+
+    @classmethod
+    def magnitude(
+        cls, source: Filter, weights: Array, mean: float, duration: float, envelope: Envelope | None = None
+    ) -> Response:
+        return cls(source, np.array([weights, -weights]), np.array([mean, -mean]), duration, envelope)
+
+    @property
+    def pole_filter(self) -> PoleFilter:
+        assert isinstance(self.source, PoleFilter)
+        return self.source
+
+    @cached_property
+    def moments(self) -> Moments:
+        """Of the first channel."""
+        if self.envelope is None:
+            return self.source.stationary_moments(self.weights[0], self.duration, self.means[0])
+        return self.pole_filter.modulated_moments(self.weights[0], self.envelope, self.duration, self.means[0])
+
+    @cached_property
+    def spreads(self) -> Array:
+        """Roughly the largest standard deviation of each channel."""
+        if self.envelope is None:
+            omega = self.source.frequency_grid()
+            outputs = self.source.transfer(omega) * np.sqrt(np.gradient(omega))
+            covariances = [(outputs @ outputs.conj().T).real]
+        else:
+            count = int(np.clip(self.duration * np.abs(self.source.poles).max(), 2000, 200_000))
+            times = np.linspace(0, self.duration, count)
+            h, g = self.pole_filter.impulse(times), self.envelope(times) * math.sqrt(math.pi * times[1])
+            ends = np.unique(np.append(np.geomspace(count / 300, count, 40), np.argmax(np.abs(g)) + 2).astype(int))
+            parts = (h[:, :end] * g[:end][::-1] for end in ends)
+            covariances = [part @ part.T for part in parts]
+        return np.sqrt(np.max([((self.weights @ c) * self.weights).sum(axis=1) for c in covariances], axis=0).clip(0))
+
+    @cached_property
+    def essential(self) -> Response:
+        """Without the channels that double another, or never have a ten-thousandth of the leading one's chance."""
+        spreads = np.maximum(self.spreads, 1e-9 * self.spreads.max())
+        levels = (self.means + np.outer([1, 2.5, 4, 8], spreads)).max(axis=1)
+        distances = (levels[:, None] - self.means) / spreads
+        rows = np.flatnonzero(
+            (distances**2 - distances.min(axis=1, keepdims=True) ** 2 < 2 * math.log(1e4)).any(axis=0)
+        )
+        table = np.column_stack([self.weights / (np.abs(self.weights).max(axis=0) + 1e-300), self.means / levels[-1]])
+        rows = np.sort(rows[np.unique(table[rows].round(9), axis=0, return_index=True)[1]])
+        return replace(self, weights=self.weights[rows], means=self.means[rows])
+
+    def step(self, distance: float, error: float) -> float:
+        """The time step at which instants miss about this part of the passages of a level so many deviations away.
+
+        A smooth peak between two instants is missed by (omega step)^2 / 24 of its height on average. What is too fast
+        to be smooth at this step must be too small to matter.
+        """
+        omega = self.source.frequency_grid()
+        spectra = np.abs(self.weights @ self.source.transfer(omega)) ** 2 * np.gradient(omega)
+        spectra = spectra[spectra.sum(axis=1) > 1e-2 * spectra.sum(axis=1).max()]
+        spectra /= spectra.sum(axis=1, keepdims=True)
+        beyond = np.cumsum(spectra[:, ::-1], axis=1)[:, ::-1].max(axis=0)
+        fastest = omega[np.argmax(beyond < (error / distance) ** 2)]
+        smooth = math.sqrt(24 * error / (spectra @ omega**2).max()) / distance
+        return min(smooth, 2 / fastest, self.duration / 200)
+
+    @cached_property
+    def digest(self) -> str:
+        """The same for the same response."""
+        parts = [self.source.poles, self.source.transfer(np.abs(self.source.poles)), self.weights, self.means]
+        times = np.linspace(0, self.duration, 1001)
+        parts += [times if self.envelope is None else times + 1j * self.envelope(times)]
+        return hashlib.blake2b(b"".join(np.ascontiguousarray(part).tobytes() for part in parts)).hexdigest()[:16]
