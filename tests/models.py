@@ -42,7 +42,9 @@ def random_frame(seed, interaction=False, span_loads=True, braces=True):
 
     def add(name, start, end, **extra):
         axial = {"Nt": rng.uniform(4, 8), "Nc": rng.uniform(3, 6)} if interaction else {}
-        frame.add_member(name, start, end, E=100, A=20, I=rng.uniform(1, 3), Mp=list(rng.uniform(2, 4, 2)), **axial, **extra)
+        frame.add_member(
+            name, start, end, E=100, A=20, I=rng.uniform(1, 3), Mp=list(rng.uniform(2, 4, 2)), **axial, **extra
+        )
 
     for line in range(bays + 1):
         frame.add_support(f"0_{line}", "fixed" if line == 0 or rng.random() < 0.6 else "pinned")
@@ -55,7 +57,9 @@ def random_frame(seed, interaction=False, span_loads=True, braces=True):
             if span_loads:
                 frame.add_load(member=name, qy=-rng.uniform(0.2, 0.9), qx=rng.normal(0, 0.05))
         if braces and rng.random() < 0.4:
-            frame.add_member(f"d{level}", f"{level - 1}_0", f"{level}_1", E=100, A=1, Nt=1, Nc=0.3, hinges=["start", "end"])
+            frame.add_member(
+                f"d{level}", f"{level - 1}_0", f"{level}_1", E=100, A=1, Nt=1, Nc=0.3, hinges=["start", "end"]
+            )
         frame.add_load(f"{level}_0", fx=rng.normal(0, 1), fy=-rng.random(), mz=rng.normal(0, 0.5))
     return frame
 

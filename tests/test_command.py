@@ -19,7 +19,8 @@ def test_run_prints_the_index_first_and_writes_json(command, problems, tmp_path)
 
 def test_a_seed_repeats_and_another_differs(command, problems):
     first, again, other = (
-        command("run", problems / "beam_buckling.toml", "--seed", seed, "--json", "-").json["system"] for seed in (1, 1, 2)
+        command("run", problems / "beam_buckling.toml", "--seed", seed, "--json", "-").json["system"]
+        for seed in (1, 1, 2)
     )
     assert first == again != other
 
@@ -59,7 +60,10 @@ def test_bad_input_names_the_file_the_key_and_a_remedy(command, edited, tmp_path
 
 
 def test_what_is_unused_is_named(command, edited):
-    assert "parameters.spare: is used nowhere" in command("run", edited("three_bar", "load = 5", "load = 5\nspare = 1")).err
+    assert (
+        "parameters.spare: is used nowhere"
+        in command("run", edited("three_bar", "load = 5", "load = 5\nspare = 1")).err
+    )
 
 
 def test_no_trustworthy_answer_exits_with_3(command, edited):

@@ -93,7 +93,11 @@ def test_what_cannot_fail_says_so():
 
 @pytest.mark.parametrize(
     ("g", "message"),
-    [("sqrt(x1 + 2) + 5 + x2", "no value"), (lambda x1, x2: 1 + x1**2 + x2**2, "no failure"), (lambda x1, x2: 1 / 0, "raised")],
+    [
+        ("sqrt(x1 + 2) + 5 + x2", "no value"),
+        (lambda x1, x2: 1 + x1**2 + x2**2, "no failure"),
+        (lambda x1, x2: 1 / 0, "raised"),
+    ],
 )
 def test_a_failed_computation_gives_no_number(g, message):
     with pytest.raises(tr.AnalysisError, match=message):

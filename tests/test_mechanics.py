@@ -97,7 +97,9 @@ def test_gradients_equal_differences(structure, seed):
     case, gauge = assembly.nominal, assembly.gauge(list(structure.nodes)[-1], "x")
     solver = BatchSolver(case, gauge, compiled=True)
     near_collapse = case.scaled(0.9 * solve_limit(case)[0])
-    step = np.where(np.isfinite(case.values), case.values, 0) * np.random.default_rng(seed).normal(0, 1e-7, len(case.values))
+    step = np.where(np.isfinite(case.values), case.values, 0) * np.random.default_rng(seed).normal(
+        0, 1e-7, len(case.values)
+    )
     for limits in (UNLIMITED, abs(solver.displacements(near_collapse.values[None])) * np.array([[-1, 1]])):
         [critical] = solver.criticals(case.values[None], limits)
         gradient, first = critical.gradient(), assembly.first_load
@@ -192,7 +194,9 @@ def test_both_branches_of_the_aisc_interaction(axial, wanted):
 
 def test_gable_frame_of_lee_and_goel():
     frame = tr.Frame()
-    for name, point in enumerate(zip((0, 0, 120, 216, 312, 408, 528, 528), (0, 168, *[252] * 4, 168, 0), strict=True), 1):
+    for name, point in enumerate(
+        zip((0, 0, 120, 216, 312, 408, 528, 528), (0, 168, *[252] * 4, 168, 0), strict=True), 1
+    ):
         frame.add_node(name, *point)
     for name in range(1, 8):
         frame.add_member(name, name, name + 1, E=29000, A=19.7, I=954, Mp=4680)

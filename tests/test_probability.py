@@ -47,7 +47,9 @@ def test_nataf_gives_the_pearson_correlation(first, second, rho):
     a, b = (family(name, PEERS[family].mean(), PEERS[family].std()) for family, name in ((first, "a"), (second, "b")))
     points, weights = np.polynomial.hermite_e.hermegauss(40)
     u = np.stack(np.meshgrid(points, points), axis=-1).reshape(-1, 2)
-    covariance = np.cov(Space([(a, ()), (b, ())], {(a, b): rho}).physical(u).T, aweights=np.outer(weights, weights).ravel(), ddof=0)
+    covariance = np.cov(
+        Space([(a, ()), (b, ())], {(a, b): rho}).physical(u).T, aweights=np.outer(weights, weights).ravel(), ddof=0
+    )
     assert covariance[0, 1] / (a.std * b.std) == approx(rho, abs=1e-4)
 
 

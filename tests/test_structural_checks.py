@@ -60,7 +60,9 @@ def test_design_point_lies_on_the_limit_by_the_definition(problems):
 
 def test_portal_mechanisms_are_those_of_the_paper():
     result = tr.analyze(tr.Collapse(portal(MB, MC, P, P / 2)))
-    assert [m.beta for m in result.modes[:8]] == approx([3.741, 3.741, 3.876, 4.332, 4.524, 5.83, 6.822, 7.285], abs=2e-3)
+    assert [m.beta for m in result.modes[:8]] == approx(
+        [3.741, 3.741, 3.876, 4.332, 4.524, 5.83, 6.822, 7.285], abs=2e-3
+    )
     assert result.modes[2].margin == "4*MB - 75*P" and result.modes[2].name == "beam in BC, CD"
     assert [hinge["node"] for hinge in result.modes[2].hinges] == ["B", "C", "D"]
     assert result.checks["collapse"].complete and agrees(result, PORTAL_PF, 0.005)
@@ -84,7 +86,9 @@ def test_hiding_the_weakest_mechanisms_leaves_the_answer_right(monkeypatch, hidd
 
 def test_collapse_errors_scatter_as_the_stated_cov_says():
     check = tr.Collapse(portal(MB, MC, P, P / 2))
-    errors = np.array([(r.pf / PORTAL_PF - 1) / r.cov for r in (tr.analyze(check, seed=s, cov=0.05) for s in range(30))])
+    errors = np.array(
+        [(r.pf / PORTAL_PF - 1) / r.cov for r in (tr.analyze(check, seed=s, cov=0.05) for s in range(30))]
+    )
     assert abs(errors.mean()) < 0.6 and 0.6 < errors.std() < 1.4
 
 

@@ -1,0 +1,75 @@
+"""Problem files of any size, written as text so that the command can be timed on them."""
+
+from itertools import product
+
+COLLAPSE = '[checks.collapse]\nkind = "collapse"'
+# Panels along a side: the mean snow load on a node, and the allowed sag.
+ROOFS = {11: (99.571, 0.1123), 36: (27.737, 0.3715)}
+
+
+def _file(title, variables, kind, nodes, supports, sections, members, loads, check):
+    lines = ["format = 1", f'title = "{title}"', "[variables]", *variables, "[structure]", f'kind = "{kind}"']
+    lines += ["[nodes]", *(f"{name} = {list(point)}" for name, point in nodes.items())]
+    lines += ["[supports]", *(f'{name} = "{held}"' for name, held in supports.items()), "[sections]", *sections]
+    lines += ["[members]"]
+    lines += [f'{i} = {{ nodes = ["{a}", "{b}"], section = "{s}" }}' for i, (a, b, s) in enumerate(members, 1)]
+    lines += [f'[[loads]]\nnode = "{node}"\n{key} = "{value}"' for node, key, value in loads]
+    return "\n".join([*lines, check, ""])
+
+
+def roof(panels, collapse=False):
+    """A square double-layer grid on pinned edges under snow, with 8 * panels**2 bars."""
+    snow, sag = ROOFS.get(panels, (1000 / panels, 0.0103 * panels))
+    top, bottom = list(product(range(panels + 1), repeat=2)), list(product(range(panels), repeat=2))
+    nodes = {f"t{i}_{j}": (3 * i, 3 * j, round(0.2 * panels, 6)) for i, j in top}
+    nodes |= {f"b{i}_{j}": (3 * i + 1.5, 3 * j + 1.5, 0) for i, j in bottom}
+    pairs = [
+        (f"{layer}{i}_{j}", f"{layer}{i + a}_{j + b}")
+        for layer, grid in (("t", top), ("b", bottom))
+        for (i, j), (a, b) in product(grid, ((1, 0), (0, 1)))
+    ]
+    pairs += [(f"b{i}_{j}", f"t{i + a}_{j + b}") for (i, j), a, b in product(bottom, (0, 1), (0, 1))]
+    edge = [f"t{i}_{j}" for i, j in top if {i, j} & {0, panels}]
+    middle = f"t{panels // 2}_{panels // 2}"
+    return _file(
+        f"Double-layer roof of {panels} by {panels} panels",
+        [
+            'fy = { dist = "lognormal", mean = 300e3, cov = 0.10, each = "member", rho = 0.3 }',
+            f'snow = {{ dist = "gumbel", mean = {snow}, cov = 0.30 }}',
+        ],
+        "truss",
+        nodes,
+        dict.fromkeys(edge, "pinned"),
+        ['tube = { E = 2.1e8, A = 0.01, fy = "fy" }'],
+        [(a, b, "tube") for a, b in pairs if b in nodes],
+        [(f"t{i}_{j}", "fz", "-snow") for i, j in top if f"t{i}_{j}" not in edge],
+        COLLAPSE
+        if collapse
+        else f'[checks.sag]\nkind = "displacement"\nnode = "{middle}"\ndirection = "z"\nlimit = {sag}',
+    )
+
+
+def frame(bays, storeys):
+    """A moment frame under wind and one floor load a storey, checked for collapse."""
+    levels, nodes, members, sections, loads = range(1, storeys + 1), {}, [], [], []
+    nodes |= {f"n{k}_{j}": (7 * j, round(3.6 * k, 6)) for k in range(storeys + 1) for j in range(bays + 1)}
+    for k in levels:
+        above = storeys - k
+        sections += [
+            f'column{k} = {{ E = 2.1e8, A = 0.015, I = 5e-4, Mp = "{420 + 50 * above} * k" }}',
+            f'beam{k} = {{ E = 2.1e8, A = 0.009, I = 4e-4, Mp = "{300 + 18 * above} * k" }}',
+        ]
+        members += [(f"n{k - 1}_{j}", f"n{k}_{j}", f"column{k}") for j in range(bays + 1)]
+        loads.append((f"n{k}_0", "fx", f"{(k / storeys) ** 0.4:.3f} * W"))
+        for j in range(bays):
+            nodes[f"m{k}_{j}"] = (7 * j + 3.5, round(3.6 * k, 6))
+            members += [(f"n{k}_{j}", f"m{k}_{j}", f"beam{k}"), (f"m{k}_{j}", f"n{k}_{j + 1}", f"beam{k}")]
+            loads.append((f"m{k}_{j}", "fy", f"-Q{k}"))
+    variables = [
+        'k = { dist = "lognormal", mean = 1, cov = 0.12, each = "member", rho = 0.3 }',
+        f'W = {{ dist = "gumbel", mean = {12.4 * bays * (10 / storeys) ** 0.35:.4g}, cov = 0.30 }}',
+        *(f'Q{k} = {{ dist = "gumbel", mean = 115, cov = 0.20 }}' for k in levels),
+    ]
+    supports = {f"n0_{j}": "fixed" for j in range(bays + 1)}
+    title = f"Moment frame of {bays} bays and {storeys} storeys"
+    return _file(title, variables, "frame", nodes, supports, sections, members, loads, COLLAPSE)
