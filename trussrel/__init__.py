@@ -22,6 +22,8 @@ def _homes() -> dict[str, str]:
 def __getattr__(name: str) -> Any:
     if name == "__all__":
         return __dir__()
+    if name == "plot":
+        return importlib.import_module("trussrel.plot")
     if name not in _homes():
         raise AttributeError(f"module 'trussrel' has no attribute {name!r}")
     return getattr(importlib.import_module(_homes()[name]), name)

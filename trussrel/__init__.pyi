@@ -1,12 +1,15 @@
+from trussrel import plot as plot
 from trussrel.checks.collapse import Collapse as Collapse
 from trussrel.checks.displacement import Displacement as Displacement
 from trussrel.checks.few_tests import TestSeries as TestSeries
 from trussrel.checks.first_passage import FirstPassage as FirstPassage
 from trussrel.checks.formula import Formula as Formula
 from trussrel.checks.load_sequence import LoadSequence as LoadSequence
+from trussrel.documents import write_report as write_report
 from trussrel.errors import AnalysisError as AnalysisError
 from trussrel.errors import InputError as InputError
 from trussrel.errors import TrussrelError as TrussrelError
+from trussrel.files.problem import ProblemFile as ProblemFile
 from trussrel.files.problem import load as load
 from trussrel.probability.variables import Exponential as Exponential
 from trussrel.probability.variables import Frechet as Frechet
@@ -25,6 +28,7 @@ from trussrel.reliability.combiners import vanmarcke as vanmarcke
 from trussrel.reliability.estimate import Estimate as Estimate
 from trussrel.structures.model import Frame as Frame
 from trussrel.structures.model import Truss as Truss
+from trussrel.study.calibration import calibrate as calibrate
 from trussrel.study.problem import Problem as Problem
 from trussrel.study.problem import analyze as analyze
 from trussrel.study.problem import form as form
@@ -35,6 +39,7 @@ from trussrel.study.response import natural_modes as natural_modes
 from trussrel.study.response import push as push
 from trussrel.study.result import FailureMode as FailureMode
 from trussrel.study.result import Result as Result
+from trussrel.study.sweep import sweep as sweep
 from trussrel.version import __version__ as __version__
 from trussrel.vibration.factor import ResponseFactor as ResponseFactor
 from trussrel.vibration.ground import Ground as Ground

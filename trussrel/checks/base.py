@@ -43,6 +43,11 @@ class Check(ABC):
     def __repr__(self) -> str:
         return f"<{type(self).__name__} check{f' {self.name}' if self.name else ''}>"
 
+    @property
+    @abstractmethod
+    def condition(self) -> str:
+        """When it fails, in words."""
+
     @abstractmethod
     def prepare(self, correlations: Correlations) -> tuple[LimitState, Uses]:
         """The limit state, and the variables that it uses. This is where all bad input is refused."""

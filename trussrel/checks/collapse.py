@@ -25,6 +25,10 @@ class Collapse(Check):
         super().__init__(name)
         self.structure = require_structure(structure)
 
+    @property
+    def condition(self) -> str:
+        return "the loads exceed the plastic limit load"
+
     def prepare(self, correlations: Correlations) -> tuple[StructuralState, Uses]:
         assembly = Assembly(self.structure, correlations, elastic=False)
         return StructuralState(assembly), assembly.terms.uses

@@ -45,6 +45,11 @@ class Displacement(Check):
         require_shared(self.limit, "limit")
         require_positive_mean(self.limit, "limit")
 
+    @property
+    def condition(self) -> str:
+        other = "" if self.relative_to is None else f" - {self.relative_to}.{self.direction}"
+        return f"|{self.node}.{self.direction}{other}| reaches {self.limit}, or the structure collapses"
+
     def prepare(self, correlations: Correlations) -> tuple[StructuralState | ProportionalState, Uses]:
         assembly = Assembly(self.structure, correlations, limit=self.limit)
         gauge = assembly.gauge(self.node, self.direction, self.relative_to)

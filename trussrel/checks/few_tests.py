@@ -79,6 +79,10 @@ class TestSeries(Check):
             )
         return counts[place]
 
+    @property
+    def condition(self) -> str:
+        return f"the next margin is negative, after {self.count} with mean {self.mean:g} and std {self.std:g}"
+
     def prepare(self, correlations: Correlations) -> tuple[ExpressionState, Uses]:
         margin = Variable(re.sub(r"\W", "_", f"next_{self.name}"), Student.predicting(self.count, self.mean, self.std))
         return ExpressionState(margin, {}), [(margin, ())]

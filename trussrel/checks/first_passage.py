@@ -57,6 +57,10 @@ class FirstPassage(Check):
         require_positive_mean(self.strength, "strength")
         self.peak = Peak.rough(process, watched)
 
+    @property
+    def condition(self) -> str:
+        return f"{self.peak.name} reaches {self.strength}"
+
     def prepare(self, correlations: Correlations) -> tuple[ExpressionState, Uses]:
         for variable in self.strength.symbols:
             if correlations.get((variable, self.peak)) or correlations.get((self.peak, variable)):

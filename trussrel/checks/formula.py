@@ -50,6 +50,10 @@ class Formula(Check):
             require_shared(variable, "g")
         self._by_keyword = callable(g) and _takes_keywords(g, [variable.name for variable in self.variables])
 
+    @property
+    def condition(self) -> str:
+        return f"{self.g if isinstance(self.g, Expression) else getattr(self.g, '__name__', 'g')} < 0"
+
     def prepare(self, correlations: Correlations) -> tuple[FunctionState, Uses]:
         uses = [(variable, ()) for variable in self.variables]
         if isinstance(self.g, Expression):
@@ -59,7 +63,7 @@ class Formula(Check):
     def assess(self, state: FunctionState, run: Run) -> Finding:
         outcome = assess(state, run)
         finding = Finding(state, outcome)
-        if state.met_undefined and outcome.draw:
+        if (state.met_undefined or run.executor) and outcome.draw:  # workers keep to themselves what they met
             points, shares, _ = typical_failures(outcome, run, 500)
             finding.warnings += undefined_warnings(float(shares @ state.is_undefined(points)), "g")
         return finding

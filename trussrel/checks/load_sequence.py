@@ -92,6 +92,10 @@ class LoadSequence(Check):
         require_shared(self.load, "load")
         self.history = History(self.strength, self.load, whole(events, "events", 1), degradation, survived)
 
+    @property
+    def condition(self) -> str:
+        return f"one of {self.history.events} loads {self.load} exceeds what is left of {self.strength}"
+
     def prepare(self, correlations: Correlations) -> tuple[LifeState, Uses]:
         strengths, loads = ({v for v in e.symbols if not v.is_constant} for e in (self.strength, self.load))
         if strengths & loads or any(rho and set(pair) == strengths | loads for pair, rho in correlations.items()):

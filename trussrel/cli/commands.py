@@ -1,9 +1,11 @@
 """The commands and their options."""
 
+import sys
+from pathlib import Path
 from typing import Annotated
 
 import typer
-from typer import Option
+from typer import Argument, Option
 
 from trussrel.cli import TARGET_MISSED, options
 from trussrel.errors import InputError, finite
@@ -36,24 +38,42 @@ def run(
     cov: options.Cov = 0.02,
     seed: options.Seed = 0,
     target_beta: Annotated[float | None, Option(help="Exit with status 1 if the system index is lower.")] = None,
+    report: Annotated[Path | None, Option(metavar="PATH", help="Write a self-contained HTML report.")] = None,
     modes: Annotated[int, Option(help="How many of the leading modes the JSON lists.")] = 50,
     max_evaluations: options.MaxEvaluations = None,
     set_: options.Set = None,
     json: options.Json = None,
+    jobs: options.Jobs = 1,
+    scheduler: options.Scheduler = None,
 ) -> None:
     """Find the failure modes and the system safety index."""
-    from trussrel.cli import session
+    from trussrel.cli import cluster, session
 
-    problem = session.open_problem(file, set_, json)
+    problem = session.open_file(file, set_, json, report)()
     if target_beta is not None:
         finite(target_beta, "--target-beta")
         if not problem.checks:
             raise InputError("there is no check, so no index can meet --target-beta; add one", "checks", str(file))
-    with session.progress_bar() as progress:
-        result = problem.analyze(cov=cov, seed=seed, modes=modes, max_evaluations=max_evaluations, progress=progress)
+    with cluster.workers(jobs, scheduler) as executor, session.progress_bar() as progress:
+        result = problem.analyze(
+            cov=cov, seed=seed, modes=modes, max_evaluations=max_evaluations, executor=executor, progress=progress
+        )
+        if report is not None:
+            from trussrel.documents import write_report
+
+            progress("drawing the report", None)
+            write_report(result, report, target_beta)
     session.deliver(result, json, [] if target_beta is None else [result.verdict(target_beta)])
     if target_beta is not None and not result.meets(target_beta):
         raise typer.Exit(TARGET_MISSED)
+
+
+@app.command()
+def check(file: options.File, set_: options.Set = None, json: options.Json = None) -> None:
+    """Validate a problem file and summarise it, without analysing it."""
+    from trussrel.cli import session
+
+    session.deliver(session.open_file(file, set_, json)().check(), json)
 
 
 @app.command()
@@ -61,9 +81,125 @@ def push(file: options.File, set_: options.Set = None, json: options.Json = None
     """Scale the mean loads from zero to collapse."""
     from trussrel.cli import session
 
-    problem = session.open_problem(file, set_, json)
+    problem = session.open_file(file, set_, json)()
     with session.progress_bar() as progress:
-        if progress:
-            progress("following the load path", None)
+        progress("following the load path", None)
         path = problem.push()
     session.deliver(path, json)
+
+
+@app.command()
+def sweep(
+    file: options.File,
+    vary: Annotated[
+        list[str], Option(metavar="NAME=VALUES", help="a=1,2,3, or a=1:3:21 for 21 values. May be repeated.")
+    ],
+    csv: Annotated[Path | None, Option("--csv", metavar="PATH", help="Write the rows as CSV.")] = None,
+    plot: Annotated[Path | None, Option(metavar="PATH", help="Draw the curves as PNG, SVG or PDF.")] = None,
+    cov: options.Cov = 0.02,
+    seed: options.Seed = 0,
+    max_evaluations: options.MaxEvaluations = None,
+    set_: options.Set = None,
+    json: options.Json = None,
+    jobs: options.Jobs = 1,
+    scheduler: options.Scheduler = None,
+) -> None:
+    """Run a grid of parameter values. Repeated after an interruption, it goes on where it stopped."""
+    from trussrel.cli import cluster, session, studies
+    from trussrel.study.sweep import sweep
+
+    studies.require_picture(plot)
+    model, grid = session.open_file(file, set_, json, csv, plot), studies.grid(vary, set_)
+    model.checked(dict.fromkeys(grid, 0.0))
+    saved = studies.open_journal(model, (cov, seed, max_evaluations), csv, json, plot)
+    if saved:
+        print(f"resuming with {len(saved)} finished rows from {saved.path}", file=sys.stderr)
+    with cluster.workers(jobs, scheduler) as executor, session.progress_bar() as progress:
+        study = sweep(
+            model,
+            grid,
+            saved=saved,
+            cov=cov,
+            seed=seed,
+            max_evaluations=max_evaluations,
+            executor=executor,
+            progress=progress,
+        )
+    if all(row["error"] for row in study.rows):
+        saved.remove()
+    studies.write_files(study, csv, plot)
+    session.deliver(study, json)
+    saved.remove()
+
+
+@app.command()
+def calibrate(
+    file: options.File,
+    parameter: Annotated[str, Option("--for", metavar="NAME", help="The parameter to find.")],
+    between: Annotated[tuple[float, float], Option(metavar="LOW HIGH", help="The range to search.")],
+    beta: Annotated[float | None, Option(help="The target index.")] = None,
+    pf: Annotated[float | None, Option(help="The target probability, in place of --beta.")] = None,
+    using: Annotated[
+        str, Option(metavar="PATH", help="The estimate to use, as its path in the JSON result.")
+    ] = "system",
+    cov: options.Cov = 0.02,
+    seed: options.Seed = 0,
+    max_evaluations: options.MaxEvaluations = None,
+    set_: options.Set = None,
+    json: options.Json = None,
+    jobs: options.Jobs = 1,
+    scheduler: options.Scheduler = None,
+) -> None:
+    """Find the parameter value that meets a target."""
+    from trussrel.cli import cluster, session
+    from trussrel.study.calibration import calibrate
+
+    model = session.open_file(file, set_, json)
+    if parameter in session.assignments(set_, "--set"):
+        raise InputError(f'"{parameter}" is given to --set too; keep one', "--for")
+    with cluster.workers(jobs, scheduler) as executor, session.progress_bar() as progress:
+        found = calibrate(
+            model,
+            parameter,
+            between,
+            beta=beta,
+            pf=pf,
+            using=using,
+            cov=cov,
+            seed=seed,
+            max_evaluations=max_evaluations,
+            executor=executor,
+            progress=progress,
+        )
+    session.deliver(found, json)
+
+
+@app.command()
+def example(
+    name: Annotated[str | None, Argument(help="The problem to copy. Without it, all are listed.")] = None,
+    output: Annotated[Path | None, Option("--output", "-o", metavar="PATH", help="The copy, or its folder.")] = None,
+    force: options.Force = False,
+) -> None:
+    """List the example problems, or copy one out."""
+    from trussrel.cli import starting
+
+    starting.list_examples() if name is None else starting.copy_example(name, output, force)
+
+
+@app.command("import")
+def import_(
+    drawing: Annotated[Path, Argument(metavar="DRAWING", help="A DXF file with a line for each member.")],
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="PATH", help="By default, its name with .toml, here.")
+    ] = None,
+    kind: Annotated[str, Option(help="truss or frame.")] = "truss",
+    tolerance: Annotated[
+        float | None, Option(help="Line ends this close are one node. By default, from the lengths.")
+    ] = None,
+    layer: Annotated[list[str] | None, Option(metavar="NAME", help="Read only this layer. May be repeated.")] = None,
+    force: options.Force = False,
+) -> None:
+    """Turn a line drawing into a problem file to complete."""
+    from trussrel.cli import starting
+
+    starting.import_drawing(drawing, output, kind, tolerance, layer or [], force)

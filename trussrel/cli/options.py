@@ -13,3 +13,6 @@ Seed = Annotated[int, Option(help="The seed of the random numbers.")]
 MaxEvaluations = Annotated[
     int | None, Option(help="The budget of each check's sampling. By default, about a minute's worth.")
 ]
+Jobs = Annotated[int, Option(help="Compute in this many local processes.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Compute on this Dask cluster.")]
+Force = Annotated[bool, Option("--force", help="Replace a file that exists.")]

@@ -6,14 +6,13 @@ from pathlib import Path
 
 from trussrel.errors import InputError, located, shorten
 from trussrel.files.output import require_writable, write_whole
-from trussrel.files.problem import load
+from trussrel.files.problem import ProblemFile
 from trussrel.probability.parser import parse_number
 from trussrel.report import terminal
 from trussrel.report.terminal import progress_bar
 from trussrel.study.display import Displayed, Paragraph
-from trussrel.study.problem import Problem
 
-__all__ = ["assignments", "deliver", "open_problem", "progress_bar"]
+__all__ = ["assignments", "deliver", "open_file", "progress_bar"]
 STANDARD_OUTPUT = Path("-")
 
 
@@ -38,15 +37,17 @@ def overrides(settings: Iterable[str] | None) -> dict[str, float]:
     return values
 
 
-def open_problem(file: Path, settings: Iterable[str] | None, *outputs: Path | None) -> Problem:
-    """Read the problem, and make sure that its results will have somewhere to go."""
-    problem = load(file, **overrides(settings))
-    paths = [path for path in outputs if path is not None and path != STANDARD_OUTPUT]
+def open_file(file: Path, settings: Iterable[str] | None, json_path: Path | None, *outputs: Path | None) -> ProblemFile:
+    """Read the problem file, and make sure that its results will have somewhere to go."""
+    model = ProblemFile(file, **overrides(settings))
+    if STANDARD_OUTPUT in outputs:
+        raise InputError("only --json can go to standard output; give the others a file name")
+    paths = [path for path in (json_path, *outputs) if path is not None and path != STANDARD_OUTPUT]
     for place, path in enumerate(paths):
-        require_writable(path, problem.files)
+        require_writable(path, model.files)
         if path.resolve() in [other.resolve() for other in paths[:place]]:
             raise InputError("is named for two outputs; give each its own file", file=str(path))
-    return problem
+    return model
 
 
 def deliver(result: Displayed, json_path: Path | None, verdicts: Sequence[Paragraph] = ()) -> None:

@@ -8,6 +8,8 @@ from pathlib import Path
 
 from trussrel.errors import InputError
 
+_MODELS = (".toml", ".dxf", ".xlsx", ".xls", ".ods")
+
 
 def require_writable(path: Path, inputs: Iterable[str | Path] = ()) -> None:
     """Refuse a path before any work is spent on what should go there."""
@@ -16,6 +18,8 @@ def require_writable(path: Path, inputs: Iterable[str | Path] = ()) -> None:
             cause = "is a folder; add a file name"
         elif path.exists() and any(Path(other).exists() and path.samefile(other) for other in inputs):
             cause = "is an input of this problem; choose another name"
+        elif path.exists() and path.suffix.lower() in _MODELS:
+            cause = "looks like a model of yours, and is left as it is; choose another name"
         elif not path.resolve().parent.is_dir():
             cause = "its folder does not exist; create that first"
         elif not os.access(path if path.exists() else path.resolve().parent, os.W_OK):
@@ -25,6 +29,12 @@ def require_writable(path: Path, inputs: Iterable[str | Path] = ()) -> None:
     except (OSError, RuntimeError) as error:
         cause = f"cannot be written ({error}); choose another name"
     raise InputError(cause, file=str(path))
+
+
+def require_new(path: Path, force: bool) -> None:
+    """Refuse to replace a file that the user may have edited."""
+    if not force and (path.exists() or path.is_symlink()):
+        raise InputError("exists already; choose another name, or add --force to replace it", file=str(path))
 
 
 def write_whole(path: Path, content: str | bytes) -> None:

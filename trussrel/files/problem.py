@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import hashlib
 import os
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +16,7 @@ from trussrel.files.checks import read_check
 from trussrel.files.fields import Scope, require_table, respelled
 from trussrel.files.processes import read_factor, read_processes
 from trussrel.files.structure import TABLES, read_structure
+from trussrel.files.tables.merge import MergedTables
 from trussrel.files.text import decode_unicode, read_bytes
 from trussrel.files.variables import read_correlations, read_variables
 from trussrel.probability.parser import NAME
@@ -29,6 +32,7 @@ _KEYS = (
     "correlations",
     "structure",
     *TABLES,
+    "tables",
     "processes",
     "checks",
     "factors",
@@ -37,27 +41,39 @@ _KEYS = (
 
 def load(path: str | os.PathLike[str], /, **parameters: float) -> Problem:
     """Read a problem file. Keyword arguments override its `[parameters]`."""
-    return ProblemFile(Path(path))(**parameters)
+    return ProblemFile(path, **parameters)()
 
 
 class ProblemFile:
     """A problem file that has been read once, as a function from values of its parameters to the problem."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: str | os.PathLike[str], /, **parameters: float) -> None:
+        self.path = path = Path(path)
         with located(file=str(path)):
-            document = _parse(read_bytes(path))
+            self.text = _decode(content := read_bytes(path))
+            document = _parse(self.text)
             _require_known_format(document)
             self.document = respelled(document, {key: key for key in _KEYS})
             self.parameters = _read_parameters(self.document.get("parameters", {}))
+            self.parameters |= self.checked(parameters)
+            self._tables = MergedTables(self.document, path.parent)
+        self.files: Sequence[str] = [str(path), *dict.fromkeys(self._tables.files)]
+        contents = [content, *(read_bytes(Path(file)) for file in self.files[1:])]
+        self.digests: Sequence[str] = [hashlib.sha256(part).hexdigest() for part in contents]
+
+    def pointing(self) -> AbstractContextManager[None]:
+        return self._tables.pointing()
+
+    def checked(self, parameters: Mapping[str, float]) -> dict[str, float]:
+        """Values of parameters, if the file has them all."""
+        for name in parameters:
+            if name not in self.parameters:
+                raise InputError(unknown("parameter", name, self.parameters), "parameters", str(self.path))
+        return {name: finite(value, f"parameters.{name}") for name, value in parameters.items()}
 
     def __call__(self, /, **parameters: float) -> Problem:
-        with located(file=str(self.path)):
-            for name, value in parameters.items():
-                if name not in self.parameters:
-                    raise InputError(unknown("parameter", name, self.parameters), "parameters")
-                parameters[name] = finite(value, f"parameters.{name}")
-            return self._build(Scope(self.parameters | parameters))
+        with located(file=str(self.path)), self.pointing():
+            return self._build(Scope(self.parameters | self.checked(parameters), warnings=list(self._tables.warnings)))
 
     def _build(self, scope: Scope) -> Problem:
         document = self.document
@@ -88,17 +104,22 @@ class ProblemFile:
             variables=tuple(scope.variables[name] for name in variables),
             processes=[scope.processes[name] for name in processes],
             factors=design,
-            files=(str(self.path),),
+            source=self,
             warnings=tuple(scope.warnings),
         )
 
 
-def _parse(content: bytes) -> dict[str, Any]:
+def _decode(content: bytes) -> str:
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InputError("is a workbook, not a problem file; name it in the [tables] of one")
     try:
-        text = decode_unicode(content)
+        return decode_unicode(content)
     except UnicodeDecodeError as error:
         line = content[: error.start].count(b"\n") + 1
         raise InputError("is not text in UTF-8 or UTF-16; save the file as UTF-8", f"line {line}") from None
+
+
+def _parse(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except RecursionError:

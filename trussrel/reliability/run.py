@@ -11,6 +11,7 @@ from typing import TypeAlias, TypeVar
 import numpy as np
 
 from trussrel.machine import cores
+from trussrel.reliability.workers import spread
 
 Progress: TypeAlias = Callable[[str, float | None], None]  # what is being done, and how much of it if that is known
 T = TypeVar("T")
@@ -63,7 +64,9 @@ class Run:
         pool = ThreadPoolExecutor(cores()) if threads and len(seeds) > 1 else None
         executor = pool or self.executor
         try:
-            for batch, result in zip(batches, (executor.map if executor else map)(task, seeds), strict=True):
+            for batch, result in zip(
+                batches, spread(executor, task, seeds) if executor else map(task, seeds), strict=True
+            ):
                 results.append(result)
                 self.tell(stage, (batch + 1) / max(goal, batches[-1] + 1))
         finally:

@@ -47,7 +47,7 @@ def warn(texts: Iterable[str]) -> None:
 
 
 @contextmanager
-def progress_bar() -> Iterator[Progress | None]:
+def progress_bar() -> Iterator[Progress]:
     """A bar on standard error that leaves no trace, if that is a terminal. Notes from the library appear above it."""
     console, logger = _console(stderr=True), logging.getLogger("trussrel")
 
@@ -58,7 +58,7 @@ def progress_bar() -> Iterator[Progress | None]:
     logger.addHandler(handler := Notes())
     try:
         if not console.is_terminal:
-            yield None
+            yield lambda activity, fraction: None
             return
         from rich import progress
 

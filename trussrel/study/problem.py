@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
-from typing import TypeAlias, TypedDict, Unpack
+from typing import Protocol, TypeAlias, TypedDict, Unpack
 
 from trussrel.checks.base import Check
 from trussrel.errors import InputError, finite, located, shorten, unknown, whole
@@ -15,12 +16,24 @@ from trussrel.probability.variables import Variable
 from trussrel.reliability.run import Progress, Run
 from trussrel.structures.model import Structure
 from trussrel.study import analysis
+from trussrel.study.overview import Overview, overview
 from trussrel.study.response import LoadPath, push
 from trussrel.study.result import FailureMode, Result
 from trussrel.vibration.factor import ResponseFactor
 from trussrel.vibration.process import Process, require_process
 
 Pairs: TypeAlias = Mapping[tuple[Variable, Variable], float]
+
+
+class Source(Protocol):
+    """The files that a problem was read from."""
+
+    files: Sequence[str]  # the problem file first
+    digests: Sequence[str]  # the SHA-256 of each
+    text: str  # of the problem file
+
+    def pointing(self) -> AbstractContextManager[None]:
+        """Lets an error about an entry from a table name its cell."""
 
 
 class Options(TypedDict, total=False):
@@ -47,7 +60,7 @@ class Problem:
     units: str = ""
     parameters: Mapping[str, float] = field(default_factory=dict, compare=False)  # those that it was built with
     variables: Sequence[Variable] = field(default=(), compare=False)  # all that were defined, used or not
-    files: Sequence[str] = field(default=(), compare=False)  # where it was read from, the problem file first
+    source: Source | None = field(default=None, compare=False, repr=False)
     warnings: Sequence[str] = field(default=(), compare=False)  # from reading it
 
     def __post_init__(self) -> None:
@@ -67,7 +80,7 @@ class Problem:
 
     @property
     def file(self) -> str:
-        return self.files[0] if self.files else ""
+        return self.source.files[0] if self.source else ""
 
     def named_checks(self) -> dict[str, Check]:
         """Each check by its name. One without a name gets that of its kind, numbered from the second on."""
@@ -84,12 +97,22 @@ class Problem:
     def analyze(self, **options: Unpack[Options]) -> Result:
         """Find the failure modes and the system index."""
         run, listed = settings(options)
-        with located(file=self.file):
+        with self._located():
             return analysis.analyze(self, run, listed)
+
+    def check(self) -> Overview:
+        """Test all of the input and summarise it, without analysing anything."""
+        with self._located():
+            return overview(self)
+
+    @contextmanager
+    def _located(self) -> Iterator[None]:
+        with located(file=self.file), self.source.pointing() if self.source else nullcontext():
+            yield
 
     def push(self) -> LoadPath:
         """Scale the mean loads from zero to collapse, with every variable at its mean."""
-        with located(file=self.file):
+        with self._located():
             if self.structure is None:
                 raise InputError("there is no structure to push; add nodes, members and loads", "structure")
             path = push(self.structure)

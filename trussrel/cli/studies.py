@@ -1,0 +1,68 @@
+"""The work of `sweep` that lies outside the analysis: its grid, its record and its files."""
+
+import hashlib
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+from trussrel.cli.session import STANDARD_OUTPUT, assignments
+from trussrel.errors import AnalysisError, InputError, located, shorten, whole
+from trussrel.files.journal import Journal
+from trussrel.files.output import write_whole
+from trussrel.files.problem import ProblemFile
+from trussrel.probability.parser import parse_number
+from trussrel.report.spreadsheet import sweep_as_csv
+from trussrel.study.sweep import MOST_POINTS, Sweep
+from trussrel.version import __version__
+
+_PICTURES = (".png", ".svg", ".pdf")
+
+
+def grid(texts: Iterable[str], settings: Iterable[str] | None) -> dict[str, list[float]]:
+    """From `a=1,2,3`, or `a=1:3:21` for 21 values from 1 to 3."""
+    values = {}
+    for name, text in assignments(texts, "--vary").items():
+        with located(f"--vary {name}"):
+            if name in assignments(settings, "--set"):
+                raise InputError("is given to --set too; keep one")
+            numbers = [parse_number(part, {}) for part in text.split(":" if ":" in text else ",")]
+            if ":" in text:
+                if len(numbers) != 3 or whole(numbers[2], "", 2) > MOST_POINTS:
+                    raise InputError(
+                        f"must be first:last:count, with up to {MOST_POINTS:,} values, not {shorten(text)}"
+                    )
+                numbers = [float(f"{value:.14g}") for value in np.linspace(numbers[0], numbers[1], int(numbers[2]))]
+            values[name] = numbers
+    return values
+
+
+def require_picture(path: Path | None) -> None:
+    if path is not None and path.suffix.lower() not in _PICTURES:
+        raise InputError(f"must end in {', '.join(_PICTURES)}", "--plot")
+
+
+def open_journal(model: ProblemFile, options: object, *outputs: Path | None) -> Journal:
+    """It lies beside the first output, or else in the user's cache."""
+    fingerprint = hashlib.sha256(repr((__version__, model.digests, model.parameters, options)).encode()).hexdigest()
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "trussrel", fingerprint[:24])
+    files = (
+        path
+        for path in outputs
+        if path not in (None, STANDARD_OUTPUT) and path and (path.is_file() or not path.exists())
+    )
+    beside = next(files, cache)
+    return Journal(beside.with_name(beside.name + ".partial"), fingerprint)
+
+
+def write_files(study: Sweep, csv: Path | None, plot: Path | None) -> None:
+    if all(row["error"] for row in study.rows):
+        kind = InputError if study.rows[0]["is_bad_input"] else AnalysisError
+        raise kind(f"every point failed; at {study.label(study.rows[0])}: {study.rows[0]['error']}")
+    if csv is not None:
+        write_whole(csv, sweep_as_csv(study))
+    if plot is not None:
+        from trussrel.report.figures import curves, style
+
+        write_whole(plot, style.rendered(curves.sweep(study, style.new_axis(6.4, 4.2)), plot.suffix[1:].lower()))

@@ -1,0 +1,1 @@
+"""Nodes, members, supports and loads from spreadsheets, as people really save them."""

@@ -1,0 +1,75 @@
+"""Numbers as spreadsheets spell them. One that could be read two ways, a thousandfold apart, is never guessed in silence."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from trussrel.errors import InputError
+
+_SPELLED = re.compile(r"([+-]?)(\d[\d.,' ]*|[.,]\d+)(?:[eEdD]([+-]?\d+))?(%?)(-?)", re.ASCII)
+_AMBIGUOUS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_PLAIN = str.maketrans(
+    {"\u2212": "-", "\u2013": "-", "\u2010": "-", "\u2011": "-", "\u2019": "'", "\u25b2": "-", "\u25b3": "-"}
+)
+
+
+def clean(text: str) -> str:
+    """Without what spreadsheets wrap around a value to keep it as it was typed."""
+    text = re.sub("[\u200b-\u200f\ufeff]", "", text).strip()
+    return (
+        text[2:-1]
+        if text.startswith('="') and text.endswith('"')
+        else text.removeprefix("'").removesuffix("'")
+        if text[:1] == "'"
+        else text
+    )
+
+
+def _match(text: str) -> re.Match[str] | None:
+    text = unicodedata.normalize("NFKC", text.replace("\u00b2", "^2").replace("\u00b3", "^3")).translate(_PLAIN)
+    if text.startswith("(") and text.endswith(")") and text[1:2].isdigit():  # an accountant's minus
+        text = "-" + text[1:-1]
+    return _SPELLED.fullmatch(re.sub(r"^([+-]) ", r"\1", text))
+
+
+def _own_mark(found: re.Match[str]) -> str | None:
+    """The decimal mark that a number shows by itself."""
+    digits, marks = found[2], re.findall("[.,]", found[2])
+    if not marks or (_AMBIGUOUS.fullmatch(digits) and found[3] is None):
+        return None
+    return marks[-1] if marks.count(marks[-1]) == 1 else ".,"[marks[-1] == "."]
+
+
+def decimal_marks(texts: Iterable[str]) -> set[str]:
+    return {mark for text in set(texts) if (found := _match(text)) and (mark := _own_mark(found))}
+
+
+def is_ambiguous(text: str) -> bool:
+    return bool((found := _match(text)) and _AMBIGUOUS.fullmatch(found[2]) and not _own_mark(found))
+
+
+def read_number(text: str, mark: str | None) -> float | None:
+    """The number that a text spells, or None if it spells none. `mark` settles one such as 1,250.
+
+    >>> [read_number(text, ",") for text in ("1.250", "1,250", "1 250,5", "(3.5)", "2,1E+06", "2 * A")]
+    [1250.0, 1.25, 1250.5, -3.5, 2100000.0, None]
+    """
+    found = _match(text)
+    if found is None:
+        return None
+    if is_ambiguous(text) and mark is None:
+        raise InputError(
+            f'"{text}" is ambiguous: it may have a decimal mark or a thousands separator; write decimal = "," or '
+            'decimal = "." in [tables]'
+        )
+    whole, _, fraction = found[2].strip().partition(_own_mark(found) or mark or ".")
+    if (
+        not re.fullmatch(r"\d*|\d{1,3}([.,' ])(\d{2,3}\1)*\d{3}", whole)
+        or not re.fullmatch(r"\d*", fraction)
+        or (found[1] and found[5])
+    ):
+        raise InputError(f'"{text}" is not a number; write it like 1250.5')
+    value = float(f"{found[1] or found[5]}{re.sub('[^0-9]', '', whole) or 0}.{fraction}e{found[3] or 0}")
+    return value / 100 if found[4] else value

@@ -1,0 +1,20 @@
+"""The report's figures. Each draws on the matplotlib axis `ax`, or on a new one, and returns it."""
+
+from trussrel.report.figures.curves import density, hazard, load_path, rms, sweep
+from trussrel.report.figures.modes import correlation, estimates, importance, limit_lines
+from trussrel.report.figures.structure import mechanism, risk, structure
+
+__all__ = [
+    "correlation",
+    "density",
+    "estimates",
+    "hazard",
+    "importance",
+    "limit_lines",
+    "load_path",
+    "mechanism",
+    "risk",
+    "rms",
+    "structure",
+    "sweep",
+]

@@ -1,0 +1,132 @@
+"""Curves of single checks and processes, and of sweeps."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from trussrel.errors import InputError
+from trussrel.mechanics.path import load_path as follow_path
+from trussrel.report.figures.style import BLUE, GREY, INK, RED, SERIES, axis, check_of, label
+from trussrel.structures.assembly import Assembly
+from trussrel.study.result import Result
+from trussrel.study.sweep import Sweep
+from trussrel.vibration.process import Process, require_process
+
+
+def load_path(result: Result, check: str | None = None, ax: Axes | None = None) -> Axes:
+    """The mean loads' factor against a checked displacement, to collapse or to twice the allowed displacement."""
+    name, found = check_of(result, check, "displacement")
+    assembly = Assembly(found.structure, limit=found.limit)
+    gauge, limit = (
+        assembly.gauge(found.node, found.direction, found.relative_to),
+        float(assembly.limits(assembly.mean_terms)),
+    )
+    allowed, points, collapses = result.checks[name].allowable_load_factor, [(0.0, 0.0)], False
+    for segment in follow_path(assembly.nominal):
+        end = (
+            segment.end
+            if math.isfinite(segment.end)
+            else 2 * max(segment.start, allowed if math.isfinite(allowed) else 1)
+        )
+        points += [(gauge @ segment.at(factor).displacements, factor) for factor in (segment.start, end)]
+        if not (collapses := math.isfinite(segment.end) and abs(points[-1][0]) < 2 * limit):
+            break
+    moves, factors = np.transpose(points)
+    side = -1.0 if moves[np.abs(moves).argmax()] < 0 else 1.0
+    other = "" if found.relative_to is None else f" less {found.relative_to}"
+    ax = axis(
+        ax,
+        label(f"Displacement of {found.node}{other} in {'-' * (side < 0)}{found.direction}"),
+        "Factor on the mean loads",
+        label(name),
+    )
+    widest = min(max(1.25 * np.abs(moves).max(), 1.15 * limit), 2 * limit, 4 * np.abs(moves).max() or limit)
+    ax.plot(side * moves, factors, "o-" if len(moves) < 60 else "-", color=BLUE, ms=3, markevery=slice(2, None, 2))
+    if collapses:
+        ax.plot(
+            [side * moves[-1], widest],
+            [factors[-1]] * 2,
+            color=BLUE,
+            linestyle=":",
+            label=f"collapse at {factors[-1]:.4g}",
+        )
+    ax.axvline(limit, color=RED, linestyle="--", linewidth=1, label=f"allowed: {limit:.4g}")
+    top = factors[-1] if collapses else float(np.interp(widest, np.maximum.accumulate(np.abs(moves)), factors))
+    ax.set(xlim=(min(0, (side * moves).min()), widest), ylim=(0, 1.1 * top))
+    ax.legend(fontsize=8, loc="lower right", framealpha=0.9, edgecolor="none")
+    return ax
+
+
+def hazard(result: Result, check: str | None = None, ax: Axes | None = None) -> Axes:
+    """The hazard of each load of a sequence, beside those of the two classical theories."""
+    name = check_of(result, check, "load-sequence")[0]
+    ax, found = axis(ax, "Load number", "Hazard", label(name)), result.checks[name]
+    loads = np.arange(1, len(found.hazard) + 1)
+    ax.plot(loads, found.hazard, "o-" if len(loads) <= 40 else "-", ms=3, color=BLUE, label="decay by each load's size")
+    for theory, text, style in (
+        ("decaying", "decay by the count of loads", "--"),
+        ("constant", "constant strength", ":"),
+    ):
+        ax.plot(loads, found.classical[theory]["hazard"], style, color=GREY, label=text)
+    if np.nanmax(found.hazard) > 30 * np.nanmin(found.hazard):
+        ax.set_yscale("log")
+    else:
+        ax.set_ylim(bottom=0)
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.legend(fontsize=8, frameon=False)
+    return ax
+
+
+def rms(process: Process, ax: Axes | None = None) -> Axes:
+    """The standard deviation of a process's response over time."""
+    moments = require_process(process).moments
+    ax = axis(ax, "Time", "r.m.s. base shear" if process.kind == "ground" else "r.m.s. response", label(process.name))
+    ax.plot(moments.times, moments.std, color=BLUE)
+    ax.set(xlim=(0, process.duration), ylim=(0, 1.1 * process.std))
+    return ax
+
+
+def density(result: Result, check: str | None = None, ax: Axes | None = None) -> Axes:
+    """The fiducial density of the index that a series of tests shows."""
+    name, found = check_of(result, check, "test-series")
+    ax, index = axis(ax, "\u03b2", "Fiducial density", label(name)), found.fiducial
+    betas = index.mean + index.std * np.linspace(-4, 4.5, 300)
+    ax.plot(betas, index.pdf(betas), color=BLUE)
+    low = np.linspace(betas[0], index.quantile(0.05), 50)
+    ax.fill_between(low, index.pdf(low), color=RED, alpha=0.2, linewidth=0, label=f"5% below {low[-1]:.2f}")
+    ax.axvline(result.checks[name].beta, color=INK, linestyle="--", linewidth=1, label="predictive")
+    ax.axvline(index.observed, color=GREY, linestyle=":", label="mean over std")
+    ax.set_ylim(bottom=0)
+    ax.legend(fontsize=8, frameon=False)
+    return ax
+
+
+def sweep(study: Sweep, ax: Axes | None = None, value: str | None = None) -> Axes:
+    """A result, by default the system index, against the parameter with the most values: a line for each of the others."""
+    if not (paths := [value] if value else study.columns()):
+        raise InputError("the sweep has no results to draw")
+    columns = {name: study.values(f"parameters.{name}") for name in study.varied}
+    across = max(columns, key=lambda name: len(set(columns[name])))
+    ax = axis(ax, label(across), "\u03b2" if paths[0] == "system.beta" else label(paths[0]), label(study.title, 80))
+    lines: dict[str, list[int]] = {}
+    for row in np.argsort(columns[across], kind="stable"):
+        lines.setdefault(", ".join(f"{n} = {v[row]:g}" for n, v in columns.items() if n != across), []).append(row)
+    values = study.values(paths[0])
+    colours = SERIES if len(lines) <= len(SERIES) else colormaps["viridis"](np.linspace(0, 0.9, len(lines)))
+    for (name, rows), colour in zip(lines.items(), colours, strict=False):
+        ax.plot(
+            columns[across][rows], values[rows], "o-" if len(rows) <= 25 else "-", ms=3, color=colour, label=label(name)
+        )
+    if failed := [row["parameters"][across] for row in study.rows if row["error"]]:
+        ax.plot(failed, [0.03] * len(failed), "x", color=RED, transform=ax.get_xaxis_transform(), label="failed")
+    if paths[0].endswith(".pf"):
+        ax.set_yscale("log")
+    ax.grid(color="#e6e9ec", linewidth=0.6)
+    if 1 < len(lines) <= 16 or failed:
+        ax.legend(fontsize=8, frameon=False)
+    return ax

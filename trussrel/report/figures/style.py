@@ -1,0 +1,75 @@
+"""What all figures share."""
+
+from __future__ import annotations
+
+import io
+import warnings
+from typing import TYPE_CHECKING, Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from trussrel.errors import InputError, unknown
+from trussrel.study.display import printable
+
+if TYPE_CHECKING:
+    from trussrel.study.result import FailureMode, Result
+
+INK, GREY, PALE, BLUE, RED = "#22303c", "#7b8794", "#cdd3d9", "#1f6fb2", "#c8372d"
+SERIES = (BLUE, "#d9791a", "#2a9163", "#8a56ac", RED, "#7a5c45", "#1a9aa8", GREY)
+
+
+def label(text: object, length: int = 48) -> str:
+    """A user's text as matplotlib shows it unchanged: it would take what is between two dollars for mathematics."""
+    text = printable(str(text))
+    text = (text if len(text) <= length else text[: length - 1] + "\u2026").replace("$", r"\$")
+    return " " + text if text.startswith("_") else text  # a legend hides such labels
+
+
+def axis(ax: Axes | None, x: str = "", y: str = "", title: str = "") -> Axes:
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        ax = plt.subplots(layout="constrained")[1]
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.spines[["left", "bottom"]].set_color(GREY)
+    ax.tick_params(labelsize=8, color=GREY)
+    ax.set_xlabel(x, fontsize=9)
+    ax.set_ylabel(y, fontsize=9)
+    ax.set_title(title, fontsize=9, loc="left")
+    return ax
+
+
+def new_axis(width: float, height: float) -> Axes:
+    """One that needs no window, and that pyplot does not keep."""
+    return Figure(figsize=(width, height), layout="constrained").subplots()
+
+
+def rendered(ax: Axes, kind: str) -> bytes:
+    """The figure as a PNG, PDF or SVG file. An SVG leaves its text to the viewer's fonts, which know every script."""
+    stream, figure = io.BytesIO(), ax.figure
+    assert isinstance(figure, Figure)
+    metadata: Any = dict.fromkeys(("Date", "Creator", "Format", "Type")) if kind == "svg" else None
+    with warnings.catch_warnings(), matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "trussrel"}):
+        warnings.simplefilter("ignore", UserWarning)  # a missing glyph, or a crowded layout
+        figure.savefig(stream, format=kind, dpi=160, metadata=metadata)
+    return stream.getvalue()
+
+
+def mode_of(result: Result, mode: int | str) -> FailureMode:
+    named = {item.name: item for item in result.modes}
+    if isinstance(mode, int) and -len(named) <= mode < len(named):
+        return result.modes[mode]
+    if mode not in named:
+        raise InputError(unknown("mode", mode, named), "mode")
+    return named[str(mode)]
+
+
+def check_of(result: Result, name: str | None, kind: str) -> tuple[str, Any]:
+    """The check of that name, or else the first of its kind."""
+    checks = {key: check for key, check in result.problem.named_checks().items() if check.kind == kind}
+    name = next(iter(checks), "") if name is None else name
+    if name not in checks:
+        raise InputError(unknown(f"{kind} check", name, checks), "check")
+    return name, checks[name]
