@@ -194,7 +194,7 @@ def test_a_gust_drives_a_collapse_check(problems):
 
 @pytest.mark.parametrize(("changes", "K"), [({}, 1.457), ({"target": 1e-3}, 1.227), ({"cycles": 5000}, 1.632)])
 def test_response_factor_of_nakayama_and_komatsu(problems, changes, K):
-    assert tr.load(problems / "response_factor.toml", **changes).analyze().factors["design"].K == approx(K, abs=1e-3)
+    assert approx(K, abs=1e-3) == tr.load(problems / "response_factor.toml", **changes).analyze().factors["design"].K
 
 
 def test_one_degree_of_freedom_is_the_oscillator():

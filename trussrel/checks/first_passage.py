@@ -74,6 +74,8 @@ class FirstPassage(Check):
         """Values of the strength and their probabilities: a fine grid for one variable, and samples for more."""
         names = [name for name in state.space.names if name != self.peak.name]
         space = Space([(state.space.variables[name], ()) for name in names], state.space.correlations)
+        u: Array
+        log_weights: Array
         if space.size == 0:
             u, log_weights = np.zeros((1, 0)), np.zeros(1)
         elif space.size == 1:
@@ -98,9 +100,9 @@ class FirstPassage(Check):
         strengths = np.clip(np.nan_to_num(values, nan=0.0), 0, 1e3 * self.peak.distribution.from_normal(0.0))
         _, shares, log_pf = guided_shares(self.peak.distribution, strengths, weights)
         warnings = undefined_warnings(float(shares @ np.isnan(values)), "the strength")
-        scatter = math.sqrt(max(shares @ shares - 1 / len(shares), 0)) if state.space.size > 2 else 0.0
+        scatter = math.sqrt(max(float(shares @ shares) - 1 / len(shares), 0)) if state.space.size > 2 else 0.0
         if watched.response is None:
-            method = "the Poisson probability, integrated over the strength (a gaussian process gives too little to simulate)"
+            method = "the Poisson probability, integrated over the strength (a gaussian process cannot be simulated)"
             estimate = Estimate.from_log(log_pf, scatter, method)
         else:
             own = replace(run, cov=math.sqrt(max(run.cov**2 - scatter**2, run.cov**2 / 4)))

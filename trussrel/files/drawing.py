@@ -111,7 +111,8 @@ def read_drawing(path: Path, tolerance: float | None = None, layers: Sequence[st
         points = np.delete(points, flat[-1], axis=1)
         notes += [f"The drawing is flat in {'xyz'[flat[-1]]}, so its z is the model's y."] * int(flat[-1] < 2)
     notes.append(
-        f"It measures {' x '.join(f'{size:.6g}' for size in np.ptp(points, axis=0))}. No unit is converted or read from the header."
+        f"It measures {' x '.join(f'{size:.6g}' for size in np.ptp(points, axis=0))}. "
+        "No unit is converted or read from the header."
     )
     return Drawing(
         path.stem, points, ends, [owners[i] for i in kept], tolerance, [*notes, *_doubts(points, ends, tolerance)]

@@ -47,7 +47,7 @@ class Scope:
             for name in mentioned:
                 if name in self.declared and name not in self.variables:
                     raise InputError(f'"{name}" is itself worked out from this, or after it; use another variable')
-            names = {**self.parameters, **self.variables}
+            names: dict[str, Expression | float] = {**self.parameters, **self.variables}
             self._expressions[value] = parse(value, names) if isinstance(value, str) else as_expression(value)
         return self._expressions[value]
 

@@ -6,6 +6,7 @@ import hashlib
 import os
 import re
 import tomllib
+import unicodedata
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
@@ -113,7 +114,7 @@ def _decode(content: bytes) -> str:
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError("is a workbook, not a problem file; name it in the [tables] of one")
     try:
-        return decode_unicode(content)
+        return unicodedata.normalize("NFC", decode_unicode(content))
     except UnicodeDecodeError as error:
         line = content[: error.start].count(b"\n") + 1
         raise InputError("is not text in UTF-8 or UTF-16; save the file as UTF-8", f"line {line}") from None

@@ -68,7 +68,7 @@ class BatchSolver:
     def __reduce__(self) -> tuple[Any, ...]:
         return (
             BatchSolver,
-            (Case(self.skeleton, self.nominal.values), self.gauge, self.compiled),
+            (self.nominal, self.gauge, self.compiled),
             {"uses_program": self.uses_program},
         )
 
@@ -89,8 +89,8 @@ class BatchSolver:
         results = data.allocate_results(self._model, len(samples), with_fields)
         if self.uses_program:
             return results
-        samples, gauge = np.require(samples, float, "CW"), self.gauge[self.skeleton.free]
-        limits = np.zeros((0, 2)) if limits is None else np.require(limits, float, "CW")
+        samples, gauge = np.require(samples, float, ["C", "W"]), self.gauge[self.skeleton.free]
+        limits = np.zeros((0, 2)) if limits is None else np.require(limits, float, ["C", "W"])
         forces = len(self.skeleton.carried)
         self._effort += len(samples) * forces * (5 if len(limits) else 1)
         compiled = self.compiled

@@ -45,6 +45,9 @@ class Case:
     skeleton: Skeleton
     values: Array
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Case, (self.skeleton, self.values)  # without the factorisation, which cannot be pickled
+
     @property
     def table(self) -> Array:
         return self.values[: table_size(self.skeleton)].reshape(-1, len(self.skeleton.members))

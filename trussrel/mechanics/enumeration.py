@@ -83,7 +83,8 @@ def _self_stresses(skeleton: Skeleton) -> Array:
 
 def _circuits(equations: Array) -> Array | None:
     """The solutions of `equations @ flow = 0` with minimal support, up to scale."""
-    flows, bits, rank = np.eye(equations.shape[1]), 1 << np.arange(equations.shape[1]), 0
+    flows: Array = np.eye(equations.shape[1])
+    bits, rank = 1 << np.arange(equations.shape[1]), 0
     for equation in equations:
         gaps = flows @ equation
         is_open = np.abs(gaps) > _ZERO

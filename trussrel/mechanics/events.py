@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from trussrel.arrays import Indices
-from trussrel.mechanics.case import Case
+from trussrel.arrays import Indices, Mask
+from trussrel.mechanics.case import MP_END, MP_START, Case
 from trussrel.mechanics.path import Segment
 from trussrel.mechanics.planes import FACES, LAST, Planes, places, split_number
 from trussrel.mechanics.skeleton import Skeleton
@@ -60,3 +60,18 @@ def _in_order(case: Case, numbers: Indices) -> list[int]:
 def _missing(planes: Indices, others: Indices) -> Indices:
     """The planes whose section is not among those of the others. A span hinge that only moves is no change."""
     return planes[~np.isin(places(planes), places(others))]
+
+
+def yielding_members(case: Case, planes: Indices) -> Mask:
+    """The members that these planes belong to. A hinge between just two members of equal strength is in both."""
+    skeleton = case.skeleton
+    members, stations, _ = split_number(planes)
+    result = np.bincount(members, minlength=len(skeleton.members)) > 0
+    if skeleton.is_frame:
+        hinged = np.zeros(skeleton.ends.shape, bool)
+        hinged[members[stations % LAST == 0], stations[stations % LAST == 0] // LAST] = True
+        pairs = skeleton.paired_ends
+        moments = case.table[[MP_START, MP_END]].T.ravel()[pairs]
+        are_equal = np.isclose(moments[:, 0], moments[:, 1], rtol=1e-9, atol=0)
+        result[pairs[hinged.ravel()[pairs].any(axis=1) & are_equal] // 2] = True
+    return result

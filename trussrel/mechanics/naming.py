@@ -32,7 +32,7 @@ class Flow:
         order = np.argsort(-np.abs(field.multipliers))
         order = order[sizes[order] >= least * sizes.max(initial=0)]
         _, first, section = np.unique(places(field.planes[order]), return_index=True, return_inverse=True)
-        sums = [np.bincount(section, column[order], len(first)) for column in deformations.T]
+        sums = [np.bincount(section, column[order], len(first)).astype(float) for column in deformations.T]
         return cls(field.planes[order][first], *sums)
 
     @property

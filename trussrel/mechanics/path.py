@@ -145,7 +145,7 @@ class _Tracer:
         return step, int(entering[0]), None
 
     def _dependence(self, plane: int) -> tuple[Array, Array, float]:
-        """A plane's Gram column, the flow on the active planes that best undoes its own, and the energy that is left."""
+        """A plane's Gram column, the flow on the active planes that best undoes its own, and the energy left."""
         coupling = -(self.normals @ self._flow([plane], np.ones(1))[1])
         half = self.gram.forward(coupling[self.active])
         undoing = self.gram.backward(half)

@@ -56,7 +56,7 @@ def split_number(planes: Indices) -> tuple[Indices, Indices, Indices]:
 def places(planes: Indices) -> Indices:
     """One number for all planes of a section that yield in the same sense. A span counts as one section."""
     member, station, face = split_number(planes)
-    axial, bending = FACES[face].T
+    bending = FACES[face, 1]
     sense = np.where(bending == 0, face, np.where(bending > 0, 2, 3))
     return plane_number(member, np.where((station % LAST == 0) & (bending != 0), station, MIDDLE), sense)
 

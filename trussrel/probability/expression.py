@@ -41,7 +41,8 @@ class Expression:
     def _tape(self) -> list[tuple[Expression, list[int]]]:
         """Each distinct node with the places of its arguments, arguments first."""
         places: dict[Expression, int] = {}
-        tape, stack = [], [self]
+        tape: list[tuple[Expression, list[int]]] = []
+        stack = [self]
         while stack:
             waiting = [argument for argument in stack[-1].arguments if argument not in places]
             if waiting:

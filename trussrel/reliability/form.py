@@ -74,7 +74,7 @@ def _minimise(evaluate: Callable[[Array], _Point], start: Array, tolerance: floa
         is_stationary = np.linalg.norm(point.u + multipliers @ gradients) < 10 * slack
         if np.linalg.norm(step) < slack and is_stationary and abs(values[: len(sizes)].max()) < 0.1 * slack + 1e-7:
             return point
-        step *= min(1.0, max(5.0, float(radius)) / max(np.linalg.norm(step), 1e-300))
+        step *= min(1.0, max(5.0, float(radius)) / max(float(np.linalg.norm(step)), 1e-300))
         penalty = 2 * max(multipliers.sum(), radius + 1) / sizes
         reached, rejected, fraction = _line_search(evaluate, point, step, penalty)
         short_steps += fraction < 0.02

@@ -41,7 +41,7 @@ class _Share:
     others: Sequence[Part]
     stage: str
     evaluations: int = 0
-    sums: list[tuple[float, float, float, float]] = field(default_factory=list)  # a batch: w, w clear, and squares
+    sums: list[Array] = field(default_factory=list)  # a batch: w, w clear, and squares
 
     def sample(self, rng: np.random.Generator) -> tuple[Array, Array, Mask]:
         points, weights, evaluations = self.draw(rng)
@@ -55,7 +55,7 @@ class _Share:
     def extend(self, run: Run, batches: int) -> None:
         for _ in range(batches):
             _, weights, clear = self.sample(run.rng(self.stage, len(self.sums)))
-            self.sums.append((weights.sum(), weights @ clear, weights @ weights, weights**2 @ clear))
+            self.sums.append(np.array([weights.sum(), weights @ clear, weights @ weights, weights**2 @ clear]))
 
     def value(self) -> tuple[float, float]:
         """The share and its variance."""
@@ -139,7 +139,9 @@ def _sum_of_shares(shares: Sequence[_Share], estimates: Sequence[Estimate], run:
     cov = math.sqrt(own + overlap.sum()) / total if total else math.inf
     if not cov <= max(0.5, run.cov):
         raise AnalysisError("the overlap of the checks could not be sampled; allow more with --max-evaluations")
-    methods = dict.fromkeys(estimate.method.partition(" (")[0].partition(" with")[0] for estimate in estimates)
+    methods = dict.fromkeys(
+        estimate.method.partition(" (")[0].partition(" with")[0].partition(" over")[0] for estimate in estimates
+    )
     method = f"series system: checks by {', '.join(methods)}; overlaps sampled"
     return Estimate.from_log(estimates[0].log_pf + math.log(total), cov, method, evaluations), sizes.tolist()
 

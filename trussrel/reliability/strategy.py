@@ -64,9 +64,9 @@ def _by_survival(state: LimitState, run: Run) -> Outcome:
 
 
 def _sample(state: LimitState, run: Run) -> Outcome:
-    if state.is_smooth and state.cost > COSTLY and (mode := lines.leading_mode(state)):
-        if along_lines := lines.line_sampling(state, mode, run, run.budget(state.cost)):
-            return require_usable(along_lines, run)
+    mode = lines.leading_mode(state) if state.is_smooth and state.cost > COSTLY else None
+    if mode and (along_lines := lines.line_sampling(state, mode, run, run.budget(state.cost))):
+        return require_usable(along_lines, run)
     sources = [found] if (found := explore(state, run)) else []
     plan = make_plan(state, sources, run) if sources else None
     scout = None

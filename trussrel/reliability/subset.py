@@ -40,7 +40,7 @@ def descend(
 ) -> Descent:
     """Go down level by level. With `spread_out`, end with a whole level of failures."""
     rng, size = np.random.default_rng(seeds), level_size(state)
-    u = rng.standard_normal((size, state.space.size))
+    u: Array = rng.standard_normal((size, state.space.size))
     margins, log_pf, step, evaluations = state.margins(u), 0.0, 0.6, size
     for _ in range(_MOST_LEVELS):
         threshold = max(float(np.partition(margins, size // _CHAIN)[size // _CHAIN]), 0.0)

@@ -61,7 +61,7 @@ def _structure(result: Result, figure: _Figures) -> Iterator[Markup]:
         return
     is_tall = _drawing_size(model, _WIDTH, 99)[1] > 4.5
     size = _drawing_size(
-        model, _WIDTH / 2 if is_tall and result.members else _WIDTH, 8.0 if len(model.members) > 150 else 4.2
+        model, _WIDTH / 2 if is_tall and result.members else _WIDTH, 6.0 if len(model.members) > 150 else 4.2
     )
     key = "Supports and mean loads. A square is fixed, a triangle pinned, and a circle held in some directions."
     yield figure(partial(structure.structure, model), key, *size)
@@ -94,15 +94,16 @@ def _modes(result: Result, figure: _Figures) -> Iterator[Markup]:
         return
     yield from _html([summary.modes_table(result, 12)])
     drawn = [(place, mode) for place, mode in enumerate(result.modes) if mode.shape is not None][:_MOST_DRAWN]
+    drawn = [(place, mode) for place, mode in drawn if mode.beta < max(drawn[0][1].beta, 0) + 3]
     for place, mode in drawn:
         model = result.problem.named_checks()[mode.check].structure
         assert model is not None
         is_tall = _drawing_size(model, _WIDTH / 2, 99)[1] > 6
-        size = _drawing_size(model, _WIDTH / (3 if is_tall else 2), 4.3 if len(model.members) < 500 else 8.0)
+        size = _drawing_size(model, _WIDTH / (3 if is_tall else 2), 4.3 if len(model.members) < 500 else 7.0)
         margin = f"Margin: {mode.margin}" if mode.margin and len(mode.margin) <= 160 else ""
         yield figure(partial(structure.mechanism, result, place), margin, *size)
     if drawn:
-        key = "Red dots are plastic hinges. Blue bars yield in tension and red ones in compression. Motion is exaggerated."
+        key = "Red dots are plastic hinges. Blue bars yield in tension, red ones in compression. Motion is enlarged."
         yield from _html([Paragraph(key, "note")])
 
 
@@ -113,7 +114,7 @@ def _design_points(result: Result, figure: _Figures) -> Iterator[Markup]:
     yield figure(partial(modes.importance, result), "What drives each mode.", height=height)
     yield from _html(map(_design_point, result.modes[:3]))
     if len(result.modes[0].u) == 2:
-        caption = "Standard normal space. Failure is shaded, design points are numbered by mode, and dashes are their tangents."
+        caption = "Standard normal space. Failure is shaded. Design points are numbered, with their tangents dashed."
         yield figure(partial(modes.limit_lines, result), caption, height=4.2)
     if len(result.modes) > 1:
         height = min(1.6 + 0.3 * len(result.modes), 4.6)

@@ -134,7 +134,7 @@ class Assembly:
 
     def sample(self, terms: Array) -> tuple[Array, Mask, Mask]:
         """The case values for rows of terms, with the rows in which a floor was needed, and those without a value."""
-        undefined = ~np.isfinite(terms).all(axis=1)
+        undefined = ~np.all(np.isfinite(terms), axis=1)
         if undefined.any():
             terms = np.where(undefined[:, None], self.mean_terms, terms)
         values = np.add((self._by_terms @ terms.T).T, self.constants, order="C")

@@ -29,7 +29,7 @@ class Margin:
         sizes = np.abs(self.coefficients) * assembly.term_sizes
         used = np.flatnonzero(sizes > 1e-5 * sizes.max(initial=0))
         used = used[np.argsort(self.coefficients[used] < 0, kind="stable")]
-        terms = [(self.coefficients[place] / unit, assembly.terms.label(place)) for place in used]
+        terms = [(self.coefficients[place] / unit, assembly.terms.label(int(place))) for place in used]
         return format_sum(self.constant / unit, terms, digits=6)
 
 
@@ -51,7 +51,7 @@ def tangent_margin(assembly: Assembly, gradient: Array, at: Case, limit: float, 
 
 
 def listed_margin(assembly: Assembly, mechanism: Solution, case: Case) -> Margin | None:
-    """The margin of a mechanism without axial-moment interaction, from its motion alone. None if no load works on it."""
+    """The margin of a mechanism without axial-moment interaction, from its motion. None if no load works on it."""
     first, gradient = assembly.first_load, demand_gradient(case, mechanism, mechanism)
     gradient[:first] = 0
     work = mechanism_margin(assembly, gradient)
@@ -65,7 +65,7 @@ def _by_capacities(planes: Planes, size: int) -> Sparse:
     """Each plane's strength as a linear function of the capacities, one in the planes' own case."""
     count, rows = len(planes.case.skeleton.members), np.arange(len(planes.numbers))
     shares = np.abs(planes.faces) / np.abs(planes.faces).sum(axis=1, keepdims=True) / planes.capacities
-    parts = [(planes.axial_rows, shares[:, 0])]
+    parts: list[tuple[Indices | int, Array]] = [(planes.axial_rows, shares[:, 0])]
     if planes.case.skeleton.is_frame:
         parts += [(MP_START, shares[:, 1] * (1 - planes.positions)), (MP_END, shares[:, 1] * planes.positions)]
     values = np.concatenate([share for _, share in parts])
@@ -108,7 +108,7 @@ def elastic_margins(assembly: Assembly, gauge: Array | None) -> Iterator[Margin]
     for sign in () if gauge is None else (1, -1):
         coefficients = assembly.limit_coefficients.copy()
         coefficients[used] -= sign * np.array(displacements[1:])
-        yield Margin(assembly.limit_constant - sign * displacements[0], coefficients)
+        yield Margin(assembly.limit_constant - sign * float(displacements[0]), coefficients)
     strengths = _by_capacities(planes, assembly.first_load)
     constants = strengths @ assembly.constants[: assembly.first_load] - demands[0]
     by_terms = (strengths @ assembly.matrix[:, : assembly.first_load].T).tocsr()

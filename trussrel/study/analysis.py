@@ -60,7 +60,7 @@ class Prepared:
 def _states(
     problem: Problem, correlations: Correlations
 ) -> tuple[dict[str, LimitState], list[tuple[Variable, Sequence[str]]]]:
-    states, uses = {}, []
+    states, uses = {}, list[tuple[Variable, Sequence[str]]]()
     for name, check in problem.named_checks().items():
         with _inside(name):
             states[name], used = check.prepare(correlations)
@@ -169,11 +169,13 @@ def _described(
         elif "margin" not in details:
             label = f"{check} {label or 1 + sum(other.check == check for other in modes.values())}"
         u = mode.beta * alpha
-        vectors = (
+        point, by_u, by_alpha, shares = (
             dict(zip(space.names, (v + 0.0).tolist(), strict=True)) for v in (space.physical(u), u, alpha, alpha**2)
         )
         name = unused_name(label, modes)
-        modes[name] = FailureMode(name, check, mode.beta + 0.0, float(normal.cdf(-mode.beta)), *vectors, **details)
+        modes[name] = FailureMode(
+            name, check, mode.beta + 0.0, float(normal.cdf(-mode.beta)), point, by_u, by_alpha, shares, **details
+        )
     return tuple(modes.values())
 
 

@@ -87,10 +87,12 @@ def calibrate(
     if len(ends := sorted({finite(end, "between") for end in between})) != 2:
         raise InputError("must be two different values", "between")
 
+    quiet: Options = {**options, "progress": None}
+
     def attempt(value: float) -> _Trial:
         run.tell(f"trying {parameter} = {value:.6g}")
         try:
-            result = build(model, {parameter: value}).analyze(**{**options, "progress": None})
+            result = build(model, {parameter: value}).analyze(**quiet)
         except TrussrelError as error:
             error.message += f" (at {parameter} = {value:g})"
             raise
@@ -114,8 +116,8 @@ def calibrate(
         ):
             if abs(best.gap) > slack:
                 raise AnalysisError(
-                    f"beta jumps from {low.gap + target:.3f} to {high.gap + target:.3f} at {parameter} = {best.value:.6g}, "
-                    "so no value meets the target exactly; sweep the range to see it"
+                    f"beta jumps from {low.gap + target:.3f} to {high.gap + target:.3f} at {parameter} = "
+                    f"{best.value:.6g}, so no value meets the target exactly; sweep the range to see it"
                 )
             break
         gaps = [weight * min(abs(trial.gap), _SPAN) for weight, trial in zip(weights, (low, high), strict=True)]

@@ -96,7 +96,10 @@ def probability_text(pf: float) -> str:
 
 
 def number_text(value: float | None, digits: int = 5) -> str:
-    return "-" if value is None or math.isnan(value) else f"{value + 0.0:.{digits}g}"
+    if value is None or math.isnan(value):
+        return "-"
+    text = f"{value + 0.0:.{digits}g}"
+    return f"{float(text):.0f}" if "e+" in text and abs(value) < 1e7 else text
 
 
 def plain(value: Any) -> Any:

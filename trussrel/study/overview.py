@@ -42,8 +42,8 @@ class Overview(Displayed):
             yield Paragraph(
                 f"A {'plane' if len(facts['extent']) == 2 else 'space'} {facts['kind']} of {facts['nodes']:,} nodes, "
                 f"{facts['members']:,} members, {facts['supports']:,} supports and {facts['loads']:,} loads, measuring "
-                f"{' x '.join(map(number_text, facts['extent']))}. It is stable, with {facts['redundancy']:,} redundant "
-                f"forces; {facts['can_yield']:,} members can yield."
+                f"{' x '.join(map(number_text, facts['extent']))}. It is stable, with {facts['redundancy']:,} "
+                f"redundant forces; {facts['can_yield']:,} members can yield."
             )
             yield Paragraph(
                 "The mean loads add up to "
@@ -51,7 +51,7 @@ class Overview(Displayed):
                 + "."
             )
         yield Paragraph(
-            f"The checks use {self.size:,} random variables." + f" Units: {problem.units}." * bool(problem.units)
+            f"Random variables in the checks: {self.size:,}." + f" Units: {problem.units}." * bool(problem.units)
         )
         if problem.parameters:
             yield Table(
@@ -132,4 +132,7 @@ def overview(problem: Problem) -> Overview:
     prepared = analysis.prepare(problem)
     facts = None if problem.structure is None else _facts(problem.structure)
     variables = problem.variables or list(prepared.space.variables.values())
-    return Overview(problem, variables, prepared.space.size, facts, prepared.warnings)
+    lacking = ["the structure has no loads"] if facts and not facts["loads"] and not problem.processes else []
+    if facts and not facts["can_yield"] and any(check.kind == "collapse" for check in problem.checks):
+        lacking.append("no member has a capacity, so the structure cannot collapse")
+    return Overview(problem, variables, prepared.space.size, facts, [*prepared.warnings, *lacking])

@@ -186,7 +186,7 @@ def holonomic(structure: Structure, factor: float = 1.0, values: Mapping[str, fl
 
 
 def collapse_factor(structure: Structure, values: Mapping[str, float] | None = None) -> float:
-    """The multiple of the loads at which the structure collapses, from the linear program of limit analysis in cvxpy."""
+    """The multiple of the loads at which the structure collapses, from the limit analysis in cvxpy."""
     return solve_limit(_at(structure, values, elastic=False)[1])[0]
 
 
@@ -199,7 +199,7 @@ def allowable_load_factor(
     *,
     relative_to: Name | None = None,
 ) -> float:
-    """The least multiple of the loads at which a displacement's magnitude reaches the limit, or the structure collapses."""
+    """The least multiple of the loads at which a displacement's magnitude reaches the limit, or collapse comes."""
     assembly, case = _at(structure, values)
     return first_crossing(case, assembly.gauge(node, direction, relative_to), positive(limit, "limit"))[0]
 

@@ -49,7 +49,8 @@ def headline(system: Estimate) -> str:
 def method_text(result: Result) -> str:
     assert result.system is not None
     count = result.system.evaluations
-    return f"Method: {result.system.method}; {count:,} evaluation{'s' * (count != 1)} in {result.seconds:.1f} s"
+    evaluations = f"{count:,} evaluation{'s' * (count != 1)} in " * (count > 0)
+    return f"Method: {result.system.method}; {evaluations}{result.seconds:.1f} s"
 
 
 def modes_table(result: Result, count: int) -> Table:

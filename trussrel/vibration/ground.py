@@ -30,8 +30,8 @@ class Ground(Process):
     """All supports accelerate together in `direction`, by noise of one-sided spectral density `psd`.
 
     The noise is multiplied by any `envelope`, and then passes through the soil, `kanai_tajimi = {"omega": ...,
-    "damping": ...}`, if that is given. Every mode has the same `damping`. By default as many `modes` count as hold 99% of
-    the mass. The process's own response is the base shear.
+    "damping": ...}`, if that is given. Every mode has the same `damping`. By default as many `modes` count as hold
+    99% of the mass. The process's own response is the base shear.
     """
 
     kind = "ground"
@@ -93,7 +93,7 @@ class Ground(Process):
         return Watched(self.name, "", Response.magnitude(self._source, self._shears, 0.0, self.duration, self.envelope))
 
     def watch(self, **response: Any) -> Watched:
-        given = {key: value for key, value in response.items() if value is not None}
+        given: Mapping[str, Any] = {key: value for key, value in response.items() if value is not None}
         if not given:
             return self.own
         if "members" in given:
@@ -111,9 +111,8 @@ class Ground(Process):
     def _first_yield(self, members: str | Sequence[Name]) -> Watched:
         """The channels are the utilisations of the yield planes, under the mean loads and the shaking."""
         case, known = self.assembly.nominal, {name: i for i, name in enumerate(self.structure.members)}
-        if not isinstance(members, list | tuple):
-            if str(members).lower() != "all":
-                raise InputError(f'must be "all" or a list such as ["{members}"]', "members")
+        if not isinstance(members, list | tuple) and str(members).lower() != "all":
+            raise InputError(f'must be "all" or a list such as ["{members}"]', "members")
         names = [str(name) for name in members] if isinstance(members, list | tuple) else list(known)
         for name in names:
             if name not in known:

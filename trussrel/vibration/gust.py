@@ -112,8 +112,8 @@ class Gust(Process):
         speeds = self.speed * (z / 10) ** self.exponent  # eq. 17
         drags = self.air_density * values["diameter"] * values["drag"] * speeds * np.diff(heights)  # per unit of gust
         damping = self.damping * omega / omega[0] + middles**2 @ drags / (2 * omega)  # eqs. 26 and 27
-        widths = 1.169e-3 * self.exponent * self.speed / math.sqrt(self.roughness)
-        widths = widths * (z / 10) ** (2 * self.stability * self.exponent - 1)  # eq. 19
+        width = 1.169e-3 * self.exponent * self.speed / math.sqrt(self.roughness)
+        widths = width * (z / 10) ** (2 * self.stability * self.exponent - 1)  # eq. 19
         typical = 2 * math.pi * widths[len(z) // 2]
         grid = np.geomspace(1e-3 * min(typical, omega[0]), 1e3 * max(typical, omega[-1]), 500)
         f = grid[:, None] / (2 * math.pi)

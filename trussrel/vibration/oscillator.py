@@ -22,7 +22,8 @@ class Oscillator(Process):
     unit of circular frequency. With an `envelope`, either `{"b1": ..., "b2": ...}` or any function of time, it starts
     at rest; without one it is stationary.
 
-    >>> quake = Oscillator("quake", omega=2 * math.pi, damping=0.01, duration=30, psd=1, envelope={"b1": 0.347, "b2": 0.694})
+    >>> type_a = {"b1": 0.347, "b2": 0.694}
+    >>> quake = Oscillator("quake", omega=2 * math.pi, damping=0.01, duration=30, psd=1, envelope=type_a)
     >>> round(quake.std, 5)
     0.07787
     """

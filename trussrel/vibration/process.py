@@ -103,7 +103,7 @@ class Process(ABC):
         return []
 
     def crossing_rate(self, strength: Any, method: str = "poisson") -> Array:
-        """The rate at which the magnitude passes a strength, at `moments.times`: "poisson", "envelope" or "vanmarcke"."""
+        """The rate of passing a strength, at `moments.times`: "poisson", "envelope" or "vanmarcke"."""
         return self.moments.crossing_rate(strength, method)
 
     def warnings(self) -> list[str]:

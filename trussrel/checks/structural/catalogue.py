@@ -13,7 +13,7 @@ from trussrel.arrays import Array, Mask
 from trussrel.mechanics.case import Case
 from trussrel.mechanics.convex import Solution
 from trussrel.mechanics.naming import Flow, describe_flow, describe_shape, name_mechanism
-from trussrel.mechanics.planes import FACE_COUNT, MISFIT, face_ranges, places, split_number
+from trussrel.mechanics.planes import FACE_COUNT, LAST, MISFIT, face_ranges, places, plane_number, split_number
 from trussrel.reliability.form import smooth_design_points
 from trussrel.reliability.limit_state import Mode
 from trussrel.structures.assembly import Assembly
@@ -35,7 +35,10 @@ class Entry:
 
     @cached_property
     def sections(self) -> bytes:
-        return places(self.flow.planes).tobytes()
+        """The same for mechanisms that differ only in where a span hinge is; one right beside an end is at that end."""
+        member, station, face = split_number(self.flow.planes)
+        station = np.where(station == 1, 0, np.where(station == LAST - 1, LAST, station))
+        return np.unique(places(plane_number(member, station, face))).tobytes()
 
 
 def design_points(
@@ -130,9 +133,6 @@ class Catalogue:
         for mode, entry in sorted(self.found, key=lambda pair: pair[0].beta):
             first.setdefault(entry if entry.sense else entry.sections, (mode, entry))
         return list(first.values())
-
-    def members(self, entry: Entry) -> Mask:
-        return np.bincount(split_number(entry.flow.planes)[0], minlength=len(self.assembly.skeleton.members)) > 0
 
     def describe(self, entry: Entry) -> tuple[str, dict[str, Any]]:
         """A mode's name, and the details that results give."""

@@ -26,7 +26,8 @@ def confirm(critical: Critical, gauge: Array | None) -> None:
     else:
         assert gauge is not None
         state = solve_holonomic(critical.case)
-        fast, defined = gauge @ critical.state.displacements, math.inf if state is None else gauge @ state.displacements
+        fast = float(gauge @ critical.state.displacements)
+        defined = math.inf if state is None else float(gauge @ state.displacements)
         if state is not None:  # where bars could trade flow freely the displacement is not unique, but forces are
             arms = critical.case.skeleton.lever_arms[0]
             if np.abs((state.forces - critical.state.forces) / arms).max() < 1e-6 * np.abs(state.forces / arms).max():
@@ -57,8 +58,8 @@ def summarise(state: StructuralState, outcome: Outcome, run: Run) -> Finding:
         finding.warnings += undefined_warnings(float(shares @ undefined), "a property, load or limit")
         if (share := float(shares @ floored)) > 0.005:
             finding.warnings.append(
-                f"in {share:.0%} of the failures a stiffness or capacity is at or below zero, and is taken as {FLOOR:g} "
-                "of its mean; use a lognormal variable or a lower bound if that is not meant"
+                f"in {share:.0%} of the failures a stiffness or capacity is at or below zero, and is taken as "
+                f"{FLOOR:g} of its mean; use a lognormal variable or a lower bound if that is not meant"
             )
     evaluations = outcome.estimate.evaluations + spent + state.evaluations - before
     finding.outcome = replace(outcome, estimate=replace(outcome.estimate, evaluations=evaluations))

@@ -13,9 +13,9 @@ from trussrel.checks.base import Finding, undefined_warnings
 from trussrel.checks.structural.findings import confirm
 from trussrel.mechanics.batch import Critical
 from trussrel.mechanics.case import Case
+from trussrel.mechanics.events import yielding_members
 from trussrel.mechanics.naming import Flow, describe_flow, describe_shape
 from trussrel.mechanics.path import first_crossing
-from trussrel.mechanics.planes import split_number
 from trussrel.probability.expression import Expression, apply, as_expression, combine
 from trussrel.probability.space import Correlations
 from trussrel.reliability.functions import ExpressionState
@@ -72,7 +72,7 @@ class ProportionalState(ExpressionState):
     def yielded(self, u: Array) -> Mask:
         result, failed = np.zeros((len(u), len(self.assembly.skeleton.members)), bool), self.fails(u)
         for sign, crossing in self.crossings.items():
-            result[np.ix_(failed & (self._signs(u) == sign), split_number(crossing.state.planes)[0])] = True
+            result[failed & (self._signs(u) == sign)] = yielding_members(crossing.case, crossing.state.planes)
         return result
 
     def listed_modes(self) -> list[Mode]:

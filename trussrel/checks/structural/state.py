@@ -16,7 +16,9 @@ from trussrel.mechanics.batch import BatchSolver, Critical
 from trussrel.mechanics.case import Case
 from trussrel.mechanics.convex import Solution
 from trussrel.mechanics.enumeration import enumerate_mechanisms, place_span_hinges
-from trussrel.mechanics.planes import LAST, split_number
+from trussrel.mechanics.events import yielding_members
+from trussrel.mechanics.naming import Flow
+from trussrel.mechanics.planes import LAST, MISFIT, split_number
 from trussrel.reliability import exact
 from trussrel.reliability.form import design_point
 from trussrel.reliability.limit_state import COSTLY, VERY_COSTLY, LimitState, Mode, Outcome, significant
@@ -71,8 +73,8 @@ class StructuralState(LimitState):
         with np.errstate(invalid="ignore"):
             values, proves = self.catalogue.margins(terms)
         negative = values < 0
-        likely = negative.any(axis=1)
-        proved = likely.copy() if proves.all() else negative[:, proves].any(axis=1)
+        likely = np.any(negative, axis=1)
+        proved = likely.copy() if proves.all() else np.any(negative[:, proves], axis=1)
         if proved.any():  # a floor may have lifted a capacity that the margin took as it was
             proved[proved] = ~self.assembly.needs_floor(terms[proved])
         return likely, proved
@@ -165,7 +167,7 @@ class StructuralState(LimitState):
         return matters
 
     def _learn_from(self, points: Array, criticals: Sequence[Critical | None]) -> list[Mode]:
-        entries, starts, tangents, senses = [], [], [], []
+        entries, starts, tangents, senses = [], [], list[Entry](), []
         for point, critical in zip(points, criticals, strict=True):
             if critical is not None and critical.is_collapse:
                 if not self.catalogue.is_new_flow(critical.virtual):
@@ -269,10 +271,17 @@ class StructuralState(LimitState):
         if proved.any():
             values, proves = self.catalogue.margins(terms[proved])
             worst = np.where(proves, values, np.inf).argmin(axis=1)
-            result[proved] = [self.catalogue.members(self.catalogue.found[place][1]) for place in worst]
+            for row, place in zip(np.flatnonzero(proved), worst, strict=True):
+                case = Case(self.assembly.skeleton, self.assembly.sample(terms[[row]])[0][0])
+                result[row] = yielding_members(case, self.catalogue.found[place][1].flow.planes)
         rows = np.flatnonzero(~proved)
         for chunk in np.array_split(rows, 1 + len(rows) * len(self.assembly.constants) // 1_000_000):
             for row, critical in zip(chunk, self.criticals(u[chunk]), strict=True):
                 if critical is not None and critical.factor <= 1:
-                    result[row, split_number(critical.state.planes)[0]] = True
+                    flows = (
+                        Flow.of(critical.case, critical.virtual, 10 * MISFIT)
+                        if critical.is_collapse
+                        else critical.state
+                    )
+                    result[row] = yielding_members(critical.case, flows.planes)
         return result

@@ -56,7 +56,7 @@ def _member(table: Table, row: int) -> dict[str, Any]:
 
 
 def _support(table: Table, row: int) -> list[str]:
-    held = []
+    held: list[str] = []
     for word in [] if table.name(row, "held").lower() in _NO else _words(table.name(row, "held")):
         held += re.findall("rz|[xyz]", word) if re.fullmatch("(u?[xyz]|rz)+", word) else [_SUPPORTS.get(word, word)]
     for direction in (role for role in table.columns if role not in ("node", "held")):

@@ -23,11 +23,13 @@ def _named(words: str) -> str:
 
 def _end(words: str, marks: str) -> str:
     numbered = _forms("node n joint point p knoten elem end 節点 節点番号", *("{}" + mark for mark in marks))
-    return f"{_forms(words, '{}', '{}node', 'node{}', '{}joint', '{}point', '{}id', '{}nodeid', '{}knoten', '{}節点')} {numbered}"
+    patterns = "{} {}node node{} {}joint {}point {}id {}nodeid {}knoten {}節点"
+    return f"{_forms(words, *patterns.split())} {numbered}"
 
 
 _PROPERTIES = {
-    "E": "e modulus emodulus youngsmodulus youngmodulus young elasticmodulus modulusofelasticity emodul ヤング率 ヤング係数",
+    "E": "e modulus emodulus youngsmodulus youngmodulus young elasticmodulus modulusofelasticity emodul "
+    "ヤング率 ヤング係数",
     "A": "a area crosssectionalarea crosssectionarea sectionarea fläche 断面積",
     "I": "i iz izz inertia momentofinertia secondmoment secondmomentofarea 断面二次モーメント",
     "fy": "fy yield yieldstress yieldstrength streckgrenze 降伏応力 降伏点",
@@ -67,7 +69,8 @@ _WORDS = {
     "sections": {"id": f"{_named(_SECTION)} {_ID}"} | _PROPERTIES,
     "supports": {
         "node": f"{_named(_NODE)} {_ID}",
-        "held": "held support supports type kind supporttype restraint restraints fixity fixed directions condition lager 支持 拘束",
+        "held": "held support supports type kind supporttype restraint restraints fixity fixed directions "
+        "condition lager 支持 拘束",
         "rz": "rz rotz rot rotation mz fixrz thetaz",
     }
     | {a: _forms(a, "{}", "u{}", "d{}", "t{}", "fix{}", "{}fixed", "fixed{}", "restraint{}", "{}方向") for a in "xyz"},
@@ -123,7 +126,7 @@ def roles(kind: str, row: Sequence[Any]) -> list[str | None]:
 
 
 def _rank(kind: str, role: str, word: str) -> int:
-    return _WORDS[kind][role].split().index(word)
+    return [*_WORDS[kind][role].split(), word].index(word)
 
 
 def is_complete(kind: str, found: Sequence[str | None]) -> bool:

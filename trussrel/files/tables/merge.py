@@ -94,6 +94,8 @@ class MergedTables:
                 table, row = self._origins[owner]
                 if role == "nodes":
                     role = "start" if f'"{table.name(row, "start")}"' in error.message.partition("(")[0] else "end"
+                elif table.kind == "nodes":
+                    role = next((axis for axis in "xyz" if isinstance(table.value(row, axis), str)), "")
                 error.file, error.key = table.grid.place, f"{table.address(row, role)} ({error.key})"
             raise
 
@@ -120,8 +122,8 @@ def _unit_warnings(tables: list[Table], label: str) -> Iterator[str]:
             with table.at(table.header):
                 raise InputError("the coordinates have different units, and none is converted; give them all in one")
     text = " ".join([label, *(unit for table in tables for unit in table.units.values())])
-    words = " ".join(_STRESSES.get(word, word) for word in re.findall("[A-Za-z]+", text))
-    words = re.sub(r"N(?=[mc]?m\b)", "N ", words).split()
+    text = " ".join(_STRESSES.get(word, word) for word in re.findall("[A-Za-z]+", text))
+    words = re.sub(r"N(?=[mc]?m\b)", "N ", text).split()
     for quantity, pattern in _UNITS.items():
         found = dict.fromkeys(word for word in words if re.fullmatch(pattern, word))
         if len(found) > 1 and any(unit for table in tables for unit in table.units.values()):

@@ -1,4 +1,4 @@
-"""Numbers as spreadsheets spell them. One that could be read two ways, a thousandfold apart, is never guessed in silence."""
+"""Numbers as spreadsheets spell them. One that could be read two ways is never guessed in silence."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ _PLAIN = str.maketrans(
 
 def clean(text: str) -> str:
     """Without what spreadsheets wrap around a value to keep it as it was typed."""
-    text = re.sub("[\u200b-\u200f\ufeff]", "", text).strip()
+    text = re.sub("[\u200b-\u200f\ufeff]", "", unicodedata.normalize("NFC", text)).strip()
     return (
         text[2:-1]
         if text.startswith('="') and text.endswith('"')

@@ -12,6 +12,7 @@ from trussrel.files.tables import headers, numbers
 from trussrel.files.tables.grids import Broken, Grid, column_letters
 
 _NAMES = {"id", "node", "member", "start", "end", "section", "hinges", "held"}
+_NO_NUMBER = re.compile(r"nan|[+-]?inf(inity)?|n/a|null|none|#.*|=.*|[\d.,]+ +[a-z].*", re.IGNORECASE)
 _TOTAL = re.compile(r"(grand |sub)?totals?|sum|summe|gesamt|合計|計", re.IGNORECASE)
 _UNIT = re.compile(r"[\[(].*[\])]|-|[mc]?m|in|ft|[kM]?N|kgf|tf|kips?|[kMG]?Pa|ksi|[a-zA-Z]{1,3}(/?[mc]?m\^?[234²³]?)")
 
@@ -33,7 +34,7 @@ class Table:
                     raise InputError(f"means {role}, and so does column {column_letters(column)}; rename or remove one")
         self.units = {role: headers.split_header(self.cells[self.header][c])[1] for role, c in self.columns.items()}
         self.rows = [row for row in range(self.header + 1, len(self.cells)) if self._holds_data(row)]
-        if not self.rows and kind in ("nodes", "members"):
+        if not self.rows:
             raise InputError(f"has no {kind} below its header; fill it in")
         self._warn_of_unused_columns()
         self.mark: str | None = None
@@ -64,7 +65,7 @@ class Table:
         if (
             not filled
             or cells == self.cells[self.header]
-            or all(re.fullmatch(r":?[-=_]{2,}:?", str(c)) for c in filled)
+            or all(re.fullmatch(r":?[-=_`]{2,}:?", str(c)) for c in filled)
         ):
             return False
         used = {role: cell for role in self.columns if (cell := self.cell(row, role)) != ""}
@@ -101,7 +102,7 @@ class Table:
         return numbers.decimal_marks(text for *_, text in self._number_cells())
 
     def choose_mark(self, declared: str | None, elsewhere: set[str]) -> None:
-        """Settle numbers such as 1,250: as declared, as this table's or its fellows' other numbers show, or by custom."""
+        """Settle numbers such as 1,250: as declared, as the tables' other numbers show, or by custom."""
         shown = self.shown_marks() or elsewhere
         if declared or shown:
             self.mark = declared or (next(iter(shown)) if len(shown) == 1 else None)
@@ -157,6 +158,10 @@ class Table:
                 return None
             if (number := numbers.read_number(cell, self.mark)) is not None:
                 return number
+            if _NO_NUMBER.fullmatch(cell):
+                raise InputError(
+                    f"must be a number or an expression, not {shorten(cell)}; correct it, or leave it empty"
+                )
         has_decimal_commas = not re.search(r"\b(min|max)\b", cell, re.IGNORECASE) and self.grid.delimiter != ","
         if has_decimal_commas and (self.mark == "," or not re.search(r"[1-9]\d{0,2},\d{3}(?!\d)", cell)):
             return re.sub(r"(?<=\d),(?=\d)", ".", cell)

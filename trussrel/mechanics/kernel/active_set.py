@@ -194,7 +194,7 @@ def settle(model: Model, work: Work, values: Any, factor: float) -> int:
             # A plane that the earlier ones have mostly relieved would soon leave again, so it waits for the next scan.
             least = max(TOLERANCE, 0.5 * work.excesses[i]) if advanced else TOLERANCE
             status = _enter(model, work, values, work.candidates[i], factor, least)
-            if status == COLLAPSES or status == FAILED:
+            if status in (COLLAPSES, FAILED):
                 return status
             advanced = advanced or status == STANDS
         if not advanced:

@@ -12,7 +12,7 @@ from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, mod
 from trussrel.mechanics.kernel import data
 
 
-class Reference(types.Type):  # type: ignore[misc]
+class Reference(types.Type):
     def __init__(self, target: Any) -> None:
         self.target = target
         super().__init__(f"Reference({target.instance_class.__name__})")

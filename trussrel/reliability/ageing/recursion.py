@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -85,7 +86,7 @@ def _on_grid(history: History, logs: Array, is_cubic: bool = True) -> tuple[Life
     strengths, matrix = np.exp(logs), _transition(history, logs, is_cubic)
     start = np.log(np.clip(history.present(Z), strengths[0], strengths[-1]))
     nodes, weights = _stencil((start - logs[0]) / (logs[1] - logs[0]), is_cubic)
-    masses = np.bincount(np.clip(nodes, 0, len(logs) - 1).ravel(), (weights * WEIGHTS).ravel(), len(logs))
+    masses: Any = np.bincount(np.clip(nodes, 0, len(logs) - 1).ravel(), (weights * WEIGHTS).ravel(), len(logs))
     fails, rows = normal.cdf(-history.load_scores(strengths)), np.full((3, history.events), np.nan)
     chances, held, log_left = np.zeros(len(logs)), np.zeros(len(logs)), 0.0
     for event in range(history.events):
@@ -99,7 +100,7 @@ def _on_grid(history: History, logs: Array, is_cubic: bool = True) -> tuple[Life
         masses[np.abs(masses) < 1e-150] = 0  # denormal numbers are slow
         mean = masses @ strengths
         rows[1:, event] = mean, math.sqrt(max(masses @ (strengths - mean) ** 2, 0)) / mean
-    return Life(*rows, strengths, masses, np.clip(chances, 0, 1)), np.maximum(held, masses)
+    return Life(rows[0], rows[1], rows[2], strengths, masses, np.clip(chances, 0, 1)), np.maximum(held, masses)
 
 
 def follow(history: History, least_nodes: int = 0) -> Life:
@@ -159,7 +160,7 @@ def _under_equal_loads(history: History) -> Life:
         values = left[event + 1] * history.present(normal.truncate(z, cuts[event], np.inf))
         rows[:, event] = (mean := weights @ values), math.sqrt(weights @ (values - mean) ** 2) / mean
     strengths = history.present(Z)
-    return Life(hazard, *rows, strengths, WEIGHTS, 1.0 * (Z < cuts[-1]))
+    return Life(hazard, rows[0], rows[1], strengths, WEIGHTS, 1.0 * (cuts[-1] > Z))
 
 
 def classical(history: History, decays: bool) -> Array:

@@ -33,7 +33,7 @@ def load_path(result: Result, check: str | None = None, ax: Axes | None = None) 
             if math.isfinite(segment.end)
             else 2 * max(segment.start, allowed if math.isfinite(allowed) else 1)
         )
-        points += [(gauge @ segment.at(factor).displacements, factor) for factor in (segment.start, end)]
+        points += [(float(gauge @ segment.at(factor).displacements), factor) for factor in (segment.start, end)]
         if not (collapses := math.isfinite(segment.end) and abs(points[-1][0]) < 2 * limit):
             break
     moves, factors = np.transpose(points)
@@ -107,7 +107,7 @@ def density(result: Result, check: str | None = None, ax: Axes | None = None) ->
 
 
 def sweep(study: Sweep, ax: Axes | None = None, value: str | None = None) -> Axes:
-    """A result, by default the system index, against the parameter with the most values: a line for each of the others."""
+    """A result, by default the system index, against the parameter with the most values."""
     if not (paths := [value] if value else study.columns()):
         raise InputError("the sweep has no results to draw")
     columns = {name: study.values(f"parameters.{name}") for name in study.varied}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -153,15 +154,20 @@ def _draw_loads(sketch: Sketch, ax: Axes) -> None:
                 @ sketch.view
                 * ((0.35 + 0.65 * norms[shown] / norms.max()) * length / norms[shown])[:, None]
             )
-            style = {
+            style: dict[str, Any] = {
                 "angles": "xy",
                 "scale_units": "xy",
                 "scale": 1,
                 "units": "inches",
                 "width": 0.004 + 0.008 * sketch.weight,
             }
+            tips = points[shown]
+            if points is sketch.points and len(axes) == 2:  # an arrow that would lie across the structure hangs from it
+                tips = tips + arrows * (((tips - sketch.points.mean(axis=0)) * arrows).sum(axis=1) > 0)[:, None] * (
+                    model.kind == "truss"
+                )
             ax.quiver(
-                *points[shown].T,
+                *tips.T,
                 *arrows.T,
                 pivot="tip",
                 color=BLUE,
@@ -169,7 +175,7 @@ def _draw_loads(sketch: Sketch, ax: Axes) -> None:
                 rasterized=bool(shown.sum() > 500),
                 **style,
             )
-            ax.update_datalim(points[shown] - arrows)
+            ax.update_datalim(np.vstack([tips, tips - arrows]))
 
 
 def _bent(line: Array, hinges: Sequence[Mapping[str, Any]], original: Array, scale: float) -> tuple[Array, list[Array]]:
@@ -189,12 +195,14 @@ def _bent(line: Array, hinges: Sequence[Mapping[str, Any]], original: Array, sca
 
 
 def mechanism(result: Result, mode: int | str = 0, ax: Axes | None = None) -> Axes:
-    """A structural mode: its displaced shape, its hinges, and its bars that yield in tension (blue) or compression (red)."""
+    """A mode's displaced shape, its hinges, and its bars that yield in tension (blue) or compression (red)."""
     found = mode_of(result, mode)
     model = result.problem.named_checks()[found.check].structure
     if found.shape is None or model is None:
         raise InputError(f'"{found.name}" is no mode of a structure, so it has no shape; choose another', "mode")
-    sketch, ax = Sketch(model), axis(ax, title=f"{label(found.name, 42)}\n\u03b2 = {index_text(found.beta)}")
+    sketch, ax = Sketch(model), axis(ax)
+    name = textwrap.fill(label(found.name, 70), max(int(0.13 * ax.bbox.width), 16), break_long_words=False)
+    ax.set_title(f"{name}\n\u03b2 = {index_text(found.beta)}", fontsize=9, loc="left")
     moves = np.zeros((len(sketch.points), len(sketch.view)))
     for node, motion in found.shape.items():
         moves[sketch.numbers[node]] = [motion[direction] for direction in "xyz"[: len(sketch.view)]]

@@ -1,0 +1,111 @@
+"""What users run today: OpenSeesPy or a linear program for each sample, inside OpenTURNS' subset simulation.
+
+The peers get their samples from trussrel's vectorised transformation, which costs them next to nothing.
+"""
+
+import os
+import time
+
+import highspy
+import numpy as np
+import openseespy.opensees as ops
+import openturns as ot
+import scipy
+
+from trussrel.mechanics.case import COMPRESSION, EA, MP_END, MP_START, TENSION, Case
+
+
+def opensees_truss(skeleton, gauge):
+    """A function from one sample to the gauge's displacement: ElasticPP trusses, one step of Newton, BandSPD."""
+    ops.logFile(os.devnull, "-noEcho")
+    points, ends, size = skeleton.coordinates.tolist(), (skeleton.ends + 1).tolist(), len(skeleton.directions)
+    supports = [(node, held) for node, held in enumerate(skeleton.held.astype(int).tolist(), 1) if any(held)]
+    node, direction = divmod(int(np.argmax(gauge)), size)
+
+    def displacement(values):
+        case = Case(skeleton, values)
+        ops.wipe()
+        ops.model("basic", "-ndm", size, "-ndf", size)
+        for tag, point in enumerate(points, 1):
+            ops.node(tag, *point)
+        for tag, held in supports:
+            ops.fix(tag, *held)
+        for tag, (pair, (stiffness, tension, compression)) in enumerate(
+            zip(ends, case.table[[EA, TENSION, COMPRESSION]].T.tolist(), strict=True), 1
+        ):
+            ops.uniaxialMaterial("ElasticPP", tag, stiffness, tension / stiffness, -compression / stiffness)
+            ops.element("Truss", tag, *pair, 1.0, tag)
+        ops.timeSeries("Linear", 1)
+        ops.pattern("Plain", 1, 1)
+        for tag, load in enumerate(case.nodal_loads.reshape(-1, size).tolist(), 1):
+            ops.load(tag, *load)
+        ops.system("BandSPD")
+        ops.numberer("RCM")
+        ops.constraints("Plain")
+        ops.test("NormDispIncr", 1e-8, 25)
+        ops.algorithm("Newton")
+        ops.integrator("LoadControl", 1.0)
+        ops.analysis("Static")
+        return ops.nodeDisp(node + 1, direction + 1) if ops.analyze(1) == 0 else np.inf
+
+    return displacement
+
+
+def highs_frame(nominal):
+    """A function from one sample to its collapse factor: one HiGHS model, re-solved warm."""
+    skeleton, solver = nominal.skeleton, highspy.Highs()
+    loads = nominal.nodal_loads[skeleton.free]
+    matrix = scipy.sparse.hstack([skeleton.compatibility.T, -loads[:, None]]).tocsr()
+    rows, count = matrix.shape
+    solver.setOptionValue("output_flag", False)
+    solver.addVars(count, np.full(count, -np.inf), np.full(count, np.inf))
+    solver.changeColCost(count - 1, -1.0)
+    solver.addRows(rows, np.zeros(rows), np.zeros(rows), matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
+    moments, loaded = np.flatnonzero(np.arange(count - 1) % 3).astype(np.int32), np.flatnonzero(loads).tolist()
+
+    def factor(values):
+        case = Case(skeleton, values)
+        limits, forces = case.table[[MP_START, MP_END]].T.ravel(), case.nodal_loads[skeleton.free].tolist()
+        solver.changeColsBounds(len(moments), moments, -limits, limits)
+        for row in loaded:
+            solver.changeCoeff(row, count - 1, -forces[row])
+        solver.run()
+        if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            raise RuntimeError("HiGHS found no optimum")
+        return -solver.getObjectiveValue()
+
+    return factor
+
+
+def subset_simulation(state, per_level):
+    """The probability, the c.o.v. that OpenTURNS states, the solves and the seconds."""
+    assembly = state.assembly
+    if state.gauge is None:
+        factor = highs_frame(assembly.nominal)
+
+        def margin(values):
+            return factor(values) - 1
+    else:
+        displacement = opensees_truss(assembly.skeleton, state.gauge)
+
+        def margin(values):
+            return max(1 - abs(displacement(values)) / assembly.limit_constant, -1e3)
+
+    def margins(u):
+        return [[margin(values)] for values in assembly.sample(state.terms(np.asarray(u)))[0]]
+
+    ot.RandomGenerator.SetSeed(0)
+    function = ot.PythonFunction(state.space.size, 1, func_sample=margins)
+    output = ot.CompositeRandomVector(function, ot.RandomVector(ot.Normal(state.space.size)))
+    algorithm = ot.SubsetSampling(ot.ThresholdEvent(output, ot.Less(), 0.0))
+    algorithm.setBlockSize(per_level // 10)
+    algorithm.setMaximumOuterSampling(10)
+    started = time.perf_counter()
+    algorithm.run()
+    result, seconds = algorithm.getResult(), time.perf_counter() - started
+    return (
+        result.getProbabilityEstimate(),
+        result.getCoefficientOfVariation(),
+        function.getEvaluationCallsNumber(),
+        seconds,
+    )

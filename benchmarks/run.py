@@ -1,0 +1,247 @@
+"""Measure trussrel, beside its peers where it has any: python benchmarks/run.py [PART ...]
+
+The parts `analysis` and `system` need the extra "peers", and Debian's libblas3 and liblapack3.
+"""
+
+import json
+import math
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does
+
+import models
+import numpy as np
+
+import trussrel as tr
+from trussrel.machine import cores
+from trussrel.reliability.run import Run
+from trussrel.vibration import passage, peaks
+from trussrel.vibration.records import Records
+
+PROBLEMS = Path(__file__).parent.parent / "problems"
+# The file; a reference from long importance sampling with another solver, and its c.o.v.; the peer's samples a level.
+CASES = {
+    "tower_12_sway": (PROBLEMS / "tower_12_sway.toml", 1.990e-5, 0.004, 2000),
+    "tower_60_sway": (Path(__file__).with_name("tower_60_sway.toml"), 1.721e-5, 0.01, 500),
+    "frame_5x10": (PROBLEMS / "frame_5x10.toml", 6.897e-5, 0.016, 2000),
+}
+# Started from a small process, because a child's peak memory counts what it was forked from.
+_LAUNCHER = """
+import os, subprocess, sys, time
+started = time.perf_counter()
+_, status, usage = os.wait4(subprocess.Popen(sys.argv[1:], stderr=subprocess.DEVNULL).pid, 0)
+print(os.waitstatus_to_exitcode(status), time.perf_counter() - started, usage.ru_maxrss, file=sys.stderr)
+"""
+
+
+class Timed(NamedTuple):
+    seconds: float
+    megabytes: float
+    output: str
+
+    @property
+    def system(self):
+        return json.loads(self.output)["system"]
+
+
+def command(*arguments, repeats=1, status=0):
+    """A whole process of the command: the repeat with the median time."""
+    runs = []
+    for _ in range(repeats):
+        line = [sys.executable, "-S", "-c", _LAUNCHER, sys.executable, "-m", "trussrel", *map(str, arguments)]
+        done = subprocess.run(line, capture_output=True, text=True, check=True)
+        code, seconds, memory = map(float, done.stderr.split())
+        if code != status:
+            raise RuntimeError(f"trussrel {arguments} ended with status {code:g}")
+        runs.append(Timed(seconds, memory / (2**20 if sys.platform == "darwin" else 2**10), done.stdout))
+    return sorted(runs)[repeats // 2]
+
+
+def on_text(text, action, *options, repeats=1):
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder, "model.toml")).write_text(text)
+        return command(action, path, *options, "--json", "-", repeats=repeats)
+
+
+def timed(function, repeats=3):
+    """The median seconds, and the last result."""
+    times = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        result = function()
+        times.append(time.perf_counter() - started)
+    return float(np.median(times)), result
+
+
+def row(*cells):
+    print("| " + " | ".join(cells) + " |", flush=True)
+
+
+def head(*cells):
+    row(*cells)
+    row(*["---"] * len(cells))
+
+
+def state_of(name):
+    return tr.load(CASES[name][0]).checks[0].prepare({})[0]
+
+
+def analysis():
+    """One elastic-plastic analysis, on the same samples around the design point."""
+    import peers
+
+    head("Model", "OpenSeesPy", "trussrel", "Ratio", "On one core", "Largest difference")
+    for name, count in (("tower_12_sway", 500), ("tower_60_sway", 100)):
+        (state := state_of(name)).search(Run())
+        u = min(state.modes, key=lambda mode: mode.beta).point + np.random.default_rng(0).standard_normal(
+            (count, state.space.size)
+        )
+        samples, peer = (
+            state.assembly.sample(state.terms(u))[0],
+            peers.opensees_truss(state.assembly.skeleton, state.gauge),
+        )
+        theirs, wanted = timed(lambda peer=peer, samples=samples: np.array([peer(values) for values in samples]))
+        ours, found = timed(lambda state=state, samples=samples: state.solver.displacements(samples), 9)
+        os.environ["NUMBA_NUM_THREADS"] = "1"
+        single = timed(lambda state=state, samples=samples: state.solver.displacements(samples), 9)[0]
+        del os.environ["NUMBA_NUM_THREADS"]
+        both = np.isfinite(wanted) & np.isfinite(found)
+        gap = f"{np.abs(found[both] / wanted[both] - 1).max():.0e}; {np.sum(np.isfinite(wanted) != np.isfinite(found))} of {count} differ on collapse"
+        row(
+            name,
+            f"{1e3 * theirs / count:.2f} ms",
+            f"{1e3 * ours / count:.3f} ms",
+            f"{theirs / ours:.0f}x",
+            f"{theirs / single:.0f}x",
+            gap,
+        )
+
+
+def system():
+    """To a c.o.v. of 2%. The peer's time is that of a shorter run, scaled by the square of its own stated c.o.v."""
+    import peers
+
+    head("Model", "Reference pf", "Peer: pf, solves, time", "Scaled", "trussrel: pf, solves, time, memory", "Ratio")
+    for name, (path, reference, reference_cov, per_level) in CASES.items():
+        ours = command("run", path, "--json", "-", repeats=3)
+        pf, cov, solves, seconds = peers.subset_simulation(state_of(name), per_level)
+        scaled, own = seconds * (cov / 0.02) ** 2, ours.system
+        row(
+            name,
+            f"{reference:.2e} ({reference_cov:.1%})",
+            f"{pf:.1e} ({cov:.0%}), {solves:,}, {seconds:.0f} s",
+            f"{scaled / 60:,.0f} min",
+            f"{own['pf']:.2e} ({own['cov']:.1%}), {own['evaluations']:,}, {ours.seconds:.1f} s, {ours.megabytes:.0f} MB",
+            f"{scaled / ours.seconds:,.0f}x",
+        )
+
+
+def scale():
+    """Whole processes, to a c.o.v. of 5%."""
+    head("Model", "Members", "Task", "Solves", "Time", "Against the first", "Memory")
+    tasks = [(f"roof, {n} panels", 8 * n * n, "displacement", models.roof(n)) for n in (11, 20, 36)]
+    tasks += [(f"roof, {n} panels", 8 * n * n, "collapse", models.roof(n, collapse=True)) for n in (11, 36)]
+    tasks += [
+        ("roof, 36 panels", 10368, "push", models.roof(36)),
+        ("frame_5x10", 160, "collapse", CASES["frame_5x10"][0].read_text()),
+    ]
+    tasks += [("frame, 10 bays, 30 storeys", 930, task, models.frame(10, 30)) for task in ("collapse", "push")]
+    first = None
+    for name, members, task, text in tasks:
+        done = on_text(text, "push") if task == "push" else on_text(text, "run", "--cov", 0.05)
+        first, solves = first or done.seconds, "" if task == "push" else f"{done.system['evaluations']:,}"
+        row(
+            name,
+            f"{members:,}",
+            task,
+            solves,
+            f"{done.seconds:.1f} s",
+            f"{done.seconds / first:.1f}x",
+            f"{done.megabytes:.0f} MB",
+        )
+
+
+def growth():
+    """A sum of lognormal loads against a fixed strength, to a c.o.v. of 2%, within one process."""
+    head("Variables", "beta", "Evaluations", "Time")
+    for count, reach in ((10, 3), (10, 6), (10, 12), (100, 6), (1000, 6)):
+        loads = [tr.Lognormal(f"x{i}", 1, cov=0.1) for i in range(count)]
+        check = tr.Formula(f"{count + 0.1 * reach * math.sqrt(count)} - " + " - ".join(x.name for x in loads), loads)
+        seconds, result = timed(lambda check=check: tr.analyze(check), 1 if count > 100 else 3)
+        row(f"{count:,}", f"{result.beta:.1f}", f"{result.system.evaluations:,}", f"{seconds:.2f} s")
+
+
+def vibration():
+    """First passage to a c.o.v. of 2%, against plain Monte Carlo of the same histories, timed on a batch and scaled."""
+
+    def analyse():
+        peaks._tables.clear()
+        return tr.load(PROBLEMS / "oscillator.toml", m=5, scatter=0).analyze()
+
+    ours, result = timed(analyse)
+    response = result.processes["quake"].own.response
+    records = Records(response, response.step(5, passage.STEP_ERROR))
+    batch = timed(lambda: Run().map(records.channel_peaks, "plain", range(200), threads=True))[0]
+    plain = batch / (200 * records.batch_size) * (1 - result.pf) / result.pf / 0.02**2
+    text = (PROBLEMS / "oscillator.toml").read_text().replace("duration = 30", "duration = 300")
+    longer = on_text(text, "run", "--set", "m=5", "--set", "b1=0.0347", "--set", "b2=0.0694")
+    head("pf", "Plain Monte Carlo", "trussrel", "Ratio", "Memory, record ten times as long")
+    row(
+        f"{result.pf:.2e}",
+        f"{plain / 3600:.1f} h",
+        f"{ours:.2f} s",
+        f"{plain / ours:,.0f}x",
+        f"{longer.megabytes:.0f} MB",
+    )
+
+
+def lives():
+    """A load sequence with ten times as many loads."""
+    strength, load = tr.Lognormal("R", 5, cov=0.15), tr.Lognormal("S", 1, cov=0.4)
+    checks = [tr.LoadSequence(strength, load, events, degradation={"type": "A", "c": 0.002}) for events in (100, 1000)]
+    short, long = (timed(lambda check=check: tr.analyze(check), 5)[0] for check in checks)
+    head("100 loads", "1,000 loads", "Ratio")
+    row(f"{short:.3f} s", f"{long:.3f} s", f"{long / short:.1f}x")
+
+
+def startup():
+    """Whole processes. The last two start without any compiled code."""
+    head("Command", "Time")
+    row("--help", f"{command('--help', repeats=5).seconds:.2f} s")
+    row(
+        "a refusal",
+        f"{command('run', PROBLEMS / 'portal_3.toml', '--set', 'wrong=1', repeats=5, status=2).seconds:.2f} s",
+    )
+    row("run portal_3", f"{command('run', PROBLEMS / 'portal_3.toml', repeats=3).seconds:.1f} s")
+    with tempfile.TemporaryDirectory() as os.environ["NUMBA_CACHE_DIR"]:
+        for name in ("portal_3", "tower_12_sway"):
+            row(f"run {name}, first time", f"{command('run', PROBLEMS / f'{name}.toml').seconds:.1f} s")
+    del os.environ["NUMBA_CACHE_DIR"]
+
+
+def honesty():
+    """Errors in units of the stated standard error, over seeds, at a target c.o.v. of 5%: ideally 0 and 1."""
+    head("Model", "Seeds", "Mean error", "Scatter")
+    cases = {name: (tr.load(path), reference) for name, (path, reference, *_) in CASES.items()}
+    cases["oscillator"] = tr.load(PROBLEMS / "oscillator.toml"), 2.084e-3
+    for name, (problem, reference) in cases.items():
+        errors = [(r.pf / reference - 1) / r.cov for r in (problem.analyze(seed=seed, cov=0.05) for seed in range(40))]
+        row(name, str(len(errors)), f"{np.mean(errors):+.2f}", f"{np.std(errors, ddof=1):.2f}")
+
+
+PARTS = {part.__name__: part for part in (analysis, system, scale, growth, vibration, lives, startup, honesty)}
+
+if __name__ == "__main__":
+    if not set(chosen := sys.argv[1:] or list(PARTS)) <= set(PARTS):
+        sys.exit(f"choose from {', '.join(PARTS)}")
+    print(f"trussrel {tr.__version__} on {cores()} cores")
+    command("run", CASES["tower_12_sway"][0])  # fills the cache of compiled code
+    for name in chosen:
+        print(f"\n{name}: {PARTS[name].__doc__}\n")
+        PARTS[name]()

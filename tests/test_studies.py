@@ -1,0 +1,86 @@
+"""Sweeps and calibration."""
+
+import csv
+import math
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import trussrel as tr
+from trussrel.study import sweep
+
+
+@pytest.fixture(autouse=True)
+def cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+
+
+def margin(mean, cov=0.1):
+    return tr.Formula(tr.Lognormal("R", mean, cov=cov) - tr.Lognormal("S", 1, cov=0.3))
+
+
+def exact_beta(mean):
+    return np.log(mean * math.sqrt(1.09 / 1.01)) / math.sqrt(math.log(1.09 * 1.01))
+
+
+def test_common_random_numbers_make_curves_smooth(problems):
+    study = tr.sweep(tr.ProblemFile(problems / "portal_3.toml"), {"beam": np.linspace(39, 41, 9)})
+    means, betas = study.values("parameters.beam"), study.values()
+    noise = np.std(betas - np.polyval(np.polyfit(means, betas, 2), means))
+    assert (np.diff(betas) > 0).all() and noise < 0.5 * study.values("system.cov").mean() / 3.85
+
+
+def test_a_failed_point_is_marked_and_the_others_go_on(command, problems, tmp_path):
+    outputs = "--csv", tmp_path / "out.csv", "--plot", tmp_path / "out.png", "--json", "-"
+    done = command("sweep", problems / "three_bar.toml", "--vary", "allowed=-0.2:0.2:2", "--vary", "load=5,4", *outputs)
+    rows = done.json["rows"]
+    assert [row["system"] is None for row in rows] == [True, True, False, False] and "above zero" in rows[0]["error"]
+    table = list(csv.DictReader((tmp_path / "out.csv").read_text().splitlines()))
+    assert table[0]["beta"] == "" and table[0]["error"] and float(table[2]["beta"]) == approx(0.34232, abs=1e-5)
+    assert (tmp_path / "out.png").read_bytes().startswith(b"\x89PNG") and len(list(tmp_path.iterdir())) == 2
+
+
+@pytest.mark.parametrize(
+    "vary", ["alowed=1", "allowed=1:2", "allowed=1:2:1e9", "allowed=a", "allowed", "allowed=-1,-2"]
+)
+def test_a_bad_grid_is_refused(command, problems, vary):
+    assert command("sweep", problems / "three_bar.toml", "--vary", vary).status == 2
+
+
+@pytest.mark.parametrize("changes", [False, True])
+def test_an_interrupted_sweep_resumes_unless_its_problem_has_changed(command, edited, tmp_path, monkeypatch, changes):
+    compute, computed = sweep._row, []
+
+    def interrupted_once(model, point, options):
+        computed.append(point["load"])
+        if len(computed) == 3:
+            raise KeyboardInterrupt
+        return compute(model, point, options)
+
+    monkeypatch.setattr(sweep, "_row", interrupted_once)
+    arguments = "sweep", edited("three_bar"), "--vary", "load=1,2,3,4", "--csv", tmp_path / "out.csv", "--json", "-"
+    assert command(*arguments).status == 130 and not (tmp_path / "out.csv").exists()
+    edited("three_bar", "A = 3", "A = 4" if changes else "A = 3")
+    assert len(command(*arguments).json["rows"]) == 4 and computed[3:] == ([1, 2, 3, 4] if changes else [3, 4])
+
+
+def test_calibration_against_closed_forms(command, problems):
+    arguments = "calibrate", problems / "three_bar.toml", "--for", "allowed", "--between", 0.01, 5
+    assert command(*arguments, "--beta", 1.5, "--json", "-").json["value"] == approx(0.270351, abs=1e-6)
+    assert "both on one side" in command(*arguments, "--beta", 3).err
+    found = tr.calibrate(margin, "mean", (1, 10), beta=3.8)
+    assert exact_beta(found.value) == approx(3.8, abs=0.02) and 0.002 < found.error < 0.008
+
+
+def test_calibration_by_another_estimate_gives_table_3(problems):
+    model = tr.ProblemFile(problems / "oscillator.toml", zeta=0.05)
+    found = tr.calibrate(model, "m", (3, 9), pf=1e-4, using="checks.yield.estimates.envelope", cov=0.1)
+    assert found.value == approx(5.33, rel=0.04)
+    with pytest.raises(tr.InputError, match='did you mean "envelope"'):
+        tr.calibrate(model, "m", (3, 9), pf=1e-4, using="checks.yield.estimates.envelop", cov=0.1)
+
+
+def test_a_jump_across_the_target_gives_no_value():
+    with pytest.raises(tr.AnalysisError, match="jumps"):
+        tr.calibrate(lambda a: tr.Formula(tr.Normal("Z", 2 + 2 * (a > 1), 1)), "a", (0, 3), beta=3)
