@@ -1,5 +1,6 @@
 """The `trussrel` command: arguments in, exit status out. Each command imports what it needs when it runs."""
 
+import gc
 import os
 import sys
 
@@ -15,7 +16,11 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    sys.exit(run(sys.argv[1:]))
+    # Most objects belong to imported packages and live to the end, so looking for garbage among them is time lost.
+    gc.set_threshold(100_000)
+    status = run(sys.argv[1:])
+    gc.freeze()
+    sys.exit(status)
 
 
 def run(arguments: list[str]) -> int:
