@@ -112,7 +112,8 @@ def analysis():
         single = timed(lambda state=state, samples=samples: state.solver.displacements(samples), 9)[0]
         del os.environ["NUMBA_NUM_THREADS"]
         both = np.isfinite(wanted) & np.isfinite(found)
-        gap = f"{np.abs(found[both] / wanted[both] - 1).max():.0e}; {np.sum(np.isfinite(wanted) != np.isfinite(found))} of {count} differ on collapse"
+        gap = f"{np.abs(found[both] / wanted[both] - 1).max():.0e}"
+        gap += f"; {np.sum(np.isfinite(wanted) != np.isfinite(found))} of {count} differ on collapse"
         row(
             name,
             f"{1e3 * theirs / count:.2f} ms",
@@ -129,7 +130,7 @@ def system():
 
     head("Model", "Reference pf", "Peer: pf, solves, time", "Scaled", "trussrel: pf, solves, time, memory", "Ratio")
     for name, (path, reference, reference_cov, per_level) in CASES.items():
-        ours = command("run", path, "--json", "-", repeats=3)
+        ours = command("run", path, "--json", "-", repeats=5)
         pf, cov, solves, seconds = peers.subset_simulation(state_of(name), per_level)
         scaled, own = seconds * (cov / 0.02) ** 2, ours.system
         row(
@@ -137,7 +138,8 @@ def system():
             f"{reference:.2e} ({reference_cov:.1%})",
             f"{pf:.1e} ({cov:.0%}), {solves:,}, {seconds:.0f} s",
             f"{scaled / 60:,.0f} min",
-            f"{own['pf']:.2e} ({own['cov']:.1%}), {own['evaluations']:,}, {ours.seconds:.1f} s, {ours.megabytes:.0f} MB",
+            f"{own['pf']:.2e} ({own['cov']:.1%}), {own['evaluations']:,}, "
+            f"{ours.seconds:.1f} s, {ours.megabytes:.0f} MB",
             f"{scaled / ours.seconds:,.0f}x",
         )
 

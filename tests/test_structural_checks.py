@@ -1,13 +1,18 @@
 """Displacement and collapse checks against the papers, hand-derived margins and crude sampling."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from models import agrees, portal, three_bar
+from models import agrees, portal, random_frame, three_bar
 from pytest import approx
 from scipy import stats
 
 import trussrel as tr
 from trussrel.checks.structural.catalogue import Catalogue
+from trussrel.mechanics.batch import BatchSolver
+from trussrel.structures.assembly import Assembly
+from trussrel.structures.margins import listed_margin
 
 MB, MC, P, H = tr.Normal("MB", 40, 4), tr.Normal("MC", 40, 4), tr.Normal("P", 1, 0.2), tr.Normal("H", 0.5, 0.1)
 PORTAL_PF = stats.norm.sf(3.593)
@@ -132,3 +137,45 @@ def test_an_unstable_frame_names_a_node():
     frame.supports = {"A": ("x", "y")}
     with pytest.raises(tr.InputError, match=r'unstable.*"[B-E]"'):
         tr.analyze(tr.Collapse(frame))
+
+
+@pytest.mark.parametrize("seed", [3, 74])
+def test_every_listed_margin_is_that_of_a_true_mechanism(seed):
+    """By the upper-bound theorem, the frame has collapsed wherever such a margin is zero."""
+    frame, strength = random_frame(seed), tr.Lognormal("k", 1, cov=0.2, each="member")
+    for member in frame.members.values():
+        member.properties.update(
+            {key: member.properties[key] * strength for key in ("Nt", "Nc") if key in member.properties}
+        )
+        member.properties.update(
+            {"Mp": tuple(m * strength for m in member.properties["Mp"])} if "Mp" in member.properties else {}
+        )
+    frame.add_load("1_0", fx=tr.Normal("W", 0, 1))
+    assert all(tr.collapse_factor(frame, mode.design_point) < 1 + 1e-5 for mode in tr.form(tr.Collapse(frame))[:15])
+
+
+def test_a_false_margin_is_found_out(monkeypatch):
+    def too_weak(assembly, *arguments):
+        margin = listed_margin(assembly, *arguments)
+        return margin and replace(margin, coefficients=margin.coefficients * np.where(margin.coefficients > 0, 0.9, 1))
+
+    monkeypatch.setattr("trussrel.checks.structural.search.listed_margin", too_weak)
+    assert agrees(tr.analyze(tr.Collapse(portal(MB, MC, P, P / 2))), PORTAL_PF, 0.005)
+
+
+def test_line_sampling_agrees_with_importance_sampling(problems, monkeypatch):
+    monkeypatch.setattr("trussrel.reliability.strategy.COSTLY", 0)
+    result = tr.load(problems / "tower_12_sway.toml").analyze(cov=0.01)
+    assert result.system.method == "line sampling" and agrees(result, 1.990e-5, 0.004)
+
+
+def test_the_linear_program_can_take_over_from_the_kernel(monkeypatch):
+    case = Assembly(random_frame(1), elastic=False).nominal
+    solver, unlimited = BatchSolver(case), np.array([[-np.inf, np.inf]])
+    wanted = solver.factors(case.values[None], unlimited)
+    monkeypatch.setattr(BatchSolver, "_most_effort", 10)
+    solver.measure(unlimited[0])
+    assert solver.uses_program and solver.factors(case.values[None], unlimited) == approx(wanted)
+    assert np.isinf(
+        solver.displacements(np.array([case.scaled(f * wanted[0]).values for f in (0.99, 1.01)]))
+    ).tolist() == [False, True]

@@ -79,8 +79,7 @@ class FirstPassage(Check):
         if space.size == 0:
             u, log_weights = np.zeros((1, 0)), np.zeros(1)
         elif space.size == 1:
-            u = np.arange(-normal.REACH, normal.REACH, 0.004)[:, None]
-            log_weights = normal.log_pdf(u[:, 0]) + math.log(0.004)
+            u, log_weights = normal.fine_grid()[0][:, None], np.log(normal.fine_grid()[1])
         else:
             columns = [state.space.names.index(name) for name in names]
             centres = np.array(

@@ -208,7 +208,7 @@ class BatchSolver:
 
     def _at_limit(self, factor: float, case: Case, state: Solution, adjoint: Solution, jumps: bool) -> Critical:
         if jumps:  # a part moves across the limit at constant load, and that motion is what governs
-            before, after = self.states(np.array([case.scaled(1 + side * 1e-7).values for side in (-1, 1)]))
+            before, after = self.states(np.array([case.scaled(1 + side * 1e-5).values for side in (-1, 1)]))
             if before and after:
                 return _across_jump(factor, case, before, after)
         sign = math.copysign(1.0, self.gauge @ state.displacements)

@@ -128,13 +128,13 @@ def _mechanism(case: Case, planes: Indices, flow: Array) -> Solution | None:
     return Solution(skeleton.expand(velocities), np.zeros(len(skeleton.carried)), chosen.numbers, multipliers)
 
 
-def place_span_hinges(mechanism: Solution, case: Case) -> Solution:
-    """Move each span hinge of a mechanism to the station at which its load factor in `case` is least."""
+def place_span_hinges(mechanism: Solution, case: Case) -> Solution | None:
+    """Move each span hinge of a mechanism to where its load factor in `case` is least. None if none can move."""
     skeleton, numbers = case.skeleton, mechanism.planes.copy()
     _, stations, faces = split_number(numbers)
     spans = np.flatnonzero((stations % LAST != 0) & (faces >= 2))
     stresses, forces = _self_stresses(skeleton) * skeleton.lever_arms[0], case.elastic_response[1]
-    best = mechanism.multipliers
+    best = None
     for span in spans.tolist() * min(len(spans), 2):  # hinges that depend on each other get a second turn
         trials = np.tile(numbers, (LAST - 1, 1))
         trials[:, span] += (np.arange(1, LAST) - split_number(numbers)[1][span]) * FACE_COUNT
@@ -147,6 +147,8 @@ def place_span_hinges(mechanism: Solution, case: Case) -> Solution:
         power[~closes | (flows < -_ZERO).any(axis=1)] = -np.inf
         if np.isfinite(power.max()):
             numbers, best = trials[power.argmax()], np.maximum(flows[power.argmax()], 0)
+    if best is None:
+        return None
     locked = -(case.stiffness @ (Planes(case, numbers).matrix.T @ best))
     return Solution(
         skeleton.expand(case.respond(np.zeros(len(skeleton.free)), locked)[0]), mechanism.forces, numbers, best

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import scipy
 
+from trussrel.arrays import Array
 from trussrel.errors import InputError
 from trussrel.probability import normal
 
@@ -34,6 +35,11 @@ class Distribution(ABC):
     @property
     def support(self) -> tuple[float, float]:
         return -math.inf, math.inf
+
+    def grid(self) -> tuple[Array, Array]:
+        """Values and their probabilities, fine enough to integrate a steep function in either tail."""
+        z, weights = normal.fine_grid()
+        return self.from_normal(z), weights
 
     @property
     def for_correlation(self) -> "Distribution":

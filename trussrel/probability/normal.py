@@ -58,6 +58,13 @@ def quadrature() -> tuple[Array, Array]:
     return points, weights / weights.sum()
 
 
+@cache
+def fine_grid() -> tuple[Array, Array]:
+    """Points and weights for the expectation of any function of Z, however far out its weight lies."""
+    points = np.arange(-REACH, REACH, 0.004)
+    return points, np.exp(log_pdf(points)) * 0.004
+
+
 def solve_rising(function: Callable[[float], float], target: float, lower: float, upper: float) -> float:
     """Where a rising function meets the target, by bisection to full precision."""
     for _ in range(100):

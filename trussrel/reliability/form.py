@@ -188,7 +188,8 @@ def smooth_design_points(
             open_rows[rows[settled | ~(np.linalg.norm(u[rows], axis=1) < 40)]] = False
     if roughly:
         return modes
-    for row in [row for row, mode in enumerate(modes) if mode is None and (open_rows[row] or len(modes) < 20)]:
+    nearest = np.argsort(np.linalg.norm(u, axis=1))  # of many that do not settle, the far ones cannot matter
+    for row in [row for row in nearest if modes[row] is None and (open_rows[row] or len(modes) < 20)][:20]:
         only = np.arange(len(u)) == row
 
         def single(point: Array, only: Mask = only) -> tuple[Array, Array]:

@@ -79,8 +79,8 @@ class Moments:
     def first_passage(self, strengths: Array, weights: Array, method: str) -> float:
         """The probability of first passage for a strength that takes these values with these probabilities."""
         levels = np.clip(strengths, 0, abs(self.mean) + 36 * self.std.max())
-        if len(levels) <= 100:
-            counts = self.crossings(levels, method)
+        if not np.ptp(levels):
+            counts = self.crossings(levels[:1], method).repeat(len(levels))
         else:  # the logarithm is nearly linear in the square of the level
             grid = levels.min() + np.linspace(0, 1, 150) ** 1.5 * np.ptp(levels)
             logs = np.log(self.crossings(grid, method) + 1e-300)

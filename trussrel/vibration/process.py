@@ -12,10 +12,11 @@ from typing import Any, ClassVar
 import numpy as np
 
 from trussrel.arrays import Array
-from trussrel.errors import InputError, finite, located, positive, shorten
-from trussrel.probability.expression import Expression
+from trussrel.errors import InputError, finite, keyword, located, positive, shorten
+from trussrel.probability.derived import distribution_of
+from trussrel.probability.expression import Expression, as_expression
 from trussrel.structures.model import as_name
-from trussrel.vibration.crossing import Moments
+from trussrel.vibration.crossing import METHODS, Moments
 from trussrel.vibration.response import Response
 
 
@@ -105,6 +106,12 @@ class Process(ABC):
     def crossing_rate(self, strength: Any, method: str = "poisson") -> Array:
         """The rate of passing a strength, at `moments.times`: "poisson", "envelope" or "vanmarcke"."""
         return self.moments.crossing_rate(strength, method)
+
+    def first_passage(self, strength: Expression | float, method: str = "vanmarcke") -> float:
+        """The probability of first passage by one of those formulas, for a strength with one random variable or none."""
+        with located("strength"):
+            values, weights = distribution_of(as_expression(strength)).grid()
+        return self.moments.first_passage(values, weights, keyword(method, METHODS, "method", "method"))
 
     def warnings(self) -> list[str]:
         if self.is_stationary and self.rate * self.duration < 3:

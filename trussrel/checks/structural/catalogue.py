@@ -86,6 +86,10 @@ class Catalogue:
         self._seen.add(key)
         return is_new
 
+    def distrust(self) -> None:
+        """From now on, a negative margin only suggests collapse, and the structure judges every sample."""
+        self.margins_prove, self._table = False, None
+
     def add(self, mode: Mode, entry: Entry) -> None:
         self.found.append((mode, entry))
         self._table = None

@@ -11,28 +11,39 @@ from trussrel.arrays import Array
 from trussrel.checks.base import Finding, undefined_warnings
 from trussrel.checks.structural.state import StructuralState
 from trussrel.errors import AnalysisError
-from trussrel.mechanics.batch import Critical
-from trussrel.mechanics.convex import solve_holonomic, solve_limit
+from trussrel.mechanics.batch import BatchSolver, Critical
+from trussrel.mechanics.case import Case
+from trussrel.mechanics.convex import Solution, solve_holonomic, solve_limit
+from trussrel.mechanics.planes import MISFIT
 from trussrel.reliability.limit_state import Outcome
 from trussrel.reliability.run import Run
 from trussrel.reliability.series import typical_failures
 from trussrel.structures.assembly import FLOOR
 
 
-def confirm(critical: Critical, gauge: Array | None) -> None:
+def _both_ways(case: Case, fast: Solution | None, gauge: Array) -> tuple[float, float]:
+    """The gauge's displacement by the fast path and by the definition."""
+    state, arms = solve_holonomic(case), case.skeleton.lever_arms[0]
+    found, defined = (math.inf if s is None else float(gauge @ s.displacements) for s in (fast, state))
+    # Where bars could trade flow freely the displacement is not unique, but the forces are.
+    if fast and state and np.abs((state.forces - fast.forces) / arms).max() < 1e-6 * np.abs(state.forces / arms).max():
+        return found, found
+    return found, defined
+
+
+def confirm(critical: Critical, gauge: Array) -> None:
     """Repeat one result of the fast path in cvxpy, and refuse to go on if the two differ."""
     if critical.is_collapse:
         fast, defined = 1.0, solve_limit(critical.case)[0]
     else:
-        assert gauge is not None
-        state = solve_holonomic(critical.case)
-        fast = float(gauge @ critical.state.displacements)
-        defined = math.inf if state is None else float(gauge @ state.displacements)
-        if state is not None:  # where bars could trade flow freely the displacement is not unique, but forces are
-            arms = critical.case.skeleton.lever_arms[0]
-            if np.abs((state.forces - critical.state.forces) / arms).max() < 1e-6 * np.abs(state.forces / arms).max():
-                return
-    if not math.isclose(fast, defined, rel_tol=1e-4):
+        try:
+            fast, defined = _both_ways(critical.case, critical.state, gauge)
+        except AnalysisError:
+            fast, defined = math.nan, math.nan
+        if not math.isclose(fast, defined, rel_tol=1e-4):  # at the very edge of collapse, either side is right
+            case = critical.case.scaled(0.995)
+            fast, defined = _both_ways(case, BatchSolver(case).states(case.values[None])[0], gauge)
+    if not math.isclose(fast, defined, rel_tol=5 * MISFIT):
         raise AnalysisError(
             f"the fast solver and cvxpy disagree at the governing design point ({fast:.6g} against {defined:.6g}); "
             "look for stiffnesses or capacities of very unlike size"

@@ -76,13 +76,13 @@ def _follow_ray(
             bound = _keep_mechanism(work, results, row) if status == COLLAPSES else factor
             if status == FAILED:
                 work.counts[ACTIVE] = 0
-            if bound >= factor:  # a near-mechanism has taken the digits that would tell so close a factor apart
+            if bound >= factor:  # a near-mechanism or a jump took the digits that would tell so close a factor apart
                 gap *= 10
             if status == COLLAPSES:
                 unsafe, ends_in_collapse = min(bound, factor), True
-            if not ends_in_collapse or gap > 10 * MISFIT or not unsafe >= safe * (1 - 10 * MISFIT) or unsafe <= 0:
+            if unsafe == math.inf or gap > 10 * MISFIT or not unsafe >= safe * (1 - 10 * MISFIT) or unsafe <= 0:
                 return FAILED
-            factor = unsafe * (1 - gap)
+            factor = unsafe * (1 - gap) if ends_in_collapse else 0.5 * (safe + factor)
             continue
         value = dot(gauge, work.displacements, len(gauge))
         limit = upper if value > 0 else lower
@@ -92,7 +92,7 @@ def _follow_ray(
             unsafe, ends_in_collapse = factor, False
         else:
             safe = factor
-        if unsafe - safe <= (10 * gap if ends_in_collapse else 1e-9) * safe:
+        if unsafe - safe <= 10 * gap * safe:
             results.value[row] = unsafe
             _keep_state(work, results, row, not ends_in_collapse)
             if ends_in_collapse:

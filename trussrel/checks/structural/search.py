@@ -1,0 +1,157 @@
+"""Find a structure's modes: list its mechanisms if they are few, and else follow the structure to where it fails."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from itertools import islice
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from trussrel.arrays import Array
+from trussrel.checks.structural.catalogue import Entry, design_points
+from trussrel.mechanics.batch import Critical
+from trussrel.mechanics.case import Case
+from trussrel.mechanics.convex import Solution
+from trussrel.mechanics.enumeration import enumerate_mechanisms, place_span_hinges
+from trussrel.mechanics.planes import LAST, split_number
+from trussrel.reliability.form import design_point
+from trussrel.reliability.limit_state import VERY_COSTLY, Mode
+from trussrel.reliability.run import Run
+from trussrel.structures.margins import elastic_margins, listed_margin, mechanism_margin, tangent_margin
+
+if TYPE_CHECKING:
+    from trussrel.checks.structural.state import StructuralState
+
+_CHUNK = 32
+_RELEVANT = 1.5  # a mode this far in beta from the weakest has under 1% of its probability
+
+
+class Search:
+    """Fills the catalogue of a limit state."""
+
+    def __init__(self, state: StructuralState) -> None:
+        self.state, self.space, self.assembly, self.catalogue = state, state.space, state.assembly, state.catalogue
+        self._tried: list[tuple[int, Array]] = []  # where searches for a displacement's design point began and ended
+
+    @property
+    def _width(self) -> int:
+        """How many starts a search follows at a time."""
+        return _CHUNK if self.state.cost < VERY_COSTLY else 2
+
+    def list_mechanisms(self) -> bool:
+        nominal = self.assembly.nominal
+        mechanisms = enumerate_mechanisms(nominal)
+        if mechanisms is None:
+            return False
+        entries, sources = [], []
+        for mechanism in mechanisms:
+            margin = listed_margin(self.assembly, mechanism, nominal)
+            if margin and self.catalogue.is_new(margin):
+                entries.append(Entry.of(margin, nominal, mechanism))
+                sources.append(mechanism)
+        self.catalogue.add_mechanisms(entries, within=math.inf)
+        source = dict(zip(entries, sources, strict=True))
+        spanned = [(m, source[e]) for m, e in self.catalogue.found if (split_number(e.flow.planes)[1] % LAST).any()]
+        for _ in range(2 if nominal.skeleton.has_span_load.any() else 0):  # the design point moves with the hinge
+            spanned = self._move_span_hinges(spanned[:100])
+        return True
+
+    def _move_span_hinges(self, spanned: Sequence[tuple[Mode, Solution]]) -> list[tuple[Mode, Solution]]:
+        entries, moved = [], []
+        for mode, mechanism in spanned:
+            case = Case(self.assembly.skeleton, self.assembly.sample(self.state.terms(mode.point[None]))[0][0])
+            placed = place_span_hinges(mechanism, case)
+            if placed and (margin := listed_margin(self.assembly, placed, case)) and self.catalogue.is_new(margin):
+                entries.append(Entry.of(margin, case, placed))
+                moved.append(placed)
+        self.catalogue.add_mechanisms(entries, within=math.inf)
+        source = dict(zip(entries, moved, strict=True))
+        return [(mode, source[entry]) for mode, entry in self.catalogue.found if entry in source]
+
+    def from_starts(self, run: Run) -> None:
+        """Start from the means, from every variable both ways, and from the first yield of every section."""
+        self._follow(np.zeros((1, self.space.size)))
+        for chunk in np.array_split(np.arange(len(self.space.variables)), 1 + len(self.space.variables) // _CHUNK):
+            axes = self.space.from_leading(4.5 * (np.arange(len(self.space.variables)) == chunk[:, None]))
+            self._follow(np.vstack([axes, -axes]))
+        margins, quiet = elastic_margins(self.assembly, self.state.gauge), 0
+        while quiet < max(1, min(12, 2500 / self.state.cost)) and (chunk_margins := list(islice(margins, self._width))):
+            run.tell(f"searching for failure modes, {len(self.catalogue.found)} so far")
+            least = min(max(self.catalogue.least_beta, 0.0), 8.0)
+            modes = [mode for mode in design_points(self.assembly, chunk_margins, roughly=True) if mode]
+            starts = [max(mode.beta, least) * mode.alpha for mode in modes if mode.beta < least + 2 * _RELEVANT]
+            quiet = 0 if starts and self._follow(np.array(starts)) else quiet + (1 if starts else 4)
+            if len(self.catalogue.found) >= self.catalogue.capacity:
+                self.state.is_trusted = False  # there may be many more, so a scout has to look
+                break
+
+    def _follow(self, points: Array) -> bool:
+        """Learn the modes at some points, then at their design points, and so on. True if any of them matters."""
+        matters = False
+        for _ in range(6 if self.state.cost < VERY_COSTLY else 2):
+            new = self.learn_from(points, self.state.criticals(points))
+            points = np.array(
+                [m.point for m in new if m.beta < max(self.catalogue.least_beta, 0) + _RELEVANT][: self._width]
+            )
+            if not len(points):
+                break
+            matters = True
+        return matters
+
+    def learn_from(self, points: Array, criticals: Sequence[Critical | None]) -> list[Mode]:
+        entries, starts, tangents, senses = [], [], list[Entry](), []
+        for point, critical in zip(points, criticals, strict=True):
+            if critical is not None and critical.is_collapse:
+                if not self.catalogue.is_new_flow(critical.virtual):
+                    continue
+                margin = mechanism_margin(self.assembly, gradient := critical.gradient())
+                if critical.is_balanced(gradient) and self.catalogue.is_new(margin):
+                    entries.append(Entry.of(margin, critical.case, critical.virtual))
+                    starts.append(point)
+            elif critical is not None and len(tangents) < _CHUNK:
+                tangents.append(self._tangent(critical))
+                senses.append(tangents[-1].sense)
+        new = self.catalogue.add_mechanisms(entries, np.array(starts)) if entries else []
+        guesses = design_points(self.assembly, [tangent.margin for tangent in tangents])
+        for guess, sense in sorted(
+            ((g, s) for g, s in zip(guesses, senses, strict=True) if g), key=lambda p: p[0].beta
+        ):
+            is_far = guess.beta > max(self.catalogue.least_beta, 0) + 2 * _RELEVANT
+            if not is_far and not any(s == sense and alpha @ guess.alpha > 0.9 for s, alpha in self._tried):
+                new += self._search_displacement(guess, sense)
+        return new
+
+    def _tangent(self, critical: Critical) -> Entry:
+        assert self.state.gauge is not None
+        value = float(self.state.gauge @ critical.state.displacements)
+        margin = tangent_margin(self.assembly, critical.gradient(), critical.case, abs(value), critical.by_limit)
+        return Entry.of(margin, critical.case, critical.state, 1 if value > 0 else -1)
+
+    def _log_factor(self, u: Array, sense: int) -> tuple[Array, Array]:
+        self.state.evaluations += 1
+        return self.state.smooth_margins(u[None], sense)
+
+    def _search_displacement(self, guess: Mode, sense: int) -> list[Mode]:
+        self._tried.append((sense, guess.alpha))
+        origin_fails = bool(self._log_factor(np.zeros(self.space.size), sense)[0][0] < 0)
+        mode = design_point(lambda u: self._log_factor(u, sense), guess.point, origin_fails, tolerance=1e-6)
+        if mode is None:
+            return []
+        self._tried.append((sense, mode.alpha))
+        [critical] = self.state.criticals(mode.point[None], sense)
+        if critical is None or critical.is_collapse:
+            return self.learn_from(mode.point[None], [critical])
+        if any(
+            entry.sense == sense and known.alpha @ mode.alpha > 0.995 and known.beta < mode.beta + 1e-4
+            for known, entry in self.catalogue.found
+        ):
+            return []
+        self.catalogue.found = [
+            (known, entry)
+            for known, entry in self.catalogue.found
+            if entry.sense != sense or known.alpha @ mode.alpha <= 0.995
+        ]
+        self.catalogue.add(mode, self._tangent(critical))
+        return [mode]
