@@ -8,7 +8,7 @@ import numpy as np
 import trussrel as tr
 
 PROBLEMS = Path(__file__).parent.parent / "problems"
-figure, rows = plt.subplots(2, 4, figsize=(15, 7), layout="constrained")
+figure, rows = plt.subplots(2, 4, figsize=(16, 7), layout="constrained")
 
 for axes, name, node, loads in zip(rows, ["three_bar", "ten_bar"], ["tip", "A"], [(3, 5), (3, 5.3)], strict=True):
     model = tr.ProblemFile(PROBLEMS / f"{name}.toml")

@@ -23,7 +23,7 @@ PRINTS = {
     "komatsu_first_passage": r"5.39 \(5.33\)",
     "nakayama_response_factor": r"1.386 1.457 .* 1.62  1.632",
     "koike_degradation": "type A, safety factor 3: pf 0.149",
-    "survived_overload": r"as designed +beta = 2.*\nafter the overload +beta = 3",
+    "survived_overload": r"as designed +beta = 3.1.\nafter the overload +beta = 3.7",
 }
 
 

@@ -144,12 +144,9 @@ def test_every_listed_margin_is_that_of_a_true_mechanism(seed):
     """By the upper-bound theorem, the frame has collapsed wherever such a margin is zero."""
     frame, strength = random_frame(seed), tr.Lognormal("k", 1, cov=0.2, each="member")
     for member in frame.members.values():
-        member.properties.update(
-            {key: member.properties[key] * strength for key in ("Nt", "Nc") if key in member.properties}
-        )
-        member.properties.update(
-            {"Mp": tuple(m * strength for m in member.properties["Mp"])} if "Mp" in member.properties else {}
-        )
+        for key in member.properties.keys() & {"Nt", "Nc", "Mp"}:
+            value = member.properties[key]
+            member.properties[key] = tuple(end * strength for end in value) if key == "Mp" else value * strength
     frame.add_load("1_0", fx=tr.Normal("W", 0, 1))
     assert all(tr.collapse_factor(frame, mode.design_point) < 1 + 1e-5 for mode in tr.form(tr.Collapse(frame))[:15])
 

@@ -82,7 +82,8 @@ def name_mechanism(skeleton: Skeleton, flow: Flow, velocities: Array) -> str:
         + 2 * np.abs(flow.elongations[flow.rotations != 0]).sum()
     )
     moving = np.union1d(np.flatnonzero((np.abs(motion).max(axis=1) > noise)[skeleton.ends].any(axis=1)), in_span)
-    where = _listed(section.node or section.member for section in sections)
+    in_order = sorted(sections, key=lambda section: skeleton.node_numbers.get(section.node or "", len(skeleton.nodes)))
+    where = _listed(section.node or section.member for section in in_order)
     if not len(moving):
         return f"joint at {where}"
     inner = _inner_nodes(skeleton)

@@ -28,8 +28,8 @@ class Margin:
         """The margin over `unit`, resistances first: `4*MB + 2*MC - 125*P`."""
         sizes = np.abs(self.coefficients) * assembly.term_sizes
         used = np.flatnonzero(sizes > 1e-5 * sizes.max(initial=0))
-        used = used[np.argsort(self.coefficients[used] < 0, kind="stable")]
         terms = [(self.coefficients[place] / unit, assembly.terms.label(int(place))) for place in used]
+        terms.sort(key=lambda term: (term[0] < 0, term[1].partition("[")[0]))
         return format_sum(self.constant / unit, terms, digits=6)
 
 

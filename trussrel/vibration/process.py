@@ -108,7 +108,7 @@ class Process(ABC):
         return self.moments.crossing_rate(strength, method)
 
     def first_passage(self, strength: Expression | float, method: str = "vanmarcke") -> float:
-        """The probability of first passage by one of those formulas, for a strength with one random variable or none."""
+        """The probability by one of those formulas, for a strength with one random variable or none."""
         with located("strength"):
             values, weights = distribution_of(as_expression(strength)).grid()
         return self.moments.first_passage(values, weights, keyword(method, METHODS, "method", "method"))
