@@ -96,7 +96,7 @@ def analysis():
     """One elastic-plastic analysis, on the same samples around the design point."""
     import peers
 
-    head("Model", "OpenSeesPy", "trussrel", "Ratio", "On one core", "Largest difference")
+    head("Model", "Peer", "trussrel", "Ratio", "On one core", "Largest difference")
     for name, count in (("tower_12_sway", 500), ("tower_60_sway", 100)):
         (state := state_of(name)).search(Run())
         u = min(state.modes, key=lambda mode: mode.beta).point + np.random.default_rng(0).standard_normal(
@@ -122,6 +122,14 @@ def analysis():
             f"{theirs / single:.0f}x",
             gap,
         )
+
+    state = state_of("frame_5x10")
+    samples = state.assembly.sample(state.terms(np.random.default_rng(0).standard_normal((500, state.space.size))))[0]
+    peer, unlimited = peers.highs_frame(state.assembly.nominal), np.tile([-np.inf, np.inf], (len(samples), 1))
+    theirs, wanted = timed(lambda: np.array([peer(values) for values in samples]))
+    ours, found = timed(lambda: state.solver.factors(samples, unlimited), 9)
+    times = f"{1e3 * theirs / len(samples):.2f} ms", f"{1e3 * ours / len(samples):.3f} ms", f"{theirs / ours:.0f}x"
+    row("frame_5x10's limit load, against HiGHS", *times, "", f"{np.abs(found / wanted - 1).max():.0e}")
 
 
 def system():

@@ -30,6 +30,7 @@ def import_drawing(
     path: Path, output: Path | None, kind: str, tolerance: float | None, layers: Sequence[str], force: bool
 ) -> None:
     from trussrel.files.drawing import read_drawing
+    from trussrel.files.template import as_problem
     from trussrel.study.display import printable
 
     kind, target = keyword(kind, ("truss", "frame"), "kind", "--kind"), output or Path(f"{path.stem}.toml")
@@ -37,7 +38,7 @@ def import_drawing(
         raise InputError("is the drawing itself; choose another name", file=str(target))
     require_new(target, force)
     drawing = read_drawing(path, tolerance, layers)
-    write_whole(target, drawing.as_problem(kind))
+    write_whole(target, as_problem(drawing, kind))
     print(
         f"Wrote {target}: {len(drawing.points):,} nodes and {len(drawing.ends):,} members.",
         *map(printable, drawing.notes),

@@ -13,13 +13,14 @@ from trussrel.probability import normal
 from trussrel.reliability import exact, lines
 from trussrel.reliability.estimate import Estimate
 from trussrel.reliability.importance import importance_sampling
-from trussrel.reliability.limit_state import COSTLY, LimitState, Outcome, Survival
+from trussrel.reliability.limit_state import LimitState, Outcome, Survival
 from trussrel.reliability.pilot import Failures, explore, make_plan
 from trussrel.reliability.run import Run
 from trussrel.reliability.subset import descend, subset_simulation
 
 _POOR_GUIDE = 150.0  # the relative variance of one sample from which subset simulation is the safer method
 _WORST_COV = 0.5
+_LINES_FROM = 600.0  # nominal microseconds; below that, the wider view of importance sampling is cheap enough
 
 
 def assess(state: LimitState, run: Run) -> Outcome:
@@ -64,7 +65,7 @@ def _by_survival(state: LimitState, run: Run) -> Outcome:
 
 
 def _sample(state: LimitState, run: Run) -> Outcome:
-    mode = lines.leading_mode(state) if state.is_smooth and state.cost > COSTLY else None
+    mode = lines.leading_mode(state) if state.is_smooth and state.cost > _LINES_FROM else None
     if mode and (along_lines := lines.line_sampling(state, mode, run, run.budget(state.cost))):
         return require_usable(along_lines, run)
     sources = [found] if (found := explore(state, run)) else []

@@ -15,6 +15,7 @@ from markupsafe import Markup
 
 from trussrel.errors import TrussrelError
 from trussrel.report.figures import curves, modes, structure
+from trussrel.report.figures.sketch import Sketch
 from trussrel.report.figures.style import new_axis, rendered
 from trussrel.study import summary
 from trussrel.study.display import Block, Paragraph, Table, as_html, index_text, number_text
@@ -52,7 +53,7 @@ def _html(blocks: Iterable[Block]) -> list[Markup]:
 
 
 def _drawing_size(model: Any, width: float, most: float) -> tuple[float, float]:
-    across, up = structure.Sketch(model).extent
+    across, up = Sketch(model).extent
     return width, min(max(0.9 + 0.85 * width * up / max(across, 1e-300), 1.8), most)
 
 

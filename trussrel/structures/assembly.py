@@ -209,6 +209,11 @@ def build_skeleton(structure: Structure) -> Skeleton:
     """The skeleton of a structure, if it is stable."""
     if not structure.members:
         raise InputError("the structure has no members; add some", "members")
+    if not structure.supports:
+        node = next(iter(structure.nodes))
+        raise InputError(
+            f'the structure is unstable: nothing holds it, so node "{node}" can move in x; add some', "supports"
+        )
     index, members = {name: i for i, name in enumerate(structure.nodes)}, structure.members.values()
     is_frame, loaded = structure.kind == "frame", {load.member for load in structure.loads}
     skeleton = Skeleton(
