@@ -114,3 +114,25 @@ def test_ctrl_c_leaves_cleanly(problems, tmp_path):
         process.send_signal(signal.SIGINT)
         errors = process.communicate(timeout=60)[1]
     assert (process.returncode, errors.strip()) == (130, "interrupted") and not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "says"),
+    [
+        ("three_bar", 'section = "flat", Nc = 4600', "E = 1, A = 1", "no capacity, so never yielding: 2"),
+        ("three_bar", ", Nt = 7200", "", "never yielding in tension: 1, 2, 3"),
+        ("three_bar", '["middle", "tip"]', '["tip", "left"]', "the same two nodes as another member: 1, 2"),
+        (
+            "portal_3",
+            'beam = { Mp = "MB" }',
+            'beam = { Nt = "MB" }',
+            "no Mp, so never yielding in bending: beam1, beam2",
+        ),
+        ("three_bar", "1000 * alpha", "1000 * alpha * cos(30)", "cos(30) is in radians"),
+        ("three_bar", "scatter = 0.2", "scatter = 20", "20 means 2000%"),
+        ("three_bar", "1000 * alpha", "1e6 * alpha", "check that the units are consistent"),
+    ],
+)
+def test_what_is_seldom_meant_draws_a_warning(command, edited, name, old, new, says):
+    done = command("run", edited(name, old, new))
+    assert done.status == 0 and says in done.err

@@ -131,3 +131,21 @@ def test_union_of_equicorrelated_modes(beta):
     exact = stats.norm.pdf(z) @ -np.expm1(20 * stats.norm.logcdf((beta - 0.8**0.5 * z) / 0.2**0.5)) * (z[1] - z[0])
     lower, upper = tr.ditlevsen(betas, correlation)
     assert lower.pf < exact < upper.pf and tr.first_order_union(betas, correlation).pf == approx(exact, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    "mistake",
+    [
+        lambda check: tr.analyze(check, correlations=np.eye(2)),
+        lambda check: tr.analyze(check, executor=4),
+        lambda check: tr.analyze(check, progress=True),
+        lambda check: tr.analyze([check]),
+        lambda check: tr.sweep(lambda m: check, {"x": [1]}),
+        lambda check: tr.Normal("X", mean=1, sd=1),
+        lambda check: tr.TestSeries([1, 2, 3, 5]).fiducial.quantile(5),
+        lambda check: tr.LoadSequence(tr.Normal("R", 1, 1), tr.Normal("S", 0, 1), 1),
+    ],
+)
+def test_mistakes_in_python_raise_our_own_error(mistake):
+    with pytest.raises(tr.InputError):
+        mistake(tr.Formula("3 - x1", normals(1)))

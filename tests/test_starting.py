@@ -26,6 +26,8 @@ def test_nothing_is_overwritten_unasked(command, tmp_path):
     assert command("example", "footbridge").status == 2 and list(tmp_path.iterdir()) == [table]
     assert table.read_text() == "mine" and command("example", "footbridge", "--force").status == 0
     assert command("sweep", "footbridge.toml", "--vary", "intact=1", "--csv", table).status == 2
+    (other := tmp_path / "other.csv").write_text("Node;X;Y\n1;0;0\n")
+    assert "looks like a table" in command("sweep", "footbridge.toml", "--vary", "intact=1", "--csv", other).err
 
 
 def test_check_summarises_and_refuses(command, problems, edited):

@@ -119,7 +119,7 @@ def test_checks_are_correlated_and_members_share_the_risk():
 
 def test_a_structure_that_cannot_collapse_says_why():
     result = tr.analyze(tr.Collapse(portal(None, None, P, H)))
-    assert result.pf == 0 and "no member has a capacity" in result.warnings[0]
+    assert result.pf == 0 and "no member has a capacity" in result.warnings[-1]
 
 
 def test_collapse_at_the_mean_loads_gives_a_negative_index():
@@ -176,3 +176,15 @@ def test_the_linear_program_can_take_over_from_the_kernel(monkeypatch):
     assert np.isinf(
         solver.displacements(np.array([case.scaled(f * wanted[0]).values for f in (0.99, 1.01)]))
     ).tolist() == [False, True]
+
+
+def test_members_that_symmetry_loads_alike_share_the_risk():
+    truss, strength = tr.Truss(), tr.Lognormal("N", 100, cov=0.1)
+    for name, x, y in (("A", 0, 0), ("B", 8, 0), ("C", 4, 3)):
+        truss.add_node(name, x, y)
+    truss.add_support("A")
+    truss.add_support("B", "y")
+    for name in ("AC", "CB", "AB"):
+        truss.add_member(name, *name, Nt=2 * strength, Nc=strength)
+    truss.add_load("C", fy=-tr.Normal("P", 70, 10))
+    assert tr.analyze(tr.Collapse(truss)).members == approx({"AC": 1, "CB": 1, "AB": 0})

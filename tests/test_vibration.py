@@ -265,3 +265,24 @@ def test_shaken_frame_against_plain_time_histories(edited):
 def test_bad_input(command, edited, name, old, new, status, says):
     done = command("run", edited(name, old, new))
     assert done.status == status and says in done.err
+
+
+def test_ground_shaking_adds_to_the_static_shear_and_refuses_a_changed_structure(problems):
+    frame = tr.load(problems / "shaken_frame.toml").structure
+    stale = tr.FirstPassage(tr.Ground("q", frame, psd=0.1, damping=0.05, duration=10), 200)
+    frame.add_load("E", fx=300)
+    with pytest.raises(tr.InputError, match="has changed"):
+        tr.analyze(stale)
+    assert tr.Ground("q", frame, psd=0.1, damping=0.05, duration=10).mean == approx(300)
+
+
+def test_a_strength_beyond_all_reach_gives_zero_and_a_warning():
+    result = tr.analyze(tr.FirstPassage(quake(), 100))
+    assert result.pf == 0 and "units" in result.warnings[0]
+
+
+def test_the_pf_beside_a_response_factor_is_that_of_its_design():
+    process = tr.GaussianProcess("p", mean=0.6, std=0.1, rate=1, duration=1000)
+    factor = tr.ResponseFactor("k", process, dead=1, target_pf=1e-4, resistance_cov=0.1)
+    design = tr.FirstPassage(process, tr.Normal("R", 1 + 0.6 * factor.K, cov=0.1) - 1)
+    assert factor.pf == approx(tr.analyze(design).pf, rel=0.01) and factor.pf < 1e-4

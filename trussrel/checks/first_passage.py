@@ -26,6 +26,8 @@ from trussrel.vibration.passage import guided_shares, simulate_passage
 from trussrel.vibration.peaks import Peak
 from trussrel.vibration.process import Process, require_process
 
+_BEYOND_REACH = -650.0  # a log-probability
+
 
 class FirstPassage(Check):
     """Fails when the magnitude of a process's response reaches `strength`.
@@ -100,7 +102,12 @@ class FirstPassage(Check):
         _, shares, log_pf = guided_shares(self.peak.distribution, strengths, weights)
         warnings = undefined_warnings(float(shares @ np.isnan(values)), "the strength")
         scatter = math.sqrt(max(float(shares @ shares) - 1 / len(shares), 0)) if state.space.size > 2 else 0.0
-        if watched.response is None:
+        if log_pf < _BEYOND_REACH:
+            estimate = Estimate.from_beta(math.inf, method="below the smallest number")
+            warnings.append(
+                "the strength is over 35 deviations beyond the response; check that the units are consistent"
+            )
+        elif watched.response is None:
             method = "the Poisson probability, integrated over the strength (a gaussian process cannot be simulated)"
             estimate = Estimate.from_log(log_pf, scatter, method)
         else:

@@ -119,6 +119,8 @@ class LoadSequence(Check):
         if np.isnan(life.means[-1]):
             last = int(np.argmax(np.isnan(life.means))) + 1
             warnings.append(f"next to no member survives {last} loads, so later hazards and strengths are left out")
+        if not estimate.pf:
+            warnings.append("no load can reach the strength; loads count as positive in the sense that they do harm")
         if life.error > 0.005:
             warnings.append(f"the grid of strengths leaves an error of up to {life.error:.1%} in the hazards")
         draws = state.draw if estimate.pf else None, state.draw_survivors

@@ -7,6 +7,7 @@ import sys
 from trussrel.errors import InputError, TrussrelError
 
 TARGET_MISSED, BAD_INPUT, NO_ANSWER, INTERRUPTED = 1, 2, 3, 130
+_OPTIONS = ("cov", "seed", "modes", "max_evaluations", "beta", "pf", "between", "using", "vary")  # as Python names them
 
 
 def main() -> None:
@@ -34,6 +35,8 @@ def run(arguments: list[str]) -> int:
     except KeyboardInterrupt:
         return _stop("interrupted", INTERRUPTED)
     except TrussrelError as error:
+        if error.key in _OPTIONS:
+            error.key = "--" + error.key.replace("_", "-")
         return _stop(f"error: {error}", BAD_INPUT if isinstance(error, InputError) else NO_ANSWER)
     except MemoryError:
         return _stop("error: out of memory; try a smaller model, or fewer --jobs", NO_ANSWER)

@@ -49,6 +49,17 @@ def run(
     """Find the failure modes and the system safety index."""
     from trussrel.cli import cluster, session
 
+    if report is not None and report.suffix.lower() in (
+        ".pdf",
+        ".doc",
+        ".docx",
+        ".png",
+        ".csv",
+        ".json",
+        ".txt",
+        ".md",
+    ):
+        raise InputError("is HTML; name it .html, and print that from a browser for a PDF", "--report")
     problem = session.open_file(file, set_, json, report)()
     if target_beta is not None:
         finite(target_beta, "--target-beta")
@@ -109,6 +120,7 @@ def sweep(
     from trussrel.study.sweep import sweep
 
     studies.require_picture(plot)
+    studies.require_no_table(csv)
     model, grid = session.open_file(file, set_, json, csv, plot), studies.grid(vary, set_)
     model.checked(dict.fromkeys(grid, 0.0))
     saved = studies.open_journal(model, (cov, seed, max_evaluations), csv, json, plot)

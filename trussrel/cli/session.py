@@ -12,7 +12,7 @@ from trussrel.report import terminal
 from trussrel.report.terminal import progress_bar
 from trussrel.study.display import Displayed, Paragraph
 
-__all__ = ["assignments", "deliver", "open_file", "progress_bar"]
+__all__ = ["STANDARD_OUTPUT", "assignments", "deliver", "open_file", "progress_bar", "typed_number"]
 STANDARD_OUTPUT = Path("-")
 
 
@@ -29,11 +29,18 @@ def assignments(texts: Iterable[str] | None, option: str) -> dict[str, str]:
     return found
 
 
+def typed_number(text: str) -> float:
+    try:
+        return parse_number(text, {})
+    except InputError:
+        raise InputError(f"must be a finite number such as 0.5, not {shorten(text)}") from None
+
+
 def overrides(settings: Iterable[str] | None) -> dict[str, float]:
     values = {}
     for name, text in assignments(settings, "--set").items():
         with located(f"--set {name}"):
-            values[name] = parse_number(text, {})
+            values[name] = typed_number(text)
     return values
 
 

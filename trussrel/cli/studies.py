@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from trussrel.cli.session import STANDARD_OUTPUT, assignments
-from trussrel.errors import AnalysisError, InputError, located, shorten, whole
+from trussrel.cli.session import STANDARD_OUTPUT, assignments, typed_number
+from trussrel.errors import AnalysisError, InputError, located, shorten
 from trussrel.files.journal import Journal
 from trussrel.files.output import write_whole
 from trussrel.files.problem import ProblemFile
-from trussrel.probability.parser import parse_number
+from trussrel.files.tables.merge import is_table
 from trussrel.report.spreadsheet import sweep_as_csv
 from trussrel.study.sweep import MOST_POINTS, Sweep
 from trussrel.version import __version__
@@ -27,11 +27,11 @@ def grid(texts: Iterable[str], settings: Iterable[str] | None) -> dict[str, list
         with located(f"--vary {name}"):
             if name in assignments(settings, "--set"):
                 raise InputError("is given to --set too; keep one")
-            numbers = [parse_number(part, {}) for part in text.split(":" if ":" in text else ",")]
+            numbers = [typed_number(part) for part in text.split(":" if ":" in text else ",")]
             if ":" in text:
-                if len(numbers) != 3 or whole(numbers[2], "", 2) > MOST_POINTS:
+                if len(numbers) != 3 or numbers[2] not in range(2, MOST_POINTS + 1):
                     raise InputError(
-                        f"must be first:last:count, with up to {MOST_POINTS:,} values, not {shorten(text)}"
+                        f"must be first:last:count, with a count from 2 to {MOST_POINTS:,}, not {shorten(text)}"
                     )
                 numbers = [float(f"{value:.14g}") for value in np.linspace(numbers[0], numbers[1], int(numbers[2]))]
             values[name] = numbers
@@ -41,6 +41,17 @@ def grid(texts: Iterable[str], settings: Iterable[str] | None) -> dict[str, list
 def require_picture(path: Path | None) -> None:
     if path is not None and path.suffix.lower() not in _PICTURES:
         raise InputError(f"must end in {', '.join(_PICTURES)}", "--plot")
+
+
+def require_no_table(path: Path | None) -> None:
+    """An earlier sweep may be replaced, but not a table of some other model."""
+    if (
+        path is not None
+        and path.is_file()
+        and not path.read_bytes().partition(b"\n")[0].endswith(b",error")
+        and is_table(path)
+    ):
+        raise InputError("looks like a table of a model, and is left as it is; choose another name", file=str(path))
 
 
 def open_journal(model: ProblemFile, options: object, *outputs: Path | None) -> Journal:

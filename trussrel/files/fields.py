@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
@@ -31,20 +32,30 @@ class Scope:
     used: set[str] = field(default_factory=set)  # the names that any expression has mentioned
     _expressions: dict[Any, Expression] = field(default_factory=dict)
 
+    def _note(self, text: str) -> list[str]:
+        """The names in an expression."""
+        for found in re.finditer(r"\b(?:sin|cos|tan)\( *-?(\d+\.?\d*) *\)", text):
+            if (
+                float(found[1]) > 7
+                and (warning := f"{found[0]} is in radians; for degrees, multiply by pi / 180") not in self.warnings
+            ):
+                self.warnings.append(warning)
+        self.used.update(names := NAME.findall(text))
+        return names
+
     def number(self, value: Any) -> float:
         if not isinstance(value, str):
             return finite(value, "")
         if used := [name for name in NAME.findall(value[:10_000]) if name in self.declared]:
             raise InputError(f'"{used[0]}" is random, and this value cannot be; use numbers and parameters')
-        self.used.update(NAME.findall(value))
+        self._note(value)
         return parse_number(value, self.parameters)
 
     def value(self, value: Any) -> Expression:
         if not isinstance(value, str):
             value = finite(value, "")
         if value not in self._expressions:
-            self.used.update(mentioned := NAME.findall(value) if isinstance(value, str) else [])
-            for name in mentioned:
+            for name in self._note(value) if isinstance(value, str) else []:
                 if name in self.declared and name not in self.variables:
                     raise InputError(f'"{name}" is itself worked out from this, or after it; use another variable')
             names: dict[str, Expression | float] = {**self.parameters, **self.variables}

@@ -52,6 +52,8 @@ class ProblemFile:
         self.path = path = Path(path)
         with located(file=str(path)):
             self.text = _decode(content := read_bytes(path))
+            if path.suffix.lower() in (".csv", ".tsv", ".dxf"):
+                raise InputError("is no problem file; name a table in the [tables] of one, or import a drawing")
             document = _parse(self.text)
             _require_known_format(document)
             self.document = respelled(document, {key: key for key in _KEYS})

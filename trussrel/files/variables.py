@@ -59,6 +59,8 @@ def _read_variable(name: str, table: Any, scope: Scope) -> Variable:
             raise InputError("is also a parameter; rename one of them")
         (keys, source), rest = take_kind(table, _DISTRIBUTIONS, "dist")
         arguments = keys.read(rest, scope).given()
+    if (cov := arguments.get("cov", 0)) >= 3:
+        scope.warnings.append(f"variables.{name}.cov: is a ratio, so {cov:g} means {cov:.0%}")
     return pkgutil.resolve_name(f"trussrel.{source}")(name, **arguments)
 
 

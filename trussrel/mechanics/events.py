@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from trussrel.arrays import Indices, Mask
-from trussrel.mechanics.case import MP_END, MP_START, Case
+from trussrel.mechanics.case import COMPRESSION, MP_END, MP_START, TENSION, Case
 from trussrel.mechanics.path import Segment
-from trussrel.mechanics.planes import FACES, LAST, Planes, places, split_number
+from trussrel.mechanics.planes import FACES, LAST, Planes, all_planes, places, split_number
 from trussrel.mechanics.skeleton import Skeleton
 
 
@@ -62,16 +62,20 @@ def _missing(planes: Indices, others: Indices) -> Indices:
     return planes[~np.isin(places(planes), places(others))]
 
 
-def yielding_members(case: Case, planes: Indices) -> Mask:
-    """The members that these planes belong to. A hinge between just two members of equal strength is in both."""
+def yielding_members(nominal: Case, case: Case, planes: Indices) -> Mask:
+    """The members that these planes belong to, and their twins: those that symmetry or a shared joint loads alike.
+
+    Which of two twins yields is a matter of rounding, and strengthening only one gains nothing.
+    """
     skeleton = case.skeleton
-    members, stations, _ = split_number(planes)
-    result = np.bincount(members, minlength=len(skeleton.members)) > 0
-    if skeleton.is_frame:
-        hinged = np.zeros(skeleton.ends.shape, bool)
-        hinged[members[stations % LAST == 0], stations[stations % LAST == 0] // LAST] = True
-        pairs = skeleton.paired_ends
-        moments = case.table[[MP_START, MP_END]].T.ravel()[pairs]
-        are_equal = np.isclose(moments[:, 0], moments[:, 1], rtol=1e-9, atol=0)
-        result[pairs[hinged.ravel()[pairs].any(axis=1) & are_equal] // 2] = True
+    result = np.bincount(split_number(planes)[0], minlength=len(skeleton.members)) > 0
+    capacities = case.table[[TENSION, COMPRESSION, MP_START, MP_END][: 4 if skeleton.is_frame else 2]]
+    own = capacities[:, result]
+    if np.isin(own[np.isfinite(own)], capacities[:, ~result]).any():
+        forces = nominal.respond(case.nodal_loads[skeleton.free], case.fixed_end_forces)[1]
+        every = Planes(case, all_planes(skeleton))
+        usage = (every.slopes * every.section_forces(forces)).sum(axis=1)
+        marks = np.sort(usage[np.searchsorted(every.numbers, planes)])
+        nearest = marks[np.minimum(np.searchsorted(marks, usage - 1e-9 * np.abs(usage)), len(marks) - 1)]
+        result[every.members[np.abs(usage - nearest) < 1e-9 * np.abs(usage)]] = True
     return result

@@ -102,15 +102,6 @@ class Skeleton:
         return loose.ravel()
 
     @cached_property
-    def paired_ends(self) -> Indices:
-        """The pairs of member ends, as `2 * member + end`, that alone resist a node's rotation."""
-        ends = np.flatnonzero(~self.released.ravel())
-        nodes = self.ends.ravel()[ends]
-        is_paired = (np.bincount(nodes, minlength=len(self.nodes)) == 2) & ~self.held[:, -1]
-        order = np.argsort(nodes, kind="stable")
-        return ends[order[is_paired[nodes[order]]]].reshape(-1, 2)
-
-    @cached_property
     def free(self) -> Indices:
         """The free degrees of freedom, in an order that keeps the stiffness matrix narrow."""
         count, (starts, ends) = len(self.nodes), self.ends.T

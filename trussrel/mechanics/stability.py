@@ -29,6 +29,8 @@ def require_stable(skeleton: Skeleton) -> None:
         sizes[:, 2] *= 1e-6  # a translation is easier to picture
     node, direction = np.unravel_index(np.argmax(sizes), sizes.shape)
     remedy = "add a member or a support" + (", or remove a hinge" if skeleton.is_frame else "")
+    if skeleton.coordinates.shape[1] == 3 and not np.ptp(skeleton.coordinates, axis=0).all():
+        remedy = "it is flat, so give each node two coordinates, x and y, to make it a plane truss"
     raise InputError(
         f'the structure is unstable: node "{skeleton.nodes[node]}" can move in {skeleton.directions[direction]} '
         f"without straining any member; {remedy}",

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
-from trussrel.errors import InputError, finite, keyword, located, positive, shorten
+from trussrel.errors import InputError, finite, keyword, located, positive, require_keys, shorten
 from trussrel.probability import distributions as laws
 from trussrel.probability.expression import Symbol
 from trussrel.probability.normal import solve_rising
@@ -115,8 +115,10 @@ class _ByMoments(Variable):
         upper: float | None = None,
         each: str | None = None,
         rho: float | None = None,
+        **others: NoReturn,
     ) -> None:
         with located(f"variables.{name}"):
+            require_keys(others, (), ("mean", "std", "cov", "data", "lower", "upper", "each", "rho"))
             if data is None:
                 whole = self._describe(mean, std, cov, lower, upper)
             elif not isinstance(self, Normal | Lognormal) or (mean, std, cov) != (None, None, None):

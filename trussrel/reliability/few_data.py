@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from trussrel.arrays import Array
+from trussrel.errors import InputError, finite
 from trussrel.probability import normal
 from trussrel.probability.distributions import Pearson3
 
@@ -62,4 +63,6 @@ class FiducialIndex:
         return normal.cdf(self._standardised(beta)) @ self._mixture[1]
 
     def quantile(self, probability: float) -> float:
+        if not 0 < finite(probability, "probability") < 1:
+            raise InputError(f"must lie between 0 and 1, such as 0.05 for 5%, not {probability:g}", "probability")
         return normal.solve_rising(self.cdf, probability, self.mean - 40 * self.std, self.mean + 40 * self.std)

@@ -17,6 +17,7 @@ from trussrel.errors import TrussrelError
 from trussrel.report.figures import curves, modes, structure
 from trussrel.report.figures.sketch import Sketch
 from trussrel.report.figures.style import new_axis, rendered
+from trussrel.report.listing import listing
 from trussrel.study import summary
 from trussrel.study.display import Block, Paragraph, Table, as_html, index_text, number_text
 from trussrel.study.result import FailureMode, Result
@@ -152,6 +153,9 @@ def _checks(result: Result, figure: _Figures) -> Iterator[Markup]:
 
 def _inputs(result: Result) -> Iterator[Markup]:
     yield from _html(result.problem.check().inputs())
+    if (model := result.problem.structure) is not None:
+        template = Markup("<details{}><summary>The structure as it was read</summary>{}</details>")
+        yield template.format(" open" * (len(model.members) <= 60), Markup("").join(_html(listing(model))))
     if source := result.problem.source:
         rows = [[Path(file).name, digest] for file, digest in zip(source.files, source.digests, strict=True)]
         yield from _html([Table("Files", ["File", "SHA-256"], rows, "ll")])

@@ -179,7 +179,8 @@ class Assembly:
     def case_at(self, values: Mapping[str, float]) -> Case:
         """The case with some variables, or single copies, at given values and the others at their means."""
         x, names = self.space.means(), {name: i for i, name in enumerate(self.space.names)}
-        for name, value in values.items():
+        for key, value in values.items():
+            name = str(getattr(key, "name", key))  # a variable stands for its name
             if name in names or name in self.space.slices:
                 x[names.get(name, self.space.slices.get(name))] = finite(value, f"values.{name}")
             elif name.partition("[")[0] not in {variable.name for variable, _ in self.terms.uses}:
@@ -257,7 +258,7 @@ def _parts(expression: Expression) -> tuple[float, list[tuple[Expression, float,
 def _needed(name: str, member: Member, key: str) -> Expression:
     if key not in member.properties:
         raise InputError(
-            "is missing, and displacements depend on it; give it here or in the member's section",
+            "is missing, and displacements and the load path depend on it; give it here or in the member's section",
             f"members.{name}.{key}",
         )
     return member.properties[key]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral
-from typing import Any, ClassVar, TypeAlias
+from typing import Any, ClassVar, Self, TypeAlias
 
 from trussrel.errors import InputError, finite, keyword, located, positive, shorten, unknown
 from trussrel.probability.expression import Expression, as_expression, number
@@ -58,6 +58,12 @@ class Structure:
     def __eq__(self, other: object) -> bool:
         return type(other) is type(self) and vars(other) == vars(self)
 
+    def copy(self) -> Self:
+        """One that later additions to this leave as it is."""
+        twin = type(self)()
+        vars(twin).update({key: part.copy() for key, part in vars(self).items()})
+        return twin
+
     @property
     def directions(self) -> tuple[str, ...]:
         """The directions in which a node can move."""
@@ -84,6 +90,8 @@ class Structure:
         with located(f"supports.{node}"):
             kinds = {"fixed": self.directions, "pinned": tuple(d for d in self.directions if d != "rz")}
             kinds |= {direction: (direction,) for direction in self.directions}
+            if any(str(word).lower() == "roller" for word in _as_list(held)):
+                raise InputError('a roller needs the direction that it holds; write "y" for one that rolls in x')
             words = [keyword(word, kinds, "support or direction", "") for word in _as_list(held)]
             if not words:
                 raise InputError('holds nothing; give "fixed", "pinned" or a list of directions')

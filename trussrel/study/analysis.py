@@ -24,6 +24,7 @@ from trussrel.reliability.limit_state import LimitState, Mode, Outcome
 from trussrel.reliability.run import Run
 from trussrel.reliability.series import Part, combine, typical_failures
 from trussrel.reliability.strategy import shortfall
+from trussrel.structures.doubts import doubts
 from trussrel.study.result import CheckResult, FailureMode, Result
 from trussrel.vibration.peaks import Peak, peak_correlations
 from trussrel.vibration.process import Process
@@ -33,7 +34,7 @@ if TYPE_CHECKING:
 
 _MOST_COMBINED = 1000
 _ESTIMATES = ("shiraishi", "vanmarcke", "ditlevsen_lower", "ditlevsen_upper", "weakest_mode", "first_order")
-_OWN_PLACES = ("nodes", "members", "loads", "variables", "correlations", "processes", "checks", "masses")
+_OWN_PLACES = ("nodes", "supports", "members", "loads", "variables", "correlations", "processes", "checks", "masses")
 
 
 @contextmanager
@@ -75,6 +76,7 @@ def prepare(problem: Problem) -> Prepared:
     peaks = [v for v in (*(variable for variable, _ in uses), *paired) if isinstance(v, Peak)]
     processes: dict[str, Process] = {}
     for process in (*problem.processes, *(item.process for item in peaks), *(f.process for f in problem.factors)):
+        process.require_current()
         if processes.setdefault(process.name, process) != process:
             raise InputError("two different processes have this name; rename one", f"processes.{process.name}")
     if implied := peak_correlations(peaks, correlations):
@@ -85,6 +87,13 @@ def prepare(problem: Problem) -> Prepared:
     Space([*space.uses(), *((variable, ()) for variable in paired)])  # refuses two variables of one name
     warnings = [*problem.warnings, *(text for process in processes.values() for text in process.warnings())]
     warnings += dict.fromkeys(f"processes.{p.process.name}: {text}" for p in peaks for text in p.watched.warnings)
+    for pair in (pair for pair in problem.correlations if states):
+        if idle := [v.name for v in pair if v.name not in space.variables and not isinstance(v, Peak)]:
+            warnings.append(
+                f"correlations.{pair[0].name}.{pair[1].name}: has no effect, since no check uses {idle[0]} that way"
+            )
+    structures = {id(check.structure): check.structure for check in problem.checks if check.structure}
+    warnings += [text for structure in structures.values() for text in doubts(structure)]
     return Prepared(states, space, processes, warnings)
 
 
@@ -131,6 +140,9 @@ def _warnings(finding: Finding, run: Run) -> Iterator[str]:
     estimate = finding.outcome.estimate
     yield from finding.warnings
     yield from finding.outcome.warnings
+    for key in ("collapse_factor", "allowable_load_factor"):
+        if (factor := finding.details.get(key, 1)) < 0.1:
+            yield f"it fails at {factor:.2g} times the mean loads; check that the units are consistent"
     yield from shortfall(estimate.cov, run)
     if finding.outcome.is_bound:
         yield f"no failure was found; its probability is below about {estimate.pf:.0e}, which the system does not feel"

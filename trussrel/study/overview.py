@@ -39,11 +39,15 @@ class Overview(Displayed):
     def inputs(self) -> Iterator[Block]:
         problem = self.problem
         if facts := self.structure:
+
+            def count(key: str) -> str:
+                return f"{facts[key]:,} {key[:-1] if facts[key] == 1 else key}"
+
             yield Paragraph(
-                f"A {'plane' if len(facts['extent']) == 2 else 'space'} {facts['kind']} of {facts['nodes']:,} nodes, "
-                f"{facts['members']:,} members, {facts['supports']:,} supports and {facts['loads']:,} loads, measuring "
-                f"{' x '.join(map(number_text, facts['extent']))}. It is stable, with {facts['redundancy']:,} "
-                f"redundant forces; {facts['can_yield']:,} members can yield."
+                f"A {'plane' if len(facts['extent']) == 2 else 'space'} {facts['kind']} of {count('nodes')}, "
+                f"{count('members')}, {count('supports')} and {count('loads')}, measuring "
+                f"{' x '.join(map(number_text, facts['extent']))}. It is stable, and its degree of redundancy is "
+                f"{facts['redundancy']:,}. Members with a capacity: {facts['can_yield']:,}."
             )
             yield Paragraph(
                 "The mean loads add up to "

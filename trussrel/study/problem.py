@@ -67,7 +67,9 @@ class Problem:
         checks = tuple(self.checks) if isinstance(self.checks, Iterable) else (self.checks,)
         for check in checks:
             if not isinstance(check, Check):
-                raise InputError(f"{shorten(check)} is not a check; wrap an expression in Formula(...)", "checks")
+                raise InputError(
+                    f"{shorten(check)} is not a check; pass such as Collapse(frame) or Formula(g), one by one", "checks"
+                )
         object.__setattr__(self, "checks", checks)
         object.__setattr__(self, "correlations", _checked_pairs(self.correlations))
         object.__setattr__(self, "processes", tuple(map(require_process, self.processes)))
@@ -127,6 +129,10 @@ def settings(options: Options) -> tuple[Run, int]:
     cov, most = finite(options.get("cov", 0.02), "cov"), options.get("max_evaluations")
     if not 0 < cov < 1:
         raise InputError(f"must lie between 0 and 1, such as 0.02 for 2%, not {cov:g}", "cov")
+    if not isinstance(options.get("executor"), Executor | None):
+        raise InputError("must be a concurrent.futures executor, such as ProcessPoolExecutor(4)", "executor")
+    if options.get("progress") is not None and not callable(options["progress"]):
+        raise InputError("must be a function of a text and a fraction, such as print", "progress")
     run = Run(
         cov,
         whole(options.get("seed", 0), "seed", 0),
@@ -139,7 +145,7 @@ def settings(options: Options) -> tuple[Run, int]:
 
 def _checked_pairs(correlations: Pairs | None) -> dict[tuple[Variable, Variable], float]:
     pairs: dict[tuple[Variable, Variable], float] = {}
-    if not isinstance(correlations or {}, Mapping):
+    if not isinstance(correlations, Mapping | None):
         raise InputError("give a dictionary such as {(R, S): 0.3}", "correlations")
     for pair, value in (correlations or {}).items():
         if not (isinstance(pair, tuple) and len(pair) == 2 and all(isinstance(v, Variable) for v in pair)):
@@ -165,7 +171,7 @@ def analyze(*checks: Check, correlations: Pairs | None = None, **options: Unpack
     """
     if not checks:
         raise InputError("there is nothing to analyse; pass one or more checks", "checks")
-    return Problem(checks, correlations or {}).analyze(**options)
+    return Problem(checks, _checked_pairs(correlations)).analyze(**options)
 
 
 def form(check: Check, correlations: Pairs | None = None, *, seed: int = 0) -> tuple[FailureMode, ...]:

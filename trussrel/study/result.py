@@ -147,6 +147,6 @@ class Result(Displayed):
                     name: {"kind": p.kind, "mean": p.mean, "std": p.std, "rate": p.rate, "frequencies": p.frequencies}
                     for name, p in self.processes.items()
                 },
-                "factors": {name: {"K": f.K, "davenport": f.davenport} for name, f in self.factors.items()},
+                "factors": {name: {"K": f.K, "davenport": f.davenport, "pf": f.pf} for name, f in self.factors.items()},
             }
         )

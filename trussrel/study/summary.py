@@ -38,6 +38,8 @@ def summarise(result: Result) -> list[Block]:
 
 
 def headline(system: Estimate) -> str:
+    if system.pf in (0, 1) and math.isfinite(system.beta):
+        return f"System index beta = {system.beta:.3f}, pf = {system.pf:g} to all digits"
     if not system.cov:
         return f"System index beta = {system.beta:.4f}, pf = {probability_text(system.pf)}"
     return (
@@ -152,8 +154,11 @@ def vibration_tables(result: Result) -> Iterator[Table]:
     ]
     if rows:
         yield Table("Processes", ["Process", "Kind", "Mean", "r.m.s.", "Rate", "Frequencies"], rows, "llrrrl")
-    if rows := [[name, number_text(f.K, 4), number_text(f.davenport, 4)] for name, f in result.factors.items()]:
-        yield Table("Dynamic response factors", ["Factor", "K", "Davenport"], rows, "lrr")
+    if rows := [
+        [name, number_text(f.K, 4), number_text(f.davenport, 4), probability_text(f.pf)]
+        for name, f in result.factors.items()
+    ]:
+        yield Table("Dynamic response factors", ["Factor", "K", "Davenport", "Poisson pf of that design"], rows, "lrrr")
 
 
 def members_table(result: Result, count: int) -> Iterator[Table]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, MutableMapping, Sequence
 from concurrent.futures import as_completed
@@ -24,9 +25,19 @@ Row: TypeAlias = dict[str, Any]
 MOST_POINTS = 100_000
 
 
-def build(model: Model, parameters: Mapping[str, float]) -> Problem:
+def _require_fit(model: Model, parameters: Mapping[str, float]) -> None:
     if not callable(model):
         raise InputError(f"must be a function of the parameters, or ProblemFile(path), not {shorten(model)}", "model")
+    try:
+        inspect.signature(model).bind(**parameters)
+    except TypeError as error:
+        raise InputError(
+            f"cannot be called with {', '.join(parameters)} alone ({error}); match their names", "model"
+        ) from None
+
+
+def build(model: Model, parameters: Mapping[str, float]) -> Problem:
+    _require_fit(model, parameters)
     built = model(**parameters)
     return built if isinstance(built, Problem) else Problem([built] if isinstance(built, Check) else built)
 
@@ -161,8 +172,10 @@ def sweep(
 
     All points use the same random numbers, so that curves are smooth. An `executor` takes whole points. Each row goes
     into `saved`, such as a `shelve`, as it finishes, and those that are there already are not computed again.
+    It knows rows only by their parameters, so empty it when the model or the options change.
     """
     run, points = settings(options)[0], _grid(vary)
+    _require_fit(model, points[0])
     own: Options = {**options, "executor": None, "progress": None, "modes": 1}
     rows = {} if saved is None else saved
     waiting = {repr(point): point for point in points if repr(point) not in rows}

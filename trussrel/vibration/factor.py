@@ -8,6 +8,7 @@ import numpy as np
 
 from trussrel.errors import InputError, finite, located, positive
 from trussrel.probability import normal
+from trussrel.probability.distributions import Gaussian
 from trussrel.structures.model import as_name
 from trussrel.vibration.process import Process, require_process
 
@@ -16,7 +17,9 @@ class ResponseFactor:
     """The `K` for which `gamma_dead * dead + gamma_live * K * mean = phi * nominal resistance` meets `target_pf`.
 
     The resistance is normal with c.o.v. `resistance_cov`, and its nominal value is `nominal_ratio` times its mean.
-    `davenport` is the expected peak over the mean, for comparison.
+    The paper averages the crossing rate over the resistance, as if that were drawn anew for each cycle. `pf` is the
+    Poisson probability of the same design if it is drawn once, which is lower. `davenport` is the expected peak over
+    the mean.
 
     >>> from trussrel import GaussianProcess
     >>> live = GaussianProcess("live", mean=0.6, std=0.1, rate=1, duration=1000)
@@ -54,6 +57,9 @@ class ResponseFactor:
             design = positive(phi, "phi") * positive(nominal_ratio, "nominal_ratio") * self.resistance
             live = positive(gamma_live, "gamma_live") * process.mean
             self.K = (design - positive(gamma_dead, "gamma_dead") * dead) / live  # eq. 15
+        resistances, weights = Gaussian(self.resistance, resistance_cov * self.resistance).grid()
+        reserves = np.maximum(resistances - dead - process.mean, 0) / process.std
+        self.pf = float(weights @ -np.expm1(-process.rate * process.duration * np.exp(-(reserves**2) / 2)))
         root = math.sqrt(2 * math.log(process.rate * process.duration))
         self.davenport = 1 + (root + float(np.euler_gamma) / root) * process.std / process.mean  # eq. 30
 

@@ -62,7 +62,7 @@ class Ground(Process):
             with located("kanai_tajimi"):
                 keys = None if kanai_tajimi is None else require_keys(kanai_tajimi, ("omega", "damping"))
                 soil = keys and (positive(keys["omega"], "omega"), damping_ratio(keys["damping"]))
-        self.assembly = Assembly(structure)
+        self.assembly = Assembly(structure.copy())
         skeleton, masses = self.assembly.skeleton, lumped_masses(structure, self.assembly.skeleton)
         shaken = masses * np.tile(np.array(skeleton.directions) == self.direction, len(skeleton.nodes))
         if not shaken.any():
@@ -89,10 +89,20 @@ class Ground(Process):
         few = f"processes.{self.name}.modes: they hold only {self.mass_share:.0%} of the mass; take more"
         return super().warnings() + [few] * (self.mass_share < 0.9)
 
+    def require_current(self) -> None:
+        if self.structure != self.assembly.structure:
+            raise InputError("its structure has changed since; make the process last", f"processes.{self.name}")
+
     def _own(self) -> Watched:
-        return Watched(self.name, "", Response.magnitude(self._source, self._shears, 0.0, self.duration, self.envelope))
+        skeleton = self.assembly.skeleton
+        static = self.assembly.nominal.nodal_loads[
+            skeleton.directions.index(self.direction) :: len(skeleton.directions)
+        ]
+        shear = Response.magnitude(self._source, self._shears, float(static.sum()), self.duration, self.envelope)
+        return Watched(self.name, "", shear, warnings=self._taken_at_means())
 
     def watch(self, **response: Any) -> Watched:
+        self.require_current()
         given: Mapping[str, Any] = {key: value for key, value in response.items() if value is not None}
         if not given:
             return self.own

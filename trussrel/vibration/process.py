@@ -7,7 +7,7 @@ import re
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NoReturn
 
 import numpy as np
 
@@ -60,6 +60,11 @@ class Process(ABC):
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.name}: mean {self.mean:.6g}, std {self.std:.6g}, rate {self.rate:.6g}>"
 
+    def __rsub__(self, other: object) -> NoReturn:
+        raise InputError('a process is no variable; use Peak("name", process) for its largest response')
+
+    __sub__ = __add__ = __radd__ = __mul__ = __rmul__ = __rsub__
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Process) and self.own.digest == other.own.digest
 
@@ -71,15 +76,21 @@ class Process(ABC):
         """The response that is meant unless another is named."""
         return self._own()
 
+    def require_current(self) -> None:  # noqa: B027
+        """Refuse to go on if what the process was made from has changed."""
+
     def watch(self, **response: Any) -> Watched:
         for key, value in response.items():
             if value is not None:
-                raise InputError(f'a {self.kind} process has only one response; remove it, or use kind = "ground"', key)
+                raise InputError(
+                    f'this {self.kind} process has only one response; remove it, or use kind = "ground"', key
+                )
         return self.own
 
     @property
     def moments(self) -> Moments:
         """The variances of the response and of its velocity over time."""
+        self.require_current()
         assert self.own.moments is not None
         return self.own.moments
 

@@ -31,8 +31,8 @@ class Records:
         padding = memory if response.envelope is None else min(memory, self.count)
         if (self.count + padding) * max(response.weights.shape) > _MOST_VALUES:
             raise InputError(
-                f"a history would need {self.count + padding:,} steps; shorten it, or use more damping or fewer modes",
-                "duration",
+                f"a history would need {self.count + padding:,} steps; use more damping, less time or fewer modes",
+                "duration" if self.count >= padding else "damping",
             )
         self.length = scipy.fft.next_fast_len(self.count + padding, real=True)
         if response.envelope is None:

@@ -84,7 +84,7 @@ class Response:
         beyond = np.cumsum(spectra[:, ::-1], axis=1)[:, ::-1].max(axis=0)
         fastest = omega[np.argmax(beyond < (error / distance) ** 2)]
         smooth = math.sqrt(24 * error / (spectra @ omega**2).max()) / distance
-        return min(smooth, 2 / fastest, self.duration / 200)
+        return min(smooth, 2 / fastest, self.duration / 10)
 
     @cached_property
     def digest(self) -> str:

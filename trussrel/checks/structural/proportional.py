@@ -72,7 +72,9 @@ class ProportionalState(ExpressionState):
     def yielded(self, u: Array) -> Mask:
         result, failed = np.zeros((len(u), len(self.assembly.skeleton.members)), bool), self.fails(u)
         for sign, crossing in self.crossings.items():
-            result[failed & (self._signs(u) == sign)] = yielding_members(crossing.case, crossing.state.planes)
+            result[failed & (self._signs(u) == sign)] = yielding_members(
+                crossing.case, crossing.case, crossing.state.planes
+            )
         return result
 
     def listed_modes(self) -> list[Mode]:

@@ -154,7 +154,7 @@ class StructuralState(LimitState):
             worst = np.where(proves, values, np.inf).argmin(axis=1)
             for row, place in zip(np.flatnonzero(proved), worst, strict=True):
                 case = Case(self.assembly.skeleton, self.assembly.sample(terms[[row]])[0][0])
-                result[row] = yielding_members(case, self.catalogue.found[place][1].flow.planes)
+                result[row] = yielding_members(self.assembly.nominal, case, self.catalogue.found[place][1].flow.planes)
         rows = np.flatnonzero(~proved)
         for chunk in np.array_split(rows, 1 + len(rows) * len(self.assembly.constants) // 1_000_000):
             for row, critical in zip(chunk, self.criticals(u[chunk]), strict=True):
@@ -164,5 +164,5 @@ class StructuralState(LimitState):
                         if critical.is_collapse
                         else critical.state
                     )
-                    result[row] = yielding_members(critical.case, flows.planes)
+                    result[row] = yielding_members(self.assembly.nominal, critical.case, flows.planes)
         return result

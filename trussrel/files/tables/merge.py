@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, Literal
@@ -33,6 +33,12 @@ class _Tables(Keys):
 def _score(kind: str, rows: Rows) -> int:
     header = headers.find_header(kind, rows)
     return 0 if header is None else sum(role is not None for role in header[1])
+
+
+def is_table(path: Path) -> bool:
+    with suppress(InputError):
+        return any(_score(kind, read_grid(path, None, None, partial(_score, kind)).rows) for kind in headers.KINDS)
+    return False
 
 
 class MergedTables:
@@ -90,7 +96,7 @@ class MergedTables:
             yield
         except TrussrelError as error:
             owner, _, role = (error.key, "", "") if error.key in self._origins else error.key.rpartition(".")
-            if owner in self._origins and not error.file:
+            if owner in self._origins and not error.file and "unstable" not in error.message:
                 table, row = self._origins[owner]
                 if role == "nodes":
                     role = "start" if f'"{table.name(row, "start")}"' in error.message.partition("(")[0] else "end"

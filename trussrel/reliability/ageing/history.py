@@ -79,6 +79,15 @@ class History:
         if isinstance(survived, str) or not isinstance(survived, Iterable):
             raise InputError(f"must be a list of loads, not {shorten(survived)}", "survived")
         self._survive(np.array([finite(value, "survived") for value in survived]))
+        if self.load is not None and self.events:
+            # The grid takes a strength below zero as zero, which only a load below zero can tell apart.
+            strengths, weights = self.proved.grid()
+            fails = normal.cdf(-self.load_scores(strengths[::10]))
+            if (
+                weights[::10] @ (fails - np.minimum(fails, normal.cdf(-self.load_scores(np.zeros(1)))))
+                > 2e-3 * weights[::10] @ fails
+            ):
+                raise InputError("is too often below zero, and so is the load; give it lower = 0", "strength")
 
     def _survive(self, loads: Array) -> None:
         self.survived = loads

@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import scipy
 
 from trussrel.arrays import Array, Indices
 from trussrel.errors import AnalysisError
@@ -84,6 +85,9 @@ def _transition(history: History, logs: Array, is_cubic: bool) -> Array:
 def _on_grid(history: History, logs: Array, is_cubic: bool = True) -> tuple[Life, Array]:
     """The life, and the largest mass that each node ever holds, relative to the hazard then."""
     strengths, matrix = np.exp(logs), _transition(history, logs, is_cubic)
+    forward = matrix.T
+    if np.count_nonzero(matrix) < 0.1 * matrix.size:
+        matrix, forward = scipy.sparse.csr_array(matrix), scipy.sparse.csr_array(forward)
     start = np.log(np.clip(history.present(Z), strengths[0], strengths[-1]))
     nodes, weights = _stencil((start - logs[0]) / (logs[1] - logs[0]), is_cubic)
     masses: Any = np.bincount(np.clip(nodes, 0, len(logs) - 1).ravel(), (weights * WEIGHTS).ravel(), len(logs))
@@ -91,7 +95,7 @@ def _on_grid(history: History, logs: Array, is_cubic: bool = True) -> tuple[Life
     chances, held, log_left = np.zeros(len(logs)), np.zeros(len(logs)), 0.0
     for event in range(history.events):
         hazard, held = masses @ fails, np.maximum(held, masses / max(masses @ fails, 1e-15))
-        chances, masses = fails + matrix @ chances, masses @ matrix
+        chances, masses = fails + matrix @ chances, forward @ masses
         rows[0, event] = np.clip(hazard, 0, 1)
         if not masses.sum() > 0 or (log_left := log_left + math.log(masses.sum())) < _FAINTEST:
             chances = np.ones(len(logs))

@@ -60,7 +60,7 @@ class Sketch:
         return ax
 
     def name(self, ax: Axes, text: str, point: Array, colour: str, offset: tuple[int, int] = (0, 0)) -> None:
-        box = {"fc": "white", "ec": "none", "alpha": 0.8, "pad": 0.6}
+        box = {"fc": "white", "ec": "none", "alpha": 0.95, "pad": 1.0}
         ax.annotate(
             label(text, 16),
             tuple(point),
@@ -68,7 +68,7 @@ class Sketch:
             textcoords="offset points",
             ha="center",
             va="center",
-            fontsize=7.5,
+            fontsize=8.5,
             color=colour,
             bbox=box,
             zorder=6,

@@ -35,7 +35,7 @@ def structure(model: Structure, ax: Axes | None = None) -> Axes:
         ax.plot(*spots.T, "o", ms=2.5 * sketch.weight, mfc="white", mec=INK, mew=0.8, zorder=4)
     if len(sketch.ends) <= _NAMED:
         for name, line in zip(model.members, sketch.lines, strict=True):
-            sketch.name(ax, name, 0.58 * line[0] + 0.42 * line[1], GREY)
+            sketch.name(ax, name, 0.58 * line[0] + 0.42 * line[1], INK)
         for name, point in zip(model.nodes, sketch.points, strict=True):
             sketch.name(ax, name, point, INK, (10, -9))
     if len(sketch.view) == 3:
@@ -77,7 +77,7 @@ def _draw_loads(sketch: Sketch, ax: Axes) -> None:
                 spans[sketch.members[load.member], axes.index(direction)] += size
     along = np.linspace(0.08, 0.92, 7 if len(sketch.ends) < 100 else 3)[:, None, None]
     span_points = ((1 - along) * sketch.lines[:, 0] + along * sketch.lines[:, 1]).reshape(-1, 2)
-    longest = min(0.16 * sketch.size, 0.7 * sketch.spacing)
+    longest = min(0.16 * sketch.size, (0.7 if len(sketch.ends) < 150 else 0.35) * sketch.spacing)
     for points, sizes, length in (
         (sketch.points, forces, longest),
         (span_points, np.tile(spans, (len(along), 1)), 0.4 * longest),

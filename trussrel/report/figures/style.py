@@ -59,6 +59,8 @@ def rendered(ax: Axes, kind: str) -> bytes:
 
 def mode_of(result: Result, mode: int | str) -> FailureMode:
     named = {item.name: item for item in result.modes}
+    if not named:
+        raise InputError("this result has no failure mode to draw")
     if isinstance(mode, int) and -len(named) <= mode < len(named):
         return result.modes[mode]
     if mode not in named:
@@ -69,7 +71,9 @@ def mode_of(result: Result, mode: int | str) -> FailureMode:
 def check_of(result: Result, name: str | None, kind: str) -> tuple[str, Any]:
     """The check of that name, or else the first of its kind."""
     checks = {key: check for key, check in result.problem.named_checks().items() if check.kind == kind}
-    name = next(iter(checks), "") if name is None else name
+    if not checks:
+        raise InputError(f"this figure needs a {kind} check, and the problem has none")
+    name = next(iter(checks)) if name is None else name
     if name not in checks:
         raise InputError(unknown(f"{kind} check", name, checks), "check")
     return name, checks[name]

@@ -1,0 +1,41 @@
+"""A structure as tables, so that a checker sees what was read from its spreadsheets."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from trussrel.structures.model import Structure
+from trussrel.study.display import Table, number_text
+
+_MOST_ROWS = 1200
+
+
+def _table(title: str, columns: list[str], rows: list[list[str]]) -> Table:
+    title += f", the first {_MOST_ROWS:,} of {len(rows):,}" * (len(rows) > _MOST_ROWS)
+    return Table(title, columns, rows[:_MOST_ROWS], "l" * len(columns))
+
+
+def _property(key: str, value: Any) -> str:
+    if key == "hinges":
+        return ", ".join(end for end, is_released in zip(("start", "end"), value, strict=True) if is_released)
+    return "; ".join(dict.fromkeys(map(str, value))) if key == "Mp" else str(value)
+
+
+def listing(model: Structure) -> Iterator[Table]:
+    axes = [direction for direction in model.directions if direction != "rz"]
+    rows = [
+        [name, *(number_text(x, 8) for x in point), ", ".join(model.supports.get(name, ()))]
+        for name, point in model.nodes.items()
+    ]
+    yield _table("Nodes", ["Node", *axes, "Held"], rows)
+    keys = [key for key in model.property_names if any(key in m.properties for m in model.members.values())]
+    rows = [
+        [name, m.start, m.end, *(_property(key, m.properties[key]) if key in m.properties else "" for key in keys)]
+        for name, m in model.members.items()
+    ]
+    yield _table("Members", ["Member", "Start", "End", *keys], rows)
+    rows = [
+        [f"node {load.node}" if load.member is None else f"member {load.member}, per length"]
+        + [str(load.components.get(direction, "")) for direction in model.directions]
+        for load in model.loads
+    ]
+    yield _table("Loads", ["On", *model.directions], rows)
