@@ -1,6 +1,7 @@
 """The command: its results, its exit statuses, and what it says of bad input."""
 
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -136,3 +137,9 @@ def test_ctrl_c_leaves_cleanly(problems, tmp_path):
 def test_what_is_seldom_meant_draws_a_warning(command, edited, name, old, new, says):
     done = command("run", edited(name, old, new))
     assert done.status == 0 and says in done.err
+
+
+def test_a_small_problem_does_not_wait_for_compilation(problems, tmp_path):
+    line = [sys.executable, "-m", "trussrel", "run", problems / "portal_3.toml"]
+    done = subprocess.run(line, capture_output=True, text=True, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)})
+    assert "System index" in done.stdout and not done.stderr and not list(tmp_path.rglob("*.nbc"))

@@ -55,13 +55,15 @@ class BatchSolver:
     `gauge` weighs the degrees of freedom into the displacement of interest. `compiled` forces or forbids machine code.
     """
 
+    _effort = 0  # of all solvers in this process, so that a long study of a small model comes to compile too
+
     def __init__(self, nominal: Case, gauge: Array | None = None, compiled: bool | None = None) -> None:
         self.nominal, self.skeleton, self.compiled = nominal, nominal.skeleton, compiled
         self.gauge = np.zeros(self.skeleton.held.size) if gauge is None else gauge
         self._model = data.build_model(nominal)
         self._idle: list[data.Work] = []
         self._lock = threading.Lock()
-        self._effort = self._fallbacks = 0
+        self._fallbacks = 0
         self.uses_program = False  # whether collapse is left to the linear program
         self.is_large = self.skeleton.redundancy > data.LARGE
 
@@ -92,7 +94,7 @@ class BatchSolver:
         samples, gauge = np.require(samples, float, ["C", "W"]), self.gauge[self.skeleton.free]
         limits = np.zeros((0, 2)) if limits is None else np.require(limits, float, ["C", "W"])
         forces = len(self.skeleton.carried)
-        self._effort += len(samples) * forces * (5 if len(limits) else 1)
+        BatchSolver._effort += len(samples) * forces * (5 if len(limits) else 1)
         compiled = self.compiled
         if compiled is None:
             compiled = forces > _SMALL or self._effort > _COMPILING or (self._effort > _LOADING and is_cached())

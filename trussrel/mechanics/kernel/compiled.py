@@ -45,10 +45,11 @@ def compiled_kernel(*arguments: Any) -> Callable[..., None]:
     return kernel
 
 
-@cache
 def is_cached() -> bool:
-    """Whether machine code from an earlier run is on disk."""
+    """Whether machine code is at hand, or on disk from an earlier run."""
     kernel = _dispatcher()
+    if kernel.signatures:
+        return True
     folder = kernel.stats.cache_path
     return folder is not None and any(Path(folder).glob(f"*{kernel.__qualname__}*.nbc"))
 
