@@ -223,3 +223,15 @@ def test_rounded_coordinates_do_not_break_the_fast_path(problems):
 def test_holonomic_analysis_refuses_a_collapsed_structure():
     with pytest.raises(tr.AnalysisError, match="collapses"):
         tr.holonomic(three_bar(1000), 7)
+
+
+@given(structures, st.floats(0.3, 1.2))
+def test_machine_code_and_python_round_alike(structure, fraction):
+    assembly = Assembly(structure)
+    case, gauge = assembly.nominal, assembly.gauge(list(structure.nodes)[-1], "x")
+    sample = case.scaled(fraction * solve_limit(case)[0]).values[None]
+    results = [
+        (solver.displacements(sample)[0], solver.factors(sample, np.array([[-0.1, 0.1]]))[0])
+        for solver in (BatchSolver(case, gauge, compiled) for compiled in (True, False))
+    ]
+    assert results[0] == results[1]

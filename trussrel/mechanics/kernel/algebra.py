@@ -5,8 +5,17 @@ from typing import Any
 
 
 def dot(first: Any, second: Any, count: int) -> float:
-    total = 0.0
-    for i in range(count):
+    """Four sums side by side, which a processor works on at once."""
+    a = b = c = d = 0.0
+    for block in range(count >> 2):
+        i = 4 * block
+        a += first[i] * second[i]
+        b += first[i + 1] * second[i + 1]
+        c += first[i + 2] * second[i + 2]
+        d += first[i + 3] * second[i + 3]
+    total, done = (a + c) + (b + d), count & ~3
+    first, second = first[done:], second[done:]
+    for i in range(count & 3):
         total += first[i] * second[i]
     return total
 

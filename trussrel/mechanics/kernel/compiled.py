@@ -14,9 +14,9 @@ from trussrel.mechanics import case, planes
 from trussrel.mechanics.kernel import active_set, algebra, data, driver, elastic, yielding
 
 _MODULES = (algebra, elastic, yielding, active_set, driver)
-# Sums may be reordered, so that they vectorise; infinities and NaN keep their meaning. Nothing is allocated.
+# No fast math: the machine code must round exactly as Python does, or a tie in a symmetric structure could fall
+# either way, and with it the answer to a seed. Nothing is allocated.
 _OPTIONS: dict[str, Any] = {
-    "fastmath": {"reassoc", "contract"},
     "error_model": "numpy",
     "_nrt": False,
     "no_cfunc_wrapper": True,
