@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -92,44 +93,47 @@ def state_of(name):
     return tr.load(CASES[name][0]).checks[0].prepare({})[0]
 
 
+def in_turns(*functions):
+    """The median seconds of each, and its last result. They take turns, so that a busy spell slows them alike."""
+    rounds = [[timed(function, 1) for function in functions] for _ in range(7)]
+    return [(float(np.median([seconds for seconds, _ in own])), own[-1][1]) for own in zip(*rounds, strict=True)]
+
+
+def on_one_core(function):
+    os.environ["NUMBA_NUM_THREADS"] = "1"
+    try:
+        return function()
+    finally:
+        del os.environ["NUMBA_NUM_THREADS"]
+
+
 def analysis():
-    """One elastic-plastic analysis, on the same samples around the design point."""
+    """One analysis, on the same samples around the design point: a displacement, or the frame's limit load."""
     import peers
 
-    head("Model", "Peer", "trussrel", "Ratio", "On one core", "Largest difference")
-    for name, count in (("tower_12_sway", 500), ("tower_60_sway", 100)):
+    head("Model", "Peer", "trussrel", "Ratio", "On one core", "Largest difference", "Verdicts that differ")
+    for name, count in (("tower_12_sway", 2000), ("tower_60_sway", 300), ("frame_5x10", 500)):
         (state := state_of(name)).search(Run())
-        u = min(state.modes, key=lambda mode: mode.beta).point + np.random.default_rng(0).standard_normal(
-            (count, state.space.size)
-        )
-        samples, peer = (
-            state.assembly.sample(state.terms(u))[0],
-            peers.opensees_truss(state.assembly.skeleton, state.gauge),
-        )
-        theirs, wanted = timed(lambda peer=peer, samples=samples: np.array([peer(values) for values in samples]))
-        ours, found = timed(lambda state=state, samples=samples: state.solver.displacements(samples), 9)
-        os.environ["NUMBA_NUM_THREADS"] = "1"
-        single = timed(lambda state=state, samples=samples: state.solver.displacements(samples), 9)[0]
-        del os.environ["NUMBA_NUM_THREADS"]
+        noise = np.random.default_rng(0).standard_normal((count, state.space.size))
+        samples = state.assembly.sample(state.terms(min(state.modes, key=lambda mode: mode.beta).point + noise))[0]
+        if state.gauge is None:
+            peer = peers.highs_frame(state.assembly.nominal)
+            solve = partial(state.solver.factors, samples, np.tile([-np.inf, np.inf], (count, 1)))
+        else:
+            peer = peers.opensees_truss(state.assembly.skeleton, state.gauge)
+            solve = partial(state.solver.displacements, samples)
+        by_peer = partial(np.apply_along_axis, peer, 1, samples)
+        (theirs, wanted), (ours, found), (single, _) = in_turns(by_peer, solve, partial(on_one_core, solve))
         both = np.isfinite(wanted) & np.isfinite(found)
-        gap = f"{np.abs(found[both] / wanted[both] - 1).max():.0e}"
-        gap += f"; {np.sum(np.isfinite(wanted) != np.isfinite(found))} of {count} differ on collapse"
         row(
             name,
             f"{1e3 * theirs / count:.2f} ms",
             f"{1e3 * ours / count:.3f} ms",
             f"{theirs / ours:.0f}x",
             f"{theirs / single:.0f}x",
-            gap,
+            f"{np.abs(found[both] / wanted[both] - 1).max():.0e}",
+            f"{np.sum(np.isfinite(wanted) != np.isfinite(found))} of {count}",
         )
-
-    state = state_of("frame_5x10")
-    samples = state.assembly.sample(state.terms(np.random.default_rng(0).standard_normal((500, state.space.size))))[0]
-    peer, unlimited = peers.highs_frame(state.assembly.nominal), np.tile([-np.inf, np.inf], (len(samples), 1))
-    theirs, wanted = timed(lambda: np.array([peer(values) for values in samples]))
-    ours, found = timed(lambda: state.solver.factors(samples, unlimited), 9)
-    times = f"{1e3 * theirs / len(samples):.2f} ms", f"{1e3 * ours / len(samples):.3f} ms", f"{theirs / ours:.0f}x"
-    row("frame_5x10's limit load, against HiGHS", *times, "", f"{np.abs(found / wanted - 1).max():.0e}")
 
 
 def system():

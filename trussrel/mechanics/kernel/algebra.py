@@ -54,12 +54,21 @@ def solve_skyline(values: Any, first: Any, pointers: Any, vector: Any) -> None:
     start = 0
     while start < len(first) and vector[start] == 0:
         start += 1
+    # Rows are short, so slicing would cost more than the sums. `max` shows the compiler that no index is negative.
     for i in range(start, len(first)):
-        known = dot(values[pointers[i] :], vector[first[i] :], i - first[i])
-        vector[i] = (vector[i] - known) * values[pointers[i + 1] - 1]
+        row, column, count = max(pointers[i], 0), max(first[i], 0), i - first[i]
+        even = odd = 0.0
+        for pair in range(count >> 1):
+            even += values[row + 2 * pair] * vector[column + 2 * pair]
+            odd += values[row + 2 * pair + 1] * vector[column + 2 * pair + 1]
+        if count & 1:
+            even += values[row + count - 1] * vector[i - 1]
+        vector[i] = (vector[i] - (even + odd)) * values[row + count]
     for i in range(len(first) - 1, -1, -1):
-        vector[i] *= values[pointers[i + 1] - 1]
-        add_multiple(vector[first[i] :], -vector[i], values[pointers[i] :], i - first[i])
+        row, column, count = max(pointers[i], 0), max(first[i], 0), i - first[i]
+        vector[i] = solved = vector[i] * values[row + count]
+        for j in range(count):
+            vector[column + j] -= solved * values[row + j]
 
 
 def solve_forward(upper: Any, vector: Any, count: int) -> None:
