@@ -26,7 +26,7 @@ from trussrel.vibration import passage, peaks
 from trussrel.vibration.records import Records
 
 PROBLEMS = Path(__file__).parent.parent / "problems"
-# The file; a reference from long importance sampling with another solver, and its c.o.v.; the peer's samples a level.
+# The file; a reference from long, independent importance sampling, and its c.o.v.; the peer's samples a level.
 CASES = {
     "tower_12_sway": (PROBLEMS / "tower_12_sway.toml", 1.990e-5, 0.004, 2000),
     "tower_60_sway": (Path(__file__).with_name("tower_60_sway.toml"), 1.721e-5, 0.01, 500),

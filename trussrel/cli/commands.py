@@ -47,7 +47,7 @@ def run(
     scheduler: options.Scheduler = None,
 ) -> None:
     """Find the failure modes and the system safety index."""
-    from trussrel.cli import cluster, session
+    from trussrel.cli import cluster, common
 
     if report is not None and report.suffix.lower() in (
         ".pdf",
@@ -60,12 +60,12 @@ def run(
         ".md",
     ):
         raise InputError("is HTML; name it .html, and print that from a browser for a PDF", "--report")
-    problem = session.open_file(file, set_, json, report)()
+    problem = common.open_file(file, set_, json, report)()
     if target_beta is not None:
         finite(target_beta, "--target-beta")
         if not problem.checks:
             raise InputError("there is no check, so no index can meet --target-beta; add one", "checks", str(file))
-    with cluster.workers(jobs, scheduler) as executor, session.progress_bar() as progress:
+    with cluster.workers(jobs, scheduler) as executor, common.progress_bar() as progress:
         result = problem.analyze(
             cov=cov, seed=seed, modes=modes, max_evaluations=max_evaluations, executor=executor, progress=progress
         )
@@ -74,7 +74,7 @@ def run(
 
             progress("drawing the report", None)
             write_report(result, report, target_beta)
-    session.deliver(result, json, [] if target_beta is None else [result.verdict(target_beta)])
+    common.deliver(result, json, [] if target_beta is None else [result.verdict(target_beta)])
     if target_beta is not None and not result.meets(target_beta):
         raise typer.Exit(TARGET_MISSED)
 
@@ -82,21 +82,21 @@ def run(
 @app.command()
 def check(file: options.File, set_: options.Set = None, json: options.Json = None) -> None:
     """Validate a problem file and summarise it, without analysing it."""
-    from trussrel.cli import session
+    from trussrel.cli import common
 
-    session.deliver(session.open_file(file, set_, json)().check(), json)
+    common.deliver(common.open_file(file, set_, json)().check(), json)
 
 
 @app.command()
 def push(file: options.File, set_: options.Set = None, json: options.Json = None) -> None:
     """Scale the mean loads from zero to collapse."""
-    from trussrel.cli import session
+    from trussrel.cli import common
 
-    problem = session.open_file(file, set_, json)()
-    with session.progress_bar() as progress:
+    problem = common.open_file(file, set_, json)()
+    with common.progress_bar() as progress:
         progress("following the load path", None)
         path = problem.push()
-    session.deliver(path, json)
+    common.deliver(path, json)
 
 
 @app.command()
@@ -116,17 +116,17 @@ def sweep(
     scheduler: options.Scheduler = None,
 ) -> None:
     """Run a grid of parameter values. Repeated after an interruption, it goes on where it stopped."""
-    from trussrel.cli import cluster, session, studies
+    from trussrel.cli import cluster, common, studies
     from trussrel.study.sweep import sweep
 
     studies.require_picture(plot)
     studies.require_no_table(csv)
-    model, grid = session.open_file(file, set_, json, csv, plot), studies.grid(vary, set_)
+    model, grid = common.open_file(file, set_, json, csv, plot), studies.grid(vary, set_)
     model.checked(dict.fromkeys(grid, 0.0))
     saved = studies.open_journal(model, (cov, seed, max_evaluations), csv, json, plot)
     if saved:
         print(f"resuming with {len(saved)} finished rows from {saved.path}", file=sys.stderr)
-    with cluster.workers(jobs, scheduler) as executor, session.progress_bar() as progress:
+    with cluster.workers(jobs, scheduler) as executor, common.progress_bar() as progress:
         study = sweep(
             model,
             grid,
@@ -140,7 +140,7 @@ def sweep(
     if all(row["error"] for row in study.rows):
         saved.remove()
     studies.write_files(study, csv, plot)
-    session.deliver(study, json)
+    common.deliver(study, json)
     saved.remove()
 
 
@@ -163,13 +163,13 @@ def calibrate(
     scheduler: options.Scheduler = None,
 ) -> None:
     """Find the parameter value that meets a target."""
-    from trussrel.cli import cluster, session
+    from trussrel.cli import cluster, common
     from trussrel.study.calibration import calibrate
 
-    model = session.open_file(file, set_, json)
-    if parameter in session.assignments(set_, "--set"):
+    model = common.open_file(file, set_, json)
+    if parameter in common.assignments(set_, "--set"):
         raise InputError(f'"{parameter}" is given to --set too; keep one', "--for")
-    with cluster.workers(jobs, scheduler) as executor, session.progress_bar() as progress:
+    with cluster.workers(jobs, scheduler) as executor, common.progress_bar() as progress:
         found = calibrate(
             model,
             parameter,
@@ -183,7 +183,7 @@ def calibrate(
             executor=executor,
             progress=progress,
         )
-    session.deliver(found, json)
+    common.deliver(found, json)
 
 
 @app.command()

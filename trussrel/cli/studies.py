@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from trussrel.cli.session import STANDARD_OUTPUT, assignments, typed_number
+from trussrel.cli.common import STANDARD_OUTPUT, assignments, typed_number
 from trussrel.errors import AnalysisError, InputError, located, shorten
 from trussrel.files.journal import Journal
 from trussrel.files.output import write_whole
