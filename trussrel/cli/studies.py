@@ -58,11 +58,7 @@ def open_journal(model: ProblemFile, options: object, *outputs: Path | None) -> 
     """It lies beside the first output, or else in the user's cache."""
     fingerprint = hashlib.sha256(repr((__version__, model.digests, model.parameters, options)).encode()).hexdigest()
     cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "trussrel", fingerprint[:24])
-    files = (
-        path
-        for path in outputs
-        if path not in (None, STANDARD_OUTPUT) and path and (path.is_file() or not path.exists())
-    )
+    files = (path for path in outputs if path and path != STANDARD_OUTPUT and (path.is_file() or not path.exists()))
     beside = next(files, cache)
     return Journal(beside.with_name(beside.name + ".partial"), fingerprint)
 

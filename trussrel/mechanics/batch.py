@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import threading
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
@@ -107,7 +108,6 @@ class BatchSolver:
                 work = self._idle.pop() if self._idle else data.allocate_work(self._model)
             work.counts[data.MOST_EFFORT] = self._most_effort
             arguments = (self._model, work, samples, gauge, limits, results)
-            kernel = compiled_kernel(*arguments, 0, 0) if compiled else driver.solve_samples
             try:
                 while True:
                     with self._lock:
@@ -121,10 +121,11 @@ class BatchSolver:
                     starts.clear()
             self._idle.append(work)
 
+        kernel: Callable[..., None] = driver.solve_samples
         if compiled:  # here, where Ctrl-C reaches it
             with self._lock:
                 self._idle = self._idle or [data.allocate_work(self._model)]
-                compiled_kernel(self._model, self._idle[0], samples, gauge, limits, results, 0, 0)
+                kernel = compiled_kernel(self._model, self._idle[0], samples, gauge, limits, results, 0, 0)
         if threads <= 1:
             work_through()
             return results

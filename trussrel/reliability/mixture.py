@@ -114,17 +114,17 @@ def fitted(prior: Mixture, failures: Array, weights: Array) -> Mixture:
         chosen = np.union1d(picks, stray)
         centres, spreads = [*centres, *leading[chosen]], spreads + [1.0] * len(chosen)
     added = Mixture(space, space.from_leading(np.array(centres)), np.array(spreads), np.ones(len(spreads)))
-    return reweighted(blend([(0.9, prior), (0.1, added)]), failures, weights, 0.7)
+    return reweighted(blend([(0.9, prior), (0.1, added)]), failures, weights)
 
 
-def reweighted(start: Mixture, failures: Array, weights: Array, most_trust: float) -> Mixture:
+def reweighted(start: Mixture, failures: Array, weights: Array) -> Mixture:
     """Move shares towards the components that account for the failures, the further the more failures there are."""
     ratios, weights = start.log_ratios(failures), weights / weights.sum()
     ratios = np.exp(ratios - ratios.max(axis=1, keepdims=True))
     shares = start.shares
     for _ in range(8):  # expectation-maximisation, stopped early so as not to chase single samples
         shares = shares * ((weights / (ratios @ shares + 1e-300)) @ ratios)
-    trust = min(most_trust, 1 / (weights @ weights) / 200)
+    trust = min(0.7, 1 / (weights @ weights) / 200)
     return Mixture(
         start.space, start.centres, start.spreads, trust * shares / shares.sum() + (1 - trust) * start.shares
     )

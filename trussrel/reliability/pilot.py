@@ -73,7 +73,7 @@ def _tuned(state: LimitState, plan: Plan, run: Run) -> Plan:
     failures = u[screened[0]]
     logs = plan.mixture.log_weights(failures)
     weights, log_pf = np.exp(logs - logs.max()), float(np.logaddexp.reduce(logs)) - math.log(len(u))
-    mixture = reweighted(plan.mixture, failures, weights, 0.7)
+    mixture = reweighted(plan.mixture, failures, weights)
     variance = weights @ np.exp(np.minimum(mixture.log_weights(failures) - log_pf, 100)) / weights.sum() - 1
     return Plan(mixture, log_pf, max(float(variance), 0.5), True)
 

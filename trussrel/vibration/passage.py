@@ -37,7 +37,7 @@ def _ratios(
     picks = np.minimum(np.searchsorted(ladder, marks), len(ladder) - 1)
     levels, guessed = strengths[picks], logs[picks]
     is_rare = guessed < _COMMON
-    found, peaks = records.passages(chances, np.where(is_rare, levels, levels[is_rare].max(initial=levels.max())), rng)
+    found, peaks = records.passages(chances, np.where(is_rare, levels, levels.max()), rng)
     plain = np.where(peaks[:, None] >= levels, 0.0, -np.inf)
     return np.exp(np.where(is_rare, found, plain) - guessed).mean(axis=1)
 
