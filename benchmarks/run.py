@@ -104,11 +104,11 @@ def in_turns(*functions):
 
 
 def on_one_core(function):
-    os.environ["NUMBA_NUM_THREADS"] = "1"
+    os.environ["TRUSSREL_THREADS"] = "1"
     try:
         return function()
     finally:
-        del os.environ["NUMBA_NUM_THREADS"]
+        del os.environ["TRUSSREL_THREADS"]
 
 
 def analysis():
@@ -365,10 +365,10 @@ def startup():
         f"{command('run', PROBLEMS / 'portal_3.toml', '--set', 'wrong=1', repeats=5, status=2).seconds:.2f} s",
     )
     row("run portal_3", f"{command('run', PROBLEMS / 'portal_3.toml', repeats=3).seconds:.1f} s")
-    with tempfile.TemporaryDirectory() as os.environ["NUMBA_CACHE_DIR"]:
+    with tempfile.TemporaryDirectory() as os.environ["TRUSSREL_CACHE_DIR"]:
         for name in ("portal_3", "tower_12_sway"):
             row(f"run {name}, first time", f"{command('run', PROBLEMS / f'{name}.toml').seconds:.1f} s")
-    del os.environ["NUMBA_CACHE_DIR"]
+    del os.environ["TRUSSREL_CACHE_DIR"]
 
 
 def honesty():

@@ -10,11 +10,7 @@ os.environ["MPLBACKEND"] = "Agg"
 import pytest
 from hypothesis import HealthCheck, settings
 
-import trussrel as tr
 from trussrel import cli
-from trussrel.mechanics.following.follower import NO_LIMITS, Follower
-from trussrel.mechanics.kernel.batch import BatchSolver
-from trussrel.structures.assembly import Assembly
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=15, suppress_health_check=list(HealthCheck)
@@ -67,12 +63,3 @@ def edited(tmp_path):
         return path
 
     return edit
-
-
-@pytest.fixture(scope="session", autouse=True)
-def solvers(request):
-    """Two workers compile one solver each, and then find the other's on disk."""
-    if hasattr(request.config, "workerinput") and len(request.session.items) > 500:
-        nominal = Assembly(tr.load(ROOT / "problems" / "portal_3.toml").structure, elastic=False).nominal
-        solver = Follower if request.config.workerinput["workerid"] == "gw1" else BatchSolver
-        solver(nominal, compiled=True).factors(nominal.values[None], NO_LIMITS[None])

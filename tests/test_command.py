@@ -90,7 +90,7 @@ def imported_by(*arguments):
 
 
 def test_help_and_refusals_import_nothing_heavy(edited):
-    heavy = {"cvxpy", "numba", "matplotlib", "networkx", "scipy.special", "scipy.sparse"}
+    heavy = {"cvxpy", "llvmlite", "matplotlib", "networkx", "scipy.special", "scipy.sparse"}
     helped, refused = imported_by("--help"), imported_by("run", edited("three_bar", "limit =", "limt ="))
     assert "typer" in helped and not (heavy | {"numpy"}) & set(helped)
     assert "typer" in refused and not heavy & set(refused)
@@ -142,5 +142,5 @@ def test_what_is_seldom_meant_draws_a_warning(command, edited, name, old, new, s
 @pytest.mark.long
 def test_a_small_problem_does_not_wait_for_compilation(problems, tmp_path):
     line = [sys.executable, "-m", "trussrel", "run", problems / "portal_3.toml"]
-    done = subprocess.run(line, capture_output=True, text=True, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)})
-    assert "System index" in done.stdout and not done.stderr and not list(tmp_path.rglob("*.nbc"))
+    done = subprocess.run(line, capture_output=True, text=True, env=os.environ | {"TRUSSREL_CACHE_DIR": str(tmp_path)})
+    assert "System index" in done.stdout and not done.stderr and not list(tmp_path.rglob("*.code"))

@@ -23,7 +23,7 @@ _SECONDS_TO_CONNECT, _SECONDS_TO_CLOSE = 4, 2
 
 def _start_worker(threads: int) -> None:
     serve_parent()
-    os.environ["NUMBA_NUM_THREADS"] = str(threads)
+    os.environ["TRUSSREL_THREADS"] = str(threads)
 
 
 @contextmanager

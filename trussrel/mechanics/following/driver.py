@@ -38,7 +38,6 @@ from trussrel.mechanics.kernel.data import (
     Bow,
     Model,
     Work,
-    by_reference,
 )
 from trussrel.mechanics.kernel.elastic import respond_to_loads, set_stiffness
 from trussrel.mechanics.model.planes import FACE_SLOTS, LAST, STATIONS
@@ -48,22 +47,6 @@ def follow_samples(
     model: Model, work: Work, bow: Bow, course: Course, samples: Any, limits: Any, ends: Ends, start: int, stop: int
 ) -> None:
     """Solve some rows of `samples`. A row of `limits` has the first four of the course's numbers."""
-    _follow_rows(
-        by_reference(model),
-        by_reference(work),
-        by_reference(bow),
-        by_reference(course),
-        samples,
-        limits,
-        by_reference(ends),
-        start,
-        stop,
-    )
-
-
-def _follow_rows(
-    model: Model, work: Work, bow: Bow, course: Course, samples: Any, limits: Any, ends: Ends, start: int, stop: int
-) -> None:
     for row in range(start, stop):
         values, status, factor = samples[row], FAILED, math.nan
         copy(course.numbers, limits[row], CEILING + 1)

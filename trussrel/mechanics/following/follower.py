@@ -13,17 +13,16 @@ from trussrel.errors import AnalysisError
 from trussrel.mechanics.following import data, driver, frozen, meters, second_order, stops
 from trussrel.mechanics.kernel import compiled as kernel_code
 from trussrel.mechanics.kernel.data import AT_LIMIT, COLLAPSES, FAILED, STANDS, UNBOUNDED
-from trussrel.mechanics.kernel.machine_code import EntryPoint
 from trussrel.mechanics.kernel.runner import Runner
 from trussrel.mechanics.model import geometric
 from trussrel.mechanics.model.case import Case, Solution
 from trussrel.mechanics.model.planes import STATIONS
+from trussrel.native.entry import EntryPoint
 
 FOLLOWER = EntryPoint(
     driver.follow_samples,
     "the solver for second order and loss of strength",
-    calls=(*kernel_code.CALLED, frozen, meters, stops, second_order, driver),
-    reads=(*kernel_code.READ, data),
+    (*kernel_code.SOURCES, frozen, meters, stops, second_order, data),
 )
 NO_LIMITS = np.array([-np.inf, np.inf])
 # Of the axial forces: for a verdict or a margin, for a tangent, and for a state. The factor's error is alike.

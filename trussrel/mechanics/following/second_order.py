@@ -231,10 +231,10 @@ def _find_buckled_shape(model: Model, work: Work, course: Course) -> None:
     """Inverse iteration, with a stiffness that is all but singular."""
     motion = course.motion
     for i in range(len(motion)):
-        motion[i] = math.sin(1.0 + i * i)
+        motion[i] = (1 + 7919 * i * i) % 1009 / 1009 - 0.5
     for _ in range(3):
         for i in range(len(motion)):
-            motion[i] *= model.reaches[i] ** -2 if model.reaches[i] else 0.0
+            motion[i] *= 1 / (model.reaches[i] * model.reaches[i]) if model.reaches[i] else 0.0
         fill(work.forces, 0.0)
         respond(model, work, motion, work.forces)
         size = math.sqrt(dot(motion, motion, len(motion)))

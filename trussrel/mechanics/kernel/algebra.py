@@ -64,9 +64,8 @@ def reduce_skyline(values: Any, first: Any, pointers: Any, vector: Any) -> int:
     start = 0
     while start < len(first) and vector[start] == 0:
         start += 1
-    # Rows are short, so slicing would cost more than the sums. `max` shows the compiler that no index is negative.
     for i in range(start, len(first)):
-        row, column, count = max(pointers[i], 0), max(first[i], 0), i - first[i]
+        row, column, count = pointers[i], first[i], i - first[i]
         even = odd = 0.0
         for pair in range(count >> 1):
             even += values[row + 2 * pair] * vector[column + 2 * pair]
@@ -79,9 +78,9 @@ def reduce_skyline(values: Any, first: Any, pointers: Any, vector: Any) -> int:
 
 def solve_skyline(values: Any, first: Any, pointers: Any, vector: Any) -> None:
     for i in range(reduce_skyline(values, first, pointers, vector), len(first)):
-        vector[i] *= values[max(pointers[i + 1] - 1, 0)]
+        vector[i] *= values[pointers[i + 1] - 1]
     for i in range(len(first) - 1, -1, -1):
-        row, column, count = max(pointers[i], 0), max(first[i], 0), i - first[i]
+        row, column, count = pointers[i], first[i], i - first[i]
         solved = vector[i]
         for j in range(count):
             vector[column + j] -= solved * values[row + j]

@@ -1,5 +1,6 @@
 """The kernel's entry point. It is compiled at its first use, and once per installation."""
 
+from trussrel.mechanics.elements import base
 from trussrel.mechanics.kernel import (
     active_set,
     algebra,
@@ -11,9 +12,8 @@ from trussrel.mechanics.kernel import (
     sections,
     yielding,
 )
-from trussrel.mechanics.kernel.machine_code import EntryPoint
 from trussrel.mechanics.model import case, planes
+from trussrel.native.entry import EntryPoint
 
-CALLED = (algebra, elastic, sections, bowing, yielding, active_set, first_yield)
-READ = (data, case, planes)
-SOLVER = EntryPoint(driver.solve_samples, "the structural solver", calls=(*CALLED, driver), reads=READ)
+SOURCES = (algebra, elastic, sections, bowing, yielding, active_set, first_yield, data, case, planes, base)
+SOLVER = EntryPoint(driver.solve_samples, "the structural solver", SOURCES)

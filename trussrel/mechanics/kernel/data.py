@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
@@ -17,8 +17,6 @@ STANDS, COLLAPSES, AT_LIMIT, JUMPS, UNBOUNDED, FAILED = range(6)
 ACTIVE, CACHED, HOLDS_NOMINAL, EFFORT, MOST_EFFORT, TASK = range(6)  # effort is in multiplications, for this sample
 # What is wanted of each sample: its state, where the ray of its loads fails, or where it first yields.
 STATE, RAY, FIRST_YIELD = range(3)
-
-T = TypeVar("T")
 
 LARGE = 1000  # redundant forces
 _CACHE_BYTES = 200_000_000
@@ -150,13 +148,8 @@ class Results(NamedTuple):
     virtual_multipliers: Any
 
 
-def by_reference(fields: T) -> T:
-    """The same tuple. In machine code it is a pointer to it, valid until the caller returns."""
-    return fields
-
-
 def _places(values: Any) -> Any:
-    """Unsigned, which spares the machine code a test for negative indices."""
+    """Half as long as the other integers, which saves room in the processor's cache."""
     return np.array(values, np.uint32, order="C")
 
 

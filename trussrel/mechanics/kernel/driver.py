@@ -22,7 +22,6 @@ from trussrel.mechanics.kernel.data import (
     Model,
     Results,
     Work,
-    by_reference,
 )
 from trussrel.mechanics.kernel.elastic import is_in_equilibrium, respond_to_flow, respond_to_loads, set_stiffness
 from trussrel.mechanics.kernel.first_yield import first_yield
@@ -39,12 +38,6 @@ def solve_samples(
 
     For a ray, a row of `limits` has the gauge's lower and upper limit, and what moving supports add to it.
     """
-    _solve_rows(by_reference(model), by_reference(work), samples, gauge, limits, by_reference(results), start, stop)
-
-
-def _solve_rows(
-    model: Model, work: Work, samples: Any, gauge: Any, limits: Any, results: Results, start: int, stop: int
-) -> None:
     for row in range(start, stop):
         values, status = samples[row], FAILED
         work.counts[EFFORT] = 0

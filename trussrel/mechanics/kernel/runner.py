@@ -10,12 +10,13 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from trussrel.machine import cores
-from trussrel.mechanics.kernel.machine_code import EntryPoint
+from trussrel.machine import cores, is_on
+from trussrel.native.arguments import pack
+from trussrel.native.entry import EntryPoint
 
 _SMALL = 30  # generalised forces; up to here an entry point starts out uncompiled
 # Samples times forces that it solves so: about what loading its machine code would cost, and what compiling it would.
-_LOADING, _COMPILING = 8_000, 300_000
+_LOADING, _COMPILING = 1_000, 40_000
 
 Memory = tuple[Any, ...]  # one thread's first arguments
 
@@ -28,15 +29,21 @@ class Runner:
 
     def __init__(self, entry: EntryPoint, allocate: Callable[[], Memory], forces: int, compiled: bool | None) -> None:
         self.entry, self.allocate, self.forces, self.compiled = entry, allocate, forces, compiled
-        self._idle: list[Memory] = []
+        self._idle: list[tuple[Memory, Memory]] = []  # each as it is, and packed for machine code
         self._lock = threading.Lock()
 
     def _should_compile(self, more: int) -> bool:
         self._efforts[self.entry] += more
+        if is_on("UNCOMPILED"):
+            return False
         if self.compiled is not None:
             return self.compiled
         effort = self._efforts[self.entry]
         return self.forces > _SMALL or effort > _COMPILING or (effort > _LOADING and self.entry.is_cached())
+
+    def _new_memory(self) -> tuple[Memory, Memory]:
+        memory = self.allocate()
+        return memory, tuple(map(pack, memory))
 
     def run(self, arguments: tuple[Any, ...], samples: int, weight: int, prepare: Callable[..., None]) -> None:
         """Call `function(*memory, *arguments, start, stop)` for all samples, each thread after `prepare(*memory)`.
@@ -48,11 +55,12 @@ class Runner:
         step = max(1, min(samples // (4 * threads), 2_000_000_000 // self.forces**2))  # short enough for Ctrl-C
         starts = list(range(0, samples, step))
 
-        function: Callable[..., None] = self.entry.function
+        function = self.entry if compiled else self.entry.function
+        arguments = tuple(map(pack, arguments)) if compiled else arguments
 
         def work_through() -> None:
             with self._lock:
-                memory = self._idle.pop() if self._idle else self.allocate()
+                memory, packed = self._idle.pop() if self._idle else self._new_memory()
             prepare(*memory)
             try:
                 while True:
@@ -61,16 +69,12 @@ class Runner:
                             break
                         start = starts.pop()
                     with np.errstate(all="ignore"):
-                        function(*memory, *arguments, start, min(start + step, samples))
+                        function(*(packed if compiled else memory), *arguments, start, min(start + step, samples))
             finally:
                 with self._lock:
                     starts.clear()
-            self._idle.append(memory)
+            self._idle.append((memory, packed))
 
-        if compiled:  # here, where Ctrl-C reaches it
-            with self._lock:
-                self._idle = self._idle or [self.allocate()]
-                function = self.entry.compiled(*self._idle[0], *arguments, 0, 0)
         if threads <= 1:
             work_through()
             return

@@ -49,7 +49,7 @@ def limit_of(model: Model, plane: int) -> float:
 def find_exceeded(model: Model, work: Work, bow: Bow | None, values: Any, factor: float) -> int:
     """List the worst plane of every section that the work's forces exceed, with the excess. Returns their count."""
     tension, compression = values[model.capacities[0, 0, 0] :], values[model.capacities[0, 1, 0] :]
-    forces, width, limits, count = work.forces, max(model.width, 0), model.limits, 0
+    forces, width, limits, count = work.forces, model.width, model.limits, 0
     for piece in model.bars:
         member = model.members[piece]
         force = forces[member * width]

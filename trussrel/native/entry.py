@@ -1,0 +1,67 @@
+"""A plain function that can be had as machine code, which is compiled once and then kept on disk."""
+
+from __future__ import annotations
+
+import hashlib
+import inspect
+import logging
+import threading
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from pathlib import Path
+from types import FunctionType, ModuleType
+from typing import Any
+
+from trussrel.machine import is_on
+from trussrel.native import store
+from trussrel.native.arguments import pack
+from trussrel.native.kinds import Group, Kind
+
+_lock = threading.Lock()  # LLVM's context is not for two threads at once
+
+
+def _digest(content: object) -> str:
+    return hashlib.sha256(repr(content).encode()).hexdigest()[:16]
+
+
+class EntryPoint:
+    """Making one costs nothing. `title` is what the user is told it is.
+
+    `sources` are the other modules whose functions, constants or types it uses. A change in any leads to new code.
+    """
+
+    def __init__(self, function: Callable[..., None], title: str, sources: Sequence[ModuleType] = ()) -> None:
+        assert isinstance(function, FunctionType)
+        self.function, self.title, self.sources = function, title, sources
+        self._loaded: dict[Kind, Callable[[bytes], None]] = {}
+
+    def __call__(self, *arguments: Any) -> None:
+        """Run the machine code for arguments of these kinds. Any of them may have been packed ahead."""
+        packed = pack(arguments)
+        assert isinstance(packed.kind, Group)
+        (self._loaded.get(packed.kind) or self._load(packed.kind))(packed.words)
+
+    def is_cached(self) -> bool:
+        """Whether machine code is at hand, or whole on disk from an earlier run."""
+        return bool(self._loaded) or store.read(f"{self._name}-*") is not None
+
+    @cached_property
+    def _name(self) -> str:
+        files = [inspect.getfile(source) for source in (self.function, *self.sources)]
+        texts = [Path(file).read_bytes() for file in (*files, *sorted(Path(__file__).parent.glob("*.py")))]
+        return f"{self.function.__name__}-{_digest(texts)}"
+
+    def _load(self, kinds: Group) -> Callable[[bytes], None]:
+        from trussrel.native import llvm
+
+        with _lock:
+            if kinds not in self._loaded:
+                is_checked = is_on("CHECK_BOUNDS")
+                name = f"{self._name}-{_digest((kinds, is_checked, llvm.processor()))}"
+                if (code := store.read(name)) is None:
+                    from trussrel.native.program import translate
+
+                    logging.getLogger("trussrel").warning(f"Compiling {self.title}. This happens once.")
+                    store.write(name, code := llvm.object_code(translate(self.function, kinds, is_checked)))
+                self._loaded[kinds] = llvm.loaded(code)
+            return self._loaded[kinds]
