@@ -78,9 +78,9 @@ def test_integers_divide_as_in_python(a, b):
 
 
 def _pair(x: float, things) -> tuple[float, int]:
-    if things is None:
-        return x, -1
-    return x * things.weight, things.count
+    if things is not None:
+        return x * things.weight, things.count
+    return x, -1
 
 
 def of_loops(things, values, out) -> None:

@@ -1,11 +1,11 @@
 """What every command does before and after its work."""
 
-import json
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from trussrel import aside
 from trussrel.errors import InputError, located, shorten
+from trussrel.files.as_json import as_json
 from trussrel.files.output import require_writable, write_whole
 from trussrel.files.problem import ProblemFile
 from trussrel.probability.parser import parse_number
@@ -110,7 +110,7 @@ def deliver(
     result: Output, json_path: Path | None, verdicts: Sequence[Paragraph] = (), remarks: Sequence[str] = ()
 ) -> None:
     """The file is written before anything is printed, since a pipe may close."""
-    text = "" if json_path is None else json.dumps(result.to_dict(), allow_nan=False, indent=1)
+    text = "" if json_path is None else as_json(result.to_dict())
     if json_path is not None and json_path != STANDARD_OUTPUT:
         write_whole(json_path, text + "\n")
     terminal.warn([*result.warnings, *remarks])

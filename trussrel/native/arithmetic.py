@@ -26,6 +26,7 @@ _OPERATORS: dict[type, tuple[str, str]] = {
     ast.BitAnd: ("and", ""),
     ast.RShift: ("ashr", ""),
 }
+_NARROWEST: dict[type, Number] = {ast.Div: FLOAT, ast.BitAnd: BOOL}
 _COMPARISONS: dict[type, tuple[str, str]] = {
     ast.Eq: ("icmp eq", "fcmp oeq"),
     ast.NotEq: ("icmp ne", "fcmp une"),
@@ -46,9 +47,8 @@ def _alike(code: Code, left: Value, right: Value, least: Number) -> tuple[Number
 def operate(code: Code, operator: type, left: Value, right: Value) -> Value:
     if operator in (ast.FloorDiv, ast.Mod):
         return _divided(code, code.converted(left, INT), code.converted(right, INT))[operator is ast.Mod]
-    kind, operands = _alike(
-        code, left, right, FLOAT if operator is ast.Div else BOOL if operator is ast.BitAnd else INT
-    )
+    narrowest = _NARROWEST.get(operator, INT)
+    kind, operands = _alike(code, left, right, narrowest)
     instruction = _OPERATORS.get(operator, ("", ""))[kind == FLOAT]
     if not instruction:
         raise Untranslatable(f"there is no {operator.__name__} for {kind}")

@@ -47,8 +47,9 @@ class EntryPoint:
 
     @cached_property
     def _name(self) -> str:
-        files = [inspect.getfile(source) for source in (self.function, *self.sources)]
-        texts = [Path(file).read_bytes() for file in (*files, *sorted(Path(__file__).parent.glob("*.py")))]
+        files = [inspect.getfile(self.function), *map(inspect.getfile, self.sources)]
+        translator = sorted(Path(__file__).parent.glob("*.py"))
+        texts = [file.read_bytes() for file in [*map(Path, files), *translator]]
         return f"{self.function.__name__}-{_digest(texts)}"
 
     def _load(self, kinds: Group) -> Callable[[bytes], None]:

@@ -75,23 +75,26 @@ class LoadPath(Output):
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON result. A very long path gives the displacements of the nodes that move most."""
-        events = [dict(vars(event)) for event in self.events]
+        names = None
         if self.is_abridged:
             last = self.events[-1].displacements
             sizes = np.nan_to_num(np.abs(last.array)).max(axis=1)
-            kept: Indices = np.argsort(-sizes)[: _MOST_DISPLACEMENTS // len(events)]
+            kept: Indices = np.argsort(-sizes)[: _MOST_DISPLACEMENTS // len(self.events)]
             names = [last.skeleton.nodes[node] for node in kept]
-            for event in events:
-                event["displacements"] = {name: event["displacements"][name] for name in names}
+        distinct = {id(event.displacements): event.displacements for event in self.events}  # one for each load factor
+        moved = {key: displacements.plain(names) for key, displacements in distinct.items()}
+        events = [
+            plain(vars(event) | {"displacements": None}) | {"displacements": moved[id(event.displacements)]}
+            for event in self.events
+        ]
         head = {"format": FORMAT, "title": self.title, "version": __version__, "warnings": self.warnings}
         head |= {"at": vars(self.at)} if self.at else {}
         factors = {"collapse_factor": self.collapse_factor, "critical_factor": self.critical_factor}
         if self.first_order is not None:
             factors["first_order_factor"] = self.first_order.collapse_factor
         state = self.state and vars(self.state)
-        return plain(
-            head | factors | {"events": events, "state": state, "programs": self.programs, "cases": self.cases}
-        )
+        rest = {"state": state, "programs": self.programs, "cases": self.cases}
+        return plain(head | factors) | {"events": events} | plain(rest)
 
     @property
     def is_abridged(self) -> bool:

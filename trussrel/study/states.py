@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -40,6 +40,13 @@ class ByNode(Mapping[str, dict[str, float]]):
 
     def __repr__(self) -> str:
         return repr(dict(self))
+
+    def plain(self, nodes: Sequence[str] | None = None) -> dict[str, dict[str, float | None]]:
+        """For JSON, of some nodes or all. Many times faster than node by node."""
+        nodes = list(self._nodes) if nodes is None else nodes
+        values = self.array[[self._nodes[node] for node in nodes]] + 0.0
+        rows, directions = np.where(np.isfinite(values), values, None).tolist(), self.skeleton.directions  # type: ignore[call-overload]
+        return {node: dict(zip(directions, row, strict=True)) for node, row in zip(nodes, rows, strict=True)}
 
     def largest(self) -> tuple[str, str]:
         """The node and direction of the largest translation."""

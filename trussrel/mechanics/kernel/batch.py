@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -10,17 +11,17 @@ import numpy as np
 from trussrel.arrays import Array, Indices, Mask
 from trussrel.mechanics.kernel import data
 from trussrel.mechanics.kernel.compiled import SOLVER
+from trussrel.mechanics.kernel.large import LargeLimits
 from trussrel.mechanics.kernel.runner import Runner
 from trussrel.mechanics.model.case import Case, Solution
 from trussrel.mechanics.model.critical import Critical
 from trussrel.mechanics.path.crossing import first_yield_on_path
 from trussrel.mechanics.path.tracer import load_path
 from trussrel.mechanics.programs.holonomic import solve_holonomic
-from trussrel.mechanics.programs.limit import solve_limit
+from trussrel.mechanics.programs.limit import Limit
 
 JUMP = 1e-5  # the part of the load within which a motion counts as one at constant load
-_MOST_FALLBACKS = 200
-_PROGRAM_EFFORT = 600_000  # per generalised force: the kernel's effort that takes as long as the linear program
+_MOST_FALLBACKS, _AT_A_TIME = 200, 16
 _EFFORT_PER_MICROSECOND = 2000
 
 
@@ -39,6 +40,7 @@ class BatchSolver:
         self._from_unknowns = nominal.system.from_unknowns
         self._own_gauge = self._from_unknowns.T @ self.gauge
         self._fallbacks = 0
+        self._programs = LargeLimits(self.skeleton, model)
         self.uses_program = False  # whether collapse is left to the linear program
         self.is_large = self.skeleton.redundancy > data.LARGE
 
@@ -51,12 +53,15 @@ class BatchSolver:
         Where a mechanism takes in so many members that the linear program is faster, it takes over from here on.
         """
         results = self._run(self.nominal.values[None], limits[None], with_fields=False)
-        self.uses_program = bool(results.effort[0] > self._most_effort)
+        self.uses_program |= bool(results.effort[0] > self._most_effort)
         return float(results.effort[0]) / _EFFORT_PER_MICROSECOND
 
     @property
     def _most_effort(self) -> int:
-        return 2**62 if self.gauge.any() else _PROGRAM_EFFORT * max(self.skeleton.force_count, 500)
+        """For one sample. Where the program has taken over, the kernel still answers for those with little flow."""
+        if self.gauge.any():
+            return 2**62
+        return self._programs.effort // 10 if self.uses_program else self._programs.effort
 
     def _drifts(self, samples: Array) -> Array:
         """What the movements of the supports add to the gauge."""
@@ -66,7 +71,7 @@ class BatchSolver:
 
     def _run(self, samples: Array, limits: Array | None, with_fields: bool, task: int = data.STATE) -> data.Results:
         results = data.allocate_results(self._model, len(samples), with_fields)
-        if not self.uses_program or task == data.FIRST_YIELD:
+        if not self.uses_program or limits is None:
             rays = np.zeros((0, 3)) if limits is None else np.column_stack([limits, self._drifts(samples)])
             task = task if limits is None else data.RAY
 
@@ -83,17 +88,22 @@ class BatchSolver:
             raise self.nominal.system.beyond_reach("the structural solver keeps losing its accuracy")
         return Case(self.skeleton, values)
 
+    def _limit_loads(self, samples: Array) -> Iterator[tuple[Case, Limit]]:
+        """Of samples that the kernel has left. A few at a time, since each holds a mechanism."""
+        for start in range(0, len(samples), _AT_A_TIME):
+            cases = [self._fall_back(values) for values in samples[start : start + _AT_A_TIME]]
+            yield from zip(cases, self._programs.solve(cases), strict=True)
+
     def displacements(self, samples: Array) -> Array:
         """The gauge's displacement in each sample; infinite where the structure collapses."""
         results = self._run(samples, None, with_fields=False)
         values = np.where(results.status == data.COLLAPSES, np.inf, results.value + self._drifts(samples))
-        for row in np.flatnonzero(results.status == data.FAILED):
-            case = self._fall_back(samples[row])
-            if self.gauge.any():
-                state = solve_holonomic(case)
-                values[row] = np.inf if state is None else self.gauge @ state.displacements
-            else:
-                values[row] = np.inf if solve_limit(case).factor < 1 else 0.0
+        rows = np.flatnonzero(results.status == data.FAILED)
+        if self.gauge.any():
+            states = (solve_holonomic(self._fall_back(samples[row])) for row in rows)
+            values[rows] = [np.inf if state is None else self.gauge @ state.displacements for state in states]
+        else:
+            values[rows] = [np.inf if limit.factor < 1 else 0.0 for _, limit in self._limit_loads(samples[rows])]
         return values
 
     def states(self, samples: Array) -> list[Solution | None]:
@@ -155,20 +165,22 @@ class BatchSolver:
     def factors(self, samples: Array, limits: Array) -> Array:
         """The multiple of each sample's loads at which the gauge leaves its (lower, upper) limits, or it collapses."""
         results = self._run(samples, limits, with_fields=False)
-        for row in np.flatnonzero(results.status == data.FAILED):
-            critical = self._critical_by_definition(samples[row], limits[row])
+        for row, critical in self._left_over(results, samples, limits):
             results.value[row] = critical.factor if critical else np.inf
         return results.value
 
     def criticals(self, samples: Array, limits: Array) -> list[Critical | None]:
         """As `factors`, with the state there; None where no multiple of the loads fails."""
         results = self._run(samples, limits, with_fields=True)
+        left_over = dict(self._left_over(results, samples, limits))
         return [
-            self._critical_by_definition(samples[row], limits[row])
-            if status == data.FAILED
-            else self._critical(results, row, samples[row])
-            for row, status in enumerate(results.status)
+            left_over[row] if row in left_over else self._critical(results, row, own) for row, own in enumerate(samples)
         ]
+
+    def _left_over(self, results: data.Results, samples: Array, limits: Array) -> Iterator[tuple[int, Critical | None]]:
+        rows = np.flatnonzero(results.status == data.FAILED)
+        for row, (case, limit) in zip(rows.tolist(), self._limit_loads(samples[rows]), strict=True):
+            yield row, self._critical_by_definition(case, limit, limits[row])
 
     def _critical(self, results: data.Results, row: int, values: Array) -> Critical | None:
         status, factor = results.status[row], float(results.value[row])
@@ -185,9 +197,7 @@ class BatchSolver:
         sign = math.copysign(1.0, self.gauge @ state.displacements)
         return Critical(factor, case, state, self._virtual(results, row, sign), False, sign * self.gauge)
 
-    def _critical_by_definition(self, values: Array, limits: Array) -> Critical | None:
-        case = self._fall_back(values)
-        limit = solve_limit(case)
+    def _critical_by_definition(self, case: Case, limit: Limit, limits: Array) -> Critical | None:
         mechanism = limit.mechanism
         if np.isfinite(limits).any():
             state = solve_holonomic(case.scaled(limit.factor * (1 - 1e-6))) if mechanism else None

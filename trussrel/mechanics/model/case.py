@@ -142,7 +142,7 @@ class Case:
 
     def respond_to_flow(self, deformations: Array) -> tuple[Array, Array]:
         """The displacements by degree of freedom, and the self-stress, that plastic deformations cause."""
-        free, forces = self.system.respond(np.zeros((self.skeleton.free_count, *deformations.shape[1:])), deformations)
+        free, forces = self.system.relieve(deformations)
         return self.skeleton.expand(free), forces
 
     def reactions(self, forces: Array, sway: Array | None = None) -> Array:

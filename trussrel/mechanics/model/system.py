@@ -28,7 +28,9 @@ _HARMLESS_RANGE = 1e6  # of stiffness
 _EXACT = 1e-9  # the error of one pass that needs no second
 _SETTLED = 1e-7  # the last correction of a response that is accepted at once
 _TOLERABLE = 1e-5  # and of one that further passes do not improve
+_ROUNDING = 1e-12
 _MOST_PASSES = 8
+_LARGE = 500  # free motions
 _RIGID = 1e-7  # members with less than this share of the strain energy may be made as soft as that
 
 
@@ -154,6 +156,14 @@ class ElasticSystem:
         )
         if corrections[-1] > _TOLERABLE:
             raise self.beyond_reach("the elastic response cannot be found accurately")
+        return displacements.reshape(loads.shape), forces.reshape(strains.shape)
+
+    def relieve(self, strains: Array) -> tuple[Array, Array]:
+        """As `respond` without loads. A large system spares the refinement, if that would change only rounding."""
+        loads = np.zeros((self.skeleton.free_count, *strains.shape[1:]))
+        if len(loads) < _LARGE or self.errors[0] > _ROUNDING:
+            return self.respond(loads, strains)
+        displacements, forces = self._pass(loads.reshape(len(loads), -1), strains.reshape(len(strains), -1))
         return displacements.reshape(loads.shape), forces.reshape(strains.shape)
 
     def respond_once(self, loads: Array) -> Array:

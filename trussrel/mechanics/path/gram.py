@@ -38,13 +38,13 @@ class GramFactor:
         self._packed[start : start + self.size] = np.append(column, diagonal)
 
     def remove(self, place: int) -> None:
-        later = [self._packed[j * (j + 1) // 2 : (j + 1) * (j + 2) // 2].copy() for j in range(place + 1, self.size)]
-        tail = np.zeros((len(later) + 1, len(later)))
-        for j, column in enumerate(later):
-            tail[: j + 2, j] = column[place:]
-        for j in range(len(later)):  # Givens rotations make the rows from `place` on triangular again
-            cos, sin = tail[j : j + 2, j] / np.hypot(*tail[j : j + 2, j])
-            tail[j : j + 2, j:] = np.array([[cos, sin], [-sin, cos]]) @ tail[j : j + 2, j:]
-        self.size = place
-        for j, column in enumerate(later):
-            self.append(np.concatenate([column[:place], tail[:j, j]]), tail[j, j])
+        """The columns after it move up, and Givens rotations make their corner triangular again."""
+        start, count = place * (place + 1) // 2, self.size - place
+        is_stored = np.tri(count, self.size, place, dtype=bool)
+        columns = np.zeros(is_stored.shape)
+        columns[is_stored] = self._packed[start : self.size * (self.size + 1) // 2]
+        self.size -= 1
+        if count > 1:
+            corner = scipy.linalg.qr_delete(np.eye(count, order="F"), columns[:, place:].T, 0, which="col")[1]
+            kept = np.hstack([columns[1:, :place], corner[:-1].T])[is_stored[:-1, :-1]]
+            self._packed[start : start + len(kept)] = kept

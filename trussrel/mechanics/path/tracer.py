@@ -21,6 +21,7 @@ from trussrel.mechanics.path.gram import GramFactor
 from trussrel.mechanics.path.sharing import least_flow
 
 _TIE = 1e-9  # relative: load factors this close are one event
+_MOST_TIED = 32  # planes that are taken together
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +65,7 @@ class _Tracer:
         self.gram = GramFactor()
         self.active: list[int] = []
         self.multipliers: Array = np.zeros(0)
+        self._couplings: dict[int, Array] = {}
         self._twins: dict[int, dict[int, float]] = {}  # for a plane at rest, the flow on others that undoes its own
 
     def _flow(self, planes: list[int] | Indices, multipliers: Array) -> tuple[Array, Array]:
@@ -86,12 +88,15 @@ class _Tracer:
         factor, usage = 0.0, np.zeros(len(self.demands))
         for _ in range(50 * len(self.demands) + 50):
             rate, growth = self._rates()
-            step, entering, leaving = self._next_change(factor, usage, growth, rates := rate.multipliers)
+            step, tied, leaving = self._next_change(factor, usage, growth, rates := rate.multipliers)
+            self._find_couplings(tied := tied[:_MOST_TIED])
+            entering = int(tied[0]) if len(tied) else -1
             if leaving is None and factor > 0 and step <= _TIE * factor and self._is_twin(entering):
                 self.noise[entering] = 10 * growth[entering]
                 continue
             reached = usage + (step if math.isfinite(step) else 0.0) * growth
-            if step > _TIE * factor:
+            # Only the first change at a load factor takes its ties along, so that the rest follow Murty's rule.
+            if has_advanced := step > _TIE * factor:
                 is_yielded = reached > self.limits - 100 * _TIE
                 resting = (usage > self.limits - 100 * _TIE) & is_yielded
                 resting &= np.abs(growth) <= self.noise if math.isinf(step) else True
@@ -103,8 +108,13 @@ class _Tracer:
             factor, usage = factor + step, reached
             self.multipliers = np.maximum(self.multipliers + step * rates, 0.0)
             if leaving is not None:
-                self._release(leaving)
-            elif not self._engage(entering):
+                is_spent = (rates < 0) & (self.multipliers <= -0.1 * _TIE * factor * rates) & has_advanced
+                is_spent[leaving] = True
+                for place in np.flatnonzero(is_spent)[::-1]:
+                    self._release(place)
+            elif self._engage(entering):
+                self._engage_independent(tied[1:] if has_advanced else tied[:0])
+            else:
                 self._verify(factor)
                 if not factor:  # slack members leave a mechanism from the start
                     nothing = self._field(0.0, self.active, self.multipliers)[0]
@@ -128,8 +138,10 @@ class _Tracer:
         dissipation, size = self.limits[plane] - undoing @ limits, self.limits[plane] + np.abs(undoing) @ limits
         return not pivot and abs(dissipation) < 1e-6 * size
 
-    def _next_change(self, factor: float, usage: Array, growth: Array, rates: Array) -> tuple[float, int, int | None]:
-        """The step to the next change, with the plane that then yields or the place of the one that stops flowing."""
+    def _next_change(
+        self, factor: float, usage: Array, growth: Array, rates: Array
+    ) -> tuple[float, Indices, int | None]:
+        """The step to the next change, with the planes that then yield or the place of the one that stops flowing."""
         rising = growth > self.noise
         room = np.maximum(self.limits - usage, 0)
         to_yield = np.divide(room, growth, out=np.full(len(usage), np.inf), where=rising)
@@ -138,17 +150,32 @@ class _Tracer:
         to_release = np.divide(self.multipliers, -rates, out=np.full(len(rates), np.inf), where=falling)
         step = float(min(to_yield.min(initial=np.inf), to_release.min(initial=np.inf)))
         if math.isinf(step):
-            return step, -1, None
+            return step, np.zeros(0, int), None
         # Among ties the plane of least number goes first, which rules out cycles (Murty's rule).
         entering = np.flatnonzero(to_yield <= step + 1e-13 * factor)
         leaving = min(np.flatnonzero(to_release <= step + 1e-13 * factor), key=self.active.__getitem__, default=None)
         if leaving is not None and (not len(entering) or self.active[leaving] < entering[0]):
-            return step, -1, int(leaving)
-        return step, int(entering[0]), None
+            return step, entering[:0], int(leaving)
+        others = np.flatnonzero(to_yield <= step + 0.1 * _TIE * factor)
+        return step, np.append(entering[0], others[others != entering[0]]), None
+
+    def _find_couplings(self, planes: Indices) -> None:
+        """Keep these planes' columns of the Gram matrix, over all planes. Together they cost less than one by one."""
+        if not self._couplings.keys() >= set(planes.tolist()):
+            stresses = self.case.respond_to_flow(self.normals[planes].T.toarray())[1]
+            self._couplings = dict(zip(planes.tolist(), -(self.normals @ stresses).T, strict=True))
+
+    def _engage_independent(self, tied: Indices) -> None:
+        """Of planes that have reached yield together, let those flow that still grow and complete no mechanism."""
+        for plane in tied.tolist():
+            half, undoing, pivot = self._dependence(plane)
+            if pivot and self.demands[plane] - undoing @ self.demands[self.active] > 1e3 * self.noise[plane]:
+                self._append(plane, half, pivot, 0.0)
 
     def _dependence(self, plane: int) -> tuple[Array, Array, float]:
         """A plane's Gram column, the flow on the active planes that best undoes its own, and the energy left."""
-        coupling = -(self.normals @ self._flow([plane], np.ones(1))[1])
+        self._find_couplings(np.array([plane]))
+        coupling = self._couplings[plane]
         half = self.gram.forward(coupling[self.active])
         undoing = self.gram.backward(half)
         self.stiffnesses[plane] = max(self.stiffnesses[plane], coupling[plane])
@@ -171,9 +198,7 @@ class _Tracer:
         while True:
             half, undoing, pivot = self._dependence(plane)
             if pivot:
-                self.gram.append(half, math.sqrt(pivot))
-                self.active.append(plane)
-                self.multipliers = np.append(self.multipliers, multiplier)
+                self._append(plane, half, pivot, multiplier)
                 return True
             if not (undoing > 0).any():
                 return False
@@ -182,6 +207,11 @@ class _Tracer:
             multiplier += room.min()
             self.multipliers = np.maximum(self.multipliers - room.min() * undoing, 0.0)
             self._release(int(room.argmin()))
+
+    def _append(self, plane: int, half: Array, pivot: float, multiplier: float) -> None:
+        self.gram.append(half, math.sqrt(pivot))
+        self.active.append(plane)
+        self.multipliers = np.append(self.multipliers, multiplier)
 
     def _release(self, place: int) -> None:
         self.gram.remove(place)

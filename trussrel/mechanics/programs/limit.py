@@ -5,15 +5,18 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
+from trussrel.arrays import Array
 from trussrel.errors import AnalysisError
 from trussrel.mechanics.model.case import Case, Solution
 from trussrel.mechanics.model.planes import Planes
 from trussrel.mechanics.model.skeleton import Skeleton
+from trussrel.mechanics.programs.scaling import Scaled, Scaling
 from trussrel.mechanics.programs.solvers import Solved, solve
-from trussrel.mechanics.programs.statics import Scaled, Statics
+from trussrel.mechanics.programs.statics import Statics
 
 _NAME = "limit load"
 _RESIDUAL = 1e-6
@@ -26,6 +29,15 @@ class Limit:
     factor: float  # infinite if the loads can grow without bound
     mechanism: Solution | None  # with forces in equilibrium at that factor
     solved: Solved
+
+
+class Optimum(NamedTuple):
+    """A solution and its duals, in scaled numbers."""
+
+    level: float
+    x: Array
+    velocities: Array
+    rates: Array
 
 
 class LimitProgram(Statics):
@@ -54,10 +66,7 @@ class LimitProgram(Statics):
     def solve(self, case: Case, solver: str) -> Limit:
         """Starts with a typical capacity as the unit of force, and changes it if the collapse load is far from that."""
         skeleton, planes = self.skeleton, Planes(case, self.numbers)
-        strengths = (planes.capacities / skeleton.resultant_arms)[(planes.faces != 0) & (planes.limits[:, None] > 0)]
-        strengths = strengths[np.isfinite(strengths)]
-        span_loads = np.abs(planes.sections.of_span_loads(case) / skeleton.resultant_arms)
-        load = max(np.abs(case.free_loads / skeleton.free_arms).max(initial=0), span_loads.max(initial=0))
+        strengths, load = strengths_and_load(planes)
         if not load or not len(self.numbers):
             return Limit(math.inf, None, Solved(_NAME, solver, "unbounded"))
         unit = float(np.quantile(strengths, 0.5, method="lower")) if len(strengths) else load
@@ -66,7 +75,8 @@ class LimitProgram(Statics):
             with self.lock:
                 scaled = self.pose(case.scaled(unit / load), unit, _BEYOND)
                 solved = solve(self.problem, _NAME, solver, **(options if solver == "HIGHS" else {}))
-                limit = self._verified(scaled, unit / load, solved) if solved.status.startswith("optimal") else None
+                is_optimal = solved.status.startswith("optimal")
+                limit = verified(self, scaled, self._optimum(), unit / load, solved) if is_optimal else None
                 level = None if limit is None and solved.status != "optimal" else float(self.a.value)
             if limit is not None:
                 return limit
@@ -81,28 +91,40 @@ class LimitProgram(Statics):
             weakest,
         )
 
-    def _verified(self, scaled: Scaled, factor: float, solved: Solved) -> Limit | None:
-        """The forces must be safe and in equilibrium, and the mechanism compatible and of the same factor."""
-        level, x, planes = float(self.a.value), self.q.value, scaled.planes
-        rates = self.constraints[-1].dual_value
+    def _optimum(self) -> Optimum:
         velocities = self.constraints[0].dual_value if self.F is not None else np.zeros(0)
-        flows = rates > 1e-9 * rates.max()
-        forces, dissipation = self.forces(scaled, x), rates @ scaled.limits
-        if not planes.limits[rates > 1e-7 * rates.max()].any():  # only slack members move
-            level, forces = 0.0, 0 * forces
-        else:
-            unbalanced = np.abs(self.equilibrium @ x - level * scaled.loads).max(initial=0)
-            excess = planes.matrix @ forces + level * planes.offsets - planes.limits
-            tolerances = _RESIDUAL * np.maximum(planes.limits, level * scaled.sizes)
-            if max(unbalanced, abs(dissipation - level)) > _RESIDUAL * level or (excess > tolerances).any():
-                return None
-        flow = scaled.normals.T @ rates
-        if np.abs(self.equilibrium.T @ velocities - flow).max() > 10 * _RESIDUAL * max(np.abs(flow).max(), rates.max()):
+        return Optimum(float(self.a.value), self.q.value, velocities, self.constraints[-1].dual_value)
+
+
+def strengths_and_load(planes: Planes) -> tuple[Array, float]:
+    """The finite capacities and the largest load, all as forces."""
+    case, skeleton = planes.case, planes.case.skeleton
+    strengths = (planes.capacities / skeleton.resultant_arms)[(planes.faces != 0) & (planes.limits[:, None] > 0)]
+    span_loads = np.abs(planes.sections.of_span_loads(case) / skeleton.resultant_arms)
+    load = max(np.abs(case.free_loads / skeleton.free_arms).max(initial=0), span_loads.max(initial=0))
+    return strengths[np.isfinite(strengths)], float(load)
+
+
+def verified(scaling: Scaling, scaled: Scaled, optimum: Optimum, factor: float, solved: Solved) -> Limit | None:
+    """The forces must be safe and in equilibrium, and the mechanism compatible and of the same factor."""
+    level, x, velocities, rates = optimum
+    planes, equilibrium, skeleton = scaled.planes, scaling.equilibrium, scaling.skeleton
+    flows = rates > 1e-9 * rates.max()
+    forces, dissipation = scaling.forces(scaled, x), rates @ scaled.limits
+    if not planes.limits[rates > 1e-7 * rates.max()].any():  # only slack members move
+        level, forces = 0.0, 0 * forces
+    else:
+        unbalanced = np.abs(equilibrium @ x - level * scaled.loads).max(initial=0)
+        excess = planes.matrix @ forces + level * planes.offsets - planes.limits
+        tolerances = _RESIDUAL * np.maximum(planes.limits, level * scaled.sizes)
+        if max(unbalanced, abs(dissipation - level)) > _RESIDUAL * level or (excess > tolerances).any():
             return None
-        motion = self.skeleton.expand(velocities / (scaled.unit * self.skeleton.free_arms))
-        return Limit(
-            float(level * factor), Solution(motion, forces, self.numbers[flows], (rates / scaled.sizes)[flows]), solved
-        )
+    flow = scaled.normals.T @ rates
+    if np.abs(equilibrium.T @ velocities - flow).max() > 10 * _RESIDUAL * max(np.abs(flow).max(), rates.max()):
+        return None
+    motion = skeleton.expand(velocities / (scaled.unit * skeleton.free_arms))
+    mechanism = Solution(motion, forces, scaling.numbers[flows], (rates / scaled.sizes)[flows])
+    return Limit(float(level * factor), mechanism, solved)
 
 
 _program = lru_cache(maxsize=4)(LimitProgram)

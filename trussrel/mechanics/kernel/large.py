@@ -1,0 +1,44 @@
+"""Limit loads where a mechanism takes in so many members that a linear program is faster than the kernel."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
+
+import numpy as np
+
+from trussrel.machine import cores
+from trussrel.mechanics.kernel.data import Model
+from trussrel.mechanics.model.case import Case
+from trussrel.mechanics.model.skeleton import Skeleton
+from trussrel.mechanics.programs.interior import InteriorPoint
+from trussrel.mechanics.programs.limit import Limit, solve_limit
+
+# The kernel's effort that takes as long as a program: for each generalised force, and for a factorisation's products.
+_BY_HIGHS, _BY_INTERIOR, _BY_PRODUCT = 600_000, 20_000, 1
+
+
+class LargeLimits:
+    def __init__(self, skeleton: Skeleton, model: Model) -> None:
+        self.skeleton, self._is_truss = skeleton, skeleton.width == 1
+        forces = max(skeleton.force_count, 500)
+        products = int(np.sum(np.diff(model.pointers) ** 2))
+        self.effort = _BY_HIGHS * forces
+        if self._is_truss:
+            self.effort = min(self.effort, _BY_INTERIOR * forces + _BY_PRODUCT * products)
+
+    @cached_property
+    def _interior(self) -> InteriorPoint:
+        return InteriorPoint(self.skeleton)
+
+    def solve(self, cases: Sequence[Case]) -> list[Limit]:
+        """HiGHS takes the frames, and any truss whose solution the interior point cannot prove."""
+        found: list[Limit | None] = [None] * len(cases)
+        if self._is_truss and cases:
+            pool = ThreadPoolExecutor(cores())
+            try:
+                found = list(pool.map(self._interior.solve, cases))
+            finally:
+                pool.shutdown(cancel_futures=True)
+        return [limit or solve_limit(case) for limit, case in zip(found, cases, strict=True)]
