@@ -12,7 +12,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from trussrel.native import llvm
+from trussrel.native import lanes, llvm
 from trussrel.native.arguments import pack
 from trussrel.native.kinds import Untranslatable
 from trussrel.native.program import translate
@@ -109,6 +109,18 @@ def test_loops_arrays_and_named_tuples(values, count, is_on):
     places, marks = np.array([2, 0, 1], np.uint32), np.array([True, False, True])
     things = Things(count, is_on, 0.7, places, marks, np.arange(12.0).reshape(3, 4))
     assert_alike(of_loops, things, np.array(values))
+
+
+def of_lanes(first, second, out) -> None:
+    sums = lanes.zeros()
+    for i in range(0, len(first) - 3, 4):
+        sums = lanes.add_products(sums, first, second, i)
+    out[0] = lanes.total(sums)
+
+
+@given(seed=st.integers(0, 999), count=st.integers(0, 40))
+def test_lanes_add_in_the_same_order(seed, count):
+    assert_alike(of_lanes, *np.random.default_rng(seed).standard_normal((2, count)))
 
 
 def makes_a_list(out) -> None:

@@ -10,7 +10,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from trussrel.native import arithmetic, memory
+from trussrel.native import arithmetic, memory, vectors
 from trussrel.native.code import FALSE, TRUE, Code, literal
 from trussrel.native.kinds import NONE, Group, Untranslatable, Value, group
 
@@ -144,6 +144,8 @@ class Expressions:
             return memory.length(*arguments)
         if function in arithmetic.FUNCTIONS:
             return arithmetic.FUNCTIONS[function](self.code, *arguments)
+        if function in vectors.FUNCTIONS:
+            return vectors.FUNCTIONS[function](self.code, self.program.is_checked, *arguments)
         if not isinstance(function, FunctionType):
             raise Untranslatable(f"{function!r} cannot be called")
         return self.program.call(self.code, function, arguments)

@@ -16,15 +16,14 @@ from trussrel.mechanics.kernel.algebra import (
     copy,
     dot,
     fill,
-    reduce_skyline,
-    remove_column,
-    solve_backward,
-    solve_forward,
     sort_falling,
+    weighted_squares,
 )
 from trussrel.mechanics.kernel.bowing import kink_influence, kink_moment
 from trussrel.mechanics.kernel.data import ACTIVE, COLLAPSES, EFFORT, FAILED, MOST_EFFORT, STANDS, Bow, Model, Work
 from trussrel.mechanics.kernel.elastic import influence, is_in_equilibrium, respond_to_flow, strain_sizes
+from trussrel.mechanics.kernel.skyline import reduce_skyline
+from trussrel.mechanics.kernel.triangle import remove_column, solve_backward, solve_forward
 from trussrel.mechanics.kernel.yielding import TOLERANCE, find_exceeded, set_plane
 from trussrel.mechanics.model.planes import MISFIT
 
@@ -133,9 +132,7 @@ def _pivot(model: Model, work: Work, bow: Bow | None) -> float:
     copy(undoing, work.half, count)
     solve_backward(work.cholesky, undoing, count)
     undoing[count] = -1.0
-    scale = 0.0
-    for i in range(count + 1):
-        scale += undoing[i] * undoing[i] * work.stiffnesses[i]
+    scale = weighted_squares(undoing, work.stiffnesses, count + 1)
     pivot = work.coupling[count] - dot(work.half, work.half, count)
     if pivot > 1e-6 * scale and (bow is None or pivot > bow.tautness[0] * scale):
         return pivot
@@ -246,7 +243,7 @@ def _enter(
             bow.onset[0] = mechanism_factor(work)
         step, blocking = excess / pivot if pivot > 0 else math.inf, -1
         for i in range(count):
-            if undoing[i] > 0 and multipliers[i] < step * undoing[i]:
+            if multipliers[i] < step * undoing[i] and undoing[i] > 0:
                 step, blocking = max(multipliers[i], 0.0) / undoing[i], i
         if step == math.inf:
             return COLLAPSES

@@ -70,6 +70,7 @@ class BatchSolver:
         return samples[:, self.nominal.layout.movements :] @ self.gauge
 
     def _run(self, samples: Array, limits: Array | None, with_fields: bool, task: int = data.STATE) -> data.Results:
+        """The displacements come back by degree of freedom."""
         results = data.allocate_results(self._model, len(samples), with_fields)
         if not self.uses_program or limits is None:
             rays = np.zeros((0, 3)) if limits is None else np.column_stack([limits, self._drifts(samples)])
@@ -80,7 +81,13 @@ class BatchSolver:
 
             samples, rays = (np.require(array, float, ["C", "W"]) for array in (samples, rays))
             self._runner.run((samples, self._own_gauge, rays, results), len(samples), 5 if len(rays) else 1, prepare)
-        return results
+        return results._replace(
+            displacements=self._by_dof(results.displacements),
+            virtual_displacements=self._by_dof(results.virtual_displacements),
+        )
+
+    def _by_dof(self, rows: Array) -> Array:
+        return np.ascontiguousarray((self._from_unknowns @ rows.T).T) if len(rows) else np.zeros((0, len(self.gauge)))
 
     def _fall_back(self, values: Array) -> Case:
         self._fallbacks += not self.uses_program
@@ -122,7 +129,7 @@ class BatchSolver:
     def fields(self, samples: Array) -> tuple[Array, Array, Mask]:
         """The displacements and forces of all samples as rows, and which of them stand."""
         results = self._run(samples, None, with_fields=True)
-        displacements, stands = (self._from_unknowns @ results.displacements.T).T, results.status == data.STANDS
+        displacements, stands = results.displacements, results.status == data.STANDS
         if self.skeleton.is_strained:
             displacements += samples[:, self.nominal.layout.movements :]
         for row in np.flatnonzero(results.status == data.FAILED):
@@ -147,7 +154,7 @@ class BatchSolver:
     def _state(self, results: data.Results, row: int, case: Case) -> Solution:
         count = results.count[row]
         return Solution(
-            self._from_unknowns @ results.displacements[row] + case.movements,
+            results.displacements[row] + case.movements,
             results.forces[row].copy(),
             results.planes[row, :count].copy(),
             results.multipliers[row, :count].copy(),
@@ -156,7 +163,7 @@ class BatchSolver:
     def _virtual(self, results: data.Results, row: int, sign: float) -> Solution:
         count = results.count[row]
         return Solution(
-            sign * (self._from_unknowns @ results.virtual_displacements[row]),
+            sign * results.virtual_displacements[row],
             sign * results.virtual_forces[row],
             results.planes[row, :count].copy(),
             sign * results.virtual_multipliers[row, :count],

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from trussrel.mechanics.kernel.data import ACTIVE, Bow, Model, Work
-from trussrel.mechanics.kernel.sections import capacity_at, cubic_peak, diagram_place, position_of
+from trussrel.mechanics.kernel.sections import capacity_at, cubic_peak, diagram_place, end_moments, position_of
 from trussrel.mechanics.model.planes import LAST
 
 MOST_TENSION = -100.0  # of slenderness; more tension is given no more credit, since cosh would take the digits
@@ -127,21 +127,11 @@ def mark_kinks(model: Model, work: Work, bow: Bow) -> None:
             bow.kinked[int(work.offsets[i]) // model.width] = True
 
 
-def _end_moments(model: Model, work: Work, bow: Bow, member: int) -> tuple[float, float]:
-    """Without the span loads'."""
-    start = end = 0.0
-    for mode in range(model.width):
-        force = work.forces[member * model.width + mode]
-        start += model.shapes[member, 0, bow.moment, mode] * force
-        end += model.shapes[member, 1, bow.moment, mode] * force
-    return start, end
-
-
 def bow_moment(model: Model, work: Work, bow: Bow, values: Any, factor: float, member: int, x: float) -> float:
     """What bowing adds to the moment at x, in the work's state."""
     if not (bow.slenderness[member] and 0 < x < 1):
         return 0.0
-    start, end = _end_moments(model, work, bow, member)
+    start, end = end_moments(model, work, member)
     by_start, by_end, by_loads = _unit_bows(model, bow, values, member, x)
     moment = start * by_start + end * by_end + factor * by_loads
     return moment + kink_moment(model, work, bow, member, x) if bow.kinked[member] else moment
@@ -154,18 +144,26 @@ def _usage(model: Model, work: Work, bow: Bow, values: Any, factor: float, piece
     return moment / capacity_at(model, values, member, bow.moment, 0, x)
 
 
+def is_plain(model: Model, bow: Bow, values: Any, member: int) -> bool:
+    """Whether a member without span loads has one strength, and less than half a wave of moment."""
+    places = model.capacities[bow.moment, 0]
+    is_prismatic = values[places[0] + member] == values[places[1] + member]
+    return is_prismatic and not bow.kinked[member] and bow.slenderness[member] < math.pi**2
+
+
+def has_crest(bow: Bow, member: int, start: float, end: float) -> bool:
+    """Whether the moment of a plain member grows inwards from both ends."""
+    from_start, from_end = end - bow.cosines[member] * start, start - bow.cosines[member] * end
+    return bow.slenderness[member] > 0 and from_start * from_end > 0
+
+
 def peak_station(model: Model, work: Work, bow: Bow, values: Any, factor: float, piece: int, sign: float) -> int:
     """The inner station at which `sign` times the moment's usage peaks; -1 if none can govern."""
     member = int(model.members[piece])
-    z, is_plain = bow.slenderness[member], model.slots[piece] < 0 and not bow.kinked[member]
-    is_prismatic = capacity_at(model, values, member, bow.moment, 0, 0.0) == capacity_at(
-        model, values, member, bow.moment, 0, 1.0
-    )
-    if is_plain and is_prismatic and z < math.pi**2 and bow.first_pieces[member + 1] == bow.first_pieces[member] + 1:
-        start, end = _end_moments(model, work, bow, member)
-        rises = sign * (end - bow.cosines[member] * start) > 0
-        falls = sign * (start - bow.cosines[member] * end) > 0
-        if z < 0 or not (rises and falls):
+    is_whole = bow.first_pieces[member + 1] == bow.first_pieces[member] + 1
+    if is_whole and model.slots[piece] < 0 and is_plain(model, bow, values, member):
+        start, end = end_moments(model, work, member)
+        if not (has_crest(bow, member, start, end) and sign * (start + end) > 0):
             return -1
     # A cubic through four stations, at t = 0 to 3, shows where to start.
     u0 = sign * _usage(model, work, bow, values, factor, piece, 0)

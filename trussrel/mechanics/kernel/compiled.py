@@ -10,10 +10,13 @@ from trussrel.mechanics.kernel import (
     elastic,
     first_yield,
     sections,
+    skyline,
+    triangle,
     yielding,
 )
 from trussrel.mechanics.model import case, planes
 from trussrel.native.entry import EntryPoint
 
-SOURCES = (algebra, elastic, sections, bowing, yielding, active_set, first_yield, data, case, planes, base)
+_OWN = (algebra, skyline, triangle, elastic, sections, bowing, yielding, active_set, first_yield, data)
+SOURCES = (*_OWN, case, planes, base)
 SOLVER = EntryPoint(driver.solve_samples, "the structural solver", SOURCES)

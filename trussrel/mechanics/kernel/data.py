@@ -54,6 +54,7 @@ class Model(NamedTuple):
     # By piece.
     bars: Any  # the pieces that yield by one axial force alone
     others: Any  # and the rest of those that yield
+    is_simple: Any  # whether it is a whole member without span loads, and yields by its last resultant alone
     members: Any
     bounds: Any
     slots: Any
@@ -168,6 +169,8 @@ def build_model(nominal: Case, chords: Sparse | None = None) -> Model:
     couplings = (abs(rows).T @ abs(rows)).tocoo()
     first = np.arange(size)
     np.minimum.at(first, couplings.row, couplings.col)
+    blocks = first[: size & ~3].reshape(-1, 4)
+    blocks[:] = blocks.min(axis=1, keepdims=True)
     loads = system.from_unknowns.T.tocsr()
     reaches = np.zeros(size)
     reaches[free] = 1 / skeleton.free_arms
@@ -175,6 +178,10 @@ def build_model(nominal: Case, chords: Sparse | None = None) -> Model:
 
     yield_places, face_ranges = planes.yield_places(skeleton), planes.face_ranges(skeleton)
     is_bar = yield_places[:, planes.AT_MIDDLE] & (face_ranges[skeleton.pieces.members, 1] == 2)
+    is_whole = np.ptp(skeleton.pieces.bounds, axis=1) == 1
+    last = len(element.resultants) - 1
+    bends_alone = (planes.yielding_resultants(skeleton) == (np.arange(last + 1) == last)).all(axis=1)
+    bends_alone &= (face_ranges[:, 0] >= 2) & (np.ptp(face_ranges, axis=1) == 2)
     return Model(
         width=skeleton.width,
         passes=1 + sum(error > _ONE_PASS for error in system.errors),
@@ -200,6 +207,7 @@ def build_model(nominal: Case, chords: Sparse | None = None) -> Model:
         nominal=nominal.values[: layout.capacities].copy(),
         bars=_places(np.flatnonzero(is_bar)),
         others=_places(np.flatnonzero(yield_places.any(axis=1) & ~is_bar)),
+        is_simple=is_whole & bends_alone[skeleton.pieces.members] & (skeleton.pieces.slots < 0) & ~is_bar,
         members=_places(skeleton.pieces.members),
         bounds=np.array(skeleton.pieces.bounds, order="C"),
         slots=_integers(skeleton.pieces.slots),

@@ -3,8 +3,9 @@
 import math
 from typing import Any
 
-from trussrel.mechanics.kernel.algebra import add_multiple, copy, factorise_skyline, fill, solve_skyline
+from trussrel.mechanics.kernel.algebra import add_multiple, copy, fill
 from trussrel.mechanics.kernel.data import CACHED, EFFORT, HOLDS_NOMINAL, Model, Work
+from trussrel.mechanics.kernel.skyline import factorise_skyline, solve_skyline
 
 _UNBALANCED = 1e-6  # the part of the loads that a solution may leave out of equilibrium
 

@@ -52,7 +52,7 @@ class Runner:
         """
         compiled = self._should_compile(samples * self.forces * weight)
         threads = min(cores(), samples) if compiled and samples * self.forces * max(weight // 5, 1) > 2000 else 1
-        step = max(1, min(samples // (4 * threads), 2_000_000_000 // self.forces**2))  # short enough for Ctrl-C
+        step = max(1, min(samples // (8 * threads), 2_000_000_000 // self.forces**2))  # short enough for Ctrl-C
         starts = list(range(0, samples, step))
 
         function = self.entry if compiled else self.entry.function

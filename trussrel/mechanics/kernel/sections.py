@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from trussrel.mechanics.elements.base import TERMS
-from trussrel.mechanics.kernel.data import Model
+from trussrel.mechanics.kernel.data import Model, Work
 from trussrel.mechanics.model.planes import LAST
 
 
@@ -37,3 +37,14 @@ def of_span_loads(model: Model, values: Any, piece: int, resultant: int, x: floa
         return 0.0
     at = diagram_place(model, piece, resultant)
     return values[at] + x * (values[at + 1] + x * (values[at + 2] + x * values[at + 3]))
+
+
+def end_moments(model: Model, work: Work, member: int) -> tuple[float, float]:
+    """The last resultant at either end under the work's forces, without the span loads' part."""
+    last, start, end = len(model.capacities) - 1, 0.0, 0.0
+    at_start, at_end = model.shapes[member, 0, last], model.shapes[member, 1, last]
+    for mode in range(model.width):
+        force = work.forces[member * model.width + mode]
+        start += at_start[mode] * force
+        end += at_end[mode] * force
+    return start, end

@@ -4,9 +4,16 @@ import math
 from typing import Any
 
 from trussrel.mechanics.elements.base import TERMS
-from trussrel.mechanics.kernel.bowing import bend_plane, bow_moment, mark_kinks, peak_station
+from trussrel.mechanics.kernel.bowing import bend_plane, bow_moment, has_crest, is_plain, mark_kinks, peak_station
 from trussrel.mechanics.kernel.data import Bow, Model, Work
-from trussrel.mechanics.kernel.sections import capacity_at, cubic_peak, diagram_place, of_span_loads, position_of
+from trussrel.mechanics.kernel.sections import (
+    capacity_at,
+    cubic_peak,
+    diagram_place,
+    end_moments,
+    of_span_loads,
+    position_of,
+)
 from trussrel.mechanics.model.planes import AT_END, AT_MIDDLE, AT_START, FACE_SLOTS, IN_SPAN, LAST, MIDDLE, STATIONS
 
 TOLERANCE = 1e-10  # of utilisation
@@ -61,9 +68,16 @@ def find_exceeded(model: Model, work: Work, bow: Bow | None, values: Any, factor
     if bow is not None:
         mark_kinks(model, work, bow)
     for other in model.others:
-        piece = int(other)
+        piece, first_place = int(other), AT_START
+        if model.is_simple[piece]:
+            start, end = end_moments(model, work, model.members[piece])
+            count = _list_end(model, work, values, piece, AT_START, start, count)
+            count = _list_end(model, work, values, piece, AT_END, end, count)
+            if _peaks_at_an_end(model, bow, values, piece, start, end):
+                continue
+            first_place = AT_MIDDLE
         _set_diagrams(model, work, values, factor, piece)
-        for place in (AT_START, AT_END, AT_MIDDLE, IN_SPAN):
+        for place in range(first_place, IN_SPAN + 1):
             if model.yield_places[piece, place]:
                 station = 0 if place == AT_START else LAST if place == AT_END else MIDDLE
                 if bow is not None and bow.slenderness[model.members[piece]]:
@@ -76,6 +90,29 @@ def find_exceeded(model: Model, work: Work, bow: Bow | None, values: Any, factor
                     work.candidates[count], work.excesses[count] = plane, excess
                     count += 1
     return count
+
+
+def _list_end(model: Model, work: Work, values: Any, piece: int, end: int, moment: float, count: int) -> int:
+    """Add the end of a simple piece to the list, if it is exceeded. Returns the list's length."""
+    member, last = model.members[piece], len(model.capacities) - 1
+    capacity = values[model.capacities[last, int(moment <= 0), end] + member]
+    if not (abs(moment) > capacity * (1 + TOLERANCE) and model.yield_places[piece, end]):
+        return count
+    face = model.face_ranges[member, 0]
+    face += model.faces[face, last] * moment < 0
+    work.candidates[count] = (piece * STATIONS + end * LAST) * FACE_SLOTS + face
+    work.excesses[count] = abs(moment) / capacity - 1
+    return count + 1
+
+
+def _peaks_at_an_end(model: Model, bow: Bow | None, values: Any, piece: int, start: float, end: float) -> bool:
+    """Whether no section within a simple piece needs a look."""
+    if model.yield_places[piece, AT_MIDDLE]:
+        return False
+    if bow is not None and model.yield_places[piece, IN_SPAN]:
+        member = model.members[piece]
+        return is_plain(model, bow, values, member) and not has_crest(bow, member, start, end)
+    return not model.yield_places[piece, IN_SPAN]
 
 
 def _set_diagrams(model: Model, work: Work, values: Any, factor: float, piece: int) -> None:
