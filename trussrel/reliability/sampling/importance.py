@@ -1,8 +1,8 @@
 """Importance sampling, with the known modes as a control variate.
 
 With F the true verdict, S that of the known modes and w the weight, pf = E[w S] + E[w (F - S)]. The first term takes
-many samples but no evaluation of the limit state. The second takes evaluations, but is small. It also holds every
-mode that was never found.
+many samples, in strata, but no evaluation of the limit state. The second takes evaluations, but is small. It also
+holds every mode that was never found.
 """
 
 from __future__ import annotations
@@ -19,7 +19,7 @@ from trussrel.reliability.limit_state import LimitState, Outcome
 from trussrel.reliability.run import Run
 from trussrel.reliability.sampling.mixture import Mixture
 
-# What a batch sums up: the count, the terms and their powers, the weights of failures, and the evaluations.
+# What a batch sums up: the count, the terms, powers of their deviations, the weights of failures, and the evaluations.
 _COUNT, _SUM, _SQUARES, _FOURTHS, _FAILED, _FAILED_SQUARES, _EXPLAINED, _EVALUATIONS = range(8)
 
 
@@ -43,7 +43,8 @@ def _judge(state: LimitState, u: Array) -> tuple[Mask, Mask, int]:
 
 
 def _batch(state: LimitState, plan: Plan, judged: bool, size: int, seeds: np.random.SeedSequence) -> Array:
-    u = plan.mixture.draw(np.random.default_rng(seeds), size)
+    rng = np.random.default_rng(seeds)
+    u = plan.mixture.draw(rng, size) if judged else plan.mixture.draw_in_pairs(rng, size // 2)
     if judged:
         failed, likely, evaluations = _judge(state, u)
     else:
@@ -51,10 +52,11 @@ def _batch(state: LimitState, plan: Plan, judged: bool, size: int, seeds: np.ran
         assert screened is not None
         failed, likely, evaluations = screened[0], np.zeros(size, bool), 0
     counted = failed | likely
-    weights = np.exp(plan.mixture.log_weights(u[counted]) - plan.log_scale)
-    failed, likely = failed[counted], likely[counted]
+    weights = np.zeros(size)
+    weights[counted] = np.exp(plan.mixture.log_weights(u[counted]) - plan.log_scale)
     terms = weights * (1.0 * failed - plan.uses_control * likely)
-    sums = [terms.sum(), terms @ terms, np.sum(terms**4), weights @ failed, weights**2 @ failed]
+    deviations = terms if judged else terms[::2] - terms[1::2]
+    sums = [terms.sum(), deviations @ deviations, np.sum(deviations**4), weights @ failed, weights**2 @ failed]
     return np.array([size, *sums, weights @ (failed & likely), evaluations])
 
 
@@ -92,7 +94,8 @@ class _Stream:
     def variance(self) -> float:
         """Of one sample. One more failure of typical weight is added: what was never seen is still uncertain."""
         unseen = (self.sums[_FAILED_SQUARES] / self.sums[_FAILED]) ** 2 if self.sums[_FAILED] else 1.0
-        return float(max((self.sums[_SQUARES] + unseen) / self.sums[_COUNT] - self.mean**2, 0.0))
+        centre = self.mean if self.judged else 0.0  # the others are differences within strata
+        return float(max((self.sums[_SQUARES] + unseen) / self.sums[_COUNT] - centre**2, 0.0))
 
     def extend(self, state: LimitState, plan: Plan, run: Run, samples: float) -> bool:
         """Sample on towards this many in all. False if nothing was added."""
@@ -112,12 +115,12 @@ def importance_sampling(state: LimitState, plan: Plan, run: Run, budget: int) ->
     typical_weight = 1 + min(plan.variance, 300)
     if plan.uses_control:
         cost = 0.5 + 0.03 * state.space.size + 2e-5 * plan.mixture.centres.size
-        size = int(np.clip(4e5 / max(state.space.size, len(plan.mixture.shares)), 50, 5000))
+        size = 2 * int(np.clip(2e5 / max(state.space.size, len(plan.mixture.shares)), 25, 2500))
         streams.append(
             _Stream("sampling the known modes", False, size, cost, max(run.budget(cost), 20 * budget) // size)
         )
         # Enough that the one unseen failure takes only a small part of the variance that is allowed.
-        goals = [max(2.5 * min(typical_weight, 12) / run.cov, 400), 0.7 * typical_weight / run.cov**2]
+        goals = [max(2.5 * min(typical_weight, 12) / run.cov, 400), 0.25 * typical_weight / run.cov**2]
     else:
         goals = [max(0.7 * plan.variance / run.cov**2, 1000)]
     while any([stream.extend(state, plan, run, goal) for stream, goal in zip(streams, goals, strict=True)]):  # noqa: C419

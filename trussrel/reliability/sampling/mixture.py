@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from trussrel.arrays import Array
+from trussrel.arrays import Array, Indices
 from trussrel.probability import normal
 from trussrel.probability.space import Space
 from trussrel.reliability.limit_state import Mode
@@ -26,7 +26,30 @@ class Mixture:
 
     def draw(self, rng: np.random.Generator, count: int) -> Array:
         u = rng.standard_normal((count, self.space.size))
-        chosen = np.searchsorted(np.cumsum(self.shares)[:-1], rng.random(count))
+        return self._placed(u, np.searchsorted(np.cumsum(self.shares)[:-1], rng.random(count)))
+
+    def draw_in_pairs(self, rng: np.random.Generator, pairs: int) -> Array:
+        """Two rows after another from each of so many strata of equal probability.
+
+        The strata run through the components, and within each along the direction of its centre. Failure depends
+        mostly on that coordinate, so this takes out much of the variance. What is left shows within the pairs.
+        """
+        marks = (np.arange(2 * pairs) // 2 + rng.random(2 * pairs)) / pairs
+        starts = np.cumsum(self.shares) - self.shares
+        chosen = np.searchsorted(starts[1:], marks, side="right")
+        within = np.clip((marks - starts[chosen]) / self.shares[chosen], 1e-16, 1 - 1e-16)
+        u, directions = rng.standard_normal((2 * pairs, self.space.size)), self._directions[chosen]
+        directions *= (normal.log_quantile(np.log(within)) - np.einsum("ij,ij->i", u, directions))[:, None]
+        u += directions
+        return self._placed(u, chosen)
+
+    @cached_property
+    def _directions(self) -> Array:
+        lengths = np.linalg.norm(self.centres, axis=1, keepdims=True)
+        return np.divide(self.centres, lengths, out=np.zeros(self.centres.shape), where=lengths > 0)
+
+    def _placed(self, u: Array, chosen: Indices) -> Array:
+        """Turn standard normal rows into those of the chosen components, in place."""
         wide = np.flatnonzero(self.spreads[chosen] != 1)
         u[wide] += self.space.from_leading((self.spreads[chosen[wide], None] - 1) * self.space.leading(u[wide]))
         u += self.centres[chosen]
