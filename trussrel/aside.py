@@ -35,8 +35,10 @@ def serve_parent() -> None:
     threading.Thread(target=end_with_parent, daemon=True).start()
 
 
-def _warm_up(module: str) -> None:
-    importlib.import_module(module)
+def _warm_up(prepare: Callable[[], None] | None) -> None:
+    if prepare:
+        prepare()
+    importlib.import_module("cvxpy")
 
 
 @contextmanager
@@ -55,8 +57,8 @@ def allowed() -> Iterator[None]:
         _Helper.is_allowed, _Helper.pool = False, None
 
 
-def start(module: str) -> None:
-    """Start the helper, if that is allowed, and have it import a module."""
+def start(prepare: Callable[[], None] | None = None) -> None:
+    """Start the helper, if that is allowed, and have it import cvxpy after `prepare`."""
     if _Helper.is_allowed and _Helper.pool is None:
         import multiprocessing
         from concurrent.futures import ProcessPoolExecutor
@@ -64,7 +66,7 @@ def start(module: str) -> None:
         can_fork = sys.platform == "linux" and threading.active_count() == 1
         try:
             pool = ProcessPoolExecutor(1, multiprocessing.get_context("fork" if can_fork else "spawn"), serve_parent)
-            pool.submit(_warm_up, module)
+            pool.submit(_warm_up, prepare)
         except OSError:  # a machine that allows no further process, or no semaphore
             return
         _Helper.pool = pool

@@ -5,6 +5,7 @@ import os
 import sys
 
 from trussrel import aside
+from trussrel.cli import head_start
 from trussrel.errors import InputError, TrussrelError
 
 TARGET_MISSED, BAD_INPUT, NO_ANSWER, INTERRUPTED = 1, 2, 3, 130
@@ -36,6 +37,7 @@ def main() -> None:
     # Most objects belong to imported packages and live to the end, so looking for garbage among them is time lost.
     gc.set_threshold(100_000)
     with aside.allowed():
+        head_start.take(sys.argv[1:])
         status = run(sys.argv[1:])
     gc.freeze()
     sys.exit(status)

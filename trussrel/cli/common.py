@@ -92,7 +92,7 @@ def open_problem(file: Path, settings: Iterable[str] | None, json_path: Path | N
     """The same for a single analysis. If it is of a structure, another core starts to load cvxpy meanwhile."""
     model = open_file(file, settings, json_path, *outputs)
     if "structure" in model.document:
-        aside.start("cvxpy")
+        aside.start()
     return model()
 
 

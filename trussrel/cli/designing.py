@@ -60,7 +60,7 @@ class Outputs:
         common.require_html(report)
         studies.require_picture(plot)
         self.model = common.open_file(file, settings, json, report, plot, csv)
-        aside.start("cvxpy")
+        aside.start()
         self._json, self._report, self._plot, self._csv = json, report, plot, csv
         self._copy: DesignedCopy | None = None
         self._remarks: list[str] = []  # on the files

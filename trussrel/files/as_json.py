@@ -5,7 +5,8 @@ from __future__ import annotations
 import json
 from typing import Any
 
-_READABLE = 1_000_000  # characters
+_READABLE = 100_000  # characters
+_DEPTH = 3
 
 
 def as_json(document: dict[str, Any]) -> str:
@@ -17,7 +18,7 @@ def as_json(document: dict[str, Any]) -> str:
      ]
     }
     """
-    text = _compact(document, 3, {})
+    text = _compact(document, _DEPTH, {})
     return json.dumps(document, indent=1) if len(text) < _READABLE else text
 
 
@@ -27,7 +28,7 @@ def _compact(value: Any, depth: int, known: dict[int, str]) -> str:
         return "[" + ",\n".join(_compact(item, depth - 1, known) for item in value) + "]"
     if depth and isinstance(value, dict) and any(isinstance(item, dict | list) for item in value.values()):
         pairs = (f"{json.dumps(str(key))}: {_compact(item, depth - 1, known)}" for key, item in value.items())
-        return "{" + ", ".join(pairs) + "}"
+        return "{" + (",\n" if depth == _DEPTH else ", ").join(pairs) + "}"
     if id(value) not in known:
         known[id(value)] = json.dumps(value, allow_nan=False)
     return known[id(value)]

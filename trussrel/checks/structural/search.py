@@ -112,7 +112,7 @@ class Search:
         return matters
 
     def learn_from(self, points: Array, criticals: Sequence[Critical | None]) -> list[Mode]:
-        entries, starts, tangents, senses = [], [], list[Entry](), []
+        entries, starts, tangents, senses = [], [], list[Margin](), []
         for point, critical in zip(points, criticals, strict=True):
             if critical is not None and critical.is_collapse:
                 if not self.catalogue.is_new_flow(critical.virtual):
@@ -123,9 +123,9 @@ class Search:
                     starts.append(point)
             elif critical is not None and len(tangents) < _CHUNK:
                 tangents.append(self._tangent(critical))
-                senses.append(tangents[-1].sense)
+                senses.append(self._sense(critical))
         new = self.catalogue.add_mechanisms(entries, np.array(starts)) if entries else []
-        guesses = design_points(self.assembly, [tangent.margin for tangent in tangents])
+        guesses = design_points(self.assembly, tangents, roughly=True)
         for guess, sense in sorted(
             ((g, s) for g, s in zip(guesses, senses, strict=True) if g), key=lambda p: p[0].beta
         ):
@@ -134,11 +134,16 @@ class Search:
                 new += self._search_displacement(guess, sense)
         return new
 
-    def _tangent(self, critical: Critical) -> Entry:
+    def _reading(self, critical: Critical) -> float:
         assert self.state.gauge is not None
-        value = float(self.state.gauge @ critical.state.displacements)
-        margin = tangent_margin(self.assembly, critical.gradient(), critical.case, abs(value), critical.by_limit)
-        return Entry.of(margin, critical.case, critical.state, 1 if value > 0 else -1)
+        return float(self.state.gauge @ critical.state.displacements)
+
+    def _sense(self, critical: Critical) -> int:
+        return 1 if self._reading(critical) > 0 else -1
+
+    def _tangent(self, critical: Critical) -> Margin:
+        limit = abs(self._reading(critical))
+        return tangent_margin(self.assembly, critical.gradient(), critical.case, limit, critical.by_limit)
 
     def _log_factor(self, u: Array, sense: int) -> tuple[Array, Array]:
         self.state.evaluations += 1
@@ -164,5 +169,7 @@ class Search:
             for known, entry in self.catalogue.found
             if entry.sense != sense or known.alpha @ mode.alpha <= 0.995
         ]
-        self.catalogue.add(mode, self._tangent(critical))
+        self.catalogue.add(
+            mode, Entry.of(self._tangent(critical), critical.case, critical.state, self._sense(critical))
+        )
         return [mode]

@@ -87,6 +87,19 @@ def _softest_mode(case: Case, softening: _Softening, factor: float) -> tuple[flo
     return float(values[best].real), (vector / vector[np.abs(vector).argmax()]).real
 
 
+def _factor_of_mode(softening: _Softening, squares: Array, energy: float, upper: float) -> float:
+    """Where a mode has lost all its energy, below `upper`: by false position, halving the end that stays (Illinois)."""
+    old, old_excess, new, new_excess = 0.0, -energy, upper, float(softening.losses(upper) @ squares) - energy
+    for _ in range(200):
+        if not new_excess or abs(new - old) <= 1e-12 * new:
+            return new
+        between = (old * new_excess - new * old_excess) / (new_excess - old_excess)
+        excess = float(softening.losses(between) @ squares) - energy
+        old, old_excess = (new, new_excess) if excess * new_excess < 0 else (old, old_excess / 2)
+        new, new_excess = between, excess
+    raise AnalysisError("the search for the buckling mode does not converge")
+
+
 def _lowest(case: Case, axial: Array) -> tuple[float, Array | None]:
     """The factor and its mode; no mode if a member buckles by itself first, or nothing does."""
     softening, mode = _Softening(case, axial), None
@@ -102,9 +115,7 @@ def _lowest(case: Case, axial: Array) -> tuple[float, Array | None]:
             break
         squares = (softening.rows @ vector) ** 2
         energy = softening.losses(factor) @ squares / value
-        factor = scipy.optimize.brentq(
-            lambda f, s=squares, e=energy: softening.losses(f) @ s - e, 0, factor, rtol=1e-12
-        )
+        factor = _factor_of_mode(softening, squares, energy, factor)
         mode = vector
     if mode is None:
         return softening.highest if softening.highest < _NEVER else math.inf, None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -36,7 +37,7 @@ class Layout:
             skeleton.force_count if imposed else 0,
             skeleton.dof_count if imposed else 0,
         ]
-        return cls(*np.cumsum(sizes).tolist())
+        return cls(*map(int, accumulate(sizes)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,6 +108,7 @@ class Case:
     def sibling(self, values: Array) -> Case:
         """Another case of the skeleton. It shares the factorisation if it has the same stiffness."""
         other, count = Case(self.skeleton, values), self.layout.capacities
+        vars(other)["layout"] = self.layout
         if "system" in vars(self) and np.array_equal(values[:count], self.values[:count]):
             vars(other)["system"] = self.system
         return other

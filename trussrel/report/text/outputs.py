@@ -1,36 +1,30 @@
 """The words for each kind of result."""
 
-from collections.abc import Callable
-from typing import Any
+import pkgutil
 
-from trussrel.report.text import code, design, overview, path, robustness, sensitivity, studies, summary
+from trussrel.report.text import sensitivity, summary
 from trussrel.report.text.blocks import Block, Paragraph, as_html, as_plain_text
 from trussrel.report.text.summary import verdict as verdict
-from trussrel.study.calibration import Calibration
-from trussrel.study.code.outcome import CodeCalibration
-from trussrel.study.design.outcome import Design, DesignCurve
-from trussrel.study.load_path import LoadPath
 from trussrel.study.outputs import Output
-from trussrel.study.overview import Overview
 from trussrel.study.result import Result
-from trussrel.study.robustness import Robustness
-from trussrel.study.sweep import Sweep
 
-_WRITERS: dict[type[Output], Callable[[Any], list[Block]]] = {
-    Result: lambda result: [*summary.summarise(result), *sensitivity.blocks(result)],
-    Design: design.summarise,
-    DesignCurve: design.curve,
-    Overview: overview.summarise,
-    LoadPath: path.summarise,
-    Sweep: studies.sweep,
-    Robustness: robustness.summarise,
-    CodeCalibration: code.summarise,
-    Calibration: studies.calibration,
+# By name, so that a run imports no other kind of study.
+_WRITERS = {
+    "Design": "design:summarise",
+    "DesignCurve": "design:curve",
+    "Overview": "overview:summarise",
+    "LoadPath": "path:summarise",
+    "Sweep": "studies:sweep",
+    "Robustness": "robustness:summarise",
+    "CodeCalibration": "code:summarise",
+    "Calibration": "studies:calibration",
 }
 
 
 def blocks(output: Output) -> list[Block]:
-    return _WRITERS[type(output)](output)
+    if isinstance(output, Result):
+        return [*summary.summarise(output), *sensitivity.blocks(output)]
+    return pkgutil.resolve_name(f"trussrel.report.text.{_WRITERS[type(output).__name__]}")(output)
 
 
 def _with_warnings(output: Output) -> list[Block]:

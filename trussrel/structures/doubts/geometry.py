@@ -13,7 +13,7 @@ from trussrel.structures.members import Member, residuals
 from trussrel.structures.model import Structure
 
 _NEAR = 1e-3  # of the usual length of a member
-_ALL_PAIRS_UP_TO = 400_000  # below which a tree does not repay its import
+_ALL_PAIRS_UP_TO = 2_000_000  # below which a tree does not repay its import
 
 
 def doubts(structure: Structure, skeleton: Skeleton) -> Iterator[str]:
@@ -54,7 +54,8 @@ def unjoined(skeleton: Skeleton) -> Iterator[str]:
 def _within(centres: Array, radii: Array, points: Array) -> tuple[Indices, Indices]:
     """All pairs of a centre and a point within its radius."""
     if len(centres) * len(points) <= _ALL_PAIRS_UP_TO:
-        centre, point = np.nonzero(((centres[:, None] - points) ** 2).sum(axis=2) <= radii[:, None] ** 2)
+        squares = sum((own[:, None] - other) ** 2 for own, other in zip(centres.T, points.T, strict=True))
+        centre, point = np.nonzero(squares <= radii[:, None] ** 2)
         return centre, point
     found = scipy.spatial.KDTree(points).query_ball_point(centres, radii, return_sorted=True)
     return np.repeat(np.arange(len(centres)), [len(near) for near in found]), np.concatenate(found).astype(int)
