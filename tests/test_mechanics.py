@@ -116,7 +116,7 @@ def test_gradients_equal_differences(structure, seed):
 @given(structures)
 def test_limit_program_gives_a_mechanism_whose_work_balances(structure):
     case = Assembly(structure, elastic=False).nominal
-    critical = BatchSolver(case)._critical_by_definition(case.values, UNLIMITED[0])
+    critical = BatchSolver(case)._critical_by_definition(case, solve_limit(case), UNLIMITED[0])
     assert critical.is_balanced(critical.gradient())
 
 

@@ -17,7 +17,7 @@ from trussrel.arrays import Array, Mask
 from trussrel.reliability.estimate import Estimate, Family
 from trussrel.reliability.limit_state import LimitState, Outcome
 from trussrel.reliability.run import Run
-from trussrel.reliability.sampling.mixture import Mixture
+from trussrel.reliability.sampling.mixture import SLICES, Mixture
 
 # What a batch sums up: the count, the terms, powers of their deviations, the weights of failures, and the evaluations.
 _COUNT, _SUM, _SQUARES, _FOURTHS, _FAILED, _FAILED_SQUARES, _EXPLAINED, _EVALUATIONS = range(8)
@@ -115,7 +115,8 @@ def importance_sampling(state: LimitState, plan: Plan, run: Run, budget: int) ->
     typical_weight = 1 + min(plan.variance, 300)
     if plan.uses_control:
         cost = 0.5 + 0.03 * state.space.size + 2e-5 * plan.mixture.centres.size
-        size = 2 * int(np.clip(2e5 / max(state.space.size, len(plan.mixture.shares)), 25, 2500))
+        pairs = np.clip(2e5 / max(state.space.size, len(plan.mixture.shares)), 2 * SLICES, 2500)
+        size = 2 * SLICES * int(pairs / SLICES)
         streams.append(
             _Stream("sampling the known modes", False, size, cost, max(run.budget(cost), 20 * budget) // size)
         )

@@ -14,6 +14,8 @@ from trussrel.probability import normal
 from trussrel.probability.space import Space
 from trussrel.reliability.limit_state import Mode
 
+SLICES = 20
+
 
 @dataclass(frozen=True, eq=False)
 class Mixture:
@@ -29,15 +31,15 @@ class Mixture:
         return self._placed(u, np.searchsorted(np.cumsum(self.shares)[:-1], rng.random(count)))
 
     def draw_in_pairs(self, rng: np.random.Generator, pairs: int) -> Array:
-        """Two rows after another from each of so many strata of equal probability.
+        """Two rows after another from each of so many strata of equal probability: a multiple of `SLICES`.
 
-        The strata run through the components, and within each along the direction of its centre. Failure depends
+        The strata are a grid, of the components by slices along the direction of each one's centre. Failure depends
         mostly on that coordinate, so this takes out much of the variance. What is left shows within the pairs.
         """
-        marks = (np.arange(2 * pairs) // 2 + rng.random(2 * pairs)) / pairs
-        starts = np.cumsum(self.shares) - self.shares
-        chosen = np.searchsorted(starts[1:], marks, side="right")
-        within = np.clip((marks - starts[chosen]) / self.shares[chosen], 1e-16, 1 - 1e-16)
+        bands, slices = np.divmod(np.arange(2 * pairs) // 2, SLICES)
+        marks = (bands + rng.random(2 * pairs)) * SLICES / pairs
+        chosen = np.searchsorted(np.cumsum(self.shares)[:-1], marks)
+        within = np.clip((slices + rng.random(2 * pairs)) / SLICES, 1e-16, 1 - 1e-16)
         u, directions = rng.standard_normal((2 * pairs, self.space.size)), self._directions[chosen]
         directions *= (normal.log_quantile(np.log(within)) - np.einsum("ij,ij->i", u, directions))[:, None]
         u += directions
