@@ -11,6 +11,8 @@ from scipy import stats
 import trussrel as tr
 from trussrel.checks.structural.catalogue import Catalogue
 from trussrel.mechanics.kernel.batch import BatchSolver
+from trussrel.reliability.run import Run
+from trussrel.reliability.sampling.strategy import assess
 from trussrel.structures.assembly import Assembly
 from trussrel.structures.margins import listed_margin
 
@@ -165,6 +167,45 @@ def test_line_sampling_agrees_with_importance_sampling(problems, monkeypatch):
     monkeypatch.setattr("trussrel.reliability.sampling.strategy._LINES_FROM", 0)
     result = tr.load(problems / "tower_12_sway.toml").analyze(cov=0.01)
     assert result.system.method == "line sampling" and agrees(result, 1.990e-5, 0.004)
+
+
+def tower_with_a_hanger(problems):
+    """The tower, and apart from it a bar under a load of its own. The bar's pf is known in closed form."""
+    tower = tr.load(problems / "tower_12_sway.toml")
+    structure = tower.structure
+    structure.add_node("beam", 50, 0, 10)
+    structure.add_node("hook", 50, 0, 9)
+    structure.add_support("beam")
+    structure.add_support("hook", ["x", "y"])
+    structure.add_member("hanger", "beam", "hook", E=2.1e8, A=1e-3, Nt=tr.Normal("R", 100, 6))
+    structure.add_load("hook", fz=-tr.Normal("crane", 60, 8))
+    return tower, 1.990e-5 + stats.norm.sf(4)
+
+
+@pytest.mark.parametrize(("known", "seed"), [("Wx", 0), ("Wx", 1), ("crane", 0), ("crane", 1)])
+def test_line_sampling_gives_way_to_a_mode_that_the_search_has_missed(problems, monkeypatch, known, seed):
+    def from_one_load_alone(search, run):
+        search._follow(4.0 * np.array([[name == known for name in search.space.names]]))
+
+    monkeypatch.setattr("trussrel.reliability.sampling.strategy._LINES_FROM", 0)
+    monkeypatch.setattr("trussrel.checks.structural.search.Search.from_starts", from_one_load_alone)
+    tower, pf = tower_with_a_hanger(problems)
+    result = tower.analyze(cov=0.04, seed=seed)
+    assert result.system.method.startswith("importance sampling") and agrees(result, pf, 0.004)
+    assert result.modes[0].beta == approx(4) and result.modes[0].bars[0]["member"] == "hanger"
+    monkeypatch.setattr("trussrel.reliability.sampling.guard.look_aside", lambda *_: None)
+    assert tower.analyze(cov=0.04, seed=seed).pf < 0.7 * pf
+
+
+def test_every_solve_of_line_sampling_is_counted(problems, monkeypatch):
+    solves, run = [], BatchSolver._run
+    monkeypatch.setattr("trussrel.reliability.sampling.strategy._LINES_FROM", 0)
+    monkeypatch.setattr(
+        BatchSolver, "_run", lambda own, rows, *a, **k: solves.append(len(rows)) or run(own, rows, *a, **k)
+    )
+    state = tr.load(problems / "tower_12_sway.toml").checks[0].prepare({})[0]
+    estimate = assess(state, Run()).estimate
+    assert estimate.method == "line sampling" and 0 <= sum(solves) - estimate.evaluations <= 2  # those at the means
 
 
 def test_the_linear_program_can_take_over_from_the_kernel(monkeypatch):

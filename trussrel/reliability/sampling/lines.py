@@ -16,12 +16,13 @@ from trussrel.probability import normal
 from trussrel.reliability.estimate import Estimate, Family
 from trussrel.reliability.limit_state import LimitState, Mode, Outcome
 from trussrel.reliability.run import Run
+from trussrel.reliability.sampling import guard
 
 _LEAST_LINES = 16
 _PER_BATCH = 2
 
 
-def leading_mode(state: LimitState) -> Mode | None:
+def _leading_mode(state: LimitState) -> Mode | None:
     """The weakest mode, if those in other directions have under a thousandth of its probability."""
     modes = sorted(state.modes, key=lambda mode: mode.beta)
     if not modes or modes[0].beta < 1:
@@ -61,14 +62,24 @@ def _draw(
     return u, np.exp(normal.log_cdf(-starts) - normal.log_cdf(-mode.beta)), 0
 
 
-def line_sampling(state: LimitState, mode: Mode, run: Run, budget: int) -> Outcome | None:
+def line_sampling(state: LimitState, run: Run) -> Outcome | None:
+    """None if the modes do not lie one way, or the lines give way. The solves count in the state's evaluations."""
+    if mode := _leading_mode(state):
+        guard.look_aside(state, mode, run)
+        mode = _leading_mode(state)
+    return _along(state, mode, run) if mode else None
+
+
+def _along(state: LimitState, mode: Mode, run: Run) -> Outcome | None:
     """None if a line does not cross the limit cleanly, or if a few lines carry the probability."""
-    t, evaluations, wanted = np.zeros(0), 0, _PER_BATCH
+    t, wanted, budget = np.zeros(0), _PER_BATCH, run.budget(state.cost)
+    before = state.evaluations
     while len(t) < wanted:
         task = partial(_crossings, state, mode, float(np.median(t)) if len(t) else mode.beta)
         batches = range(len(t) // _PER_BATCH, math.ceil(wanted / _PER_BATCH))
         found = run.map(task, "sampling along lines", batches, _LEAST_LINES // _PER_BATCH)
-        t, evaluations = np.concatenate([t, *(f[0] for f in found)]), evaluations + sum(f[1] for f in found)
+        t = np.concatenate([t, *(crossings for crossings, _ in found)])
+        state.evaluations += sum(evaluations for _, evaluations in found)
         if np.isnan(t).any():
             return None
         shares = np.exp(normal.log_cdf(-t) - normal.log_cdf(-t.min()))
@@ -76,9 +87,10 @@ def line_sampling(state: LimitState, mode: Mode, run: Run, budget: int) -> Outco
         cov = scatter / math.sqrt(max(len(t) - 3, 1))  # few lines say little about their own scatter
         # The wider the scatter, the more skewed it is, and the more lines it takes to know it.
         needed = max(_LEAST_LINES, 200 * scatter, 1.1 * len(t) * (cov / run.cov) ** 2 if cov > run.cov else 0)
-        wanted = max(_LEAST_LINES, int(min(needed, 3 * len(t), budget * len(t) / evaluations)))
+        affordable = budget * len(t) / (state.evaluations - before)
+        wanted = max(_LEAST_LINES, int(min(needed, 3 * len(t), affordable)))
         if len(t) >= _LEAST_LINES and scatter > 3:
             return None
     log_pf = float(normal.log_cdf(-t.min())) + math.log(shares.mean())
     seeds = [run.seeds("sampling along lines", batch) for batch in range(len(t) // _PER_BATCH)]
-    return Outcome(Estimate.from_log(log_pf, cov, Family.LINES.method(), evaluations), partial(_draw, mode, seeds, t))
+    return Outcome(Estimate.from_log(log_pf, cov, Family.LINES.method()), partial(_draw, mode, seeds, t))

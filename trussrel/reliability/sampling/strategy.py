@@ -98,8 +98,7 @@ def _by_survival(state: LimitState, run: Run) -> Outcome:
 
 
 def _sample(state: LimitState, run: Run) -> Outcome:
-    mode = lines.leading_mode(state) if state.is_smooth and state.cost > _LINES_FROM else None
-    if mode and (along_lines := lines.line_sampling(state, mode, run, run.budget(state.cost))):
+    if state.is_smooth and state.cost > _LINES_FROM and (along_lines := lines.line_sampling(state, run)):
         return require_usable(along_lines, run)
     sources = [found] if (found := explore(state, run)) else []
     plan = make_plan(state, sources, run) if sources else None

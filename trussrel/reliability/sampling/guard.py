@@ -1,0 +1,39 @@
+"""Samples that look for the modes to which line sampling is blind: those in other directions.
+
+They are so wide that each variable reaches the leading index in about one of five. Along the leading design point they
+stop short, since a failure in the known way would hide another.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from trussrel.arrays import Array
+from trussrel.probability.space import Space
+from trussrel.reliability.limit_state import LimitState, Mode
+from trussrel.reliability.run import Run
+
+_LEAST_PAIRS, _MOST_PAIRS = 16, 60
+_SHORT = 0.7  # of the way to the leading design point
+_WIDEST = 1.5  # spreads
+
+
+def _points(space: Space, mode: Mode, rng: np.random.Generator) -> Array:
+    """Pairs of opposite points. In every other pair the copies of a variable also lie far apart."""
+    pairs = int(np.clip(2 * len(space.variables), _LEAST_PAIRS, _MOST_PAIRS))
+    u, spread = rng.standard_normal((pairs, space.size)), mode.beta + 1
+    leading = space.leading(u)
+    apart = u - space.from_leading(leading)
+    apart[::2] *= spread / 2
+    u = apart + space.from_leading(spread * np.clip(leading, -_WIDEST, _WIDEST))
+    u = np.vstack([u, -u])
+    beyond = np.maximum(u @ mode.alpha - _SHORT * mode.beta, 0)
+    return u - np.outer(beyond, mode.alpha)
+
+
+def look_aside(state: LimitState, mode: Mode, run: Run) -> None:
+    """Have the state learn from those that fail."""
+    run.tell("looking for modes in other directions")
+    u = _points(state.space, mode, run.rng("guard"))
+    state.evaluations += len(u)
+    state.learn(u[state.fails(u)])
