@@ -130,6 +130,21 @@ def test_peak_variable_is_accurate_from_the_median_to_the_far_tail(z):
     assert tr.analyze(tr.FirstPassage(quake(), level)).pf == approx(stats.norm.sf(z), rel=0.1)
 
 
+def test_the_error_of_a_peak_is_stated_as_far_as_the_peak_decides():
+    X, S = tr.Peak("X", quake()), tr.Normal("S", 4, 0.4)
+    alone = tr.analyze(tr.Formula(4 - X))
+    assert alone.cov == approx(0.015, rel=1e-3) and not alone.warnings
+    both = tr.analyze(tr.Formula(S - X))
+    assert 0.013 < both.cov <= 0.02 and not both.warnings and both.checks["formula"].cov == both.cov
+    passage = tr.analyze(tr.FirstPassage(quake(), S))
+    assert agrees(both, passage.pf, passage.cov)
+    assert tr.analyze(tr.Formula(S - 2.5 - 0.001 * X), cov=0.005).cov <= 0.005
+    assert "distribution of X is simulated to 1.5%" in tr.analyze(tr.Formula(S - X), cov=0.01).warnings[0]
+    assert (
+        tr.analyze(tr.Formula(5 - tr.Peak("G", tr.GaussianProcess("g", mean=2, std=0.5, rate=1, duration=60)))).cov == 0
+    )
+
+
 def test_a_gaussian_process_integrates_the_poisson_probability():
     process = tr.GaussianProcess("g", mean=2, std=0.5, rate=0.5, duration=600)
     result = tr.analyze(tr.FirstPassage(process, tr.Normal("S", 5, 0.5)))

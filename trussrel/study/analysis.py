@@ -21,7 +21,7 @@ from trussrel.reliability.run import Run
 from trussrel.reliability.sampling.strategy import shortfall
 from trussrel.reliability.systems import combiners
 from trussrel.reliability.systems.series import Part, combine, typical_failures
-from trussrel.study import modes
+from trussrel.study import modes, peak_error
 from trussrel.study.jointly import Jointly, period_modes
 from trussrel.study.preparation import inside, prepare
 from trussrel.study.result import CheckResult, FailureMode, Result
@@ -54,13 +54,15 @@ def analyze(
         warnings.append(f"solver: {NO_PROGRAMS}; leave it out")
     for name, state in states.items():
         # Several checks leave some of the allowed error to their overlaps.
-        own = replace(run.named(name), cov=run.cov * (0.8 if name in joined and len(joined) > 1 else 1.0))
+        own = peak_error.leaving_room(run.named(name), state.space)
+        own = replace(own, cov=own.cov * (0.8 if name in joined and len(joined) > 1 else 1.0))
         with inside(name):
             findings[name] = finding = jointly.assess(name, checks[name], state, own)
         warnings += [f"checks.{name}: {text}" for text in _warnings(finding, run)]
     parts = {name: Part(f.state, f.outcome, Embedding(f.state.space, space)) for name, f in findings.items()}
     in_system = {name: parts[name] for name in joined}
-    system = _combined(in_system, run) if in_system else None
+    of_system = peak_error.leaving_room(run, space)
+    system = _combined(in_system, of_system) if in_system else None
     ranked = modes.ranked(in_system)
     betas = np.array([item.mode.beta for item in ranked])
     apart = modes.ranked({name: part for name, part in parts.items() if name not in joined}, ranked)
@@ -92,7 +94,8 @@ def analyze(
         warnings=(*warnings, *(system.warnings if system else ())),
         seconds=time.perf_counter() - started,
     )
-    return replace(jointly.completed(result, run, listed), seconds=time.perf_counter() - started)
+    result = peak_error.counted(jointly.completed(result, of_system, listed), states, run)
+    return replace(result, seconds=time.perf_counter() - started)
 
 
 def _combined(parts: Mapping[str, Part], run: Run) -> Outcome:

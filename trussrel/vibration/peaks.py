@@ -23,6 +23,7 @@ from trussrel.vibration.process import Process, Watched, require_process
 from trussrel.vibration.records import Records
 from trussrel.vibration.response import Response
 
+PEAK_COV = 0.015  # of each probability of exceedance of a variable
 _PLAIN_Z = np.array([-2.2, -1.3, -0.6, 0.0])
 _RISES = np.array([0, 0.5, 1.1, 1.8, 2.7, 4, 6.5])  # of the sampled levels, in standard deviations
 _MOST_CYCLES = 1e15  # beyond this the peaks lie where the levels of `_poisson_knots` are too far apart
@@ -71,13 +72,14 @@ class Peak(Variable):
     ) -> None:
         with located(f"variables.{name}"):
             self.process, self.watched = process, require_process(process).watch(**response)
-        super().__init__(name, PeakDistribution(self.watched, 0.015), lower=lower, upper=upper, fractile=fractile)
+        super().__init__(name, PeakDistribution(self.watched, PEAK_COV), lower=lower, upper=upper, fractile=fractile)
+        self.is_simulated = self.watched.response is not None  # and so brings an error into a result
 
     @classmethod
     def rough(cls, process: Process, watched: Watched) -> Peak:
         """A peak that only has to place a design point and guide a simulation."""
         peak = cls.__new__(cls)
-        peak.process, peak.watched = process, watched
+        peak.process, peak.watched, peak.is_simulated = process, watched, False
         Variable.__init__(peak, watched.name, PeakDistribution(watched, 0.06))
         return peak
 
