@@ -1,8 +1,9 @@
-"""What users run today: OpenSeesPy or a linear program for each sample, inside OpenTURNS' subset simulation.
+"""What users run today: OpenSeesPy or a linear program for each sample, inside a method of OpenTURNS.
 
 The peers get their samples from trussrel's vectorised transformation, which costs them next to nothing.
 """
 
+import math
 import os
 import time
 from collections import defaultdict
@@ -173,35 +174,57 @@ def highs_frame(nominal):
     return factor
 
 
-def subset_simulation(state, per_level):
-    """The probability, the c.o.v. that OpenTURNS states, the solves and the seconds."""
+def _event(state):
+    """Failure as OpenTURNS takes it, and its function. Logarithms make the margins nearly linear."""
     assembly = state.assembly
     if state.gauge is None:
         factor = highs_frame(assembly.nominal)
-
-        def margin(values):
-            return factor(values) - 1
     else:
         displacement = opensees_truss(assembly.skeleton, state.gauge)
 
-        def margin(values):
-            return max(1 - abs(displacement(values)) / assembly.limit_constant, -1e3)
+        def factor(values):
+            return max(assembly.limit_constant / abs(displacement(values)), 1e-3)
 
     def margins(u):
-        return [[margin(values)] for values in assembly.sample(state.terms(np.asarray(u)))[0]]
+        return [[math.log(factor(values))] for values in assembly.sample(state.terms(np.asarray(u)))[0]]
 
     ot.RandomGenerator.SetSeed(0)
     function = ot.PythonFunction(state.space.size, 1, func_sample=margins)
     output = ot.CompositeRandomVector(function, ot.RandomVector(ot.Normal(state.space.size)))
-    algorithm = ot.SubsetSampling(ot.ThresholdEvent(output, ot.Less(), 0.0))
-    algorithm.setBlockSize(per_level // 10)
-    algorithm.setMaximumOuterSampling(10)
-    started = time.perf_counter()
+    return ot.ThresholdEvent(output, ot.Less(), 0.0), function
+
+
+def _measured(algorithm, function, started):
+    """The probability, the c.o.v. that OpenTURNS states, the solves and the seconds."""
     algorithm.run()
     result, seconds = algorithm.getResult(), time.perf_counter() - started
-    return (
-        result.getProbabilityEstimate(),
-        result.getCoefficientOfVariation(),
-        function.getEvaluationCallsNumber(),
-        seconds,
-    )
+    pf, cov = result.getProbabilityEstimate(), result.getCoefficientOfVariation()
+    return pf, cov, function.getEvaluationCallsNumber(), seconds
+
+
+def subset_simulation(state, per_level):
+    event, function = _event(state)
+    algorithm = ot.SubsetSampling(event)
+    algorithm.setBlockSize(per_level // 10)
+    algorithm.setMaximumOuterSampling(10)
+    return _measured(algorithm, function, time.perf_counter())
+
+
+def form_and_importance_sampling(state):
+    """Abdo and Rackwitz's search from the medians, by OpenTURNS' own differences; then samples to a c.o.v. of 2%."""
+    event, function = _event(state)
+    started, solver = time.perf_counter(), ot.AbdoRackwitz()
+    solver.setStartingPoint(np.zeros(state.space.size))
+    solver.setMaximumCallsNumber(10**6)
+    # Sampling needs the design point only roughly.
+    solver.setMaximumAbsoluteError(1e-2)
+    solver.setMaximumRelativeError(1e-2)
+    solver.setMaximumResidualError(1e-2)
+    solver.setMaximumConstraintError(1e-2)
+    form = ot.FORM(solver, event)
+    form.run()
+    algorithm = ot.PostAnalyticalImportanceSampling(form.getResult())
+    algorithm.setBlockSize(200)
+    algorithm.setMaximumOuterSampling(500)
+    algorithm.setMaximumCoefficientOfVariation(0.02)
+    return _measured(algorithm, function, started)
