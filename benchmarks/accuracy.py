@@ -2,37 +2,81 @@
 
 import models
 import numpy as np
-from timing import CASES, PROBLEMS, head, row
+import scipy
+from timing import CASES, PROBLEMS, head, loaded, row
 
 import trussrel as tr
+from trussrel.structures.assembly import Assembly
+
+
+def _errors(problem, reference, seeds):
+    """In units of each run's stated standard error, at a target c.o.v. of 5%; and the method of the last."""
+    results = [problem.analyze(seed=seed, cov=0.05) for seed in range(seeds)]
+    return np.array([(result.pf / reference - 1) / result.cov for result in results]), results[-1].system.method
+
+
+def _scatter(cases, seeds):
+    """Each case is a problem, its reference pf, and the c.o.v. of that."""
+    head("Model", "Method", "Reference pf (c.o.v.)", "Mean error", "Root mean square")
+    for name, (problem, reference, cov) in cases.items():
+        errors, method = _errors(problem, reference, seeds)
+        size = np.sqrt(np.mean(errors**2))
+        row(name, method[:19], f"{reference:.3e} ({cov:.1%})", f"{errors.mean():+.2f}", f"{size:.2f}")
+
+
+def _by_a_long_run(problem):
+    result = problem.analyze(cov=0.005, seed=99, max_evaluations=10**7)
+    return problem, result.pf, result.cov
 
 
 def honesty():
-    """Errors in units of the stated standard error, over seeds, at a target c.o.v. of 5%: ideally 0 and 1."""
-    head("Model", "Seeds", "Mean error", "Scatter")
-    cases = {name: (tr.load(path), reference) for name, (path, reference, *_) in CASES.items()}
-    cases["oscillator"] = tr.load(PROBLEMS / "oscillator.toml"), 2.084e-3
-    for name, (problem, reference) in cases.items():
-        errors = [(r.pf / reference - 1) / r.cov for r in (problem.analyze(seed=seed, cov=0.05) for seed in range(40))]
-        row(name, str(len(errors)), f"{np.mean(errors):+.2f}", f"{np.std(errors, ddof=1):.2f}")
+    """Errors over 30 seeds, in units of the stated standard error: ideally with a mean of 0 and a size of 1."""
+    cases = {name: (tr.load(path), reference, cov) for name, (path, reference, cov, _) in CASES.items()}
+    cases["frame_2x3"] = _by_a_long_run(tr.load(PROBLEMS / "frame_2x3.toml"))
+    cases["roof, 11 panels"] = _by_a_long_run(loaded(models.roof(11, collapse=True)))
+    cases["oscillator"] = tr.load(PROBLEMS / "oscillator.toml"), 2.084e-3, 0.0
+    _scatter(cases, 30)
 
 
 def honesty_followed():
     """The same over 20 seeds, to second order and with loss of strength. The bundle's reference is Daniels'."""
-    cases = {name: tr.load(PROBLEMS / f"{name}.toml") for name in ("sway_frame", "braced_girder")}
-    head("Model", "Reference pf (c.o.v.)", "Mean error", "Root mean square")
-    references = {name: problem.analyze(cov=0.005, seed=99, max_evaluations=10**7) for name, problem in cases.items()}
-    references = {name: (result.pf, result.cov) for name, result in references.items()}
-    cases["20 wires"], exact = models.bundle(20)
-    for name, (reference, error) in (references | {"20 wires": (exact, 0.0)}).items():
-        errors = [(r.pf / reference - 1) / r.cov for r in (cases[name].analyze(seed=s, cov=0.05) for s in range(20))]
-        row(
-            name,
-            f"{reference:.3e} ({error:.1%})",
-            f"{np.mean(errors):+.2f}",
-            f"{np.sqrt(np.mean(np.square(errors))):.2f}",
-        )
+    cases = {name: _by_a_long_run(tr.load(PROBLEMS / f"{name}.toml")) for name in ("sway_frame", "braced_girder")}
+    cases["20 wires"] = *models.bundle(20), 0.0
+    _scatter(cases, 20)
+
+
+def _by_highs(case):
+    """The collapse factor of a space truss, by a program that is posed here from its geometry."""
+    skeleton = case.skeleton
+    spans = np.diff(skeleton.coordinates[skeleton.ends], axis=1)[:, 0]
+    cosines = spans / np.linalg.norm(spans, axis=1, keepdims=True)
+    places = 3 * skeleton.ends[:, :, None] + np.arange(3)
+    bars = np.repeat(np.arange(len(spans)), 6)
+    pulls = scipy.sparse.csr_array((np.hstack([-cosines, cosines]).ravel(), (places.ravel(), bars)))
+    equilibrium = scipy.sparse.hstack([pulls, -case.nodal_loads[:, None]]).tocsr()[~skeleton.supports.held.ravel()]
+    _, tension, compression = case.table
+    bounds = [*zip(-compression, tension, strict=True), (0, None)]
+    cost = np.append(np.zeros(len(spans)), -1)
+    found = scipy.optimize.linprog(cost, None, None, equilibrium, np.zeros(equilibrium.shape[0]), bounds, "highs-ipm")
+    if not found.success:
+        raise RuntimeError(f"HiGHS found no optimum: {found.message}")
+    return -found.fun
 
 
 def roofs():
-    pass
+    """Collapse of the roofs: the largest's factor at the means, and the pf of a smaller one under more snow."""
+    head("Quantity", "trussrel", "Reference", "Made by")
+    large = loaded(models.roof(36, collapse=True))
+    factor = large.analyze(cov=0.2).checks["collapse"].collapse_factor
+    row("factor, 10,368 bars", f"{factor:.6f}", f"{_by_highs(Assembly(large.structure).nominal):.6f}", "HiGHS")
+    small = loaded(models.roof(11, collapse=True, part=2.2))
+    result, state = small.analyze(cov=0.01), small.checks[0].prepare({})[0]
+    rng = np.random.default_rng(0)
+    batches = [rng.standard_normal((1000, state.space.size)) for _ in range(50)]
+    failed = np.concatenate([state.fails(u) for u in batches])
+    own = f"{result.pf:.3e} ({result.cov:.1%}), {result.system.method}"
+    row("pf, 968 bars", own, f"{failed.mean():.3e} ({failed.sum() ** -0.5:.1%})", f"{len(failed):,} plain samples")
+    u = np.vstack(batches[:10])
+    nearest = u[np.argsort(np.abs(u @ np.array(list(result.modes[0].alpha.values())) - result.beta))[:50]]
+    verdicts = [_by_highs(state.assembly.case_of(terms)) < 1 for terms in state.terms(nearest)]
+    row("failures among 50 close calls", str(state.fails(nearest).sum()), str(sum(verdicts)), "HiGHS")

@@ -25,9 +25,12 @@ def _file(title, variables, kind, nodes, supports, sections, members, loads, che
     return "\n".join([*lines, check, ""])
 
 
-def roof(panels, collapse=False):
-    """A square double-layer grid on pinned edges under snow, with 8 * panels**2 bars."""
-    snow, sag = ROOFS.get(panels, (1000 / panels, 0.0103 * panels))
+def roof(panels, collapse=False, part=1.0):
+    """A square double-layer grid on pinned edges under snow, with 8 * panels**2 bars.
+
+    `part` scales both the snow and the allowed sag. At a half, hardly a bar yields before the sag reaches its limit.
+    """
+    snow, sag = (part * value for value in ROOFS.get(panels, (1000 / panels, 0.0103 * panels)))
     top, bottom = list(product(range(panels + 1), repeat=2)), list(product(range(panels), repeat=2))
     nodes = {f"t{i}_{j}": (3 * i, 3 * j, round(0.2 * panels, 6)) for i, j in top}
     nodes |= {f"b{i}_{j}": (3 * i + 1.5, 3 * j + 1.5, 0) for i, j in bottom}

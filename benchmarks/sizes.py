@@ -34,8 +34,8 @@ def scale():
 
 
 def largest():
-    """The same for a roof near the limit on members."""
-    _tasks(_of_roof(111, "sag"))
+    """The same for the largest roofs: one in which many bars yield, and one at the limit on members."""
+    _tasks([*_of_roof(60, "sag"), ("roof, 111 panels", 98568, "elastic sag", models.roof(111, part=0.5))])
 
 
 def growth():

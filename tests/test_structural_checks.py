@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from models import agrees, portal, random_frame, three_bar
+from models import agrees, portal, random_frame, random_truss, three_bar
 from pytest import approx
 from scipy import stats
 
@@ -206,6 +206,15 @@ def test_every_solve_of_line_sampling_is_counted(problems, monkeypatch):
     state = tr.load(problems / "tower_12_sway.toml").checks[0].prepare({})[0]
     estimate = assess(state, Run()).estimate
     assert estimate.method == "line sampling" and 0 <= sum(solves) - estimate.evaluations <= 2  # those at the means
+
+
+def test_samples_that_outlast_the_kernel_are_not_taken_for_a_loss_of_accuracy(monkeypatch):
+    case = Assembly(random_truss(1), elastic=False).nominal
+    samples, unlimited = np.tile(case.values, (20, 1)), np.tile([-np.inf, np.inf], (20, 1))
+    wanted = BatchSolver(case).factors(samples, unlimited)
+    monkeypatch.setattr(BatchSolver, "_most_effort", 10)
+    monkeypatch.setattr("trussrel.mechanics.kernel.batch._MOST_FALLBACKS", 5)
+    assert BatchSolver(case).factors(samples, unlimited) == approx(wanted)
 
 
 def test_the_linear_program_can_take_over_from_the_kernel(monkeypatch):

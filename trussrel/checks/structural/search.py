@@ -41,7 +41,7 @@ class Search:
     @property
     def _width(self) -> int:
         """How many starts a search follows at a time."""
-        return _CHUNK if self.state.cost < VERY_COSTLY else 2
+        return int(np.clip(2 * VERY_COSTLY / self.state.cost, 2, _CHUNK))
 
     def list_mechanisms(self) -> bool:
         nominal = self.assembly.nominal

@@ -52,9 +52,10 @@ class BatchSolver:
 
         Where a mechanism takes in so many members that the linear program is faster, it takes over from here on.
         """
-        results = self._run(self.nominal.values[None], limits[None], with_fields=False)
-        self.uses_program |= bool(results.effort[0] > self._most_effort)
-        return float(results.effort[0]) / _EFFORT_PER_MICROSECOND
+        self.uses_program |= not self.gauge.any() and self._programs.is_surely_faster(self.nominal)
+        effort = self._run(self.nominal.values[None], limits[None], with_fields=False).effort[0]
+        self.uses_program |= bool(effort > self._most_effort)
+        return float(self._programs.own_effort if self.uses_program else effort) / _EFFORT_PER_MICROSECOND
 
     @property
     def _most_effort(self) -> int:
@@ -89,16 +90,18 @@ class BatchSolver:
     def _by_dof(self, rows: Array) -> Array:
         return np.ascontiguousarray((self._from_unknowns @ rows.T).T) if len(rows) else np.zeros((0, len(self.gauge)))
 
-    def _fall_back(self, values: Array) -> Case:
-        self._fallbacks += not self.uses_program
+    def _fall_back(self, values: Array, effort: int = 0) -> Case:
+        """A sample that only took too much effort says nothing against the kernel's accuracy."""
+        self._fallbacks += not self.uses_program and effort <= self._most_effort
         if self._fallbacks > _MOST_FALLBACKS:
             raise self.nominal.system.beyond_reach("the structural solver keeps losing its accuracy")
         return Case(self.skeleton, values)
 
-    def _limit_loads(self, samples: Array) -> Iterator[tuple[Case, Limit]]:
+    def _limit_loads(self, samples: Array, efforts: Indices) -> Iterator[tuple[Case, Limit]]:
         """Of samples that the kernel has left. A few at a time, since each holds a mechanism."""
         for start in range(0, len(samples), _AT_A_TIME):
-            cases = [self._fall_back(values) for values in samples[start : start + _AT_A_TIME]]
+            rows = slice(start, start + _AT_A_TIME)
+            cases = list(map(self._fall_back, samples[rows], efforts[rows].tolist()))
             yield from zip(cases, self._programs.solve(cases), strict=True)
 
     def displacements(self, samples: Array) -> Array:
@@ -110,7 +113,8 @@ class BatchSolver:
             states = (solve_holonomic(self._fall_back(samples[row])) for row in rows)
             values[rows] = [np.inf if state is None else self.gauge @ state.displacements for state in states]
         else:
-            values[rows] = [np.inf if limit.factor < 1 else 0.0 for _, limit in self._limit_loads(samples[rows])]
+            limits = self._limit_loads(samples[rows], results.effort[rows])
+            values[rows] = [np.inf if limit.factor < 1 else 0.0 for _, limit in limits]
         return values
 
     def states(self, samples: Array) -> list[Solution | None]:
@@ -186,7 +190,8 @@ class BatchSolver:
 
     def _left_over(self, results: data.Results, samples: Array, limits: Array) -> Iterator[tuple[int, Critical | None]]:
         rows = np.flatnonzero(results.status == data.FAILED)
-        for row, (case, limit) in zip(rows.tolist(), self._limit_loads(samples[rows]), strict=True):
+        solved = self._limit_loads(samples[rows], results.effort[rows])
+        for row, (case, limit) in zip(rows.tolist(), solved, strict=True):
             yield row, self._critical_by_definition(case, limit, limits[row])
 
     def _critical(self, results: data.Results, row: int, values: Array) -> Critical | None:

@@ -9,24 +9,32 @@ from functools import cached_property
 import numpy as np
 
 from trussrel.machine import cores
-from trussrel.mechanics.kernel.data import Model
+from trussrel.mechanics.kernel.data import LARGE, Model
 from trussrel.mechanics.model.case import Case
 from trussrel.mechanics.model.skeleton import Skeleton
 from trussrel.mechanics.programs.interior import InteriorPoint
 from trussrel.mechanics.programs.limit import Limit, solve_limit
 
 # The kernel's effort that takes as long as a program: for each generalised force, and for a factorisation's products.
-_BY_HIGHS, _BY_INTERIOR, _BY_PRODUCT = 600_000, 20_000, 1
+_BY_HIGHS, _BY_INTERIOR, _BY_PRODUCT = 600_000, 150_000, 5
+_FASTER = 3  # than its nominal speed, the kernel works on so many planes
+_BY_PLANES = 9  # its effort for a mechanism is at least this many times the cube of the planes
 
 
 class LargeLimits:
     def __init__(self, skeleton: Skeleton, model: Model) -> None:
         self.skeleton, self._is_truss = skeleton, skeleton.width == 1
-        forces = max(skeleton.force_count, 500)
+        forces = max(skeleton.force_count, 1000 if self._is_truss else 500)
         products = int(np.sum(np.diff(model.pointers) ** 2))
-        self.effort = _BY_HIGHS * forces
+        self.effort = _BY_HIGHS * forces  # beyond which the kernel should hand over
         if self._is_truss:
             self.effort = min(self.effort, _BY_INTERIOR * forces + _BY_PRODUCT * products)
+        self.own_effort = self.effort / _FASTER if self._is_truss else self.effort
+
+    def is_surely_faster(self, case: Case) -> bool:
+        """From the size of one mechanism, where that is known sooner than by a trial of the kernel."""
+        limit = self._interior.solve(case) if self._is_truss and self.skeleton.redundancy > LARGE else None
+        return bool(limit and limit.mechanism and _BY_PLANES * len(limit.mechanism.planes) ** 3 > self.effort)
 
     @cached_property
     def _interior(self) -> InteriorPoint:
