@@ -9,6 +9,9 @@ import sys
 import pytest
 from pytest import approx
 
+import trussrel as tr
+from trussrel.files.as_json import as_json
+
 
 def test_run_prints_the_index_first_and_writes_json(command, problems, tmp_path):
     done = command("run", problems / "portal_3.toml", "--json", tmp_path / "out.json")
@@ -144,3 +147,17 @@ def test_a_small_problem_does_not_wait_for_compilation(problems, tmp_path):
     line = [sys.executable, "-m", "trussrel", "run", problems / "portal_3.toml"]
     done = subprocess.run(line, capture_output=True, text=True, env=os.environ | {"TRUSSREL_CACHE_DIR": str(tmp_path)})
     assert "System index" in done.stdout and not done.stderr and not list(tmp_path.rglob("*.code"))
+
+
+def test_a_long_result_holds_the_same_without_its_indents(problems, monkeypatch):
+    document = tr.load(problems / "portal_3.toml").analyze(cov=0.1).to_dict()
+    indented = as_json(document)
+    monkeypatch.setattr("trussrel.files.as_json._READABLE", 0)
+    assert len(as_json(document)) < len(indented) and json.loads(as_json(document)) == json.loads(indented)
+
+
+def test_the_parts_of_numpy_that_the_command_defers_still_load(problems):
+    code = "import sys; from trussrel.cli import head_start; head_start.take(['run', sys.argv[1]])\n"
+    code += "import numpy.testing, scipy.linalg; numpy.testing.assert_equal(1, 1); print(numpy.f2py.__name__)"
+    done = subprocess.run([sys.executable, "-c", code, problems / "portal_3.toml"], capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == ("numpy.f2py\n", "")

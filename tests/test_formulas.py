@@ -9,6 +9,8 @@ from pytest import approx
 from scipy import stats
 
 import trussrel as tr
+from trussrel.probability.space import Space
+from trussrel.reliability.sampling.mixture import Mixture
 
 sf = stats.norm.sf
 
@@ -149,3 +151,18 @@ def test_union_of_equicorrelated_modes(beta):
 def test_mistakes_in_python_raise_our_own_error(mistake):
     with pytest.raises(tr.InputError):
         mistake(tr.Formula("3 - x1", normals(1)))
+
+
+def test_strata_keep_the_mean_and_show_their_own_variance():
+    space = Space([(x, ()) for x in normals(3)])
+    mixture = Mixture(
+        space, np.array([[3.0, 0, 0], [0, 3.5, 0], [0, 0, 0]]), np.array([1, 1, 2.0]), np.array([0.6, 0.3, 0.1])
+    )
+    means, variances = [], []
+    for seed in range(400):
+        u = mixture.draw_in_pairs(np.random.default_rng(seed), 200)
+        terms = np.exp(mixture.log_weights(u)) * ((u[:, 0] > 3) | (u[:, 1] > 3.5))
+        means.append(terms.mean())
+        variances.append(np.sum((terms[::2] - terms[1::2]) ** 2) / len(u) ** 2)
+    assert np.mean(means) == approx(sf(3) + sf(3.5) - sf(3) * sf(3.5), abs=4 * np.std(means) / 20)
+    assert np.std(means) == approx(np.sqrt(np.mean(variances)), rel=0.15) and np.std(means) < 0.6 * terms.std() / 20

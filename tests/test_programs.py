@@ -9,9 +9,12 @@ from pytest import approx
 
 import trussrel as tr
 from trussrel.mechanics.kernel.batch import BatchSolver
+from trussrel.mechanics.kernel.data import build_model
+from trussrel.mechanics.kernel.large import LargeLimits
 from trussrel.mechanics.programs.allowable import AllowableProgram
 from trussrel.mechanics.programs.holonomic import HolonomicProgram
-from trussrel.mechanics.programs.limit import LimitProgram
+from trussrel.mechanics.programs.interior import InteriorPoint
+from trussrel.mechanics.programs.limit import LimitProgram, solve_limit
 from trussrel.structures.assembly import Assembly
 
 seeds = st.integers(0, 10**6)
@@ -98,3 +101,16 @@ def test_a_kernel_that_is_slightly_off_is_found_out(problems, monkeypatch, name)
     monkeypatch.setattr(BatchSolver, "_run", slightly_off)
     with pytest.raises(tr.AnalysisError, match="the fast solver and cvxpy disagree"):
         tr.load(problems / f"{name}.toml").analyze(cov=0.2)
+
+
+@given(seeds, st.sampled_from([2, 3]), st.sampled_from([(1.0, 1.0), (1e3, 1e-3)]))
+def test_the_interior_point_finds_the_limit_load_of_highs(seed, dimensions, scale):
+    case = Assembly(random_truss(seed, dimensions, scale), elastic=False).nominal
+    assert InteriorPoint(case.skeleton).solve(case).factor == approx(solve_limit(case).factor, rel=1e-6)
+
+
+def test_highs_takes_over_where_the_interior_point_proves_nothing(monkeypatch):
+    case = Assembly(random_truss(0), elastic=False).nominal
+    monkeypatch.setattr("trussrel.mechanics.programs.interior._MOST_STEPS", 2)
+    [limit] = LargeLimits(case.skeleton, build_model(case)).solve([case])
+    assert limit.solved.solver == "HIGHS" and limit.factor == approx(solve_limit(case).factor)
