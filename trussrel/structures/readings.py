@@ -13,7 +13,7 @@ from trussrel.errors import InputError, keyword
 from trussrel.mechanics.elements.base import TERMS
 from trussrel.mechanics.model.case import Layout
 from trussrel.mechanics.model.planes import STATIONS
-from trussrel.mechanics.model.sections import Sections
+from trussrel.mechanics.model.sections import Sections, bow_slopes
 from trussrel.mechanics.model.skeleton import Skeleton
 from trussrel.structures.names import known_name
 from trussrel.structures.symbols import Response
@@ -28,7 +28,8 @@ class Reading:
     by_dof: Sparse
     by_force: Sparse
     by_values: Sparse
-    sections: Sections | None = None  # of a moment, to which bowing adds
+    sections: Sections | None = None  # of a moment or a shear, to which bowing adds
+    is_shear: bool = False
 
     def read(
         self, displacements: Array, forces: Array, values: Array, bows: Mapping[int, Array] | None = None
@@ -37,7 +38,8 @@ class Reading:
         rows = self.by_dof @ displacements.T + self.by_force @ forces.T + self.by_values @ values.T
         if bows and self.sections is not None:
             below, part = self.sections.between_stations(STATIONS)
-            own = bows[int(self.sections.members[0])]
+            member = int(self.sections.members[0])
+            own = bow_slopes(bows[member]) / self.sections.skeleton.lengths[member] if self.is_shear else bows[member]
             rows += (own[:, below] * (1 - part) + own[:, below + 1] * part).T
         chosen = np.abs(rows).argmax(axis=0)
         return rows[chosen, np.arange(len(chosen))], chosen
@@ -95,8 +97,10 @@ def _in_member(skeleton: Skeleton, response: Response) -> Reading:
         slopes = powers * sections.positions[by_values.rows] ** np.maximum(powers - 1, 0) / length
         by_values = by_values._replace(values=slopes * (owners == resultant))
     picker = scipy.sparse.eye_array(skeleton.width, skeleton.force_count, k=member * skeleton.width)
-    by_force, bowed = scipy.sparse.csr_array(shapes) @ picker, sections if response.quantity == "moment" else None
-    return Reading(_nothing(count, skeleton.dof_count), by_force, by_values.matrix(), bowed)
+    by_force, bowed = scipy.sparse.csr_array(shapes) @ picker, None if response.quantity == "axial" else sections
+    return Reading(
+        _nothing(count, skeleton.dof_count), by_force, by_values.matrix(), bowed, response.quantity == "shear"
+    )
 
 
 def _sections(skeleton: Skeleton, member: int, where: str | None) -> Sections:

@@ -14,7 +14,7 @@ from trussrel.mechanics.elements.base import TERMS
 from trussrel.mechanics.model.case import Case, Solution
 from trussrel.mechanics.model.geometric import hinging_pieces
 from trussrel.mechanics.model.planes import STATIONS, Planes, all_planes, places
-from trussrel.mechanics.model.sections import Sections
+from trussrel.mechanics.model.sections import Sections, bow_slopes
 from trussrel.mechanics.path.events import Section, describe_planes
 
 _AT_LIMIT = 1 - 1e-4  # the utilisation from which a section counts as having reached its capacity
@@ -83,6 +83,8 @@ class Diagrams:
         is_loaded = stations.slots >= 0
         derivatives = self.case.diagrams[stations.slots[is_loaded], -1, 1:] * np.arange(1, TERMS)
         slopes[is_loaded] += (derivatives * stations.powers[is_loaded, :-1]).sum(axis=1)
+        if self.solution.bows is not None:
+            slopes += stations.of_stations(bow_slopes(self.solution.bows))
         return self.rounded(slopes / skeleton.lengths[stations.members])
 
     @cached_property

@@ -86,9 +86,13 @@ class Sections:
     def resultants(self, case: Case, forces: Array, bows: Array | None = None) -> Array:
         resultants = self.of_forces(forces) + self.of_span_loads(case)
         if bows is not None:
-            below, part = self.between_stations(bows.shape[1])
-            resultants[:, -1] += bows[self.members, below] * (1 - part) + bows[self.members, below + 1] * part
+            resultants[:, -1] += self.of_stations(bows)
         return resultants
+
+    def of_stations(self, values: Array) -> Array:
+        """Interpolate in an array of members x evenly spaced stations."""
+        below, part = self.between_stations(values.shape[1])
+        return values[self.members, below] * (1 - part) + values[self.members, below + 1] * part
 
     def by_diagrams(self, weights: Array, layout: Layout) -> Entries:
         """The derivative of each section's sum(weights * resultants) by the diagrams."""
@@ -96,6 +100,11 @@ class Sections:
         places = layout.diagrams + self.slots[rows, None] * size + np.arange(size)
         values = weights[rows, :, None] * self.powers[rows, None, :]
         return Entries(np.repeat(rows, size), places.ravel(), values.ravel(), (len(weights), layout.size))
+
+
+def bow_slopes(bows: Array) -> Array:
+    """For rows of evenly spaced stations: the derivative of what bowing adds to the moment, by the position."""
+    return np.asarray(np.gradient(bows, 1 / (bows.shape[1] - 1), axis=1, edge_order=2))
 
 
 def end_resultants(case: Case, forces: Array) -> Array:
