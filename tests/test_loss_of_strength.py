@@ -120,9 +120,8 @@ def test_verdicts_agree_with_the_factor(seed, order, brace):
     frame, parts = sway_frame(seed, order=order, brace=brace), np.array([0.3, 0.9, 0.998, 1.002, 1.1, 3])
     case, factor = Assembly(frame).nominal, factor_of(frame)
     samples = np.array([case.scaled(part * factor).values for part in parts])
-    follower = Follower(case, compiled=True)
-    assert follower.verdicts(samples, NO_LIMITS)[0].tolist() == (parts > 1).tolist()
-    assert not follower.unsettled
+    failed, unsettled = Follower(case, compiled=True).verdicts(samples, NO_LIMITS)
+    assert failed.tolist() == (parts > 1).tolist() and not unsettled.any()
 
 
 @pytest.mark.parametrize("order", [1, 2])

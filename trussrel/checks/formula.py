@@ -6,6 +6,7 @@ import inspect
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from trussrel import unsettled
 from trussrel.checks.base import Check, Finding, undefined_warnings
 from trussrel.checks.structural.base import assemble
 from trussrel.checks.structural.followed.findings import unsettled_warnings
@@ -91,13 +92,14 @@ class Formula(Check):
         return CallableState(self.g, self.variables, correlations, self._by_keyword, self.vectorized), uses
 
     def assess(self, state: FunctionState, run: Run) -> Finding:
-        outcome = assess(state, run)
-        finding = Finding(state, outcome)
+        with unsettled.counting() as tally:
+            outcome = assess(state, run)
+            finding = Finding(state, outcome)
+            if isinstance(state, FollowedResponseState):
+                finding.warnings += unsettled_warnings(tally, state.collapse.is_unsettled, outcome, run)
         if (state.met_undefined or run.executor) and outcome.draw:  # workers keep to themselves what they met
             points, shares, _ = typical_failures(outcome, run, 500)
             finding.warnings += undefined_warnings(float(shares @ state.is_undefined(points)), "g")
-        if isinstance(state, FollowedResponseState):
-            finding.warnings += unsettled_warnings(state.collapse.follower, state.collapse.is_unsettled, outcome, run)
         return add_stability(finding, state.assembly) if isinstance(state, ResponseState) else finding
 
 

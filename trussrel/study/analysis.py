@@ -10,9 +10,11 @@ from typing import Any
 
 import numpy as np
 
+from trussrel import unsettled
 from trussrel.arrays import Array
 from trussrel.checks.base import Check, Finding
 from trussrel.errors import CHECK_UNITS, FAR_BELOW, AnalysisError, InputError
+from trussrel.mechanics.following.follower import REMEDY
 from trussrel.probability import normal
 from trussrel.probability.space import Embedding
 from trussrel.reliability.estimate import Estimate
@@ -38,6 +40,15 @@ def analyze(
     problem: Statement, run: Run, listed: int, differentiates: bool = False, model: Builder | None = None
 ) -> Result:
     """`model` builds the problem with a parameter changed, for the derivatives by those."""
+    with unsettled.counting() as tally:  # each check reports its own, which leaves those of periods and systems
+        result = _analyze(problem, run, listed, differentiates, model)
+    if not tally.count:
+        return result
+    warning = f"system: the iteration did not converge in {tally}, counted as failed; if that matters, {REMEDY}"
+    return replace(result, warnings=(*result.warnings, warning))
+
+
+def _analyze(problem: Statement, run: Run, listed: int, differentiates: bool, model: Builder | None) -> Result:
     started = time.perf_counter()
     prepared = prepare(problem)
     states, space, warnings = prepared.states, prepared.space, prepared.warnings

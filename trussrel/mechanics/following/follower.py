@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from trussrel import unsettled
 from trussrel.arrays import Array, Indices, Mask
 from trussrel.errors import AnalysisError
 from trussrel.mechanics.following import data, driver, frozen, meters, second_order, stops
@@ -56,7 +57,6 @@ class Follower:
         nominal.system.require_accurate()
         self.nominal, self.skeleton, self.task = nominal, nominal.skeleton, task
         self.gauge = np.zeros(self.skeleton.dof_count) if gauge is None else gauge
-        self.unsettled = 0  # samples so far
         self._from_unknowns = nominal.system.from_unknowns
         self._chords = geometric.chords(self.skeleton) if self.skeleton.order == 2 else None
         self._model = model = data.build_model(nominal)
@@ -130,7 +130,7 @@ class Follower:
                 if name != "bowed" and len(field):
                     field[rows] = getattr(again, name)
             ends.factor[ends.status == FAILED] = math.nan
-            self.unsettled += int(np.sum(again.status == FAILED))
+            unsettled.add(int(np.sum(again.status == FAILED)))
         return ends
 
     def verdicts(self, samples: Array, limits: Array) -> tuple[Mask, Mask]:

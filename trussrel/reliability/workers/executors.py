@@ -10,6 +10,7 @@ from functools import lru_cache, partial
 from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
+from trussrel import unsettled
 from trussrel.errors import InputError, TrussrelError, WorkersLost
 from trussrel.reliability.workers.dask_watch import Watch, dask_client, scheduler_lost
 from trussrel.reliability.workers.parcel import deliver, parcel
@@ -55,7 +56,8 @@ def spread(executor: Executor, task: Callable[[Any], T], items: Sequence[Any]) -
     early: dict[int, list[T]] = {}
     due = 0
     with closing(completed(executor, calls)) as groups:
-        for place, results in groups:
+        for place, (results, count) in groups:
+            unsettled.add(count)
             early[place] = results
             while due in early:
                 yield from early.pop(due)
@@ -68,8 +70,10 @@ def _unpacked(packed: bytes) -> Any:
     return pickle.loads(packed)
 
 
-def _work(task: Callable[[Any], T] | bytes, items: Sequence[Any]) -> list[T]:
-    return list(map(_unpacked(task) if isinstance(task, bytes) else task, items))
+def _work(task: Callable[[Any], T] | bytes, items: Sequence[Any]) -> tuple[list[T], int]:
+    """With the number of samples that did not settle."""
+    with unsettled.counting() as tally:
+        return list(map(_unpacked(task) if isinstance(task, bytes) else task, items)), tally.count
 
 
 def _pickled(executor: Executor, value: object) -> bytes:

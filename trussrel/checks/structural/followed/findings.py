@@ -6,13 +6,14 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from trussrel import unsettled
 from trussrel.arrays import Array, Mask
 from trussrel.checks.base import Finding
 from trussrel.checks.structural.findings import add_members
 from trussrel.checks.structural.followed.state import FollowedState
 from trussrel.errors import AnalysisError
 from trussrel.mechanics.following import data
-from trussrel.mechanics.following.follower import REMEDY, Follower, Stop
+from trussrel.mechanics.following.follower import REMEDY, Stop
 from trussrel.reliability.limit_state import Outcome
 from trussrel.reliability.run import Run
 from trussrel.reliability.sampling.strategy import assess
@@ -25,8 +26,9 @@ def assess_followed(state: FollowedState, run: Run) -> tuple[Finding, Stop]:
     """With where the mean loads stop."""
     assembly = state.assembly
     at_means = state.follower.require_stop(assembly.nominal, state.limits(assembly.mean_terms[None]))
-    finding = add_members(Finding(state, assess(state, run), yielded=state.yielded), state, run)
-    finding.warnings += unsettled_warnings(state.follower, state.is_unsettled, finding.outcome, run)
+    with unsettled.counting() as tally:
+        finding = add_members(Finding(state, assess(state, run), yielded=state.yielded), state, run)
+        finding.warnings += unsettled_warnings(tally, state.is_unsettled, finding.outcome, run)
     finding.details["programs"] = []
     if assembly.skeleton.loses_strength and state.follower.task == data.FAILURE:
         _add_first_damage(finding, FollowedState(assembly, None, data.FIRST_DAMAGE), run)
@@ -36,9 +38,10 @@ def assess_followed(state: FollowedState, run: Run) -> tuple[Finding, Stop]:
 def _add_first_damage(finding: Finding, state: FollowedState, run: Run) -> None:
     """The first drop of any bar, or a collapse without one."""
     own = run.named(f"{run.label}, first damage")
-    outcome = assess(state, own)
+    with unsettled.counting() as tally:
+        outcome = assess(state, own)
+        finding.warnings += unsettled_warnings(tally, state.is_unsettled, outcome, own)
     estimate, stop = outcome.estimate, state.follower.require_stop(state.assembly.nominal)
-    finding.warnings += unsettled_warnings(state.follower, state.is_unsettled, outcome, own)
     finding.warnings += [f"first damage: {text}" for text in outcome.warnings]
     found = {"pf": estimate.pf, "beta": estimate.beta, "cov": estimate.cov}
     finding.details["first_damage"] = (dict.fromkeys(found, np.nan) if outcome.is_bound else found) | {
@@ -48,20 +51,18 @@ def _add_first_damage(finding: Finding, state: FollowedState, run: Run) -> None:
 
 
 def unsettled_warnings(
-    follower: Follower, is_unsettled: Callable[[Array], Mask], outcome: Outcome, run: Run
+    tally: unsettled.Tally, is_unsettled: Callable[[Array], Mask], outcome: Outcome, run: Run
 ) -> Iterator[str]:
     """Such samples count as failures. That is tolerated only while they hardly matter."""
-    if not (follower.unsettled or run.executor):  # workers keep to themselves what they met
+    if not tally.count:
         return
-    count, share = follower.unsettled, 0.0
+    samples, share = str(tally), 0.0
     if outcome.draw:
         points, shares, _ = typical_failures(outcome, run, 300)
         share = float(shares @ is_unsettled(points))
     if share > _TOLERATED:
         raise AnalysisError(f"the iteration does not converge in {share:.0%} of what would count as failures; {REMEDY}")
-    if count or share:
-        samples = f"{count:,} sample{'s' if count > 1 else ''}" if count else "some samples"
-        yield (
-            f"the iteration did not converge in {samples}, counted as failed and making up under "
-            f"{_TOLERATED:.0%} of the failures; if that matters, {REMEDY}"
-        )
+    yield (
+        f"the iteration did not converge in {samples}, counted as failed and making up under "
+        f"{_TOLERATED:.0%} of the failures; if that matters, {REMEDY}"
+    )
