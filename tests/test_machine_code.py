@@ -93,12 +93,13 @@ def test_the_key_covers_the_processor_and_the_sources(entry, compiles, monkeypat
     assert compiles(entry())
 
 
-def test_a_full_disk_costs_only_the_cache(entry, compiles, monkeypatch):
+def test_a_full_disk_costs_only_the_cache(entry, compiles, monkeypatch, caplog, cache):
     def refuse(*arguments):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     monkeypatch.setattr(Path, "write_bytes", refuse)
     assert compiles(entry()) and not entry().is_cached()
+    assert f"cannot be kept in {cache}" in caplog.text
 
 
 @pytest.mark.parametrize("switch", ["TRUSSREL_UNCOMPILED", "NUMBA_DISABLE_JIT"])

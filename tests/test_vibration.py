@@ -134,6 +134,7 @@ def test_the_error_of_a_peak_is_stated_as_far_as_the_peak_decides():
     X, S = tr.Peak("X", quake()), tr.Normal("S", 4, 0.4)
     alone = tr.analyze(tr.Formula(4 - X))
     assert alone.cov == approx(0.015, rel=1e-3) and not alone.warnings
+    assert alone.system.method == "exact (one random variable), with the error of the simulated X"
     both = tr.analyze(tr.Formula(S - X))
     assert 0.013 < both.cov <= 0.02 and not both.warnings and both.checks["formula"].cov == both.cov
     passage = tr.analyze(tr.FirstPassage(quake(), S))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import logging
 import os
 from contextlib import suppress
 from pathlib import Path
@@ -35,9 +36,12 @@ def read(pattern: str) -> bytes | None:
 
 
 def write(name: str, code: bytes) -> None:
-    """If no folder takes it, the next process compiles it again."""
-    for folder in _folders():
+    for folder in (folders := _folders()):
         with suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
             (folder / f"{name}.code").write_bytes(hashlib.sha256(code).digest() + code)
             return
+    logging.getLogger("trussrel").warning(
+        f"The compiled code cannot be kept in {' or '.join(map(str, folders))}, so every run will compile it again; "
+        "set TRUSSREL_CACHE_DIR to a folder that can be written."
+    )

@@ -19,7 +19,7 @@ import numpy as np
 
 from trussrel.probability import normal
 from trussrel.probability.space import Space
-from trussrel.reliability.estimate import Estimate
+from trussrel.reliability.estimate import Estimate, Method
 from trussrel.reliability.limit_state import LimitState
 from trussrel.reliability.run import Run
 from trussrel.study.result import FailureMode, Result
@@ -36,7 +36,9 @@ def leaving_room(run: Run, space: Space) -> Run:
     """The settings for sampling, such that both errors together meet the target if they can."""
     if not _simulated(space):
         return run
-    return replace(run, cov=math.sqrt(max(run.cov**2 - PEAK_COV**2, run.cov**2 / 9)))
+    if run.cov < 1.05 * PEAK_COV:  # within reach only if the peaks matter little
+        return replace(run, cov=0.9 * run.cov)
+    return replace(run, cov=math.sqrt(run.cov**2 - PEAK_COV**2))
 
 
 def _log_mills(z: float) -> float:
@@ -61,7 +63,8 @@ def _widened(estimate: E, modes: Sequence[FailureMode], peaks: Sequence[str]) ->
     if modes:
         log_pf = normal.log_cdf(-np.array([mode.beta for mode in modes]))
         share = float(np.average([_share(mode, peaks) for mode in modes], weights=np.exp(log_pf - log_pf.max())))
-    return replace(estimate, cov=math.hypot(estimate.cov, share * PEAK_COV))
+    method = Method(f"{estimate.method}, with the error of the simulated {', '.join(peaks)}", estimate.family)
+    return replace(estimate, cov=math.hypot(estimate.cov, share * PEAK_COV), method=method)
 
 
 def counted(result: Result, states: Mapping[str, LimitState], run: Run) -> Result:
@@ -76,7 +79,7 @@ def counted(result: Result, states: Mapping[str, LimitState], run: Run) -> Resul
         if check.cov <= run.cov < checks[name].cov:
             warnings.append(
                 f"checks.{name}: the distribution of {', '.join(peaks[name])} is simulated to {PEAK_COV:.1%}, which "
-                f"puts the target c.o.v. of {100 * run.cov:.3g}% out of reach; raise it, or use a first-passage check"
+                f"puts the target c.o.v. of {100 * run.cov:.3g}% out of reach; raise --cov, or use a first-passage check"
             )
     rule = result.problem.system_rule()
     of_system = sorted({peak for name in (*rule.members, *rule.evidence) for peak in peaks[name]})

@@ -93,5 +93,5 @@ def first_damage(result: Result) -> Iterator[Block]:
 
 
 def _numbers(estimate: Estimate, factor: float | None) -> list[str]:
-    error = "-" if math.isnan(estimate.beta) else index_text(estimate.beta_error)
+    error = "-" if math.isnan(estimate.beta) or not estimate.cov else index_text(estimate.beta_error)
     return [index_text(estimate.beta), error, probability_text(estimate.pf), number_text(factor, 4)]
