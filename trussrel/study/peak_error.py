@@ -79,7 +79,7 @@ def counted(result: Result, states: Mapping[str, LimitState], run: Run) -> Resul
         if check.cov <= run.cov < checks[name].cov:
             warnings.append(
                 f"checks.{name}: the distribution of {', '.join(peaks[name])} is simulated to {PEAK_COV:.1%}, which "
-                f"puts the target c.o.v. of {100 * run.cov:.3g}% out of reach; raise --cov, or use a first-passage check"
+                f"puts a c.o.v. of {100 * run.cov:.3g}% out of reach; raise --cov, or use a first-passage check"
             )
     rule = result.problem.system_rule()
     of_system = sorted({peak for name in (*rule.members, *rule.evidence) for peak in peaks[name]})
