@@ -239,3 +239,16 @@ def test_machine_code_and_python_round_alike(structure, fraction):
         for solver in (BatchSolver(case, gauge, compiled) for compiled in (True, False))
     ]
     assert results[0] == results[1]
+
+
+@given(structures, st.floats(0.7, 0.995))
+def test_planes_that_enter_together_lead_to_the_same_state(structure, fraction):
+    case = Assembly(structure).nominal
+    limit = solve_limit(case).factor
+    samples = np.array([case.scaled(part * limit).values for part in (fraction, 1.01)])
+    [wanted] = BatchSolver(case, compiled=False).states(samples[:1])
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("trussrel.mechanics.kernel.active_set._MANY", 1)
+        patch.setattr("trussrel.mechanics.kernel.batch._MOST_FALLBACKS", 0)
+        found, beyond = BatchSolver(case, compiled=False).states(samples)
+    assert close(found.forces, wanted.forces, 1e-6) and beyond is None

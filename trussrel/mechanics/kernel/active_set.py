@@ -28,6 +28,7 @@ from trussrel.mechanics.kernel.yielding import TOLERANCE, find_exceeded, set_pla
 from trussrel.mechanics.model.planes import MISFIT
 
 _SKIPPED = -1
+_MANY, _FIRM = 24, 0.01  # planes that may enter together, and the least pivot of each over its own stiffness
 _ACCURACY = 1e-7  # of utilisation, in the final check
 
 
@@ -259,6 +260,35 @@ def _enter(
         _release(model, work, bow, blocking)
 
 
+def _enter_together(model: Model, work: Work, values: Any, exceeded: int, factor: float) -> bool:
+    """Append the listed planes that are far from any mechanism, and leave all multipliers to `_restart`.
+
+    With U' y = demands - limits on the active planes, another's excess is its own less y . half. So each takes one
+    triangular solve, where `_enter` takes two. False if none was appended.
+    """
+    before, y = work.counts[ACTIVE], work.undoing
+    for i in range(before):
+        y[i] = factor * work.demands[i] - work.limits[i]
+    solve_forward(work.cholesky, y, before)
+    for i in range(min(exceeded, len(y) - before - 2)):
+        count = work.counts[ACTIVE]
+        if work.counts[EFFORT] > work.counts[MOST_EFFORT]:
+            break
+        work.counts[EFFORT] += count * count
+        set_plane(model, work, None, values, work.candidates[i], count)
+        _couple(model, work, None)
+        copy(work.half, work.coupling, count)
+        solve_forward(work.cholesky, work.half, count)
+        excess = factor * work.demands[count] - work.limits[count] - dot(work.half, y, count)
+        pivot = work.coupling[count] - dot(work.half, work.half, count)
+        if pivot <= _FIRM * work.stiffnesses[count]:
+            break
+        if excess > 0.5 * work.excesses[i]:
+            _append(work, pivot)
+            y[count] = excess * work.cholesky[count, count]
+    return bool(work.counts[ACTIVE] > before)
+
+
 def _restart(model: Model, work: Work, bow: Bow | None, factor: float) -> None:
     """Keep as much of the active set as has non-negative multipliers at this load factor."""
     while work.counts[ACTIVE]:
@@ -299,7 +329,7 @@ def settle(model: Model, work: Work, bow: Bow | None, values: Any, factor: float
     STANDS is returned only after the forces have been checked for equilibrium, and against every plane.
     """
     _restart(model, work, bow, factor)
-    for _ in range(200 + 10 * len(work.multipliers)):
+    for scan in range(200 + 10 * len(work.multipliers)):
         error = _update_state(model, work, bow, factor)
         if error > TOLERANCE:
             solve_gram(work, work.half)
@@ -309,6 +339,9 @@ def settle(model: Model, work: Work, bow: Bow | None, values: Any, factor: float
             return FAILED
         exceeded = find_exceeded(model, work, bow, values, factor)
         sort_falling(work.excesses, work.candidates, exceeded)
+        if bow is None and not scan and exceeded >= _MANY and _enter_together(model, work, values, exceeded, factor):
+            _restart(model, work, bow, factor)
+            continue
         advanced = False
         for i in range(exceeded):
             # A plane that the earlier ones have mostly relieved would soon leave again, so it waits for the next scan.
