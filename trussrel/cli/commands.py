@@ -66,7 +66,6 @@ def run(
     """Find the failure modes and the system safety index."""
     from trussrel.cli import cluster, common
     from trussrel.probability.targets import require_period
-    from trussrel.report.text.summary import verdicts
 
     common.require_html(report)
     target_beta = common.typed_index(target, "--target-beta")
@@ -97,6 +96,8 @@ def run(
         if csv is not None:
             progress("finding the forces", None)
             write_forces(result, csv)
+    from trussrel.report.text.summary import verdicts
+
     common.deliver(result, json, verdicts(result, target_beta))
     if result.missed or (target_beta is not None and not result.meets(target_beta)):
         raise typer.Exit(TARGET_MISSED)

@@ -1,7 +1,10 @@
 """What every command does before and after its work."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from trussrel import aside
 from trussrel.errors import InputError, located, shorten
@@ -13,8 +16,10 @@ from trussrel.probability.targets import index_of
 from trussrel.report import terminal
 from trussrel.report.terminal import progress_bar
 from trussrel.report.text.blocks import Paragraph
-from trussrel.study.outputs import Output
-from trussrel.study.problem import Problem
+
+if TYPE_CHECKING:
+    from trussrel.study.outputs import Output
+    from trussrel.study.problem import Problem
 
 __all__ = [
     "STANDARD_OUTPUT",

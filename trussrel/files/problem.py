@@ -10,24 +10,20 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from trussrel.errors import InputError, finite, located, shorten, unknown
-from trussrel.files.calibration import read_calibration
-from trussrel.files.checks import read_check
-from trussrel.files.design import read_brief
-from trussrel.files.fields import Scope, require_table, respelled
+from trussrel.files.fields import require_table, respelled
 from trussrel.files.parameters import Parameters
-from trussrel.files.processes import read_factor, read_processes
 from trussrel.files.spaces import trimmed, with_plain_spaces
-from trussrel.files.structure import TABLES, read_structure
-from trussrel.files.system import read_system
+from trussrel.files.structure import TABLES
 from trussrel.files.tables.document import lookup, named
 from trussrel.files.tables.merge import MergedTables
 from trussrel.files.text import decode_unicode, read_bytes
-from trussrel.files.variables import read_correlations, read_variables
-from trussrel.study.problem import Problem
 from trussrel.version import FORMAT, __version__
+
+if TYPE_CHECKING:
+    from trussrel.study.problem import Problem
 
 _KEYS = (
     "format",
@@ -92,49 +88,11 @@ class ProblemFile:
             return self._parameters.values(self.overrides | self.checked(parameters))
 
     def __call__(self, /, **parameters: float) -> Problem:
-        with located(file=str(self.path)), self.pointing():
-            return self._build(self.overrides | self.checked(parameters))
+        from trussrel.files.building import build  # a file that cannot be read is refused without all that it imports
 
-    def _build(self, overrides: Mapping[str, float]) -> Problem:
-        scope = Scope(self._parameters.values(overrides), warnings=[*self._tables.warnings, *self._parameters.warnings])
-        document = self.document
-        variables, processes, checks, factors = (
-            require_table(document.get(key, {}), key) for key in ("variables", "processes", "checks", "factors")
-        )
-        scope.declared = tuple(variables)
-        # A gust's peak may load the structure, whose own shaking has a peak in turn.
-        read_processes(processes, scope, of_structure=False)
-        read_variables(variables, scope, waiting=processes.keys() - scope.processes)
-        scope.structure = read_structure(document, scope)
-        read_processes(processes, scope, of_structure=True)
-        read_variables(variables, scope, waiting=())
-        correlations = read_correlations(document.get("correlations", {}), scope)
-        if not (checks or processes or factors) and scope.structure is None:
-            raise InputError("holds no check, process or structure; add a [checks.NAME] table")
-        read = [read_check(name, table, scope) for name, table in checks.items()]
-        design = [read_factor(name, table, scope) for name, table in factors.items()]
-        brief = read_brief(document["design"], scope) if "design" in document else None
-        system = read_system(document.get("system", {}), scope)
-        scope.warnings += self._parameters.idle(scope.used, overrides)
-        scope.warnings += [f"variables.{name}: is used nowhere" for name in scope.variables if name not in scope.used]
-        return Problem(
-            checks=read,
-            correlations=correlations,
-            structure=scope.structure,
-            title=_text(document, "title"),
-            units=_text(document, "units"),
-            parameters=scope.parameters,
-            variables=tuple(scope.variables[name] for name in variables),
-            processes=[scope.processes[name] for name in processes],
-            factors=design,
-            source=self,
-            model=self,
-            brief=brief,
-            calibration=read_calibration(document["calibration"], scope, checks) if "calibration" in document else None,
-            warnings=tuple(scope.warnings),
-            changed={name: value for name, value in self._parameters.own.items() if name in overrides},
-            **system,
-        )
+        with located(file=str(self.path)), self.pointing():
+            overrides = self.overrides | self.checked(parameters)
+            return build(self.document, self._parameters, overrides, self._tables.warnings, self)
 
 
 def _decode(content: bytes) -> str:
@@ -181,9 +139,3 @@ def _require_known_format(document: Mapping[str, Any]) -> None:
         is_later = isinstance(version, int) and version > FORMAT
         remedy = "upgrade trussrel" if is_later else f"write format = {FORMAT}"
         raise InputError(f"trussrel {__version__} reads format {FORMAT}, not {shorten(version)}; {remedy}", "format")
-
-
-def _text(document: Mapping[str, Any], key: str) -> str:
-    if not isinstance(value := document.get(key, ""), str):
-        raise InputError(f"must be text in quotes, not {shorten(value)}", key)
-    return value

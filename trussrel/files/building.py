@@ -1,0 +1,72 @@
+"""Build the problem that a file's document describes."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from trussrel.errors import InputError, shorten
+from trussrel.files.calibration import read_calibration
+from trussrel.files.checks import read_check
+from trussrel.files.design import read_brief
+from trussrel.files.fields import Scope, require_table
+from trussrel.files.parameters import Parameters
+from trussrel.files.processes import read_factor, read_processes
+from trussrel.files.structure import read_structure
+from trussrel.files.system import read_system
+from trussrel.files.variables import read_correlations, read_variables
+from trussrel.study.problem import Problem
+
+
+def build(
+    document: Mapping[str, Any],
+    parameters: Parameters,
+    overrides: Mapping[str, float],
+    warnings: Sequence[str],
+    file: Any,
+) -> Problem:
+    """`file` is the `ProblemFile` that the problem refers back to, and `warnings` are those of its tables."""
+    scope = Scope(parameters.values(overrides), warnings=[*warnings, *parameters.warnings])
+    variables, processes, checks, factors = (
+        require_table(document.get(key, {}), key) for key in ("variables", "processes", "checks", "factors")
+    )
+    scope.declared = tuple(variables)
+    # A gust's peak may load the structure, whose own shaking has a peak in turn.
+    read_processes(processes, scope, of_structure=False)
+    read_variables(variables, scope, waiting=processes.keys() - scope.processes)
+    scope.structure = read_structure(document, scope)
+    read_processes(processes, scope, of_structure=True)
+    read_variables(variables, scope, waiting=())
+    correlations = read_correlations(document.get("correlations", {}), scope)
+    if not (checks or processes or factors) and scope.structure is None:
+        raise InputError("holds no check, process or structure; add a [checks.NAME] table")
+    read = [read_check(name, table, scope) for name, table in checks.items()]
+    design = [read_factor(name, table, scope) for name, table in factors.items()]
+    brief = read_brief(document["design"], scope) if "design" in document else None
+    system = read_system(document.get("system", {}), scope)
+    scope.warnings += parameters.idle(scope.used, overrides)
+    scope.warnings += [f"variables.{name}: is used nowhere" for name in scope.variables if name not in scope.used]
+    return Problem(
+        checks=read,
+        correlations=correlations,
+        structure=scope.structure,
+        title=_text(document, "title"),
+        units=_text(document, "units"),
+        parameters=scope.parameters,
+        variables=tuple(scope.variables[name] for name in variables),
+        processes=[scope.processes[name] for name in processes],
+        factors=design,
+        source=file,
+        model=file,
+        brief=brief,
+        calibration=read_calibration(document["calibration"], scope, checks) if "calibration" in document else None,
+        warnings=tuple(scope.warnings),
+        changed={name: value for name, value in parameters.own.items() if name in overrides},
+        **system,
+    )
+
+
+def _text(document: Mapping[str, Any], key: str) -> str:
+    if not isinstance(value := document.get(key, ""), str):
+        raise InputError(f"must be text in quotes, not {shorten(value)}", key)
+    return value
