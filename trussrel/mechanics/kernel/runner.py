@@ -15,8 +15,8 @@ from trussrel.native.arguments import pack
 from trussrel.native.entry import EntryPoint
 
 _SMALL = 30  # generalised forces; up to here an entry point starts out uncompiled
-# Samples times forces that it solves so: about what loading its machine code would cost, and what compiling it would.
-_LOADING, _COMPILING = 1_000, 40_000
+# Samples times forces that it solves so: before it loads its machine code, and before it would rather compile that.
+_LOADING, _COMPILING = 1_000, 4_000
 
 Memory = tuple[Any, ...]  # one thread's first arguments
 

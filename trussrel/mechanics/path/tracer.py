@@ -65,6 +65,7 @@ class _Tracer:
         self.gram = GramFactor()
         self.active: list[int] = []
         self.multipliers: Array = np.zeros(0)
+        self._last: Segment | None = None
         self._couplings: dict[int, Array] = {}
         self._twins: dict[int, dict[int, float]] = {}  # for a plane at rest, the flow on others that undoes its own
 
@@ -102,7 +103,8 @@ class _Tracer:
                 resting &= np.abs(growth) <= self.noise if math.isinf(step) else True
                 resting[self.active] = False
                 state, rate = self._shared(factor, step, rate, np.flatnonzero(resting))
-                yield Segment(factor, factor + step, state, rate, self.planes.numbers[is_yielded])
+                self._last = Segment(factor, factor + step, state, rate, self.planes.numbers[is_yielded])
+                yield self._last
                 if math.isinf(step):
                     return
             factor, usage = factor + step, reached
@@ -241,7 +243,18 @@ class _Tracer:
             start, rates = first, (last - first) / reach
         if len(resting):
             rate = self._field(1.0, planes, rates)[0]
-        return self._field(factor, planes, start)[0], rate
+        return self._state(factor, planes, start), rate
+
+    def _state(self, factor: float, planes: Indices, multipliers: Array) -> Solution:
+        """The end of the last segment serves without a solve, unless some flow has jumped since."""
+        numbers = self.planes.numbers[planes]
+        if self._last is not None:
+            end = self._last.at(factor)
+            _, places = np.unique(np.append(numbers, end.planes), return_inverse=True)
+            jumps = np.bincount(places, np.append(multipliers, -end.multipliers))
+            if np.abs(jumps).max(initial=0) <= 1e-12 * multipliers.max(initial=0):
+                return Solution(end.displacements, end.forces, numbers, multipliers)
+        return self._field(factor, planes, multipliers)[0]
 
     def _verify(self, factor: float) -> None:
         excess = self._field(factor, self.active, self.multipliers)[1] - self.limits
