@@ -9,39 +9,34 @@ import trussrel as tr
 from trussrel.structures.assembly import Assembly
 
 
-def _errors(problem, reference, seeds):
-    """In units of each run's stated standard error, at a target c.o.v. of 5%; and the method of the last."""
-    results = [problem.analyze(seed=seed, cov=0.05) for seed in range(seeds)]
-    return np.array([(result.pf / reference - 1) / result.cov for result in results]), results[-1].system.method
-
-
 def _scatter(cases, seeds):
-    """Each case is a problem, its reference pf, and the c.o.v. of that."""
-    head("Model", "Method", "Reference pf (c.o.v.)", "Mean error", "Root mean square")
-    for name, (problem, reference, cov) in cases.items():
-        errors, method = _errors(problem, reference, seeds)
-        size = np.sqrt(np.mean(errors**2))
-        row(name, method[:19], f"{reference:.3e} ({cov:.1%})", f"{errors.mean():+.2f}", f"{size:.2f}")
+    """Each case is a problem, and a pf with its c.o.v. that was found without trussrel, if there is one.
 
-
-def _by_a_long_run(problem):
-    result = problem.analyze(cov=0.005, seed=99, max_evaluations=10**7)
-    return problem, result.pf, result.cov
+    Those are too rough to judge an error bar by, so the errors are against a long run, which they check in turn.
+    """
+    head("Model", "Independent pf (c.o.v.)", "Long run: pf (c.o.v.)", "Mean error", "Root mean square")
+    for name, (problem, independent) in cases.items():
+        long = problem.analyze(cov=0.004, seed=99, max_evaluations=10**7)
+        results = [problem.analyze(seed=seed, cov=0.05) for seed in range(seeds)]
+        errors = np.array([(result.pf / long.pf - 1) / result.cov for result in results])
+        references = ["{:.3e} ({:.1%})".format(*own) if own else "" for own in (independent, (long.pf, long.cov))]
+        row(name, *references, f"{errors.mean():+.2f}", f"{np.sqrt(np.mean(errors**2)):.2f}")
 
 
 def honesty():
-    """Errors over 30 seeds, in units of the stated standard error: ideally with a mean of 0 and a size of 1."""
-    cases = {name: (tr.load(path), reference, cov) for name, (path, reference, cov, _) in CASES.items()}
-    cases["frame_2x3"] = _by_a_long_run(tr.load(PROBLEMS / "frame_2x3.toml"))
-    cases["roof, 11 panels"] = _by_a_long_run(loaded(models.roof(11, collapse=True)))
-    cases["oscillator"] = tr.load(PROBLEMS / "oscillator.toml"), 2.084e-3, 0.0
+    """Errors over 30 seeds at a target of 5%, in units of the stated standard error: ideally 0 and 1."""
+    cases = {name: (tr.load(path), (reference, cov)) for name, (path, reference, cov, _) in CASES.items()}
+    cases["frame_2x3"] = tr.load(PROBLEMS / "frame_2x3.toml"), None
+    cases["roof, 11 panels, collapse"] = loaded(models.roof(11, collapse=True)), None
+    cases["oscillator"] = tr.load(PROBLEMS / "oscillator.toml"), None
     _scatter(cases, 30)
 
 
 def honesty_followed():
     """The same over 20 seeds, to second order and with loss of strength. The bundle's reference is Daniels'."""
-    cases = {name: _by_a_long_run(tr.load(PROBLEMS / f"{name}.toml")) for name in ("sway_frame", "braced_girder")}
-    cases["20 wires"] = *models.bundle(20), 0.0
+    cases = {name: (tr.load(PROBLEMS / f"{name}.toml"), None) for name in ("sway_frame", "braced_girder")}
+    bundle, exact = models.bundle(20)
+    cases["20 wires"] = bundle, (exact, 0.0)
     _scatter(cases, 20)
 
 
