@@ -58,7 +58,7 @@ class StructuralState(SampledStructure):
         return exact.certain(False, self.space.size, self.proof) if self.proof else None
 
     def pilot_size(self) -> int:
-        return int(np.clip(6e4 / self.cost, 200, 400)) if self.cost < COSTLY else 100 if self.cost < VERY_COSTLY else 20
+        return 400 if self.cost < COSTLY else 100 if self.cost < VERY_COSTLY else 20
 
     def search(self, run: Run) -> None:
         if self.assembly.skeleton.force_count > 500:
