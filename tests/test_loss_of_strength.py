@@ -129,6 +129,15 @@ def test_verdicts_agree_with_the_factor(seed, order, brace):
     assert_verdicts_agree(seed, order, brace)
 
 
+def test_a_brace_drops_though_later_hinges_would_relieve_it():
+    """Intact, it would be above its capacity only within the last hundredth of the way to collapse."""
+    brace = {"residual_tension": 0, "residual_compression": 0}
+    case = Assembly(sway_frame(25, order=1, brace=brace)).nominal
+    stop = Follower(case).require_stop(case)
+    assert len(stop.drops) == 2 and stop.factor == approx(stop.drop_factors[1])
+    assert_verdicts_agree(25, 1, brace)
+
+
 @pytest.mark.xfail(strict=True, reason="of two limit points 0.21% apart, a load between them may pass the first")
 def test_verdicts_between_two_close_limit_points():
     assert_verdicts_agree(0, 2, {"residual_tension": 0, "residual_compression": 0})

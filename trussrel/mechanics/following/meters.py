@@ -14,6 +14,7 @@ from trussrel.mechanics.kernel.sections import capacity_at, of_span_loads, posit
 from trussrel.mechanics.model.planes import FACE_SLOTS, LAST, MIDDLE, STATIONS
 
 _SQUASHED = 1 - 1e-4  # of the capacity; right at it, every section is a hinge
+_PASSED = 1 + 1e-4  # of the capacity
 
 
 def gauge_value(course: Course, displacements: Any, factor: float) -> float:
@@ -22,9 +23,10 @@ def gauge_value(course: Course, displacements: Any, factor: float) -> float:
     )
 
 
-def read_meters(model: Model, work: Work, course: Course, values: Any, factor: float) -> tuple[float, float]:
+def read_meters(model: Model, work: Work, course: Course, values: Any, factor: float) -> tuple[float, float, float]:
     """In the course's state: the greatest usage, and the load factor at which the first would reach 1 at its rate.
 
+    Third is the last factor at which a bar whose force is falling would have been beyond its capacity, at its rate.
     The greatest is left as the cause.
     """
     set_plastic_rates(model, work)
@@ -32,7 +34,7 @@ def read_meters(model: Model, work: Work, course: Course, values: Any, factor: f
     rate = gauge_value(course, work.elastic_displacements, 1.0) + gauge_value(course, work.displacements, 0.0)
     greatest = value / course.numbers[UPPER if value > 0 else LOWER]
     target = factor + (course.numbers[UPPER if rate > 0 else LOWER] - value) / rate if rate else math.inf
-    course.flags[CAUSE] = GAUGE
+    course.flags[CAUSE], behind = GAUGE, 0.0
     for i in range(len(course.brittle) + len(course.columns)):
         is_column = i >= len(course.brittle)
         piece = course.columns[i - len(course.brittle)] if is_column else course.brittle[i]
@@ -51,4 +53,6 @@ def read_meters(model: Model, work: Work, course: Course, values: Any, factor: f
                         course.flags[CAUSE] = (piece * STATIONS + MIDDLE) * FACE_SLOTS + sense
                     if rate / capacity > 0:
                         target = min(target, factor + (capacity - axial) / rate)
-    return greatest, target
+                    elif rate:
+                        behind = max(behind, factor + (_PASSED * capacity - axial) / rate)
+    return greatest, target, behind

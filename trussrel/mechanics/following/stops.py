@@ -98,9 +98,12 @@ def next_stop(
             else:
                 factor = (safe + factor) / 2
             continue
-        usage, target = (
-            read_meters(model, work, course, values, factor) if course.flags[IS_METERED] else (0.0, math.inf)
-        )
+        usage, target, behind = 0.0, math.inf, 0.0
+        if course.flags[IS_METERED]:
+            usage, target, behind = read_meters(model, work, course, values, factor)
+        if usage < 1 and not bow.is_on and safe * (1 + _WIDEST_GAP) < behind < factor:
+            factor = behind  # the step may have leapt over the peak of a bar's force
+            continue
         if abs(usage - 1) < gap or (usage > 1 and (is_close or factor < _LEAST_FACTOR)):
             return AT_LIMIT, factor
         has_stood = usage < 1
