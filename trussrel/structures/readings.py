@@ -90,17 +90,16 @@ def _in_member(skeleton: Skeleton, response: Response) -> Reading:
     count = len(sections.pieces)
     weights = np.tile(np.eye(len(is_moment))[resultant], (count, 1))
     shapes, by_values = sections.shapes[:, resultant], sections.by_diagrams(weights, layout)
-    if response.quantity == "shear":
+    if is_shear := response.quantity == "shear":
         length, (start, end) = skeleton.lengths[member], skeleton.shapes[member, :, resultant]
         shapes = np.tile((end - start) / length, (count, 1))
         owners, powers = np.divmod((by_values.places - layout.diagrams) % (len(is_moment) * TERMS), TERMS)
         slopes = powers * sections.positions[by_values.rows] ** np.maximum(powers - 1, 0) / length
         by_values = by_values._replace(values=slopes * (owners == resultant))
     picker = scipy.sparse.eye_array(skeleton.width, skeleton.force_count, k=member * skeleton.width)
-    by_force, bowed = scipy.sparse.csr_array(shapes) @ picker, None if response.quantity == "axial" else sections
-    return Reading(
-        _nothing(count, skeleton.dof_count), by_force, by_values.matrix(), bowed, response.quantity == "shear"
-    )
+    by_force = scipy.sparse.csr_array(shapes) @ picker
+    bowed = None if response.quantity == "axial" else sections
+    return Reading(_nothing(count, skeleton.dof_count), by_force, by_values.matrix(), bowed, is_shear)
 
 
 def _sections(skeleton: Skeleton, member: int, where: str | None) -> Sections:

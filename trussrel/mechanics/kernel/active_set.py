@@ -121,20 +121,26 @@ def _couple_directly(model: Model, work: Work, bow: Bow) -> None:
         work.coupling[i] -= products[bow.columns[i]]
 
 
+def _plain_pivot(work: Work) -> float:
+    """Solve U' half = the entering plane's column of G. Returns its diagonal less half . half."""
+    count = work.counts[ACTIVE]
+    work.counts[EFFORT] += count * count
+    copy(work.half, work.coupling, count)
+    solve_forward(work.cholesky, work.half, count)
+    return work.coupling[count] - dot(work.half, work.half, count)
+
+
 def _pivot(model: Model, work: Work, bow: Bow | None) -> float:
     """Find the flow on the active planes that best undoes the entering one's.
 
     Returns the energy that is left; zero if the flows make a mechanism, and NaN if rounding hides which it is.
     """
     count, undoing = work.counts[ACTIVE], work.undoing
-    work.counts[EFFORT] += count * count
-    copy(work.half, work.coupling, count)
-    solve_forward(work.cholesky, work.half, count)
+    pivot = _plain_pivot(work)
     copy(undoing, work.half, count)
     solve_backward(work.cholesky, undoing, count)
     undoing[count] = -1.0
     scale = weighted_squares(undoing, work.stiffnesses, count + 1)
-    pivot = work.coupling[count] - dot(work.half, work.half, count)
     if pivot > 1e-6 * scale and (bow is None or pivot > bow.tautness[0] * scale):
         return pivot
     respond_to_flow(model, work, undoing, count + 1, undoing[:0])
@@ -274,13 +280,10 @@ def _enter_together(model: Model, work: Work, values: Any, exceeded: int, factor
         count = work.counts[ACTIVE]
         if work.counts[EFFORT] > work.counts[MOST_EFFORT]:
             break
-        work.counts[EFFORT] += count * count
         set_plane(model, work, None, values, work.candidates[i], count)
         _couple(model, work, None)
-        copy(work.half, work.coupling, count)
-        solve_forward(work.cholesky, work.half, count)
+        pivot = _plain_pivot(work)
         excess = factor * work.demands[count] - work.limits[count] - dot(work.half, y, count)
-        pivot = work.coupling[count] - dot(work.half, work.half, count)
         if pivot <= _FIRM * work.stiffnesses[count]:
             break
         if excess > 0.5 * work.excesses[i]:

@@ -28,7 +28,7 @@ class Mixture:
 
     def draw(self, rng: np.random.Generator, count: int) -> Array:
         u = rng.standard_normal((count, self.space.size))
-        return self._placed(u, np.searchsorted(np.cumsum(self.shares)[:-1], rng.random(count)))
+        return self._placed(u, self._components(rng.random(count)))
 
     def draw_in_pairs(self, rng: np.random.Generator, pairs: int) -> Array:
         """Two rows after another from each of so many strata of equal probability: a multiple of `SLICES`.
@@ -37,13 +37,16 @@ class Mixture:
         mostly on that coordinate, so this takes out much of the variance. What is left shows within the pairs.
         """
         bands, slices = np.divmod(np.arange(2 * pairs) // 2, SLICES)
-        marks = (bands + rng.random(2 * pairs)) * SLICES / pairs
-        chosen = np.searchsorted(np.cumsum(self.shares)[:-1], marks)
+        chosen = self._components((bands + rng.random(2 * pairs)) * SLICES / pairs)
         within = np.clip((slices + rng.random(2 * pairs)) / SLICES, 1e-16, 1 - 1e-16)
         u, directions = rng.standard_normal((2 * pairs, self.space.size)), self._directions[chosen]
         directions *= (normal.log_quantile(np.log(within)) - np.einsum("ij,ij->i", u, directions))[:, None]
         u += directions
         return self._placed(u, chosen)
+
+    def _components(self, marks: Array) -> Indices:
+        """The one in whose share each mark lies, from 0 to 1."""
+        return np.searchsorted(np.cumsum(self.shares)[:-1], marks)
 
     @cached_property
     def _directions(self) -> Array:
