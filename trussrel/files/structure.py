@@ -28,6 +28,7 @@ class _Section(Keys):
     E: Value = None
     A: Value = None
     I: Value = None
+    I_min: Value = None
     profile: str | None = None
     fy: Value = None
     Nt: Value = None

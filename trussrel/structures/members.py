@@ -17,6 +17,7 @@ RESIDUALS = ("residual_tension", "residual_compression")
 _OF_ANY_MEMBER = (
     "A",
     "I",
+    "I_min",
     "profile",
     "fy",
     "buckling",

@@ -178,7 +178,8 @@ class Structure:
         `E`, `A` and, in a frame, `I` give its stiffness. `Nt` (by default `A * fy`) and `Nc` (by default `Nt`) are its
         capacities in tension and compression, and one of them may be 0. A frame member also takes `Mp`, one plastic
         moment or one for each end, and `hinges`, a list of its released ends: "start", "end".
-        A `profile` gives `A`, `I` and, with `fy`, `Mp`. `buckling` gives `Nc`, with `K` or `buckling_length`.
+        A `profile` gives `A`, `I` and, with `fy`, `Mp`. `buckling` gives `Nc`, with `K` or `buckling_length`,
+        about the minor axis: by `I_min`, or else `I`.
         What has no capacity stays elastic. `expansion` is the strain per degree, and `mass` is per length.
         `bundle=True` says that it is meant to double another member. `residual_tension` and `residual_compression` are
         the part of its capacity that a bar or brace keeps once it has reached it.
