@@ -61,7 +61,7 @@ class _Load(Keys):
     mx: Value = None
     my: Value = None
     mz: Value = None
-    at: Value = None
+    at: Values = None
     qx: Values = None
     qy: Values = None
     qz: Values = None

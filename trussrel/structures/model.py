@@ -212,7 +212,8 @@ class Structure:
 
         On a node: forces `fx`, `fy`, `fz`, a moment `mz`, or a movement `dx`, `dy`, `dz`, `drz` of its support.
         On a member: `qx`, `qy`, `qz` or the normal `qn` per length, each one value or [start, end], perhaps
-        `projected=True`; forces and a moment `at` a distance from its start; `temperature`; `misfit`.
+        `projected=True`, and perhaps only over the part `at=(from, to)`;
+        forces and a moment `at` a distance from its start; `temperature`; `misfit`.
         `self_weight` is a weight per volume, by default on every member.
         """
         count = self.loads[-1].number + 1 if self.loads else 1

@@ -27,17 +27,21 @@ def held_directions(held: str | Sequence[str], axes: Axes, directions: tuple[str
 
 
 def checked_springs(springs: Any, held: tuple[str, ...], directions: tuple[str, ...]) -> dict[str, Expression]:
+    """A spring of 0 is no spring."""
     if not isinstance(springs, Mapping) or not springs:
         raise InputError(f"must give a stiffness by direction, such as {{ y = 1000 }}, not {shorten(springs)}")
     checked = {}
     for key, value in springs.items():
         direction = keyword(key, directions, "direction", str(key))
         with located(direction):
+            stiffness = as_expression(value)
+            if (constant := number(stiffness)) == 0:
+                continue
             if direction in held:
                 raise InputError("is held as well, so the spring has no effect; keep one of the two")
-            checked[direction] = as_expression(value)
-            require_shared(checked[direction], "")
-            if (constant := number(checked[direction])) is not None:
+            require_shared(stiffness, "")
+            checked[direction] = stiffness
+            if constant is not None:
                 positive(constant, "")
     return checked
 

@@ -10,7 +10,7 @@ import numpy as np
 from trussrel.arrays import Array
 from trussrel.structures.assembly import placed
 from trussrel.structures.loads.base import Load
-from trussrel.structures.loads.placement import Placement
+from trussrel.structures.loads.placement import WHOLE, InSpan, Placement
 from trussrel.structures.model import Structure
 from trussrel.structures.names import value_at_means
 
@@ -26,6 +26,7 @@ class MeanLoad:
     sizes: tuple[float, ...]  # as the key gives them: one, or for a spread load those at the start and the end
     direction: Array | None = None  # the unit vector of a positive force; None for a moment or a deformation
     position: float | None = None  # of a point load, from 0 at the member's start to 1
+    part: tuple[float, float] = WHOLE  # of the span, that a spread load covers
 
     @property
     def is_spread(self) -> bool:
@@ -61,16 +62,19 @@ def _in_spans(placement: Placement, load: Load, key: str) -> Iterator[MeanLoad]:
     options = {option: value for option, value in load.sizes.items() if option in load.options}
     placement.spans.clear()
     type(load)(load.target, {key: load.sizes[key], **options}).place(placement)
-    by_member: dict[int, list[tuple[float, Array, Array, float, Array]]] = {}
-    for source, member, first, last, at, force, _ in placement.spans:
-        by_member.setdefault(member, []).append((value_at_means(placement.sources[source][0]), first, last, at, force))
-    for member, parts in by_member.items():
-        name, (size, first, last, at, force) = placement.skeleton.members[member], parts[0]
-        if first.any() or last.any():
-            direction = (first + last) / np.linalg.norm(first + last)
-            yield MeanLoad(load, key, None, name, (size, parts[-1][0]), direction)
+    by_member: dict[int, list[InSpan]] = {}
+    for own in placement.spans:
+        by_member.setdefault(own.member, []).append(own)
+    for member, units in by_member.items():
+        name, first = placement.skeleton.members[member], units[0]
+        sizes = [value_at_means(placement.sources[unit.source][0]) for unit in units]
+        if first.spread.any():
+            direction = first.spread.sum(axis=0) / np.linalg.norm(first.spread.sum(axis=0))
+            yield MeanLoad(load, key, None, name, (sizes[0], sizes[-1]), direction, part=first.part)
         else:
-            yield MeanLoad(load, key, None, name, (size,), force if force.any() else None, at)
+            yield MeanLoad(
+                load, key, None, name, (sizes[0],), first.force if first.force.any() else None, first.part[0]
+            )
 
 
 def by_case(loads: Sequence[MeanLoad]) -> dict[str | None, list[MeanLoad]]:

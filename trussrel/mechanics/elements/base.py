@@ -62,13 +62,21 @@ class Modes:
 
 @dataclass(frozen=True, eq=False)
 class SpanLoads:
-    """Loads within members, in global axes. Each is spread along its member, or stands at a point, or both."""
+    """Loads within members, in global axes. Each stands at a point, or is spread from there to the member's end."""
 
     members: Indices
-    spread: Array  # loads x 2 x translations: per length, at the start and at the end
+    spread: Array  # loads x 2 x translations: per length, on a line through the member's start and its end
     at: Array  # from 0 at the start to 1
     forces: Array  # loads x translations
     couples: Array
+
+    def by_lever_rule(self) -> tuple[Array, Array]:
+        """The integrals of the spread load times 1 - x, and times x, over the positions x that it covers."""
+        at, first = self.at[:, None], self.spread[:, 0]
+        growth = self.spread[:, 1] - first
+        total = first * (1 - at) + growth * (1 - at**2) / 2
+        moment = first * (1 - at**2) / 2 + growth * (1 - at**3) / 3
+        return total - moment, moment
 
 
 class Element(ABC):
@@ -96,8 +104,9 @@ class Element(ABC):
         """
         lengths, at = members.lengths[:, None], loads.at[:, None]
         first, last = loads.spread[:, 0], loads.spread[:, 1]
-        to_start = lengths * (first / 3 + last / 6) + (1 - at) * loads.forces
-        to_end = lengths * (first / 6 + last / 3) + at * loads.forces
+        spread_to_start, spread_to_end = loads.by_lever_rule()
+        to_start = lengths * spread_to_start + (1 - at) * loads.forces
+        to_end = lengths * spread_to_end + at * loads.forces
         nodal = np.zeros((len(at), 2, len(self.directions(members.axes))))
         nodal[:, :, : first.shape[1]] = np.stack([to_start, to_end], axis=1)
 
@@ -105,9 +114,10 @@ class Element(ABC):
             return (vectors * members.tangents).sum(axis=1)
 
         diagrams = np.zeros((len(at), 2, len(self.resultants), TERMS))
-        axial = [along(to_start), -along(lengths * first), -along(lengths * (last - first)) / 2]
-        diagrams[:, :, 0, :3] = np.transpose(axial)[:, None]
-        diagrams[:, 1, 0, 0] -= along(loads.forces)
+        linear, square = along(lengths * first), along(lengths * (last - first)) / 2
+        at_point = along(loads.forces) - loads.at * (linear + loads.at * square)
+        diagrams[:, :, 0, 0] = along(to_start)[:, None]
+        diagrams[:, 1, 0, :3] -= np.column_stack([at_point, linear, square])
         return nodal, diagrams
 
     @cached_property

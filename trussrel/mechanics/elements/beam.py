@@ -64,10 +64,12 @@ class Beam(Element):
         point = (loads.forces * left).sum(axis=1) * lengths
         couple = members.axes.turn * loads.couples
 
-        slope = couple - (first / 3 + last / 6) - (1 - loads.at) * point
-        diagrams[:, :, 1, 1:] = np.column_stack([slope, first / 2, (last - first) / 6])[:, None]
-        diagrams[:, 1, 1, 0] -= couple + loads.at * point
-        diagrams[:, 1, 1, 1] += point
+        at, growth = loads.at, last - first
+        spread_to_start = (loads.by_lever_rule()[0] * left).sum(axis=1) * lengths**2
+        diagrams[:, :, 1, 1] = (couple - spread_to_start - (1 - at) * point)[:, None]
+        constant = first * at**2 / 2 + growth * at**3 / 3 - couple - at * point
+        linear = point - first * at - growth * at**2 / 2
+        diagrams[:, 1, 1] += np.column_stack([constant, linear, first / 2, growth / 6])
         pair = (couple / lengths)[:, None] * left
         nodal[:, :, :2] += np.stack([-pair, pair], axis=1)
         return nodal, diagrams

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -49,7 +48,7 @@ def _added_up(loads: Sequence[MeanLoad]) -> list[MeanLoad]:
     """Those that would be drawn on top of each other."""
     merged: dict[object, MeanLoad] = {}
     for load in loads:
-        place = load.key, load.node, load.member, load.position, load.is_projected
+        place = load.key, load.node, load.member, load.position, load.part, load.is_projected
         before = merged[place].sizes if place in merged else 0.0
         merged[place] = replace(load, sizes=tuple(np.add(load.sizes, before).tolist()))
     return list(merged.values())
@@ -69,7 +68,7 @@ class _Pen:
         self.arrows: dict[str, list[Array]] = {BLUE: [], ORANGE: []}  # each a tail and a tip
         self.outlines: list[Array] = []
         self.strained: list[Array] = []
-        self.layers = Counter[str | None]()  # of the spread loads on each member
+        self.bands: dict[str | None, list[tuple[tuple[float, float], int]]] = {}  # by member: each part, and its layer
 
     def draw(self, load: MeanLoad) -> tuple[Array, Array]:
         """Returns the anchors of its label, and the side that this prefers."""
@@ -79,7 +78,7 @@ class _Pen:
         else:
             line = sketch.lines[sketch.members[load.member]]
             if load.is_spread:
-                return self._band(load, line)
+                return self._band(load, line[0] + np.outer(load.part, line[1] - line[0]))
             if load.position is None:
                 self.strained.append(line)
                 return along(line), _UP
@@ -122,14 +121,20 @@ class _Pen:
         sizes = (1 - fractions) * load.sizes[0] + fractions * load.sizes[1]
         peak = max(*map(abs, load.sizes), 1e-300)
         arrows = sizes / peak * height * (0.55 + 0.45 * peak / self.greatest[True]) * direction
-        feet = line[0] + fractions * span + (0.12 + 1.7 * self.layers[load.member]) * height * normal
-        self.layers[load.member] += 1
+        feet = line[0] + fractions * span + (0.12 + 1.7 * self._new_layer(load)) * height * normal
         leaves = (arrows @ normal > 0)[:, None]
         heads = feet + np.where(leaves, arrows, -arrows)
         pairs = np.stack([np.where(leaves, feet, heads), np.where(leaves, heads, feet)], axis=1)
         self.arrows[BLUE] += list(pairs[np.abs(sizes[:, 0]) > 0.15 * peak])
         self.outlines.append(np.vstack([feet[0], heads, feet[-1]]))
         return along(heads[[0, -1]]), normal
+
+    def _new_layer(self, load: MeanLoad) -> int:
+        """Above all earlier loads that cover some of the same part of the member."""
+        bands, (start, stop) = self.bands.setdefault(load.member, []), load.part
+        layer = max((below + 1 for part, below in bands if part[0] < stop and start < part[1]), default=0)
+        bands.append((load.part, layer))
+        return layer
 
     def finish(self) -> None:
         sketch, ax = self.sketch, self.ax

@@ -72,7 +72,7 @@ def by_lever_rule(placement: Placement) -> Array:
     if placement.spans:
         sources, loads = placement.span_loads()
         nodal, _ = skeleton.element.carry(skeleton.geometry[loads.members], loads)
-        forces[sources[:, None], skeleton.member_dofs[loads.members]] = nodal.reshape(len(sources), -1)
+        np.add.at(forces, (sources[:, None], skeleton.member_dofs[loads.members]), nodal.reshape(len(sources), -1))
     return forces
 
 

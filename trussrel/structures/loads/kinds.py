@@ -14,6 +14,7 @@ from trussrel.structures.loads.point import PointLoad
 from trussrel.structures.loads.spread import SpreadLoad
 from trussrel.structures.loads.strain import Strain
 from trussrel.structures.loads.weight import OwnWeight
+from trussrel.structures.names import as_list
 
 KINDS: tuple[type[Load], ...] = (NodalLoad, Movement, SpreadLoad, PointLoad, OwnWeight, Strain)
 
@@ -30,8 +31,11 @@ def read_loads(
         owners = [kind for kind in keys if key in kind.options]
         if key not in sizes and not owners:
             raise InputError(f"a load on a {place} of this {model} takes only {', '.join(sizes)}", key)
-        if owners and owners[0] not in present:
-            raise InputError(f"has no effect without one of {', '.join(keys[owners[0]])}; add that, or remove it", key)
+        if owners and not set(owners) & set(present):
+            needed = ", ".join(size for owner in owners for size in keys[owner])
+            raise InputError(f"has no effect without one of {needed}; add that, or remove it", key)
+    if "at" in given and PointLoad not in present and len(as_list(given["at"])) != 2:
+        raise InputError("takes two distances for a load per length; write at = [from, to], or remove it", "at")
     if not present:
         raise InputError(f"has no size; give one of {', '.join(sizes)}")
     if target.is_everything and present != [OwnWeight]:

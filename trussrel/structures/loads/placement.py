@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 import scipy
@@ -23,6 +24,31 @@ from trussrel.structures.names import value_at_means
 from trussrel.structures.properties import Properties
 
 Source = tuple[Expression, str | None]  # with the member whose copies of variables it uses
+WHOLE = (0.0, 1.0)  # of a span
+_ROUNDING = 1e-4  # of the length: a distance typed to four digits may lie so far beyond the end
+
+
+class InSpan(NamedTuple):
+    """A unit load within a member, between two positions. It is spread, or else a force or a couple at the first."""
+
+    source: int
+    member: int
+    part: tuple[float, float]  # from 0 at the member's start to 1
+    spread: Array  # per length, at either of the two
+    force: Array
+    couple: float = 0.0
+
+    def onwards(self) -> Iterator[tuple[int, int, Array, float, Array, float]]:
+        """With its source, as in `SpanLoads`: a load up to the end, less the same from where this one stops."""
+        start, stop = self.part
+        if start == stop:
+            yield self.source, self.member, self.spread, start, self.force, self.couple
+            return
+        growth = (self.spread[1] - self.spread[0]) / (stop - start)
+        line = self.spread[0] + np.outer([-start, 1 - start], growth)
+        yield self.source, self.member, line, start, self.force, 0.0
+        if stop < 1:
+            yield self.source, self.member, -line, stop, self.force, 0.0
 
 
 @dataclass(frozen=True)
@@ -56,7 +82,7 @@ class Placement:
         self.sources: list[Source] = []
         # Each of these starts with its source.
         self.nodal: list[tuple[int, int]] = []  # the degree of freedom
-        self.spans: list[tuple[int, int, Array, Array, float, Array, float]] = []  # as in `SpanLoads`
+        self.spans: list[InSpan] = []
         self.movements: list[tuple[int, int]] = []  # the degree of freedom
         self.strains: list[tuple[int, int, float]] = []  # the part, and its excess length
         self.inner: set[int] = set()  # the sources that stand for a member's own forces, which lean with it
@@ -133,11 +159,27 @@ class Placement:
             raise InputError(f"the structure is unstable: {cause}", key)
         self.nodal.append((self._source(value, member), dof))
 
-    def along(self, member: str, vector: Array, value: Expression, ends: tuple[float, float] = (1.0, 1.0)) -> None:
-        """A load per length of `value * vector`, times factors that vary linearly from start to end."""
+    def position(self, member: str, distance: Expression) -> float:
+        """From 0 at the member's start to 1."""
+        own, length = number(self.own(member, distance, "at")), self.length(member)
+        if own is None:
+            raise InputError("cannot be random; use numbers, parameters and member.L", "at")
+        if not -_ROUNDING <= own / length <= 1 + _ROUNDING:
+            raise InputError(f'is {own:g}, beyond the span of "{member}"; give a distance from 0 to {length:g}', "at")
+        return min(max(round(own / length, 9), 0.0), 1.0)
+
+    def along(
+        self,
+        member: str,
+        vector: Array,
+        value: Expression,
+        ends: tuple[float, float] = (1.0, 1.0),
+        part: tuple[float, float] = WHOLE,
+    ) -> None:
+        """A load per length of `value * vector`, times factors that vary linearly over the part that it covers."""
         if vector.any():
             own = self._source(value, member), self.skeleton.member_numbers[member]
-            self.spans.append((*own, ends[0] * vector, ends[1] * vector, 0.0, 0 * vector, 0.0))
+            self.spans.append(InSpan(*own, part, np.outer(ends, vector), 0 * vector))
 
     def at_point(self, member: str, position: float, direction: str, value: Expression, key: str) -> None:
         """A force or a moment, at a position from 0 at the member's start to 1."""
@@ -146,7 +188,7 @@ class Placement:
             nothing, is_force = 0 * self._units[0], place < len(self._units)
             own = self._source(value, member), self.skeleton.member_numbers[member]
             force, couple = (self._units[place], 0.0) if is_force else (nothing, 1.0)
-            self.spans.append((*own, nothing, nothing, position, force, couple))
+            self.spans.append(InSpan(*own, (position, position), np.array([nothing, nothing]), force, couple))
 
     def stretch(self, member: str, length: float, value: Expression) -> None:
         """An excess length of `value * length`."""
@@ -177,15 +219,17 @@ class Placement:
         self.factor = -slope
         for source, dof in [entry for entry in self.nodal if entry[1] % count == up and entry[0] not in self.inner]:
             self.nodal.append((self._source(*self.sources[source]), dof - up + axis))
-        for source, member, first, last, at, force, _ in list(self.spans):
-            first, last, force = (vector[up] * self._units[axis] for vector in (first, last, force))
-            if first.any() or last.any() or force.any():
-                self.spans.append((self._source(*self.sources[source]), member, first, last, at, force, 0.0))
+        for load in list(self.spans):
+            spread, force = np.outer(load.spread[:, up], self._units[axis]), load.force[up] * self._units[axis]
+            if spread.any() or force.any():
+                source = self._source(*self.sources[load.source])
+                self.spans.append(InSpan(source, load.member, load.part, spread, force))
 
     def span_loads(self) -> tuple[Indices, SpanLoads]:
         """With the source of each."""
-        sources, members, first, last, at, forces, couples = map(np.array, zip(*self.spans, strict=True))
-        return sources, SpanLoads(members, np.stack([first, last], axis=1), at, forces, couples)
+        rows = [row for load in self.spans for row in load.onwards()]
+        sources, members, spread, at, forces, couples = map(np.array, zip(*rows, strict=True))
+        return sources, SpanLoads(members, spread, at, forces, couples)
 
     def finish(self) -> tuple[Skeleton, Sparse]:
         """The skeleton as these loads need it, and sources x the vector of one of its cases."""

@@ -9,14 +9,19 @@ from typing import Any
 from trussrel.errors import InputError
 from trussrel.probability.expression import as_expression
 from trussrel.structures.loads.base import Load
-from trussrel.structures.loads.placement import Placement
+from trussrel.structures.loads.placement import WHOLE, Placement
 from trussrel.structures.names import as_list, flag
+
+_SHORTEST = 1e-3  # of the span; a shorter load that varies would be lost in rounding
 
 
 class SpreadLoad(Load):
-    """`projected` means per length of the member's projection across the load: snow lies on the plan of a roof."""
+    """`projected` means per length of the member's projection across the load: snow lies on the plan of a roof.
 
-    acts_on, options = "member", ("projected",)
+    `at` is a pair of distances from the member's start, between which it acts.
+    """
+
+    acts_on, options = "member", ("projected", "at")
 
     @classmethod
     def keys(cls, directions: tuple[str, ...]) -> dict[str, str | None]:
@@ -35,6 +40,8 @@ class SpreadLoad(Load):
             if sizes.keys() == {"qn"}:
                 raise InputError("has no effect on qn, which is per length of the member; remove it", "projected")
             sizes["projected"] = True
+        if len(part := as_list(given.get("at", ()))) == 2:
+            sizes["at"] = tuple(as_expression(distance, "at") for distance in part)
         return sizes
 
     def weighs(self, up: str) -> bool:
@@ -51,4 +58,16 @@ class SpreadLoad(Load):
                     vector = placement.normal(member) if key == "qn" else placement.unit(key[1], value, key)
                     if "projected" in self.sizes:
                         vector = vector * math.sqrt(max(1 - float(vector @ placement.tangent(member)) ** 2, 0.0))
-                    placement.along(member, vector, placement.own(member, value, key), ends)
+                    part = self._part(placement, member)
+                    placement.along(member, vector, placement.own(member, value, key), ends, part)
+
+    def _part(self, placement: Placement, member: str) -> tuple[float, float]:
+        if "at" not in self.sizes:
+            return WHOLE
+        start, stop = (placement.position(member, distance) for distance in self.sizes["at"])
+        if not stop - start >= _SHORTEST:
+            raise InputError(
+                f'covers next to nothing of "{member}"; give [from, to] in rising order, or else a force at one point',
+                "at",
+            )
+        return start, stop
