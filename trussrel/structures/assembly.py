@@ -13,6 +13,7 @@ from trussrel.arrays import Array, Mask, Sparse
 from trussrel.errors import InputError, finite, keyword, located, unknown
 from trussrel.mechanics.elastic.stability import require_stable
 from trussrel.mechanics.model.case import Case, Layout
+from trussrel.mechanics.model.cutting import varying_members
 from trussrel.mechanics.model.planes import yielding_resultants
 from trussrel.mechanics.model.skeleton import Skeleton
 from trussrel.probability.expression import Expression, as_expression, linear_parts
@@ -140,6 +141,15 @@ class Assembly:
     @cached_property
     def term_sizes(self) -> Array:
         return np.hypot(*self.term_spread)
+
+    def extremes(self) -> Array | None:
+        """Some cases with every term four deviations from its mean, if the solver has any use for them."""
+        if not len(varying_members(self.skeleton)):
+            return None
+        means, deviations = self.term_spread
+        signs = np.random.default_rng(0).choice([-1.0, 1.0], (3, len(means)))
+        signs[0] = 1.0
+        return self.sample(means + 4 * deviations * np.vstack([signs, -signs]))[0]
 
     def limits(self, terms: Array) -> Array:
         return self.limit_constant + terms @ self.limit_coefficients

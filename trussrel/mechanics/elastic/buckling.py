@@ -15,6 +15,8 @@ from trussrel.arrays import Array, Mask, Sparse
 from trussrel.errors import AnalysisError
 from trussrel.mechanics.model import geometric
 from trussrel.mechanics.model.case import Case
+from trussrel.mechanics.model.cutting import cuts_for
+from trussrel.mechanics.model.subdivision import Subdivision
 
 _DENSE = 150  # free motions
 _NEVER = 1e9  # a factor from which the structure does not buckle at all
@@ -30,7 +32,7 @@ def stiffening(z: Array, start: Array, end: Array) -> Array:
     array([1.      , 0.785398])
     """
     is_small = np.abs(z) < 1e-3
-    u = np.sqrt(np.where(is_small, 1.0, np.maximum(z, -1e4)).astype(complex)) / 2
+    u = np.sqrt(np.where(is_small, 1.0, z).astype(complex)) / 2
     equal = np.where(is_small, 1 + z / 12 + z**2 / 120, (np.tan(u) / u).real)
     opposite = np.where(is_small, 1 + z / 60 + z**2 / 2520, (3 * (1 - u / np.tan(u)) / u**2).real)
     of_equal, of_opposite = 3 * (start + end) ** 2, (start - end) ** 2
@@ -125,8 +127,18 @@ def _lowest(case: Case, axial: Array) -> tuple[float, Array | None]:
 def critical_factor(case: Case, forces: Array, is_slack: Mask) -> float:
     """For the elastic forces of a case. Slack members count only where the mode would pull one taut either way."""
     skeleton = case.skeleton
-    axial = forces[:: skeleton.width][: len(skeleton.members)]
-    axial = np.where(np.abs(axial) > 1e-9 * np.abs(forces / skeleton.force_arms).max(), axial, 0.0)
+    axial, noise = forces[:: skeleton.width][: len(skeleton.members)], 1e-9 * np.abs(forces / skeleton.force_arms).max()
+    factor = _critical_factor(case, np.where(np.abs(axial) > noise, axial, 0.0), is_slack)
+    if not (cuts := cuts_for(case, axial, factor)):
+        return factor
+    parts = Subdivision(skeleton, cuts)
+    axial = axial[parts.owners] + parts.clamped_forces(case.values[None])[0, :: skeleton.width][: len(parts.owners)]
+    return _critical_factor(parts.case(case), np.where(np.abs(axial) > noise, axial, 0.0), is_slack[parts.owners])
+
+
+def _critical_factor(case: Case, axial: Array, is_slack: Mask) -> float:
+    """With one axial force for each member."""
+    skeleton = case.skeleton
     if not (axial < 0).any():
         return math.inf
     while is_slack.any():

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,12 +11,15 @@ from trussrel import unsettled
 from trussrel.arrays import Array, Indices, Mask
 from trussrel.errors import AnalysisError
 from trussrel.mechanics.following import data, driver, frozen, meters, second_order, stops
+from trussrel.mechanics.following.outcome import Stop, by_member
 from trussrel.mechanics.kernel import compiled as kernel_code
 from trussrel.mechanics.kernel.data import AT_LIMIT, COLLAPSES, FAILED, STANDS, UNBOUNDED
 from trussrel.mechanics.kernel.runner import Runner
 from trussrel.mechanics.model import geometric
 from trussrel.mechanics.model.case import Case, Solution
+from trussrel.mechanics.model.cutting import cuts_for, varying_members
 from trussrel.mechanics.model.planes import STATIONS
+from trussrel.mechanics.model.subdivision import Subdivision
 from trussrel.native.entry import EntryPoint
 
 FOLLOWER = EntryPoint(
@@ -34,64 +36,74 @@ _NUDGE = 1e-7  # of each value, which undoes the exact ties that rounding cannot
 _MOST_DROPS = 2000  # that are listed
 
 
-@dataclass(frozen=True, eq=False)
-class Stop:
-    """Where one sample's loads end. `state` is the last that stood."""
-
-    factor: float  # infinite if nothing stops them
-    stands: bool  # at the ceiling
-    collapses: bool
-    cause: int  # the plane that yielded last, or GAUGE, or BUCKLING
-    drops: Indices  # the plane of each bar that has dropped, in order
-    drop_factors: Array
-    state: Solution
-    motion: Array  # in which it gives way, by degree of freedom
-
-
 class Follower:
-    """Like `BatchSolver`, with the skeleton's order and residual strengths. `task` says what counts as a stop."""
+    """Like `BatchSolver`, with the skeleton's order and residual strengths. `task` says what counts as a stop.
+
+    Members whose axial force varies are solved in segments, as finely as the nominal loads need it up to collapse, and
+    the rows of `extremes` as they are. Samples and results are by member all the same.
+    """
 
     def __init__(
-        self, nominal: Case, gauge: Array | None = None, task: int = data.FAILURE, compiled: bool | None = None
+        self,
+        nominal: Case,
+        gauge: Array | None = None,
+        task: int = data.FAILURE,
+        compiled: bool | None = None,
+        extremes: Array | None = None,
     ) -> None:
-        nominal.system.require_accurate()
-        self.nominal, self.skeleton, self.task = nominal, nominal.skeleton, task
+        self.nominal, self.skeleton, self.task, self._extremes = nominal, nominal.skeleton, task, extremes
         self.gauge = np.zeros(self.skeleton.dof_count) if gauge is None else gauge
-        self._from_unknowns = nominal.system.from_unknowns
-        self._chords = geometric.chords(self.skeleton) if self.skeleton.order == 2 else None
-        self._model = model = data.build_model(nominal)
-        own_gauge = self._from_unknowns.T @ self.gauge
-        self._runner = Runner(FOLLOWER, lambda: data.allocate(nominal, model, own_gauge), len(model.arms), compiled)
-        self._most_drops = min(int((self.skeleton.residuals < 1).sum()), _MOST_DROPS)
+        self._parts: Subdivision | None = None
+        self._set_up(nominal, compiled)
+        if self.skeleton.order == 2 and len(varying_members(self.skeleton)):
+            with unsettled.counting():  # it decides no result: a factor that is unknown gives the finest cuts
+                factor = float(self.factors(nominal.values[None], NO_LIMITS)[0])
+            axial = nominal.elastic_response[1][:: self.skeleton.width]
+            if cuts := cuts_for(nominal, axial, factor, extremes):
+                self._parts = Subdivision(self.skeleton, cuts)
+                self._set_up(self._parts.case(nominal), compiled)
+
+    def _set_up(self, solved: Case, compiled: bool | None) -> None:
+        solved.system.require_accurate()
+        self._solved, skeleton = solved, solved.skeleton
+        self._from_unknowns = solved.system.from_unknowns
+        self._chords = geometric.chords(skeleton) if skeleton.order == 2 else None
+        self._model = model = data.build_model(solved)
+        own_gauge = self._from_unknowns[: len(self.gauge)].T @ self.gauge
+        self._runner = Runner(FOLLOWER, lambda: data.allocate(solved, model, own_gauge), len(model.arms), compiled)
+        self._most_drops = min(int((skeleton.residuals < 1).sum()), _MOST_DROPS)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Follower, (self.nominal, self.gauge, self.task, self._runner.compiled)
+        return Follower, (self.nominal, self.gauge, self.task, self._runner.compiled, self._extremes)
 
     def _movements(self, samples: Array) -> Array:
-        if not self.skeleton.is_strained:
-            return np.zeros((len(samples), self.skeleton.dof_count))
-        return samples[:, self.nominal.layout.movements :]
+        """Of the supports, with the zeros of the nodes between segments."""
+        movements = np.zeros((len(samples), self._solved.skeleton.dof_count))
+        if self.skeleton.is_strained:
+            movements[:, : self.skeleton.dof_count] = samples[:, self.nominal.layout.movements :]
+        return movements
 
     def _solve(
         self, samples: Array, limits: Array, ends: data.Ends, task: int, tolerance: float, hint: Stop | None
     ) -> None:
-        drifts = np.zeros(len(samples))
-        if self.skeleton.is_strained:
-            movements = self._movements(samples)
-            drifts = movements @ self.gauge
+        drifts, skeleton, hint = np.zeros(len(samples)), self._solved.skeleton, hint and (hint.divided or hint)
+        samples = self._parts.samples(samples) if self._parts else samples
+        if skeleton.is_strained:
+            movements = samples[:, self._solved.layout.movements :]
+            drifts = movements[:, : len(self.gauge)] @ self.gauge
             if self._chords is not None:  # the chords' strains follow those of the skeleton's own forces
-                samples = np.hstack([samples[:, : self.nominal.layout.movements], -movements @ self._chords.T])
+                samples = np.hstack([samples[:, : self._solved.layout.movements], -movements @ self._chords.T])
         rows = np.column_stack([limits[:, :2], drifts, limits[:, 2]])
 
         def prepare(*memory: Any) -> None:
             course = memory[-1]
             course.flags[data.TASK], course.numbers[data.TOLERANCE] = task, tolerance
-            course.flags[data.PATIENCE] = _PATIENCE * max(self.skeleton.force_count, 500)
+            course.flags[data.PATIENCE] = _PATIENCE * max(skeleton.force_count, 500)
             course.numbers[data.HINT] = 0.0 if hint is None else hint.factor
             if hint is not None:
                 course.flags[data.HINTED] = count = len(hint.state.planes)
                 course.hinted_planes[:count] = hint.state.planes
-                course.hinted_axial[:] = hint.state.forces[:: self.skeleton.width][: len(self.skeleton.members)]
+                course.hinted_axial[:] = hint.state.forces[:: skeleton.width][: len(skeleton.members)]
 
         weight = 100 if self.skeleton.order == 2 else 15
         arguments = np.require(samples, float, ["C", "W"]), np.require(rows, float, ["C", "W"]), ends
@@ -112,6 +124,8 @@ class Follower:
     ) -> data.Ends:
         """With `drops`, that sequence is replayed. A sample that fails to settle gets a second try."""
         task, bowed = self.task if drops is None else data.REPLAY, np.zeros(0, int) if bowed is None else bowed
+        if self._parts:
+            bowed, drops = self._parts.segments_of(bowed), None if drops is None else self._parts.divided_planes(drops)
         limits = np.column_stack([np.broadcast_to(limits, (len(samples), 2)), np.broadcast_to(ceilings, len(samples))])
 
         def attempt(values: Array, own_limits: Array) -> data.Ends:
@@ -175,7 +189,7 @@ class Follower:
         )
         movements = self._movements(samples)
         return [
-            None if status == FAILED else self._stop(ends, row, movements[row])
+            None if status == FAILED else self._by_member(self._stop(ends, row, movements[row]), samples[row])
             for row, status in enumerate(ends.status)
         ]
 
@@ -189,17 +203,24 @@ class Follower:
         """As rows: displacements, forces, sway and the bows of some members; and which samples stand."""
         ends = self._run(samples, NO_LIMITS, 1.0, FINE, with_fields=True, bowed=bowed)
         displacements = (self._from_unknowns @ ends.displacements.T).T + self._movements(samples)
-        forces, across = np.split(ends.forces, [self.skeleton.force_count], axis=1)
-        sway = np.zeros(displacements.shape) if self._chords is None else across @ self._chords
-        return displacements, forces, sway, ends.bows, ends.status == STANDS
+        forces, across = np.split(ends.forces, [self._solved.skeleton.force_count], axis=1)
+        sway, bows = np.zeros(displacements.shape) if self._chords is None else across @ self._chords, ends.bows
+        if self._parts:
+            forces = forces - self._parts.clamped_forces(samples)
+            bows = self._parts.bows(bowed, forces, bows)
+            forces, sway = self._parts.gathered(forces, sway)
+        return displacements[:, : self.skeleton.dof_count], forces, sway, bows, ends.status == STANDS
+
+    def _by_member(self, stop: Stop, values: Array) -> Stop:
+        return stop if self._parts is None else by_member(self._parts, stop, values)
 
     def _stop(self, ends: data.Ends, row: int, movements: Array) -> Stop:
         status, factor = ends.status[row], float(ends.factor[row])
         flowing, dropped = ends.count[row], ends.drop_count[row]
-        forces, across = np.split(ends.forces[row], [self.skeleton.force_count])
+        forces, across = np.split(ends.forces[row], [self._solved.skeleton.force_count])
         bows = None
         if len(ends.bowed) and status == STANDS:
-            bows = np.zeros((len(self.skeleton.members), STATIONS))
+            bows = np.zeros((len(self._solved.skeleton.members), STATIONS))
             bows[ends.bowed] = ends.bows[row]
         state = Solution(
             self._from_unknowns @ ends.displacements[row] + (0.0 if status == UNBOUNDED else factor) * movements,

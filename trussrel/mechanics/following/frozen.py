@@ -6,7 +6,7 @@ A spring of the stiffness N / L across each member's chord gives P-Delta, and `b
 import math
 from typing import Any
 
-from trussrel.mechanics.kernel.bowing import MOST_TENSION, load_integrals, stiffening, stumpff
+from trussrel.mechanics.kernel.bowing import end_functions, load_integrals, stiffening
 from trussrel.mechanics.kernel.data import HOLDS_NOMINAL, Bow, Model, Work
 from trussrel.mechanics.kernel.elastic import factorise, gather_loads, respond
 
@@ -42,13 +42,13 @@ def freeze(model: Model, work: Work, bow: Bow, values: Any) -> bool:
 def _bow(model: Model, work: Work, bow: Bow, values: Any, member: int) -> bool:
     """Apply the stability functions. False if the member buckles by itself."""
     length, rigidity = bow.lengths[member], values[bow.rigidities + member]
-    z = max(-bow.axial[member] * length * length / rigidity, MOST_TENSION)
+    z = -bow.axial[member] * length * length / rigidity
     if not z < bow.limits[member]:
         return False
     if abs(z - math.pi**2) < 2e-4 and bow.limits[member] > 10:  # there the end moments do not fix those in the span
         z = math.pi**2 + math.copysign(2e-4, z - math.pi**2)
     bow.slenderness[member], bow.pulls[member] = z, z * rigidity / length
-    bow.cosines[member], bow.sines[member] = stumpff(z, 1.0)[:2]
+    bow.cosines[member], bow.sines[member] = end_functions(z)
     bow.tautness[0] = max(bow.tautness[0], _LEAST_TAUTNESS - z / 3)
     for mode in range(model.width):
         start, end = model.shapes[member, 0, bow.moment, mode], model.shapes[member, 1, bow.moment, mode]
@@ -61,8 +61,9 @@ def _hold_span_loads(model: Model, work: Work, bow: Bow, values: Any, member: in
     """The bow of the span loads deforms each mode by L / EI times the integral of its bowed shape times D."""
     value, slope = load_integrals(model, bow, values, member, 1.0)
     bow.loadings[member] = value
-    by_start = value / bow.sines[member]
-    by_end = slope - bow.cosines[member] * by_start
+    ratio = value / bow.sines[member]
+    by_start = ratio - load_integrals(model, bow, values, member, 0.0)[1]
+    by_end = slope - bow.cosines[member] * ratio
     flexibility = bow.lengths[member] / values[bow.rigidities + member]
     for mode in range(model.width):
         start, end = model.shapes[member, 0, bow.moment, mode], model.shapes[member, 1, bow.moment, mode]

@@ -10,7 +10,8 @@ from itertools import pairwise
 import numpy as np
 
 from trussrel.arrays import Array, Indices
-from trussrel.mechanics.following.follower import Follower, Stop
+from trussrel.mechanics.following.follower import Follower
+from trussrel.mechanics.following.outcome import Stop
 from trussrel.mechanics.following.telling import involved_planes
 from trussrel.mechanics.model.case import Case
 from trussrel.mechanics.model.planes import owners, places, split_number

@@ -9,7 +9,7 @@ import numpy as np
 
 from trussrel.arrays import Array, Indices
 from trussrel.mechanics.following.data import BUCKLING, FIRST_DAMAGE, FIRST_YIELD
-from trussrel.mechanics.following.follower import Stop
+from trussrel.mechanics.following.outcome import Stop
 from trussrel.mechanics.mechanisms.flow import Flow, describe_flow, describe_shape
 from trussrel.mechanics.mechanisms.naming import listed, name_mechanism, name_section
 from trussrel.mechanics.model import geometric
@@ -101,7 +101,7 @@ def _ending(case: Case, stop: Stop, flow: Flow, gauge: Array | None) -> str:
         member = _buckled_member(case, stop)
         buckling = "elastic buckling" + (f" of {member}" if member else "")
         return buckling if not len(flow.planes) else f"buckling, with {len(flow.planes)} sections yielding"
-    if not stop.motion.any():
+    if not stop.motion.any() and not bending_senses(skeleton, np.array(stop.cause)):
         return f"{describe_planes(skeleton, np.array([stop.cause]))[0].member} buckles at its capacity in compression"
     bends = bending_senses(skeleton, flow.planes) != 0
     turns = np.abs(stop.motion * skeleton.dof_arms).max() / skeleton.typical_length or 1.0
@@ -112,6 +112,8 @@ def _ending(case: Case, stop: Stop, flow: Flow, gauge: Array | None) -> str:
 
 def _buckled_member(case: Case, stop: Stop) -> str | None:
     """The member that has reached its own buckling load, between nodes that hardly move."""
+    if stop.buckled is not None:
+        return case.skeleton.members[stop.buckled]
     skeleton, limits = case.skeleton, geometric.member_limits(case.skeleton)
     axial = stop.state.forces[:: skeleton.width][: len(limits)]
     rigidities = case.table[len(skeleton.element.resultants) - 1, : len(limits)]

@@ -17,11 +17,10 @@ import numpy as np
 
 from trussrel.mechanics.kernel.data import ACTIVE, Bow, Model, Work
 from trussrel.mechanics.kernel.sections import capacity_at, cubic_peak, diagram_place, end_moments, position_of
+from trussrel.mechanics.kernel.taut import TAUT, decay, taut_green, taut_integral, taut_ratio, taut_stiffening
 from trussrel.mechanics.model.planes import LAST
 
-MOST_TENSION = -100.0  # of slenderness; more tension is given no more credit, since cosh would take the digits
-
-_MOST_TERMS = 24  # give all digits up to the slenderness MOST_TENSION
+_MOST_TERMS = 24  # give all digits down to the slenderness TAUT
 _SERIES = np.array([[1 / math.factorial(n + 2 * j) for n in (4, 5)] for j in range(_MOST_TERMS)])
 
 
@@ -49,6 +48,15 @@ def stumpff(z: float, x: float) -> tuple[float, float, float, float, float, floa
     )
 
 
+def end_functions(z: float) -> tuple[float, float]:
+    """c_0(1) and c_1(1). Of a very taut member only their ratio is right, and that they are huge."""
+    if z < TAUT:
+        k = math.sqrt(-z)
+        return (1 / decay(k) + decay(k)) / 2, (1 / decay(k) - decay(k)) / (2 * k)
+    c0, c1, _, _, _, _ = stumpff(z, 1.0)
+    return c0, c1
+
+
 def stiffening(z: float, start: float, end: float) -> float:
     """The stability function of a mode with these end moments: its stiffness over that without an axial force.
 
@@ -57,13 +65,19 @@ def stiffening(z: float, start: float, end: float) -> float:
     >>> print(f"{stiffening(0.999999 * math.pi**2, 1, 1):.5f} {stiffening(0, 0, 1):.5f}")
     0.00000 1.00000
     """
+    if z < TAUT:
+        return taut_stiffening(math.sqrt(-z), start, end)
     _, c1, c2, c3, _, _ = stumpff(z, 1.0)
     squares, product = start * start + end * end, start * end
     return c1 * (squares + product) / 3 / (squares * (c2 - c3) + 2 * product * c3)
 
 
 def load_integrals(model: Model, bow: Bow, values: Any, member: int, x: float) -> tuple[float, float]:
-    """F(x), the integral of c_1(x - s) D(s) from 0 to x, and its slope. Each piece adds its change of D."""
+    """F(x) and its slope, for F'' + z F = D and F(0) = 0. Each piece adds its change of D.
+
+    Unless the member is taut, F is the integral of c_1(x - s) D(s) from 0 to x.
+    """
+    z = bow.slenderness[member]
     value = slope = 0.0
     p0 = p1 = p2 = p3 = 0.0
     for piece in range(bow.first_pieces[member], bow.first_pieces[member + 1]):
@@ -73,19 +87,26 @@ def load_integrals(model: Model, bow: Bow, values: Any, member: int, x: float) -
         if model.slots[piece] >= 0:
             p0, p1, p2, p3 = values[at], values[at + 1], values[at + 2], values[at + 3]
         d0, d1, d2, d3 = d0 + p0, d1 + p1, d2 + p2, d3 + p3
-        if a < x and (d0 or d1 or d2 or d3):
+        if (a < x or z < TAUT) and (d0 or d1 or d2 or d3):
             jump, kink = d0 + a * (d1 + a * (d2 + a * d3)), d1 + a * (2 * d2 + 3 * a * d3)
             second, third = 2 * d2 + 6 * a * d3, 6 * d3
-            _, c1, c2, c3, c4, c5 = stumpff(bow.slenderness[member], x - a)
-            value += jump * c2 + kink * c3 + second * c4 + third * c5
-            slope += jump * c1 + kink * c2 + second * c3 + third * c4
+            if z < TAUT:
+                own_value, own_slope = taut_integral(math.sqrt(-z), a, x, jump, kink, second, third)
+            else:
+                _, c1, c2, c3, c4, c5 = stumpff(z, x - a)
+                own_value = jump * c2 + kink * c3 + second * c4 + third * c5
+                own_slope = jump * c1 + kink * c2 + second * c3 + third * c4
+            value, slope = value + own_value, slope + own_slope
     return value, slope
 
 
 def _unit_bows(model: Model, bow: Bow, values: Any, member: int, x: float) -> tuple[float, float, float]:
     """The bow at x for a unit moment at the start, for one at the end, and for the span loads."""
     z, sine = bow.slenderness[member], bow.sines[member]
-    from_start, from_end = stumpff(z, 1 - x)[1] / sine, stumpff(z, x)[1] / sine
+    if z < TAUT:
+        from_start, from_end = taut_ratio(math.sqrt(-z), 1 - x), taut_ratio(math.sqrt(-z), x)
+    else:
+        from_start, from_end = stumpff(z, 1 - x)[1] / sine, stumpff(z, x)[1] / sine
     by_loads = z * (bow.loadings[member] * from_end - load_integrals(model, bow, values, member, x)[0])
     return from_start - (1 - x), from_end - x, by_loads
 
@@ -107,6 +128,8 @@ def bend_plane(
 def kink_influence(bow: Bow, member: int, x: float, a: float) -> float:
     """The moment at x for a unit rotation at a, with no moment at the ends: -N L times Green's function."""
     z = bow.slenderness[member]
+    if z < TAUT:
+        return bow.pulls[member] * taut_green(math.sqrt(-z), min(x, a), max(x, a))
     return bow.pulls[member] * stumpff(z, min(x, a))[1] * stumpff(z, 1 - max(x, a))[1] / bow.sines[member]
 
 

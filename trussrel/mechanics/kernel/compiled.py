@@ -11,12 +11,13 @@ from trussrel.mechanics.kernel import (
     first_yield,
     sections,
     skyline,
+    taut,
     triangle,
     yielding,
 )
 from trussrel.mechanics.model import case, planes
 from trussrel.native.entry import EntryPoint
 
-_OWN = (algebra, skyline, triangle, elastic, sections, bowing, yielding, active_set, first_yield, data)
+_OWN = (algebra, skyline, triangle, elastic, sections, taut, bowing, yielding, active_set, first_yield, data)
 SOURCES = (*_OWN, case, planes, base)
 SOLVER = EntryPoint(driver.solve_samples, "the structural solver", SOURCES)

@@ -1,6 +1,7 @@
 """Loads within members, as nodal loads and as the diagrams of the members with their nodes held.
 
-Point loads cut a member into pieces. Within a piece each resultant is a cubic in the position along the member.
+Point loads, and the ends of a load on part of the span, cut a member into pieces.
+Within a piece each resultant is a cubic in the position along the member.
 """
 
 from __future__ import annotations
@@ -83,12 +84,19 @@ def clamp(element: Element, geometry: Geometry, loads: SpanLoads) -> tuple[Piece
     return pieces, nodal, matrix
 
 
+def stretches(count: int, cuts: Array) -> tuple[Indices, Array]:
+    """So many members, cut at rows of a member and a position: the member and the bounds of each stretch, in order."""
+    beginnings = np.vstack([np.column_stack([np.arange(count), np.zeros(count)]), cuts])
+    members, starts = np.unique(beginnings, axis=0).T
+    ends = np.append(starts[1:], 0.0)
+    ends[ends == 0] = 1.0
+    return members.astype(np.int64), np.column_stack([starts, ends])
+
+
 def _by_piece(count: int, loads: SpanLoads, diagrams: Array) -> tuple[Pieces, Sparse]:
     cuts = (loads.at > 0) & (loads.at < 1) & (diagrams[:, 0] != diagrams[:, 1]).any(axis=(1, 2))
-    beginnings = np.vstack([np.column_stack([np.arange(count), np.zeros(count)]), np.c_[loads.members, loads.at][cuts]])
-    owners, starts = np.unique(beginnings, axis=0).T
-    members, ends = owners.astype(np.int64), np.append(starts[1:], 0.0)
-    ends[ends == 0] = 1.0
+    members, bounds = stretches(count, np.c_[loads.members, loads.at][cuts])
+    starts = bounds[:, 0]
 
     first = np.searchsorted(members, loads.members)
     counts = np.searchsorted(members, loads.members, side="right") - first
@@ -102,7 +110,7 @@ def _by_piece(count: int, loads: SpanLoads, diagrams: Array) -> tuple[Pieces, Sp
     is_step = np.abs(steps) > 1e3 * _ROUNDING * np.abs(diagrams).max(axis=(1, 3))
     jumps = np.zeros(used.shape[:2], bool)
     np.logical_or.at(jumps, piece, is_step[load] & (starts[piece] == loads.at[load])[:, None])
-    pieces = Pieces(members, np.column_stack([starts, ends]), any_of(used, 2), any_of(used[:, :, 2:], 2), jumps)
+    pieces = Pieces(members, bounds, any_of(used, 2), any_of(used[:, :, 2:], 2), jumps)
     own = own.reshape(len(own), -1)
     pair, coefficient = np.nonzero(own)
     places = load[pair], pieces.slots[piece[pair]] * own.shape[1] + coefficient

@@ -13,7 +13,8 @@ from trussrel.checks.structural.findings import add_members
 from trussrel.checks.structural.followed.state import FollowedState
 from trussrel.errors import AnalysisError
 from trussrel.mechanics.following import data
-from trussrel.mechanics.following.follower import REMEDY, Stop
+from trussrel.mechanics.following.follower import REMEDY
+from trussrel.mechanics.following.outcome import Stop
 from trussrel.reliability.limit_state import Outcome
 from trussrel.reliability.run import Run
 from trussrel.reliability.sampling.strategy import assess

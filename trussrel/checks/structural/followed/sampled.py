@@ -7,7 +7,8 @@ import numpy as np
 from trussrel.arrays import Array, Indices, Mask
 from trussrel.checks.structural.sampled import LEAST_FACTOR, SampledStructure
 from trussrel.mechanics.following import data
-from trussrel.mechanics.following.follower import FINE, ROUGH, Follower, Stop
+from trussrel.mechanics.following.follower import FINE, ROUGH, Follower
+from trussrel.mechanics.following.outcome import Stop
 from trussrel.mechanics.following.telling import involved_planes
 from trussrel.mechanics.model.planes import owners
 from trussrel.structures.assembly import Assembly
@@ -23,7 +24,7 @@ class FollowedStructure(SampledStructure):
 
     def __init__(self, assembly: Assembly, gauge: Array | None = None, task: int = data.FAILURE) -> None:
         super().__init__(assembly, gauge)
-        self.follower = Follower(assembly.nominal, gauge, task)
+        self.follower = Follower(assembly.nominal, gauge, task, extremes=assembly.extremes())
         self.cost *= _COST[assembly.skeleton.order]
 
     def _samples(self, u: Array) -> tuple[Array, Array, Mask]:

@@ -16,7 +16,8 @@ from trussrel.checks.structural.catalogue import design_points
 from trussrel.checks.structural.followed.sampled import FollowedStructure
 from trussrel.checks.structural.followed.tangents import tangents
 from trussrel.mechanics.following import data
-from trussrel.mechanics.following.follower import CLOSE, Stop
+from trussrel.mechanics.following.follower import CLOSE
+from trussrel.mechanics.following.outcome import Stop
 from trussrel.mechanics.model.planes import owners, places
 from trussrel.reliability.limit_state import Mode
 from trussrel.reliability.points.form import design_point
