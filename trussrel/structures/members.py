@@ -41,6 +41,7 @@ class Member:
     properties: Mapping[str, Any]
     section: str | None = field(default=None, compare=False)
     given: Mapping[str, Any] = field(default_factory=dict, compare=False)  # without those that follow
+    free_length: float | None = field(default=None, compare=False)  # if it runs on in other members
 
 
 def property_names(element: Element) -> tuple[str, ...]:

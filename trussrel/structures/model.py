@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from numbers import Real
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from trussrel.arrays import Array
 from trussrel.errors import InputError, finite, keyword, located, positive, shorten
 from trussrel.mechanics.elements.axes import SPACE, Axes
 from trussrel.mechanics.elements.bar import Bar
@@ -18,6 +20,7 @@ from trussrel.mechanics.elements.beam import Beam
 from trussrel.probability.expression import Expression, as_expression, number
 from trussrel.structures import properties as derived
 from trussrel.structures import supports
+from trussrel.structures.free_lengths import free_lengths
 from trussrel.structures.loads.base import Load
 from trussrel.structures.loads.kinds import read_loads
 from trussrel.structures.loads.placement import Target
@@ -66,21 +69,58 @@ class Structure:
         self.springs: dict[str, dict[str, Expression]] = {}
         self.inclines: dict[str, tuple[float, ...]] = {}  # the direction in which each such roller is held
         self.sections: dict[str, dict[str, Any]] = {}
-        self.members: dict[str, Member] = {}
+        self._members: dict[str, Member] = {}
+        self._has_free_lengths = True  # or else members or supports have changed since they were found
         self.loads: list[Load] = []
         self.masses: dict[str, float] = {}
 
     def __repr__(self) -> str:
-        return f"<{type(self).__name__}: {len(self.nodes)} nodes, {len(self.members)} members, {len(self.loads)} loads>"
+        return (
+            f"<{type(self).__name__}: {len(self.nodes)} nodes, {len(self._members)} members, {len(self.loads)} loads>"
+        )
 
     def __eq__(self, other: object) -> bool:
-        return type(other) is type(self) and vars(other) == vars(self)
+        return type(other) is type(self) and other.members == self.members and vars(other) == vars(self)
 
     def copy(self) -> Self:
         """One that later additions to this leave as it is."""
         twin = copy.copy(self)
         vars(twin).update({key: part.copy() for key, part in vars(self).items() if isinstance(part, dict | list)})
         return twin
+
+    def _without(self, members: Collection[str]) -> Self:
+        """A copy that lacks some members. Its loads are still those of the whole."""
+        twin = self.copy()
+        twin._members = {name: member for name, member in self._members.items() if name not in members}
+        twin._has_free_lengths = False
+        return twin
+
+    @property
+    def members(self) -> dict[str, Member]:
+        """With the buckling loads of their free lengths, which only the whole structure tells."""
+        if not self._has_free_lengths:
+            lengths = free_lengths(self.nodes, self._members, self._held_directions)
+            for name, member in self._members.items():
+                if member.free_length != lengths.get(name):
+                    self._members[name] = self._resolved(name, replace(member, free_length=lengths.get(name)))
+            self._has_free_lengths = True
+        return self._members
+
+    def _resolved(self, name: str, member: Member) -> Member:
+        """With the properties that follow from those given."""
+        length, can_bend = math.dist(self.nodes[member.start], self.nodes[member.end]), self.element.is_moment.any()
+        with located(f"members.{name}"):
+            found = derived.resolve(member.given, length, self.length_unit, bool(can_bend), member.free_length)
+        return replace(member, properties=found)
+
+    def _held_directions(self, node: str) -> Array:
+        """As rows, those in which supports and springs hold a node. In a plane model, only their part in the plane."""
+        given, held = self._given_axes.translations, {*self.supports.get(node, ()), *self.springs.get(node, ())}
+        rows = np.eye(len(given))[[axis in held for axis in given]]
+        rows = np.vstack([rows, self.inclines[node]]) if node in self.inclines else rows
+        if len(given) == 2 or not len(rows):
+            return rows
+        return rows * np.isin(given, self.axes.translations)
 
     @property
     def needs_path(self) -> bool:
@@ -98,7 +138,7 @@ class Structure:
     @property
     def axes(self) -> Axes:
         """A model with three coordinates is plane if it lies in a plane of two of them, and is loaded in that plane."""
-        given, used = self._given_axes, {node for m in self.members.values() for node in (m.start, m.end)}
+        given, used = self._given_axes, {node for m in self._members.values() for node in (m.start, m.end)}
         if given.is_plane or not used:
             return given
         extents = np.ptp([self.nodes[node] for node in used], axis=0)
@@ -165,7 +205,7 @@ class Structure:
             if elastic:
                 self.springs[name] = elastic
             if chosen or elastic or along is not None:
-                self.supports[name] = chosen
+                self.supports[name], self._has_free_lengths = chosen, False
 
     def add_section(self, name: Name, **properties: Any) -> None:
         """A named set of the properties that `add_member` takes."""
@@ -178,14 +218,14 @@ class Structure:
         `E`, `A` and, in a frame, `I` give its stiffness. `Nt` (by default `A * fy`) and `Nc` (by default `Nt`) are its
         capacities in tension and compression, and one of them may be 0. A frame member also takes `Mp`, one plastic
         moment or one for each end, and `hinges`, a list of its released ends: "start", "end".
-        A `profile` gives `A`, `I` and, with `fy`, `Mp`. `buckling` gives `Nc`, with `K` or `buckling_length`,
-        about the minor axis: by `I_min`, or else `I`.
+        A `profile` gives `A`, `I` and, with `fy`, `Mp`. `buckling` gives `Nc`, over `buckling_length` or `K` times
+        the free length, and about the minor axis: by `I_min`, or else `I`.
         What has no capacity stays elastic. `expansion` is the strain per degree, and `mass` is per length.
         `bundle=True` says that it is meant to double another member. `residual_tension` and `residual_compression` are
         the part of its capacity that a bar or brace keeps once it has reached it.
         """
         with located(f"members.{name}"):
-            if len(self.members) >= MAX_MEMBERS:
+            if len(self._members) >= MAX_MEMBERS:
                 raise InputError(f"a structure may have at most {MAX_MEMBERS:,} members; model a part of it")
             start, end = self.node(start, "nodes"), self.node(end, "nodes")
             if self.nodes[start] == self.nodes[end]:
@@ -197,7 +237,8 @@ class Structure:
             found = derived.resolve(given, length, self.length_unit, bool(self.element.is_moment.any()))
             if "fy" in own and not derived.uses_yield_stress(given, found):
                 raise InputError("has no effect, because Nt is given too; keep one of them", "fy")
-            self.members[new_name(name, self.members)] = Member(start, end, found, section, given)
+            self._members[new_name(name, self._members)] = Member(start, end, found, section, given)
+            self._has_free_lengths = False
 
     def add_load(
         self,
@@ -222,7 +263,7 @@ class Structure:
                 raise InputError("needs either a node, a member or a section to act on, and only one of them")
             target = Target(
                 _names(node, self.nodes, "node"),
-                _names(member, self.members, "member"),
+                _names(member, self._members, "member"),
                 _names(section, self.sections, "section"),
             )
             case = None if case is None else as_name(case, "case")

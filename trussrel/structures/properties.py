@@ -34,8 +34,16 @@ class Sizes:
 class Properties:
     """Works out each property at its first use, so that any may refer to any other."""
 
-    def __init__(self, given: Mapping[str, Any], length: float, length_unit: str | None, can_bend: bool) -> None:
-        self.given, self.length, self.length_unit, self.can_bend = given, length, length_unit, can_bend
+    def __init__(
+        self,
+        given: Mapping[str, Any],
+        length: float,
+        length_unit: str | None,
+        can_bend: bool,
+        free_length: float | None = None,
+    ) -> None:
+        self.given, self.length_unit, self.can_bend = given, length_unit, can_bend
+        self.free_length = free_length or length
         self.used: set[str] = set()  # by other properties
         self._known: dict[str, Any] = {"L": as_expression(length)}
         self._open: list[str] = []
@@ -126,17 +134,20 @@ class Properties:
         needs = {"E": modulus, "I or a profile": inertia, "fy or Nt": True if curve.name == "euler" else squash}
         if missing := [name for name, value in needs.items() if value is None]:
             raise InputError(f"needs {missing[0]} too; add it", "buckling")
-        length = self.get("buckling_length") or self.get("K") * self.length
+        length = self.get("buckling_length") or self.get("K") * self.free_length
         with located("buckling"):
             if squash is None:
                 return math.pi**2 * modulus * inertia / length**2
             return curve(squash * length**2 / (math.pi**2 * modulus * inertia)) * squash
 
 
-def resolve(given: Mapping[str, Any], length: float, length_unit: str | None, can_bend: bool) -> Mapping[str, Any]:
+def resolve(
+    given: Mapping[str, Any], length: float, length_unit: str | None, can_bend: bool, free_length: float | None = None
+) -> Mapping[str, Any]:
     """All properties of a member. Members that are alike share the work."""
     own_length = float(f"{length:.13g}") if _uses_length(items := tuple(given.items())) else 1.0
-    return dict(_resolved(items, own_length, length_unit, can_bend))
+    free_length = float(f"{free_length:.13g}") if free_length and "buckling" in given else None
+    return dict(_resolved(items, own_length, length_unit, can_bend, free_length))
 
 
 def uses_yield_stress(given: Mapping[str, Any], found: Mapping[str, Any]) -> bool:
@@ -153,10 +164,14 @@ def _uses_length(items: tuple[tuple[str, Any], ...]) -> bool:
 
 @lru_cache(maxsize=5000)
 def _resolved(
-    items: tuple[tuple[str, Any], ...], length: float, length_unit: str | None, can_bend: bool
+    items: tuple[tuple[str, Any], ...],
+    length: float,
+    length_unit: str | None,
+    can_bend: bool,
+    free_length: float | None,
 ) -> Mapping[str, Any]:
     given = dict(items)
-    properties = Properties(given, length, length_unit, can_bend)
+    properties = Properties(given, length, length_unit, can_bend, free_length)
     found = {key: value for key in (*given, *_DERIVED) if (value := properties.get(key)) is not None}
     for key in ("K", "buckling_length"):
         if key in given and key not in properties.used:
@@ -169,12 +184,14 @@ def _resolved(
     if no_tension and "Nc" not in found and (squash := properties.squash_load()) is not None:
         found["Nc"] = squash
     if can_bend and (no_tension or no_compression):
-        if found.setdefault("hinges", (True, True)) != (True, True) or "Mp" in given:
+        is_pinned = given.get("hinges") == (True, True)
+        if not is_pinned and ("hinges" in given or "Mp" in given):
             raise InputError(
-                "is 0, so the member may go slack, and can carry no moment; remove its Mp and its hinges",
+                "is 0, so the member may go slack, and its ends can carry no moment; "
+                'remove its Mp and its hinges, or give it hinges = ["start", "end"]',
                 "Nt" if no_tension else "Nc",
             )
-        found.pop("Mp", None)
+        found["hinges"] = (True, True)
     _settle_residuals(given, found)
     return found
 

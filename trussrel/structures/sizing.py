@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 
-from trussrel.errors import InputError, located
+from trussrel.errors import InputError
 from trussrel.structures.model import Structure
 from trussrel.structures.names import value_at_means
-from trussrel.structures.properties import Sizes, resolve
+from trussrel.structures.properties import Sizes
 
 
 def volume(structure: Structure) -> float:
@@ -27,14 +27,11 @@ def volume(structure: Structure) -> float:
 
 def with_profiles(structure: Structure, profiles: Mapping[str, str | Sizes]) -> Structure:
     """A copy with other profiles in some sections. A member whose profile is not its section's keeps it."""
-    twin, can_bend = structure.copy(), bool(structure.element.is_moment.any())
+    twin = structure.copy()
     twin.sections |= {name: structure.sections[name] | {"profile": own} for name, own in profiles.items()}
     for name, member in structure.members.items():
         section = member.section or ""
         if section in profiles and member.given.get("profile") == structure.sections[section].get("profile"):
             given = {**member.given, "profile": profiles[section]}
-            length = math.dist(structure.nodes[member.start], structure.nodes[member.end])
-            with located(f"members.{name}"):
-                found = resolve(given, length, structure.length_unit, can_bend)
-            twin.members[name] = replace(member, properties=found, given=given)
+            twin.members[name] = twin._resolved(name, replace(member, given=given))
     return twin

@@ -55,4 +55,5 @@ def hinging_pieces(skeleton: Skeleton) -> Mask:
 
 def squashing_pieces(skeleton: Skeleton) -> Mask:
     """Those of them in which the axial force takes its share of the plastic moment."""
-    return hinging_pieces(skeleton) & yielding_resultants(skeleton)[skeleton.pieces.members, 0]
+    is_squashed = yielding_resultants(skeleton)[:, 0] & ~skeleton.slack[:, 1]
+    return hinging_pieces(skeleton) & is_squashed[skeleton.pieces.members]

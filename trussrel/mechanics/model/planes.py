@@ -45,8 +45,10 @@ def flowing_modes(skeleton: Skeleton) -> Indices:
 
 
 def face_ranges(skeleton: Skeleton) -> Indices:
-    """The first and one past the last face of each member."""
-    return skeleton.element.face_ranges(yielding_resultants(skeleton))
+    """The first and one past the last face of each member. One that goes slack needs the axial faces in any case."""
+    ranges = skeleton.element.face_ranges(yielding_resultants(skeleton))
+    ranges[skeleton.slack.any(axis=1), 0] = 0
+    return ranges
 
 
 def has_interaction(skeleton: Skeleton) -> bool:
@@ -65,6 +67,7 @@ def yield_places(skeleton: Skeleton) -> Mask:
     at_ends = any_of(matters & yields[:, None], 2)
     in_span = (pieces.curved & yields).any(axis=1)
     in_middle = yields.any(axis=1) & ~at_ends.any(axis=1) & ~in_span
+    in_middle |= skeleton.slack.any(axis=1)[pieces.members] & ~pieces.loaded[:, 0]  # where it goes slack
     return np.column_stack([at_ends, in_middle, in_span])
 
 
@@ -108,7 +111,10 @@ def all_planes(skeleton: Skeleton, every: int = 1, bowing: Mask | None = None) -
     piece, station = np.nonzero(stations)
     first, stop = face_ranges(skeleton)[skeleton.pieces.members[piece]].T
     faces = np.arange(len(skeleton.element.faces))
-    section, face = np.nonzero((faces >= first[:, None]) & (faces < stop[:, None]))
+    is_own = (faces >= first[:, None]) & (faces < stop[:, None])
+    # An axial force that is the same all along reaches its limit in the middle.
+    is_own[(station != MIDDLE) & middle[piece], :2] = False
+    section, face = np.nonzero(is_own)
     return plane_number(piece[section], station[section], face)
 
 

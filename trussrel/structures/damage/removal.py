@@ -67,9 +67,7 @@ class Removal:
 
     def damaged(self, amplify: float) -> Structure:
         """For a structure of which nothing falls. It keeps every node."""
-        structure = self.intact.copy()
-        for name in self.gone:
-            del structure.members[name]
+        structure = self.intact._without(self.gone)
         for node in self.idle_rollers:
             del structure.inclines[node]
         structure.loads = [part for load in self._loads for part in self._remains(load)]

@@ -6,7 +6,9 @@ import numpy as np
 
 from trussrel.mechanics.model.planes import acting_resultants
 from trussrel.mechanics.model.skeleton import Skeleton
+from trussrel.structures.doubts.struts import loaded_in_span
 from trussrel.structures.doubts.wording import warning
+from trussrel.structures.members import goes_slack
 from trussrel.structures.model import Structure
 
 _REMEDY = "give {}, or a huge one such as 1e12 if that is meant"
@@ -19,9 +21,18 @@ def doubts(structure: Structure, skeletons: Sequence[Skeleton]) -> Iterator[str]
     acts = np.any([acting_resultants(skeleton) for skeleton in skeletons], axis=0)
     yields = (limited & acts).any(axis=1)
     yield from warning("members with no capacity, so never yielding", names[~yields].tolist(), _REMEDY.format("one"))
-    never_hinges = yields & (acts & ~limited)[:, is_moment].any(axis=1) & ~skeletons[0].slack.any(axis=1)
+    never_hinges = yields & (acts & ~limited)[:, is_moment].any(axis=1)
+    is_sagging_rod = skeletons[0].slack.any(axis=1) & ~np.isin(names, list(loaded_in_span(structure)))
+    loses_strength = (skeletons[0].residuals < 1).any(axis=1)
     yield from warning(
-        "members with no Mp, so never yielding in bending", names[never_hinges].tolist(), _REMEDY.format("an Mp")
+        "members with no Mp, so never yielding in bending",
+        names[never_hinges & ~is_sagging_rod & ~loses_strength].tolist(),
+        _REMEDY.format("an Mp"),
+    )
+    yield from warning(
+        "braces that lose strength, whose bending under the loads in their spans is not checked",
+        names[never_hinges & ~is_sagging_rod & loses_strength].tolist(),
+        "put those loads on their nodes and lower Nt and Nc for the bending, or remove their residuals",
     )
     only_compression = [
         name
@@ -30,4 +41,12 @@ def doubts(structure: Structure, skeletons: Sequence[Skeleton]) -> Iterator[str]
     ]
     yield from warning(
         "members with no Nt or fy, so never yielding in tension", only_compression, _REMEDY.format("an Nt")
+    )
+    only_slack = [
+        name
+        for name, member in structure.members.items()
+        if goes_slack(member.properties)[0] and "Nc" not in member.properties
+    ]
+    yield from warning(
+        "members with Nt = 0 and no Nc or fy, so never yielding in compression", only_slack, _REMEDY.format("an Nc")
     )

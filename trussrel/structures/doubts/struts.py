@@ -32,10 +32,10 @@ def doubts(structure: Structure, nominal: Case, compressions: Callable[[], Array
     skeleton, compression = nominal.skeleton, compressions()
     squash = nominal.table[skeleton.element.capacity_rows[0, 1, 0], : len(members)]
     is_compressed = (compression > 1e-4 * compression.max(initial=0)) & (squash < 1e6 * compression)
-    loaded = _loaded_in_span(structure) if skeleton.element.is_moment.any() else set()
+    loaded = loaded_in_span(structure) if skeleton.element.is_moment.any() else set()
     struts = []
     for i in (i for i in bare if is_compressed[i]):
-        own = Properties(members[i].given, skeleton.lengths[i], structure.length_unit, can_bend=False)
+        own = Properties(members[i].given, skeleton.lengths[i], structure.length_unit, False, members[i].free_length)
         if _may_buckle(own, compression[i], squash[i], skeleton.bends[i] or skeleton.members[i] in loaded):
             struts.append(skeleton.members[i])
     yield from warning(
@@ -49,7 +49,7 @@ def _has_squash_load(member: Member) -> bool:
     return ("Nt" in member.given or "fy" in member.given) and member.given.keys().isdisjoint({"Nc", "buckling"})
 
 
-def _loaded_in_span(structure: Structure) -> set[str]:
+def loaded_in_span(structure: Structure) -> set[str]:
     """By more than their own weight."""
     loads = (load for load in structure.loads if isinstance(load, SpreadLoad | PointLoad))
     return {name for load in loads for name in load.target.among(structure.members)}
@@ -69,7 +69,7 @@ def _euler_load(own: Properties, inertia_key: str) -> float | None:
     modulus, inertia = own.get("E"), own.get(inertia_key)
     if modulus is None or inertia is None:
         return None
-    return math.pi**2 * value_at_means(modulus) * value_at_means(inertia) / own.length**2
+    return math.pi**2 * value_at_means(modulus) * value_at_means(inertia) / own.free_length**2
 
 
 def compression(assemblies: Sequence[Assembly]) -> Array:

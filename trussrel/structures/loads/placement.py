@@ -111,11 +111,11 @@ class Placement:
         """With a member's own numbers filled in."""
         if not any(isinstance(symbol, Placeholder) for symbol in value.symbols):
             return value
-        given, length = self._members[member].given, self.length(member)
-        alike = value, length, *given.items()
+        given, length, free_length = self._members[member].given, self.length(member), self._members[member].free_length
+        alike = value, length, free_length, *given.items()
         if alike not in self._owned:
             try:
-                self._owned[alike] = Properties(given, length, self._length_unit, can_bend=True).fill(value)
+                self._owned[alike] = Properties(given, length, self._length_unit, True, free_length).fill(value)
             except InputError as error:
                 raise InputError(error.message.replace("this member", f'"{member}"'), key) from None
         return self._owned[alike]
