@@ -57,4 +57,4 @@ class FirstYield(StructuralCheck):
         skeleton = state.assembly.skeleton
         first = skeleton.members[owners(skeleton, np.array(plane))] if plane >= 0 else None
         finding.details = {"first_yield_factor": float(factor), "first_member": first}
-        return add_stability(finding, state.assembly)
+        return add_stability(finding, state.assembly, may_yield=False)

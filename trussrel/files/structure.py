@@ -16,6 +16,7 @@ class _Options(Keys):
     length_unit: str | None = None
     order: Number | None = None
     out_of_plumb: Values = None
+    imperfection: Values = None
 
 
 class _Support(Keys):

@@ -18,6 +18,7 @@ from trussrel.reliability.retreat import Differences, Retreat
 from trussrel.reliability.run import Run
 
 COSTLY, VERY_COSTLY = 2e3, 2e5  # nominal microseconds to judge one sample
+_REACH = 8.0
 
 # One independent batch of samples of an event, their weights, and the evaluations that it took.
 Draw: TypeAlias = Callable[[np.random.Generator], tuple[Array, Array, int]]
@@ -33,6 +34,11 @@ class Mode:
     @property
     def point(self) -> Array:
         return self.beta * self.alpha
+
+    @property
+    def point_in_reach(self) -> Array:
+        """The design point, or on the way to one that is too unlikely to matter."""
+        return float(np.clip(self.beta, -_REACH, _REACH)) * self.alpha
 
 
 def significant(modes: list[Mode]) -> list[Mode]:
@@ -70,6 +76,8 @@ class LimitState(ABC):
         self.cost = cost  # nominal microseconds to judge one sample
         self.modes: list[Mode] = []
         self.evaluations = 0  # spent on searching
+        self.has_lost_modes = False  # whether a search has broken down where a mode that matters may lie
+        self.dead_ends = 0  # the points from which no design point was found
 
     @abstractmethod
     def margins(self, u: Array) -> Array:
@@ -77,6 +85,10 @@ class LimitState(ABC):
 
     def fails(self, u: Array) -> Mask:
         return self.margins(u) < 0
+
+    def is_unsettled(self, u: Array) -> Mask:
+        """The rows that count as failed only because an iteration does not converge there."""
+        return np.zeros(len(u), bool)
 
     def smooth_margins(self, u: Array) -> tuple[Array, Array]:
         """A margin for each row of u that is nearly linear, and its gradient."""

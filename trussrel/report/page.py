@@ -126,7 +126,7 @@ def _design_points(result: Result, figure: Figures) -> Iterator[Markup]:
     for mode, title in zip(result.modes[:3], titles, strict=False):
         yield from html(points.partial_factors(mode, title, _LEADING))
     yield from html(points.second_order(result, titles))
-    if len(result.modes[0].u) == 2 and not renewing(prepare(result.problem).space):
+    if len(result.modes[0].u) == 2 and not renewing(prepare(result.problem, result.tilts).space):
         caption = "Standard normal space. Failure is shaded. Design points are numbered, with their tangents dashed."
         yield figure(partial(modes.limit_lines, result), caption, height=4.2)
     if len(result.modes) > 1:

@@ -17,7 +17,7 @@ from trussrel.mechanics.model.cutting import varying_members
 from trussrel.mechanics.model.planes import yielding_resultants
 from trussrel.mechanics.model.skeleton import Skeleton
 from trussrel.probability.expression import Expression, as_expression, linear_parts
-from trussrel.probability.space import Correlations
+from trussrel.probability.space import Correlations, Space
 from trussrel.structures import table
 from trussrel.structures.layout import bare_skeleton
 from trussrel.structures.loads.base import Load
@@ -48,6 +48,7 @@ class Assembly:
         cases: Combination = None,
         others: Sequence[Expression] = (),
     ) -> None:
+        assert structure.imperfection is None, "its sense has to be chosen first"
         self.structure, self.cases, self.is_elastic = structure, cases, elastic
         placement = placed(
             structure, ((load, f) for load, f in acting(structure.loads, cases) if elastic or load.is_force)
@@ -108,6 +109,12 @@ class Assembly:
     def case_of(self, terms: Array) -> Case:
         """For one row of terms."""
         return self.nominal.sibling(self.sample(terms[None])[0][0])
+
+    def case_like(self, space: Space, u: Array) -> Case:
+        """At a point of another space, with the variables that this lacks at their means."""
+        values = dict(zip(space.names, space.physical(u).tolist(), strict=True))
+        x = np.array([values.get(name, mean) for name, mean in zip(self.space.names, self.space.means(), strict=True)])
+        return self.case_of(self.terms.evaluate(x[None])[0])
 
     @property
     def has_random_stiffness(self) -> bool:

@@ -31,7 +31,7 @@ def free_lengths(
         return {}
     import networkx as nx
 
-    lengths = {}
+    lengths: dict[str, float] = {}
     for run in nx.connected_components(nx.Graph(joined)):
         total = math.fsum(math.dist(nodes[members[name].start], nodes[members[name].end]) for name in run)
         lengths |= dict.fromkeys(run, total)

@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable
 from functools import cache
 
 import numpy as np
 
+from trussrel.arrays import Array, Indices
 from trussrel.errors import InputError
 from trussrel.mechanics.elements.axes import SPACE, Axes
 from trussrel.mechanics.elements.base import Geometry
+from trussrel.mechanics.model.crossings import Crossings, find_crossings
 from trussrel.mechanics.model.skeleton import Skeleton, Supports
 from trussrel.mechanics.model.spans import Pieces
 from trussrel.probability.expression import Expression
+from trussrel.structures.loads.nodal import NodalLoad
 from trussrel.structures.members import Member, goes_slack, residuals
 from trussrel.structures.model import Structure
 from trussrel.structures.names import value_at_means
+
+_IN_PLANE = 2e-3  # the part of a load across a plane that is only the rounding of coordinates
 
 
 def _supports(structure: Structure, axes: Axes) -> Supports:
@@ -30,6 +36,19 @@ def _supports(structure: Structure, axes: Axes) -> Supports:
         if (normal := normal * ~held[index[node]]).any():
             inclined[index[node]] = normal / np.linalg.norm(normal)
     return Supports(held, np.array(springs, np.int64), inclined)
+
+
+def _crossings(structure: Structure, coordinates: Array, ends: Indices) -> Crossings:
+    names, loaded = list(structure.nodes), defaultdict[str, set[str]](set)
+    for load in (load for load in structure.loads if isinstance(load, NodalLoad)):
+        for node in load.target.nodes:
+            loaded[node] |= load.directions()
+
+    def is_free(node: int, normal: Array) -> bool:
+        is_pushed = (np.abs(normal[np.isin(SPACE, list(loaded[names[node]]))]) > _IN_PLANE).any()
+        return names[node] not in structure.supports and not is_pushed
+
+    return find_crossings(coordinates, ends, is_free)
 
 
 def springs_of(structure: Structure, directions: tuple[str, ...]) -> list[tuple[str, str, Expression]]:
@@ -79,4 +98,5 @@ def bare_skeleton(structure: Structure) -> Skeleton:
         has_bending_stiffness=np.array(["I" in member.properties for member in members]),
         residuals=np.array([residuals(member.properties) for member in members]),
         order=structure.order,
+        crossings=Crossings() if axes.is_plane else _crossings(structure, coordinates, ends),
     )

@@ -27,7 +27,9 @@ def lumped_masses(structure: Structure, skeleton: Skeleton) -> Array:
     ]
     np.add.at(by_node, skeleton.ends, (per_length * skeleton.lengths / 2)[:, None])
     is_translation = np.isin(skeleton.directions, skeleton.axes.translations)
-    masses = np.outer(by_node, is_translation).ravel() * (np.diff(skeleton.motions.indptr) > 0)
+    masses = np.outer(skeleton.crossings.handed_on(by_node), is_translation).ravel() * (
+        np.diff(skeleton.motions.indptr) > 0
+    )
     if not masses.any():
         raise InputError("no free node has a mass; add [masses], or give the members a mass per length", "masses")
     return masses

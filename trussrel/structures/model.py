@@ -46,14 +46,19 @@ class Structure:
 
     `length_unit` is that of the coordinates: "m", "cm", "mm", "ft" or "in". Profiles alone need it.
     `order=2` takes equilibrium on the displaced structure. `out_of_plumb` is its initial lean towards x, such as 1/200,
-    or in space a pair, towards x and y.
+    or in space a pair, towards x and y. `imperfection` is such a lean in whichever sense is worst for each check.
     """
 
     kind: ClassVar[str]
     element: ClassVar[Element]
 
     def __init__(
-        self, *, length_unit: str | None = None, order: int = 1, out_of_plumb: Value | Sequence[Value] | None = None
+        self,
+        *,
+        length_unit: str | None = None,
+        order: int = 1,
+        out_of_plumb: Value | Sequence[Value] | None = None,
+        imperfection: Value | None = None,
     ) -> None:
         with located("structure"):
             units = derived.MILLIMETRES
@@ -63,14 +68,20 @@ class Structure:
             self.order: int = int(order)
             with located("out_of_plumb"):
                 leans = {} if out_of_plumb is None else _leans(out_of_plumb)
+            with located("imperfection"):
+                if len(as_list(imperfection)) != 1:
+                    raise InputError("takes one slope, which is tried in every sense")
+                unknown = {} if imperfection is None else _leans(imperfection)
         self.out_of_plumb: dict[int, Expression] = leans  # by level axis
+        self.imperfection: Expression | None = unknown.get(0)
+        self.tilt: str | None = None  # the sense in which an imperfection has become a part of that
         self.nodes: dict[str, tuple[float, ...]] = {}
         self.supports: dict[str, tuple[str, ...]] = {}
         self.springs: dict[str, dict[str, Expression]] = {}
         self.inclines: dict[str, tuple[float, ...]] = {}  # the direction in which each such roller is held
         self.sections: dict[str, dict[str, Any]] = {}
         self._members: dict[str, Member] = {}
-        self._has_free_lengths = True  # or else members or supports have changed since they were found
+        self._has_free_lengths: bool = True  # or else members or supports have changed since they were found
         self.loads: list[Load] = []
         self.masses: dict[str, float] = {}
 

@@ -20,18 +20,19 @@ from trussrel.probability.space import Embedding
 from trussrel.reliability.estimate import Estimate
 from trussrel.reliability.limit_state import Outcome
 from trussrel.reliability.run import Run
-from trussrel.reliability.sampling.strategy import shortfall
+from trussrel.reliability.sampling.strategy import LOST_MODES, require_modes, shortfall
 from trussrel.reliability.systems import combiners
 from trussrel.reliability.systems.series import Part, combine, typical_failures
 from trussrel.study import modes, peak_error
 from trussrel.study.jointly import Jointly, period_modes
-from trussrel.study.preparation import inside, prepare
+from trussrel.study.preparation import doubts_after_search, inside, prepare
 from trussrel.study.result import CheckResult, FailureMode, Result
 from trussrel.study.sensitivity import Builder, require_derivatives, sensitivity
 from trussrel.study.sorm import budget_for
 from trussrel.study.statement import Statement
 from trussrel.study.states import NO_PROGRAMS
 from trussrel.study.system import renewing
+from trussrel.study.tilts import tilt_doubts, tilts_of
 
 _ESTIMATES = ("shiraishi", "vanmarcke", "ditlevsen_lower", "ditlevsen_upper", "weakest_mode", "first_order")
 
@@ -50,8 +51,8 @@ def analyze(
 
 def _analyze(problem: Statement, run: Run, listed: int, differentiates: bool, model: Builder | None) -> Result:
     started = time.perf_counter()
-    prepared = prepare(problem)
-    states, space, warnings = prepared.states, prepared.space, prepared.warnings
+    prepared = prepare(problem, run)
+    states, space, warnings = prepared.states, prepared.space, list[str]()
     checks, findings = problem.named_checks(), {}
     jointly, members = Jointly(problem, prepared), problem.system_rule().members
     joined = [] if jointly.is_needed else [name for name in checks if name in members]  # as a series system
@@ -69,7 +70,8 @@ def _analyze(problem: Statement, run: Run, listed: int, differentiates: bool, mo
         own = replace(own, cov=own.cov * (0.8 if name in joined and len(joined) > 1 else 1.0))
         with inside(name):
             findings[name] = finding = jointly.assess(name, checks[name], state, own)
-        warnings += [f"checks.{name}: {text}" for text in _warnings(finding, run)]
+            of_check = [*_warnings(finding, run), *tilt_doubts(checks[name], state, prepared.correlations)]
+        warnings += [f"checks.{name}: {text}" for text in of_check]
     parts = {name: Part(f.state, f.outcome, Embedding(f.state.space, space)) for name, f in findings.items()}
     in_system = {name: parts[name] for name in joined}
     of_system = peak_error.leaving_room(run, space)
@@ -102,7 +104,7 @@ def _analyze(problem: Statement, run: Run, listed: int, differentiates: bool, mo
         processes=prepared.processes,
         factors={factor.name: factor for factor in problem.factors},
         governing=modes.governing(ranked, dict(zip(shown, described, strict=True)), parts, space),
-        warnings=(*warnings, *(system.warnings if system else ())),
+        warnings=(*doubts_after_search(problem, prepared), *warnings, *(system.warnings if system else ())),
         seconds=time.perf_counter() - started,
     )
     result = peak_error.counted(jointly.completed(result, of_system, listed), states, run)
@@ -126,6 +128,8 @@ def _warnings(finding: Finding, run: Run) -> Iterator[str]:
         yield f"no failure was found; its probability is below about {estimate.pf:.0e}"
     elif not finding.state.modes and math.isfinite(estimate.beta):
         yield "no design point was found, so the modes and the first-order estimates leave this check out"
+    elif finding.state.has_lost_modes:
+        yield f"{LOST_MODES} from the list and the first-order estimates; rely on the sampled index alone"
 
 
 def _check_result(check: Check, finding: Finding, is_member: bool) -> CheckResult:
@@ -136,6 +140,7 @@ def _check_result(check: Check, finding: Finding, is_member: bool) -> CheckResul
         own["system"] = False
     if check.cases is not None:
         own["cases"] = check.cases
+    own |= tilts_of({"tilt": finding.state})
     if finding.outcome.is_bound:
         estimate = replace(estimate, pf=math.nan, beta=math.nan, cov=math.nan)
     details = own | finding.details | ({"members": finding.members} if finding.members else {})
@@ -181,15 +186,19 @@ def _member_shares(
 
 def design_points(problem: Statement, run: Run) -> tuple[FailureMode, ...]:
     """The modes of a problem's one check, from its search alone."""
-    prepared = prepare(problem)
+    prepared = prepare(problem, run)
     [(name, state)], space = prepared.states.items(), prepared.space
     with inside(name):
-        state.search(run.named(name))
+        require_modes(state, run.named(name))
         outcome = state.exact()
         if not state.modes and (outcome is None or math.isfinite(outcome.estimate.beta)):
             raise AnalysisError("no search for a design point converged; analyze() needs none")
         part = Part(state, Outcome(Estimate(math.nan, math.nan)), Embedding(state.space, space))
         if renewing(space):
-            return period_modes(name, part)
+            with unsettled.counting() as tally:
+                found = period_modes(name, part)
+            if tally.count:
+                raise AnalysisError(f"{LOST_MODES}; analyze() needs none")
+            return found
     ranked = modes.ranked({name: part})
     return modes.described(ranked, range(len(ranked)), prepared.states, space, budget_for())

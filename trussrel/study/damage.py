@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -17,12 +16,12 @@ from trussrel.mechanics.path.slack import GoesSlack
 from trussrel.probability.expression import Expression, Symbol, as_expression, number
 from trussrel.probability.placeholders import filled
 from trussrel.structures.damage.removal import Fall, Removal
-from trussrel.structures.doubts import struts
 from trussrel.structures.loads.cases import acting
 from trussrel.structures.model import Structure
 from trussrel.structures.symbols import Response
-from trussrel.study.preparation import Prepared, prepare
+from trussrel.study.preparation import prepare
 from trussrel.study.problem import Problem
+from trussrel.study.tilts import ANY_TILT, on_structure
 
 _IN_MEMBERS = ("axial", "moment", "shear")
 
@@ -40,7 +39,7 @@ def require_removable(system: Problem) -> None:
     """Refuse a system whose index could not follow the loss of a member."""
     if system.structure is None:
         raise InputError("there is no structure to take members out of; add nodes, members and loads", "structure")
-    for name, process in prepare(system).processes.items() if system.checks else ():
+    for name, process in prepare(system, ANY_TILT).processes.items() if system.checks else ():
         if getattr(process, "structure", None) is not None:
             raise InputError(
                 "shakes the intact structure, and robustness cannot follow its vibration once a member is gone; "
@@ -106,15 +105,14 @@ def damaged_by_check(system: Problem, member: str, amplify: float) -> Problem:
         if not first_fall(alone, removal):
             with suppress(GoesSlack):
                 alone = damaged(alone, removal, amplify)
-                prepare(alone)
+                prepare(alone, ANY_TILT)
                 checks[name] = alone.checks[0]
     return replace(system, checks=list(checks.values()))
 
 
 def _moved(check: Check, structure: Structure, removal: Removal) -> Check:
     """One that has nothing left to watch still fails by collapse, as it did before."""
-    moved = copy.copy(check)
-    moved.structure = structure
+    moved = on_structure(check, structure)
     if check.cases is not None:
         moved.cases = {case: factor for case, factor in check.cases.items() if number(factor) != 0}
     if isinstance(moved, Formula) and isinstance(moved.g, Expression):
@@ -147,10 +145,3 @@ def _is_still(removal: Removal, node: str, direction: str) -> bool:
         not load.is_force and node in load.target.nodes and direction in load.directions() for load in structure.loads
     )
     return node in removal.bare_nodes and direction in structure.supports.get(node, ()) and not moves
-
-
-def strut_doubts(problem: Problem, prepared: Prepared) -> list[str]:
-    """The one doubt about a model that a loss can rightly raise: a tie without a buckling load becomes a strut."""
-    assemblies = [getattr(state, "assembly", None) for state in prepared.states.values()]
-    own = [assembly for assembly in assemblies if assembly and assembly.structure is problem.structure]
-    return list(struts.doubts(own[0].structure, own[0].nominal, partial(struts.compression, own))) if own else []

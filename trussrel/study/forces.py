@@ -18,8 +18,10 @@ from trussrel.mechanics.model.case import Case
 from trussrel.structures.assembly import Assembly
 from trussrel.structures.loads.cases import Combination, case_names, combination
 from trussrel.structures.model import Structure
+from trussrel.structures.tilts import tilted
 from trussrel.study.diagrams import Diagrams
 from trussrel.study.force_rows import Rows, displacement_rows, member_rows, reaction_rows
+from trussrel.study.response import weakest_tilt
 from trussrel.study.statement import Statement
 
 # A state at collapse is not unique, so it is taken this far below. The first that can be solved is used.
@@ -56,25 +58,30 @@ class Forces:
     diagrams: Diagrams | None = field(default=None, repr=False)
 
 
-def force_tables(problem: Statement, governing: Mapping[str, DesignPoint]) -> tuple[Forces, ...]:
+def force_tables(
+    problem: Statement, governing: Mapping[str, DesignPoint], tilts: Mapping[str, str]
+) -> tuple[Forces, ...]:
     """By combination: the state at the means, and then one for each of its checks that has a design point.
 
     Loads that no check uses come last, case by case.
     """
     checks, states = problem.named_checks(), list[Forces]()
-    for names in _by_combination(checks):
+    for names in _by_combination(checks, tilts):
         first = checks[names[0]]
         assert first.structure is not None
-        solver = _Solver(first.structure, first.cases)
-        states.append(solver.solve(Forces(first.structure, first.cases, tuple(names), "means")))
+        structure = tilted(first.structure)[tilts.get(names[0])]
+        solver = _Solver(structure, first.cases)
+        states.append(solver.solve(Forces(structure, first.cases, tuple(names), "means")))
         for name in (name for name in names if name in governing):
-            blank = Forces(first.structure, first.cases, (name,), "design point")
+            blank = Forces(structure, first.cases, (name,), "design point")
             states.append(solver.solve(blank, governing[name]))
     if (model := problem.structure) is not None and model.loads:
         alone = [combination([case]) for case in unchecked_cases(problem)]
         if not case_names(model.loads) and not any(check.structure is model for check in problem.checks):
             alone = [None]
-        states += [_Solver(model, cases).solve(Forces(model, cases, (), "means")) for cases in alone]
+        for cases in alone:
+            structure = weakest_tilt(model, None, cases)
+            states.append(_Solver(structure, cases).solve(Forces(structure, cases, (), "means")))
     return tuple(states)
 
 
@@ -85,12 +92,12 @@ def unchecked_cases(problem: Statement) -> list[str]:
     return [case for case in cases if not any(check.cases is None or case in check.cases for check in checks)]
 
 
-def _by_combination(checks: Mapping[str, Check]) -> Iterator[Sequence[str]]:
+def _by_combination(checks: Mapping[str, Check], tilts: Mapping[str, str]) -> Iterator[Sequence[str]]:
     groups: dict[object, list[str]] = {}
     for name, check in checks.items():
         if check.structure is not None:
             factors = None if check.cases is None else frozenset(check.cases.items())
-            groups.setdefault((id(check.structure), factors), []).append(name)
+            groups.setdefault((id(check.structure), factors, tilts.get(name)), []).append(name)
     return iter(groups.values())
 
 

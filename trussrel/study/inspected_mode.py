@@ -6,19 +6,19 @@ from dataclasses import replace
 from numbers import Integral
 
 from trussrel.errors import AnalysisError, InputError, shorten, unknown
+from trussrel.reliability.run import Run
 from trussrel.study.load_path import AtMode, LoadPath, push
-from trussrel.study.result import FailureMode, Result
+from trussrel.study.result import FailureMode, Result, by_names
 from trussrel.study.statement import Statement
 from trussrel.study.states import case_at
+from trussrel.study.tilts import leaning
 
 
 def chosen_mode(result: Result, wanted: str | int) -> FailureMode:
     """By its name or description, by its check's name for the likeliest of that, or by its number from 1."""
     if not result.modes:
         raise AnalysisError("the analysis found no design point; push at the means instead", "at")
-    named = dict(result.governing)
-    named |= {mode.description: mode for mode in reversed(result.modes) if mode.description}
-    named |= {mode.name: mode for mode in result.modes}
+    named = {**result.governing, **by_names(result.modes)}
     if isinstance(wanted, str) and wanted in named:
         return named[wanted]
     if isinstance(wanted, str) and not wanted.isdecimal():
@@ -39,10 +39,12 @@ def push_at(problem: Statement, mode: FailureMode, solver: str | None) -> LoadPa
     check = problem.named_checks().get(mode.check)
     if check is None or check.structure is None:
         raise InputError(f'"{mode.name}" is no mode of this structure; choose one of a structural check', "at")
-    names = case_at(check.structure, None, check.cases)[0].space.names
+    structure = leaning(mode.check, check, problem.correlations, Run()).structure
+    assert structure is not None
+    names = case_at(structure, None, check.cases)[0].space.names
     values = {name: mode.design_point[name] for name in names if name in mode.design_point}
     try:
-        path = push(check.structure, values, cases=check.cases, solver=solver)
+        path = push(structure, values, cases=check.cases, solver=solver)
     except InputError as error:
         if error.key != "values":
             raise

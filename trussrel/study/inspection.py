@@ -16,6 +16,7 @@ from trussrel.structures.assembly import Assembly
 from trussrel.structures.layout import bare_skeleton
 from trussrel.structures.loads.cases import Cases, combination
 from trussrel.structures.model import Structure, require_structure
+from trussrel.study.response import weakest_tilt
 
 _MOST_PLANES = 5000
 
@@ -48,7 +49,7 @@ def complementarity(
     structure: Structure, values: Mapping[str, float] | None = None, *, cases: Cases = None
 ) -> Complementarity:
     """The holonomic analysis as Miura et al. write it. Variables are at their means, except those in `values`."""
-    case = Assembly(require_structure(structure), cases=combination(cases)).case_at(values or {})
+    case = Assembly(weakest_tilt(structure, values, cases), cases=combination(cases)).case_at(values or {})
     planes = Planes.every(case)
     if not 0 < len(planes.numbers) <= _MOST_PLANES:
         raise InputError(

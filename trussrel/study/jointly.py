@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from trussrel import unsettled
+from trussrel.arrays import Array, Indices
 from trussrel.checks.base import Check, Finding
+from trussrel.checks.structural.followed.findings import require_settled
 from trussrel.errors import AnalysisError
 from trussrel.probability.space import Embedding
 from trussrel.reliability.limit_state import LimitState
@@ -16,7 +20,7 @@ from trussrel.reliability.run import Run
 from trussrel.reliability.sampling.strategy import shortfall
 from trussrel.reliability.systems.events import Event, conditional, probability
 from trussrel.reliability.systems.joint import joint_points
-from trussrel.reliability.systems.rules import Verdict
+from trussrel.reliability.systems.rules import Verdict, all_of, is_monotone
 from trussrel.reliability.systems.series import Part, typical_failures
 from trussrel.reliability.systems.timeline import Timeline
 from trussrel.study import joint_modes
@@ -29,6 +33,9 @@ from trussrel.study.system import renewing
 _GUIDE_COV = 0.1  # one interval only guides the sampling of the period
 _OF_ONE_INTERVAL = ("explained", "first_damage")
 _APART = 5  # modes of a check outside the system
+
+# Weights; and for each check, the rows in which it is looked at, and its variables there.
+Batch = tuple[Array, dict[str, tuple[Indices, Array]]]
 
 
 class Jointly:
@@ -47,7 +54,9 @@ class Jointly:
         self._parts[name] = Part(one.state, one.outcome, Embedding(one.state.space, self.timeline.space))
         if not renews:
             return one
-        self._periods[name] = event = probability(Verdict(name), self._parts, self.timeline, run)
+        self._periods[name] = event = self._settled(
+            partial(probability, Verdict(name), self._parts, self.timeline, run), [name], run
+        )
         details = {key: value for key, value in one.details.items() if key not in _OF_ONE_INTERVAL}
         members = self._members(event, [name], run) if event.histories else one.members
         return Finding(one.state, replace(event.outcome, draw=None), details, one.warnings, members)
@@ -77,7 +86,45 @@ class Jointly:
         [first, *others] = self.rule.members
         if self.rule.is_series and not others and not self._periods[first].outcome.is_bound:
             return self._periods[first]
-        return conditional(self.rule.fails, self.rule.given, self._parts, self.timeline, run)
+        estimate = partial(conditional, self.rule.fails, self.rule.given, self._parts, self.timeline, run)
+        return self._settled(estimate, [*self.rule.members, *self.rule.evidence], run)
+
+    def _settled(self, estimate: Callable[[], Event], checks: Sequence[str], run: Run) -> Event:
+        """Refuse an event of which samples that did not converge make up more than a trifle."""
+        with unsettled.counting() as tally:
+            event = estimate()
+            count = tally.count
+            if count:
+                require_settled(self._unsettled_share(event, checks, run))
+        unsettled.add(count)
+        return event
+
+    def _unsettled_share(self, event: Event, checks: Sequence[str], run: Run) -> float:
+        """A rule that asks a check to hold leaves them out, so they are sought among each check's failures too."""
+        batches, share = self._typical(event, checks, run), 0.0
+        for weights, instants in batches:
+            is_unsettled = np.zeros(len(weights), bool)
+            for name, (rows, points) in instants.items():
+                is_unsettled[rows] |= self._parts[name].state.is_unsettled(points) if len(rows) else False
+            share += float(weights @ is_unsettled) / (sum(own.sum() for own, _ in batches) or 1.0)
+        rule = self.rule.fails if self.rule.given is None else all_of(self.rule.fails, self.rule.given)
+        for part in () if len(checks) == 1 or is_monotone(rule) else (self._parts[name] for name in checks):
+            if part.outcome.draw:
+                points, shares, _ = typical_failures(part.outcome, run, 200)
+                whole = part.embedding.complete(points, run.rng("unsettled"))
+                others = (self._parts[name] for name in checks)
+                share = max(share, *(float(shares @ o.state.is_unsettled(o.embedding.restrict(whole))) for o in others))
+        return share
+
+    def _typical(self, event: Event, checks: Collection[str], run: Run) -> list[Batch]:
+        """Some of an event's failures."""
+        if event.histories:
+            return list(event.histories.failures(run, 600))
+        if event.outcome.draw is None:
+            return []
+        points, shares, _ = typical_failures(event.outcome, run, 200)
+        every = np.arange(len(points))
+        return [(shares, {name: (every, self._parts[name].embedding.restrict(points)) for name in checks})]
 
     def _with_system(self, result: Result, event: Event, run: Run) -> Result:
         system, warnings, renewals = event.outcome.estimate, list[str](), None
@@ -103,14 +150,8 @@ class Jointly:
     def _members(self, event: Event, checks: Sequence[str], run: Run) -> dict[str, float]:
         """The share of an event in which each member yields, where one of these checks fails."""
         finders = {name: find for name in checks if (find := self._findings[name].yielded)}
-        if not finders or (event.histories is None and event.outcome.draw is None):
+        if not finders or not (batches := self._typical(event, finders, run)):
             return {}
-        if event.histories:
-            batches = list(event.histories.failures(run, 600))
-        else:
-            points, shares, _ = typical_failures(event.outcome, run, 200)
-            every = np.arange(len(points))
-            batches = [(shares, {name: (every, self._parts[name].embedding.restrict(points)) for name in finders})]
         structure = self.problem.named_checks()[next(iter(finders))].structure
         assert structure is not None
         sums, total = np.zeros(len(structure.members)), sum(weights.sum() for weights, _ in batches)

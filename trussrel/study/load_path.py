@@ -13,7 +13,7 @@ import numpy as np
 from trussrel import aside
 from trussrel.arrays import Indices
 from trussrel.checks.structural.confirmation import MEANS, statuses
-from trussrel.checks.structural.stability import stability_of
+from trussrel.checks.structural.stability import first_order_doubts, stability_of
 from trussrel.mechanics.following import history
 from trussrel.mechanics.following.follower import Follower
 from trussrel.mechanics.model.case import Case
@@ -25,11 +25,14 @@ from trussrel.mechanics.path.tracer import load_path
 from trussrel.structures.doubts import doubts
 from trussrel.structures.loads.cases import Cases, Combination, added_up
 from trussrel.structures.model import Structure
+from trussrel.structures.tilts import helping_tilt, leaning_back
 from trussrel.study.outputs import Output, plain
+from trussrel.study.response import collapse_factor, weakest_tilt
 from trussrel.study.states import ByNode, State, case_at, displacements_of, solver_for, state_of
 from trussrel.study.system import renewing
 from trussrel.version import FORMAT, __version__
 
+_NOTICEABLE = 0.005  # of the collapse factor
 _MOST_DISPLACEMENTS = 500_000  # nodes times events in the JSON of a load path
 
 
@@ -72,6 +75,7 @@ class LoadPath(Output):
     curve: Sequence[tuple[float, ByNode]] = ()  # load factors and displacements, close enough to draw
     first_order: LoadPath | None = None  # of the ductile structure to first order, if this one is not
     at: AtMode | None = None
+    tilt: str | None = None  # the sense of an imperfection, such as "-x"
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON result. A very long path gives the displacements of the nodes that move most."""
@@ -89,6 +93,7 @@ class LoadPath(Output):
         ]
         head = {"format": FORMAT, "title": self.title, "version": __version__, "warnings": self.warnings}
         head |= {"at": vars(self.at)} if self.at else {}
+        head |= {"tilt": self.tilt} if self.tilt else {}
         factors = {"collapse_factor": self.collapse_factor, "critical_factor": self.critical_factor}
         if self.first_order is not None:
             factors["first_order_factor"] = self.first_order.collapse_factor
@@ -105,15 +110,18 @@ def push(
     structure: Structure, values: Mapping[str, float] | None = None, *, cases: Cases = None, solver: str | None = None
 ) -> LoadPath:
     """The holonomic path as the loads grow from zero, with variables at their means or at `values`."""
+    structure = weakest_tilt(structure, values, cases)
     assembly, case = case_at(structure, values, cases)
     require_taut(case)
     solver = solver_for(case, solver)
     path = _followed(case) if case.skeleton.needs_path else _traced(case, solver)
-    critical, unstable = stability_of(case)
+    critical, unknown = stability_of(case)
     warnings = [
         *added_up(structure.loads, assembly.cases, "choose among them with --cases"),
-        *doubts(structure, [assembly]),
-        *unstable,
+        *doubts(structure, [assembly], [lambda: [case]]),
+        *unknown,
+        *(_first_order_doubts(critical, path.collapse_factor) if structure.order == 1 else ()),
+        *_tilt_doubts(structure, values, cases, path.collapse_factor),
     ]
     if loads := [name for name in renewing(assembly.space) if name not in (values or {})]:
         warnings.append(f"the loads that renew ({', '.join(loads)}) are at their means in one interval, not at maxima")
@@ -121,7 +129,20 @@ def push(
         warnings.append(
             "the path is so long that its JSON gives the displacements at each event only for the nodes that move most"
         )
-    return replace(path, warnings=tuple(warnings), cases=assembly.cases, critical_factor=critical)
+    return replace(path, warnings=tuple(warnings), cases=assembly.cases, critical_factor=critical, tilt=structure.tilt)
+
+
+def _first_order_doubts(critical: float | None, collapse: float) -> list[str]:
+    """Of the state under the loads, or else of the collapse factor."""
+    of_state = list(first_order_doubts(critical, "the mean loads", is_plastic=False))
+    if of_state or critical is None or not 0 < collapse < math.inf:
+        return of_state
+    return list(first_order_doubts(critical / collapse, "its collapse load", is_plastic=True))
+
+
+def _tilt_doubts(structure: Structure, values: Mapping[str, float] | None, cases: Cases, factor: float) -> list[str]:
+    least = min((collapse_factor(own, values, cases=cases) for own in leaning_back(structure)), default=factor)
+    return [helping_tilt(f"it would collapse at {least:.4g}")] if least < (1 - _NOTICEABLE) * factor else []
 
 
 def _event(factor: float, section: Section, yields: bool, moved: ByNode, residual: float | None = None) -> Event:

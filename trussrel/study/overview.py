@@ -16,9 +16,11 @@ from trussrel.structures.loads.base import Load
 from trussrel.structures.loads.cases import case_names
 from trussrel.structures.model import Structure
 from trussrel.structures.names import value_at_means
+from trussrel.structures.tilts import any_tilt
 from trussrel.study.outputs import Output, plain
 from trussrel.study.preparation import prepare
 from trussrel.study.statement import Statement
+from trussrel.study.tilts import ANY_TILT
 from trussrel.version import FORMAT, __version__
 
 
@@ -51,7 +53,7 @@ class Overview(Output):
 
 
 def _facts(structure: Structure) -> dict[str, Any]:
-    skeleton, names = Assembly(structure, elastic=False).skeleton, case_names(structure.loads)
+    skeleton, names = Assembly(any_tilt(structure), elastic=False).skeleton, case_names(structure.loads)
     counts = {key: len(getattr(structure, key)) for key in ("nodes", "members", "supports")}
     return (
         {"kind": structure.kind}
@@ -78,7 +80,7 @@ def _total(structure: Structure, loads: Sequence[Load]) -> dict[str, float]:
 
 
 def overview(problem: Statement) -> Overview:
-    prepared = prepare(problem)
+    prepared = prepare(problem, ANY_TILT)
     facts = None if problem.structure is None else _facts(problem.structure)
     variables = problem.variables or list(prepared.space.variables.values())
     lacking = ["the structure has no loads"] if facts and not facts["loads"] and not problem.processes else []

@@ -5,18 +5,23 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 
 from trussrel.errors import InputError, TrussrelError
+from trussrel.mechanics.model.case import Case
 from trussrel.probability import presets
 from trussrel.probability.space import Correlations, Space, Uses
 from trussrel.probability.targets import require_period
 from trussrel.probability.variables import Variable
 from trussrel.reliability.limit_state import LimitState
 from trussrel.structures.assembly import Assembly
-from trussrel.structures.doubts import doubts
+from trussrel.structures.doubts import OF_COMPRESSION, compression_doubts, doubts
 from trussrel.structures.loads.cases import added_up, case_names
+from trussrel.structures.model import Structure
+from trussrel.structures.tilts import any_tilt
 from trussrel.study.statement import Statement
 from trussrel.study.system import require_system, system_doubts
+from trussrel.study.tilts import Tilts, leaning
 from trussrel.vibration.peaks import Peak, peak_correlations
 from trussrel.vibration.process import Process
 
@@ -32,6 +37,8 @@ _OWN_PLACES = (
     "masses",
     "solver",
 )
+_MOST_POINTS = 12
+_LEADING = 1.0  # in beta, of a check's governing mode
 
 
 @contextmanager
@@ -57,12 +64,12 @@ class Prepared:
 
 
 def _states(
-    problem: Statement, correlations: Correlations
+    problem: Statement, correlations: Correlations, tilts: Tilts
 ) -> tuple[dict[str, LimitState], list[tuple[Variable, Sequence[str]]]]:
     states, uses = {}, list[tuple[Variable, Sequence[str]]]()
     for name, check in problem.named_checks().items():
         with inside(name):
-            states[name], used = check.prepare(correlations)
+            states[name], used = leaning(name, check, correlations, tilts).prepare(correlations)
         uses += used
     return states, uses
 
@@ -72,23 +79,23 @@ def _peaks(problem: Statement, uses: Uses) -> list[Peak]:
     return [v for v in (*(variable for variable, _ in uses), *paired) if isinstance(v, Peak)]
 
 
-def correlated_states(problem: Statement) -> tuple[dict[str, LimitState], Space, Correlations]:
+def correlated_states(problem: Statement, tilts: Tilts) -> tuple[dict[str, LimitState], Space, Correlations]:
     """The limit states, the space of all their variables, and the correlations with those that peaks imply."""
     correlations = problem.correlations
-    states, uses = _states(problem, correlations)
+    states, uses = _states(problem, correlations, tilts)
     for peak in (peaks := _peaks(problem, uses)):
         peak.process.require_current()
     if implied := peak_correlations(peaks, correlations):
         correlations = {**implied, **correlations}
-        states, uses = _states(problem, correlations)
+        states, uses = _states(problem, correlations, tilts)
     order = {variable: place for place, variable in enumerate(problem.variables)}
     return states, Space(sorted(uses, key=lambda use: order.get(use[0], len(order))), correlations), correlations
 
 
-def prepare(problem: Statement) -> Prepared:
+def prepare(problem: Statement, tilts: Tilts) -> Prepared:
     for name, check in problem.named_checks().items():
         require_period(check.target, problem.period, f"checks.{name}.target")
-    states, space, correlations = correlated_states(problem)
+    states, space, correlations = correlated_states(problem, tilts)
     paired = [variable for pair in problem.correlations for variable in pair]
     peaks = _peaks(problem, space.uses())
     processes: dict[str, Process] = {}
@@ -130,9 +137,36 @@ def _case_doubts(problem: Statement) -> Iterator[str]:
                 yield f'the load case "{case}" is in no check; add it to the cases of one, or remove its loads'
 
 
-def _structural_doubts(problem: Statement, states: Mapping[str, LimitState]) -> Iterator[str]:
-    structures = {id(s): s for s in (problem.structure, *(check.structure for check in problem.checks)) if s}
-    assemblies = [assembly for state in states.values() if (assembly := getattr(state, "assembly", None))]
+def _by_structure(
+    problem: Statement, states: Mapping[str, LimitState]
+) -> Iterator[tuple[Structure, list[tuple[Assembly, LimitState]]]]:
+    """Each structure, with the ways in which it is loaded and analysed."""
+    checks = problem.named_checks()
+    structures = {id(s): s for s in (problem.structure, *(check.structure for check in checks.values())) if s}
     for structure in structures.values():
-        own = [assembly for assembly in assemblies if assembly.structure is structure]
-        yield from doubts(structure, own or [Assembly(structure, elastic=False)])
+        own = [state for name, state in states.items() if checks[name].structure is structure]
+        yield structure, [(assembly, state) for state in own if (assembly := getattr(state, "assembly", None))]
+
+
+def _structural_doubts(problem: Statement, states: Mapping[str, LimitState]) -> Iterator[str]:
+    for structure, own in _by_structure(problem, states):
+        yield from doubts(
+            structure, [assembly for assembly, _ in own] or [Assembly(any_tilt(structure), elastic=False)]
+        )
+
+
+def doubts_after_search(problem: Statement, prepared: Prepared) -> list[str]:
+    """The prepared warnings, with those that depend on the loads judged at the design points too."""
+    anew: list[str] = []
+    for structure, own in _by_structure(problem, prepared.states):
+        assemblies = [assembly for assembly, _ in own] or [Assembly(any_tilt(structure), elastic=False)]
+        points = [partial(_at_design_points, assembly, state) for assembly, state in own]
+        anew += compression_doubts(structure, assemblies, points)
+    kept = [text for text in prepared.warnings if not text.startswith(OF_COMPRESSION) or text in anew]
+    return [*kept, *(text for text in anew if text not in kept)]
+
+
+def _at_design_points(assembly: Assembly, state: LimitState) -> Iterator[Case]:
+    modes = sorted(state.modes, key=lambda mode: mode.beta)[:_MOST_POINTS]
+    for mode in (mode for mode in modes if mode.beta < modes[0].beta + _LEADING):
+        yield assembly.case_like(state.space, mode.point_in_reach)

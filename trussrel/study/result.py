@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -60,6 +61,13 @@ class FailureMode:
 
     def __repr__(self) -> str:
         return f"<FailureMode {self.name}: beta {self.beta:.3f}, pf {self.pf:.3g}>"
+
+
+def by_names(modes: Sequence[FailureMode]) -> dict[str, FailureMode]:
+    """By their names and descriptions. One whose bars buckle also answers to "yield of" them."""
+    named = {re.sub("buckling( and yield)? of", "yield of", mode.name): mode for mode in reversed(modes)}
+    named |= {mode.description: mode for mode in reversed(modes) if mode.description}
+    return named | {mode.name: mode for mode in modes}
 
 
 @dataclass(frozen=True)
@@ -122,7 +130,12 @@ class Result(Output):
     @cached_property
     def forces(self) -> tuple[Forces, ...]:
         """The member forces and reactions of each load combination, at the means and at the design points."""
-        return force_tables(self.problem, self.governing)
+        return force_tables(self.problem, self.governing, self.tilts)
+
+    @property
+    def tilts(self) -> dict[str, str]:
+        """The sense of the imperfection that is worst for each check, such as "-x"."""
+        return {name: check.details["tilt"] for name, check in self.checks.items() if "tilt" in check.details}
 
     def _system(self) -> Estimate:
         if self.system is None:

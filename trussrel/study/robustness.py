@@ -14,6 +14,8 @@ from trussrel.mechanics.path.slack import GoesSlack
 from trussrel.reliability.estimate import Estimate, Family
 from trussrel.structures.damage.release import elastic_intact
 from trussrel.structures.damage.removal import Fall
+from trussrel.structures.doubts import OF_COMPRESSION
+from trussrel.structures.doubts.struts import UNRULED
 from trussrel.structures.model import Structure
 from trussrel.structures.names import Name, as_list, known_name
 from trussrel.study import damage
@@ -22,6 +24,7 @@ from trussrel.study.preparation import prepare
 from trussrel.study.problem import Options, Problem, settings
 from trussrel.study.rows import Row, Study, brief, computed, failure, of_one_row
 from trussrel.study.system import is_union
+from trussrel.study.tilts import ANY_TILT
 from trussrel.version import FORMAT, __version__
 
 _CERTAIN = Estimate(1.0, -math.inf, method=Family.EXACT.because("unstable"))
@@ -114,10 +117,12 @@ def _damaged_row(system: Problem, name: str, amplify: float, doubts_struts: bool
             return _blank(name) | _unstable(fall)
         else:
             problem = damage.damaged(system, removal, amplify)
-        prepared = prepare(problem)
+        prepared = prepare(problem, ANY_TILT)
         row = _blank(name) | _analysed(problem, options)
-        of_analysis = [text for text in row["warnings"] if text not in prepared.warnings and CHECK_UNITS not in text]
-        of_struts = damage.strut_doubts(problem, prepared) if doubts_struts else []
+        # The one doubt about a model that a loss can rightly raise: a tie without a buckling load becomes a strut.
+        of_struts = [text for text in row["warnings"] if text.startswith(UNRULED) and doubts_struts]
+        of_run = [text for text in row["warnings"] if text not in prepared.warnings and CHECK_UNITS not in text]
+        of_analysis = [text for text in of_run if not text.startswith(OF_COMPRESSION)]
     except GoesSlack as error:
         rod = error.key.removeprefix("members.").rpartition(".")[0]
         return _blank(name) | _unstable(Fall("slack", rod))
@@ -161,13 +166,13 @@ def robustness(
         raise InputError(f"must be at least 1, such as 2 for a sudden loss, not {amplify:g}", "amplify")
     system = damage.system_alone(problem)
     with problem._located():
-        prepared = prepare(problem)
+        prepared = prepare(problem, ANY_TILT)
         damage.require_removable(system)
         assert problem.structure is not None
         names = _chosen(member, problem.structure)
         if amplify != 1:
             elastic_intact(problem.structure)
-        doubts_struts = not damage.strut_doubts(problem, prepared)  # or else that has been said
+        doubts_struts = not any(text.startswith(UNRULED) for text in prepared.warnings)  # or else that has been said
 
     calls = {repr((name, amplify)): partial(_damaged_row, system, name, amplify, doubts_struts, own) for name in names}
     intact = partial(_intact_row, problem, prepared.warnings, own)

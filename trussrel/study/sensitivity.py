@@ -28,6 +28,7 @@ from trussrel.structures.sizing import volume
 from trussrel.study.preparation import correlated_states
 from trussrel.study.statement import Statement
 from trussrel.study.system import require_plain
+from trussrel.study.tilts import ANY_TILT, Tilts, tilts_of
 
 Builder: TypeAlias = Callable[..., Statement]  # from some parameters, by keyword
 
@@ -73,7 +74,7 @@ class _Surface:
 
 
 def require_derivatives(problem: Statement, names: Sequence[str], purpose: str) -> None:
-    states = correlated_states(problem)[0]
+    states = correlated_states(problem, ANY_TILT)[0]
     require_plain(problem.system_rule(), problem.named_checks(), [states[name] for name in names], purpose)
     for name, check in problem.named_checks().items():
         if name in names and not check.has_surface:
@@ -109,7 +110,7 @@ def sensitivity(
     by_parameter, volumes = {}, {}
     for name in problem.parameters if model else ():
         assert model is not None
-        neighbour = _Neighbour(problem, model, name)
+        neighbour = _Neighbour(problem, model, name, tilts_of({key: part.state for key, part in parts.items()}))
         by_parameter[name] = total(f"parameters.{name}", neighbour.retreats)
         if by_parameter[name][0] is not None and (rate := neighbour.volume_rate()):
             volumes[name] = rate
@@ -175,8 +176,8 @@ def _by_moment(name: str, moment: str, correlations: Correlations) -> Callable[[
 class _Neighbour:
     """The problem with one parameter a little larger; or smaller, if it may not be larger."""
 
-    def __init__(self, problem: Statement, model: Builder, name: str) -> None:
-        self.problem, self.model, self.name = problem, model, name
+    def __init__(self, problem: Statement, model: Builder, name: str, tilts: Tilts) -> None:
+        self.problem, self.model, self.name, self.tilts = problem, model, name, tilts
         self.step = (_STEP_WITH_PEAKS if problem.processes else _STEP) * (abs(problem.parameters[name]) or 1.0)
         self._built: tuple[Statement, dict[str, LimitState]] | None = None
 
@@ -187,7 +188,7 @@ class _Neighbour:
             except InputError:
                 self.step = -self.step
                 other = self.model(**{self.name: self.problem.parameters[self.name] + self.step})
-            self._built = other, correlated_states(other)[0]
+            self._built = other, correlated_states(other, self.tilts)[0]
         return self._built
 
     def retreats(self, surface: _Surface) -> Array:

@@ -65,6 +65,12 @@ class Ground(Process):
             self.cases = combination(cases)
             acting(structure.loads, self.cases)
         require_linear(structure, f"processes.{name}")
+        if structure.imperfection is not None:
+            raise InputError(
+                "shakes a structure with an imperfection, whose worst sense differs from peak to peak; "
+                "give the structure out_of_plumb instead",
+                f"processes.{name}",
+            )
         self.assembly = Assembly(structure.copy(), cases=self.cases)
         skeleton, masses = self.assembly.skeleton, lumped_masses(structure, self.assembly.skeleton)
         shaken = masses * np.tile(np.array(skeleton.directions) == self.direction, len(skeleton.nodes))

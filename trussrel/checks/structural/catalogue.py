@@ -83,6 +83,7 @@ class Catalogue:
         self.capacity = int(np.clip(6e6 / max(assembly.space.size, 1), 300, 4000))
         # With interaction, a mechanism's margin is only a tangent, which may be negative where nothing collapses.
         self.margins_prove = not has_interaction(assembly.skeleton)
+        self.without_point = 0  # mechanisms for which no design point was found
         self._seen: set[Hashable] = set()
         self._table: tuple[MarginTable, Mask] | None = None
 
@@ -116,6 +117,7 @@ class Catalogue:
     def add_mechanisms(self, entries: Sequence[Entry], starts: Array | None = None, within: float = 3.0) -> list[Mode]:
         """Find their design points, and keep those whose beta is within some distance of the least."""
         modes = design_points(self.assembly, [entry.margin for entry in entries], starts)
+        self.without_point += modes.count(None)
         pairs = sorted(((m, e) for m, e in zip(modes, entries, strict=True) if m), key=lambda pair: pair[0].beta)
         reach = max(min([self.least_beta, *(mode.beta for mode, _ in pairs[:1])]), 0.0) + within
         kept = [(mode, entry) for mode, entry in pairs if mode.beta < reach]

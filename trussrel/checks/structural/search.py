@@ -118,14 +118,18 @@ class Search:
                 if not self.catalogue.is_new_flow(critical.virtual):
                     continue
                 margin = mechanism_margin(self.assembly, gradient := critical.gradient())
-                if critical.is_balanced(gradient) and self.catalogue.is_new(margin):
+                if not critical.is_balanced(gradient):
+                    self.state.dead_ends += 1
+                elif self.catalogue.is_new(margin):
                     entries.append(Entry.of(margin, critical.case, critical.virtual))
                     starts.append(point)
             elif critical is not None and len(tangents) < _CHUNK:
                 tangents.append(self._tangent(critical))
                 senses.append(self._sense(critical))
+        before = self.catalogue.without_point
         new = self.catalogue.add_mechanisms(entries, np.array(starts)) if entries else []
         guesses = design_points(self.assembly, tangents, roughly=True)
+        self.state.dead_ends += self.catalogue.without_point - before + guesses.count(None)
         for guess, sense in sorted(
             ((g, s) for g, s in zip(guesses, senses, strict=True) if g), key=lambda p: p[0].beta
         ):
@@ -154,6 +158,7 @@ class Search:
         origin_fails = bool(self._log_factor(np.zeros(self.space.size), sense)[0][0] < 0)
         mode = design_point(lambda u: self._log_factor(u, sense), guess.point, origin_fails, tolerance=1e-6)
         if mode is None:
+            self.state.dead_ends += 1
             return []
         self._tried.append((sense, mode.alpha))
         [critical] = self.state.criticals(mode.point[None], sense)

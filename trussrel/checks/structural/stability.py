@@ -1,4 +1,4 @@
-"""Say how far the mean loads are from elastic buckling, and when first order is not enough."""
+"""Say how far the loads are from elastic buckling, and when first order is not enough."""
 
 from __future__ import annotations
 
@@ -12,42 +12,63 @@ from trussrel.mechanics.elastic.buckling import critical_factor
 from trussrel.mechanics.model.case import Case
 from trussrel.mechanics.model.planes import owners
 from trussrel.mechanics.path.tracer import load_path
+from trussrel.reliability.limit_state import Mode
 from trussrel.structures.assembly import Assembly
 
-_ENOUGH = 10.0  # EN 1993-1-1, 5.2.1
+_ENOUGH = {False: 10.0, True: 15.0}  # for an elastic and a plastic analysis: EN 1993-1-1, 5.2.1
 
 
 def stability_of(case: Case) -> tuple[float | None, list[str]]:
-    """The critical factor, or None if it cannot be found, and the warnings."""
+    """The critical factor; or None if it cannot be found, with a warning."""
     skeleton = case.skeleton
     try:
         is_slack = np.zeros(len(skeleton.members), bool)
         if skeleton.slack.any():
-            state = next(load_path(case)).at(1.0)
+            first = next(load_path(case))
+            if not first.end:  # it collapses under any part of these loads
+                return np.inf, []
+            state = first.at(1.0)
             forces, is_slack[owners(skeleton, state.planes)] = state.forces, True
         else:
             forces = case.elastic_response[1]
-        factor = critical_factor(case, forces, is_slack)
+        return critical_factor(case, forces, is_slack), []
     except AnalysisError as error:
         return None, [f"the critical factor is unknown, since {error.message}; try order = 2 to see if that matters"]
-    return factor, list(_warnings(factor, skeleton.order))
 
 
-def _warnings(factor: float, order: int) -> Iterator[str]:
-    if order == 1 and factor < _ENOUGH:
+def first_order_doubts(factor: float | None, loads: str, is_plastic: bool) -> Iterator[str]:
+    """`factor` is the critical one for the `loads` that are named."""
+    if factor is not None and factor < _ENOUGH[is_plastic]:
         yield (
-            f"the structure buckles elastically at {factor:.3g} times the mean loads, and below {_ENOUGH:g} a "
-            "first-order analysis is unsafe; add order = 2 to [structure]"
+            f"the structure buckles elastically at {factor:.3g} times {loads}, and below {_ENOUGH[is_plastic]:g} a "
+            f"first-order {'plastic ' * is_plastic}analysis is unsafe; add order = 2 to [structure]"
         )
 
 
-def add_stability(finding: Finding, assembly: Assembly) -> Finding:
-    """Where stiffnesses are given."""
+def add_stability(finding: Finding, assembly: Assembly, may_yield: bool = True) -> Finding:
+    """Where stiffnesses are given. First order is judged at the means, and at the governing design point."""
     if not assembly.is_elastic:
         try:
             assembly = Assembly(assembly.structure, cases=assembly.cases)
         except InputError:
             return finding
-    finding.details["critical_factor"], warnings = stability_of(assembly.nominal)
-    finding.warnings += warnings
+    factor, unknown = stability_of(assembly.nominal)
+    finding.details["critical_factor"] = factor
+    finding.warnings += unknown
+    if assembly.skeleton.order == 2 or factor is None:
+        return finding
+    state = finding.state
+    doubts = [*first_order_doubts(factor, "the mean loads", state.is_collapse_alone)]
+    if not doubts and (mode := min(state.modes, key=lambda mode: mode.beta, default=None)):
+        at_point, unknown = stability_of(assembly.case_like(state.space, mode.point_in_reach))
+        is_plastic = may_yield and _yields(finding, mode)
+        doubts = [*unknown, *first_order_doubts(at_point, "the loads of the design point", is_plastic)]
+    finding.warnings += doubts
     return finding
+
+
+def _yields(finding: Finding, mode: Mode) -> bool:
+    """Whether anything yields at a mode's design point."""
+    if finding.state.mechanism_of(mode) is not None:
+        return True
+    return finding.yielded is not None and bool(finding.yielded((mode.point + 0.01 * mode.alpha)[None]).any())

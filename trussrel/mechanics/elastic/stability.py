@@ -9,25 +9,38 @@ from trussrel.mechanics.model.skeleton import Skeleton
 from trussrel.mechanics.model.system import factorise
 
 _LEAST_STRAIN = 2e-7  # of a unit motion; a lattice mast of 1,000 panels still has about 2e-6
+_AT_REST = 1e-5  # of the greatest motion
+_NAMED = 24
 
 
 def require_stable(skeleton: Skeleton) -> None:
-    """Find the softest motion of the bare geometry by inverse iteration, and name its node if it is free."""
+    """Find the softest motion of the bare geometry by inverse iteration, and name its nodes if it is free."""
     if not skeleton.free_count:
         return
     motion, is_free = softest_motion(unit_strains(skeleton))
     if skeleton.redundancy >= 0 and not is_free:
         return
-    node, direction = freest(skeleton, skeleton.expand(motion / skeleton.free_arms))
+    motion = skeleton.expand(motion / skeleton.free_arms)
+    node, direction = freest(skeleton, motion)
     remedy = "add a member or a support"
     if skeleton.geometry.released.any():
         remedy += ", or remove a hinge"
     if not skeleton.axes.is_plane and not np.ptp(skeleton.coordinates[skeleton.is_used], axis=0).all():
         remedy = "it is flat, so keep all loads in its plane, or hold every node across it"
     raise InputError(
-        f'the structure is unstable: node "{node}" can move in {direction} without straining any member; {remedy}',
+        f'the structure is unstable: node "{node}" can move in {direction} without straining any member'
+        f"{_others(skeleton, motion, node)}; {remedy}",
         f"nodes.{node}",
     )
+
+
+def _others(skeleton: Skeleton, motion: Array, named: str) -> str:
+    """The other nodes that move, in words. Those of every free motion are among them."""
+    sizes = np.abs(motion.reshape(skeleton.shape)[:, : len(skeleton.axes.translations)]).max(axis=1)
+    moves = sizes > _AT_REST * np.abs(motion * skeleton.dof_arms).max()
+    names = [f'"{skeleton.nodes[node]}"' for node in np.flatnonzero(moves) if skeleton.nodes[node] != named]
+    more = f" and {len(names) - _NAMED:,} more" if len(names) > _NAMED else ""
+    return f", and so can {', '.join(names[:_NAMED])}{more}" if names else ""
 
 
 def unit_strains(skeleton: Skeleton) -> Sparse:

@@ -18,11 +18,11 @@ _LISTED = 6
 
 
 def name_mechanism(skeleton: Skeleton, flow: Flow, velocities: Array) -> str:
-    """Such as "beam in b1, b2", "sway at A, B, D, E", "joint at B" or "yield of 7+, 8-"."""
+    """Such as "beam in b1, b2", "sway at A, B, D, E", "joint at B", "yield of 7+, 8-" or "buckling of 8-"."""
     sections = describe_planes(skeleton, flow.planes)
     if not flow.rotations.any():
         order = np.argsort(-np.abs(flow.elongations).round(9), kind="stable")
-        return "yield of " + listed(sections[i].member + _SIGNS[sections[i].sense] for i in order)
+        return _of_bars(skeleton, [(sections[i].member, _SIGNS[sections[i].sense]) for i in order])
     numbers, last = skeleton.node_numbers, len(skeleton.nodes)
     where = listed(s.node or s.member for s in sorted(sections, key=lambda s: numbers.get(s.node or "", last)))
 
@@ -39,7 +39,7 @@ def name_mechanism(skeleton: Skeleton, flow: Flow, velocities: Array) -> str:
             return f"joint at {where}"
         # At the tip of the interaction surface, two opposite hinges in one section add up to a plain squash.
         signs = np.where(flow.elongations > 0, "+", "-")
-        return "yield of " + listed(section.member + sign for section, sign in zip(sections, signs, strict=True))
+        return _of_bars(skeleton, [(section.member, sign) for section, sign in zip(sections, signs, strict=True)])
 
     bends_a_run = bool(kinked) or any(numbers.get(s.node or "") in inner_nodes(skeleton) for s in sections)
     is_no_column = abs(skeleton.geometry.tangents[moving[0], 0]) > 0.1
@@ -52,6 +52,13 @@ def name_mechanism(skeleton: Skeleton, flow: Flow, velocities: Array) -> str:
     heights = skeleton.coordinates[skeleton.ends[_drifting(skeleton, motion[:, 0], noise, moving)], -1]
     up = skeleton.axes.translations[-1]
     return f"{kind} from {up} = {heights.min():g} to {heights.max():g}, {len(sections)} hinges"
+
+
+def _of_bars(skeleton: Skeleton, bars: list[tuple[str, str]]) -> str:
+    """Each is a member's name and the sign of its stretch."""
+    buckles = [sign == "-" and skeleton.buckles[skeleton.member_numbers[name]] for name, sign in bars]
+    how = "buckling" if all(buckles) else "buckling and yield" if any(buckles) else "yield"
+    return f"{how} of {listed(name + sign for name, sign in bars)}"
 
 
 def tell_bars(skeleton: Skeleton, flow: Flow) -> str | None:

@@ -68,7 +68,7 @@ def _cuts(bounds: Array, slenderness: Array) -> Iterator[float]:
         return
     if len(bounds) == 1:
         count = math.ceil(min(math.sqrt(error / _TOLERANCE), _MOST_SEGMENTS * math.sqrt(widths[0])))
-        yield from np.linspace(*bounds[0], count + 1)[1:-1].tolist()
+        yield from np.linspace(bounds[0, 0], bounds[0, 1], count + 1)[1:-1].tolist()
         return
     jumps = np.abs(slenderness[:, 1:, 0] - slenderness[:, :-1, -1]).max(axis=0)
     before = np.cumsum(widths)[:-1]

@@ -67,7 +67,7 @@ def yield_places(skeleton: Skeleton) -> Mask:
     at_ends = any_of(matters & yields[:, None], 2)
     in_span = (pieces.curved & yields).any(axis=1)
     in_middle = yields.any(axis=1) & ~at_ends.any(axis=1) & ~in_span
-    in_middle |= skeleton.slack.any(axis=1)[pieces.members] & ~pieces.loaded[:, 0]  # where it goes slack
+    in_middle |= skeleton.slack[pieces.members].any(axis=1) & ~pieces.loaded[:, 0]  # where it goes slack
     return np.column_stack([at_ends, in_middle, in_span])
 
 

@@ -16,6 +16,7 @@ import scipy
 from trussrel.arrays import Array, Indices, Mask, Sparse, any_of
 from trussrel.mechanics.elements.axes import Axes
 from trussrel.mechanics.elements.base import Element, Geometry, Modes
+from trussrel.mechanics.model.crossings import Crossings
 from trussrel.mechanics.model.spans import Pieces
 
 
@@ -65,6 +66,7 @@ class Skeleton:
     residuals: Array  # members x 2: the part of its capacity in tension and in compression that it keeps once reached
     is_strained: bool = False  # whether deformations are imposed on it
     order: int = 1
+    crossings: Crossings = field(default_factory=Crossings)
 
     @property
     def loses_strength(self) -> bool:
@@ -164,7 +166,8 @@ class Skeleton:
         rows = np.concatenate([member * self.width + mode, (len(self.members) + np.arange(len(springs))) * self.width])
         columns = np.concatenate([self.member_dofs[member, place], springs])
         entries = np.concatenate([self.modes.rows[member, mode, place], np.ones(len(springs))])
-        return scipy.sparse.csr_array((entries, (rows, columns)), shape=(self.force_count, self.dof_count))
+        shape = self.force_count, self.dof_count
+        return self.crossings.tied(scipy.sparse.csr_array((entries, (rows, columns)), shape=shape))
 
     @cached_property
     def is_used(self) -> Mask:
@@ -184,7 +187,7 @@ class Skeleton:
         count = len(self.directions)
         is_free = ~(self.supports.held | self.is_loose.reshape(self.shape))
         bases = np.tile(np.eye(count), (len(self.nodes), 1, 1))  # nodes x its motions x directions
-        for node, normal in self.supports.inclined.items():
+        for node, normal in {**self.supports.inclined, **self.crossings.normals}.items():
             moves = np.flatnonzero(is_free[node, : len(self.axes.translations)])
             rolling = scipy.linalg.null_space(normal[None, moves]).T
             bases[node][np.ix_(moves[: len(rolling)], moves)] = rolling
@@ -200,10 +203,11 @@ class Skeleton:
         """The node of each free motion. They come in an order that keeps the stiffness matrix narrow."""
         return self._free_dofs[0]
 
-    @property
+    @cached_property
     def motions(self) -> Sparse:
-        """Degrees of freedom x free motions. Each motion is along one direction, except at an inclined roller."""
-        return self._free_dofs[1]
+        """Degrees of freedom x free motions. Each moves one node, and with it any crossing of braces beside it."""
+        own, following = self._free_dofs[1], self.crossings.following
+        return own if following is None else (following @ own).tocsr()
 
     @cached_property
     def _to_free(self) -> Sparse:
@@ -248,7 +252,7 @@ class Skeleton:
 
     @cached_property
     def free_arms(self) -> Array:
-        return self._to_free.power(2) @ self.dof_arms
+        return self._free_dofs[1].T.power(2) @ self.dof_arms
 
     @cached_property
     def force_arms(self) -> Array:

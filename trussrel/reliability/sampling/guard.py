@@ -31,9 +31,13 @@ def _points(space: Space, mode: Mode, rng: np.random.Generator) -> Array:
     return u - np.outer(beyond, mode.alpha)
 
 
-def look_aside(state: LimitState, mode: Mode, run: Run) -> None:
-    """Have the state learn from those that fail."""
+def look_aside(state: LimitState, mode: Mode, run: Run) -> bool:
+    """Have the state learn from those that fail. False if one may belong to a mode that has no design point yet."""
     run.tell("looking for modes in other directions")
     u = _points(state.space, mode, run.rng("guard"))
     state.evaluations += len(u)
-    state.learn(u[state.fails(u)])
+    state.learn(failures := u[state.fails(u)])
+    if not (state.dead_ends and len(failures)):
+        return True
+    screened = state.screen(failures)
+    return screened is not None and bool(screened[0].all())

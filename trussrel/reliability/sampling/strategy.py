@@ -7,8 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from trussrel import unsettled
 from trussrel.arrays import Array
-from trussrel.errors import CHECK_UNITS, FAR_BELOW, NoHit, Unusable
+from trussrel.errors import CHECK_UNITS, FAR_BELOW, AnalysisError, NoHit, Unusable
 from trussrel.probability import normal
 from trussrel.reliability import exact
 from trussrel.reliability.estimate import Estimate, Method
@@ -18,6 +19,8 @@ from trussrel.reliability.sampling import lines
 from trussrel.reliability.sampling.importance import importance_sampling
 from trussrel.reliability.sampling.pilot import Failures, explore, make_plan, refit
 from trussrel.reliability.sampling.subset import descend, subset_simulation
+
+LOST_MODES = "the search for a design point did not converge, so a mode may be missing"
 
 _POOR_GUIDE = 150.0  # the relative variance of one sample from which subset simulation is the safer method
 _WORTH_A_REFIT = 8.0
@@ -30,8 +33,24 @@ _LINES_FROM = 600.0  # nominal microseconds; below that, the wider view of impor
 def assess(state: LimitState, run: Run) -> Outcome:
     """Find the modes of a limit state and its probability."""
     run.tell("searching for failure modes")
-    state.search(run)
+    search(state, run)
     return estimate_after_search(state, run)
+
+
+def search(state: LimitState, run: Run) -> None:
+    """Find the first modes. Where a solve fails on the way, a mode may be missing, and a scout has to look for it."""
+    with unsettled.counting() as tally:
+        state.search(run)
+    unsettled.add(tally.count)
+    state.has_lost_modes |= tally.count > 0
+    state.is_trusted &= not state.has_lost_modes
+
+
+def require_modes(state: LimitState, run: Run) -> None:
+    """Search, for a result that rests on the modes alone."""
+    search(state, run)
+    if state.has_lost_modes:
+        raise AnalysisError(f"{LOST_MODES}, and a first-order index would hide that; a run with sampling needs none")
 
 
 def estimate_after_search(state: LimitState, run: Run) -> Outcome:

@@ -48,6 +48,11 @@ def opposite(rule: Rule) -> Rule:
     return AtLeast(len(rule.terms) - rule.count + 1, tuple(map(opposite, rule.terms)))
 
 
+def is_monotone(rule: Rule) -> bool:
+    """Whether it asks no check to hold."""
+    return rule.fails if isinstance(rule, Verdict) else all(map(is_monotone, rule.terms))
+
+
 def names_in(rule: Rule | None) -> list[str]:
     if rule is None or isinstance(rule, Verdict):
         return [rule.check] if rule else []

@@ -16,16 +16,19 @@ from trussrel.mechanics.path.tracer import load_path as follow_path
 from trussrel.report.figures import pushover
 from trussrel.report.figures.style import BLUE, GREY, INK, RED, SERIES, axis, check_of, label
 from trussrel.structures.assembly import Assembly
+from trussrel.structures.tilts import tilted
 from trussrel.study.load_path import push
 from trussrel.study.result import Result
 from trussrel.study.states import ByNode
 from trussrel.study.sweep import Sweep
+from trussrel.study.tilts import on_structure
 from trussrel.vibration.process import Process, require_process
 
 
 def load_path(result: Result, check: str | None = None, ax: Axes | None = None) -> Axes:
     """The mean loads' factor against a checked displacement, to collapse or to twice the allowed displacement."""
     name, found = check_of(result, check, "displacement")
+    found = on_structure(found, tilted(found.structure)[result.tilts.get(name)])
     assembly = Assembly(found.structure, limit=found.limit, cases=found.cases)
     gauge, limit = (
         assembly.gauge(found.node, found.direction, found.relative_to),

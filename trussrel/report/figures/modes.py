@@ -102,7 +102,7 @@ def estimates(result: Result, ax: Axes | None = None, target_beta: float | None 
 
 def limit_lines(result: Result, ax: Axes | None = None) -> Axes:
     """For two variables: where each check fails in standard normal space, with the design points and their tangents."""
-    prepared = prepare(result.problem)
+    prepared = prepare(result.problem, result.tilts)
     if prepared.space.size != 2:
         raise InputError(f"limit lines need two variables, and this problem has {prepared.space.size}")
     if renewing(prepared.space):

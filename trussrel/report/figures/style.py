@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import textwrap
 import warnings
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
@@ -13,9 +13,7 @@ from matplotlib.figure import Figure
 
 from trussrel.errors import InputError, unknown
 from trussrel.report.text.blocks import printable
-
-if TYPE_CHECKING:
-    from trussrel.study.result import FailureMode, Result
+from trussrel.study.result import FailureMode, Result, by_names
 
 INK, GREY, PALE, BLUE, RED = "#22303c", "#7b8794", "#cdd3d9", "#1f6fb2", "#c8372d"
 ORANGE = "#d9791a"
@@ -66,8 +64,7 @@ def rendered(ax: Axes, kind: str) -> bytes:
 
 
 def mode_of(result: Result, mode: int | str) -> FailureMode:
-    named = {item.description: item for item in reversed(result.modes) if item.description}
-    named |= {item.name: item for item in result.modes}
+    named = by_names(result.modes)
     if not named:
         raise InputError("this result has no failure mode to draw")
     if isinstance(mode, int) and -len(result.modes) <= mode < len(result.modes):

@@ -57,7 +57,8 @@ def remarks(result: Result, state: Forces) -> list[Paragraph]:
     if dropped := dropped_bars(state):
         sentences.append(f"The capacities and utilisations of {some(dropped)} refer to their strength before the loss.")
     if state.structure.out_of_plumb:
-        sentences.append("Directions are those of the tilted structure.")
+        sense = f", which leans towards {state.structure.tilt}" if state.structure.tilt else ""
+        sentences.append(f"Directions are those of the tilted structure{sense}.")
     if not state.is_unique:
         sentences.append("The stiffness is not given in full, so outside the mechanism other forces are possible too.")
     if not state.displacements:

@@ -54,6 +54,8 @@ def comparisons(path: LoadPath) -> Iterator[str]:
         changes = ["to first order"] * (skeleton.order == 2) + ["with ductile members"] * bool(skeleton.loses_strength)
         outcome = f"collapse at {factor:.6g}" if math.isfinite(factor) else "never collapse"
         yield f"{' and '.join(changes).capitalize()}, it would {outcome}."
+    if path.tilt:
+        yield f"The imperfection leans towards {path.tilt}."
     yield critical_text(path.critical_factor, bool(skeleton.element.is_moment.any()), loads(path))
 
 

@@ -40,7 +40,10 @@ def critical_text(factor: float | None, bends: bool, loads: str = "the mean load
 
 def lean_text(model: Structure) -> str:
     """Empty for a structure that is plumb."""
-    return " and ".join(f"{_slope(slope)} towards {'xy'[axis]}" for axis, slope in model.out_of_plumb.items())
+    leans = [f"{_slope(slope)} towards {'xy'[axis]}" for axis, slope in model.out_of_plumb.items()]
+    if model.imperfection is not None:
+        leans.append(f"{_slope(model.imperfection).lstrip('-')} in the sense that is worst for each check")
+    return " and ".join(leans)
 
 
 def _slope(slope: Expression) -> str:

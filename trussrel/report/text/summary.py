@@ -196,6 +196,8 @@ def _facts(details: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, 
                 "hazard of the first and the last load",
                 f"{probability_text(value[0])}, {probability_text(value[-1])}",
             )
+        elif key == "tilt":
+            yield "worst sense of the imperfection", value
         elif key == "critical_factor":
             yield label, "unknown" if value is None else number_text(value, 4) if math.isfinite(value) else "none"
         elif key == "classical":

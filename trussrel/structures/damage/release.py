@@ -20,6 +20,7 @@ from trussrel.structures.loads.base import Load
 from trussrel.structures.loads.placement import Placement
 from trussrel.structures.members import goes_slack
 from trussrel.structures.model import Structure
+from trussrel.structures.tilts import any_tilt
 
 _NOISE = 1e-11  # of a unit deformation, and of the force that would hold it
 
@@ -34,7 +35,7 @@ def elastic_intact(structure: Structure) -> Case:
                 f"members.{name}",
             )
     try:
-        return Assembly(structure, cases={}).nominal
+        return Assembly(any_tilt(structure), cases={}).nominal
     except InputError as error:
         error.message += ". amplify needs the elastic forces of the intact structure"
         raise

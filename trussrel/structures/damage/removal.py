@@ -17,6 +17,7 @@ from trussrel.structures.loads.base import Load
 from trussrel.structures.loads.placement import Target
 from trussrel.structures.loads.weight import OwnWeight
 from trussrel.structures.model import Structure
+from trussrel.structures.tilts import tilted
 
 
 class Fall(NamedTuple):
@@ -71,10 +72,10 @@ class Removal:
         for node in self.idle_rollers:
             del structure.inclines[node]
         structure.loads = [part for load in self._loads for part in self._remains(load)]
-        if amplify != 1:
-            release = Release(self.intact, self.member)
+        for tilt, intact in tilted(self.intact).items() if amplify != 1 else ():
+            release = Release(intact, self.member)
             set_free = [self._held(load, release.of(load, amplify - 1)) for load in self._loads]
-            structure.loads += [replace(load, is_inner=True) for load in set_free]
+            structure.loads += [replace(load, is_inner=True, tilt=tilt) for load in set_free]
         if structure.axes != self.intact.axes:
             raise InputError("what remains no longer says in which plane it lies; give two coordinates", "nodes")
         return structure

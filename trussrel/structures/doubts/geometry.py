@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import compress
 
 import numpy as np
 import scipy
@@ -33,6 +34,26 @@ def doubts(structure: Structure, skeleton: Skeleton) -> Iterator[str]:
     ]
     yield from warning(
         "members with the same two nodes as another member", doubled, "remove one, or set bundle = true if it is meant"
+    )
+    yield from _of_crossings(structure, skeleton)
+
+
+def _of_crossings(structure: Structure, skeleton: Skeleton) -> Iterator[str]:
+    through = skeleton.crossings.through
+    yield from warning(
+        "nodes that only the bending of one bar holds across the plane of their members, which is not checked",
+        [skeleton.nodes[node] for node, count in through.items() if count == 1],
+        "add a bar across that plane, or check that one by hand",
+    )
+    ends_there = any_of(np.isin(skeleton.ends, list(through)), 1)
+    yield from warning(
+        "braces that are taken to buckle only up to a crossing, though no bar holds that across their plane",
+        [
+            name
+            for name, member in compress(structure.members.items(), ends_there)
+            if "buckling" in member.given and member.given.keys().isdisjoint({"K", "buckling_length"})
+        ],
+        "give K = 1 if the other brace is in tension, and else the whole brace as buckling_length",
     )
 
 

@@ -12,6 +12,11 @@ from trussrel.structures.model import Structure
 from trussrel.structures.names import value_at_means
 from trussrel.structures.profiles import profile
 
+WHATS = (
+    "sections too slender to form a hinge",
+    "sections too slender to reach their squash load",
+    "sections whose local buckling is not checked",
+)
 _COMPRESSED = {False: 0.01, True: 0.25}  # of the squash load: for a strut, and for a member that also bends
 
 
@@ -34,10 +39,6 @@ def doubts(structure: Structure, skeletons: Sequence[Skeleton], compression: Cal
             squash = value_at_means(own["A"]) * value_at_means(own["fy"])
             if compression()[i] > _COMPRESSED[bool(skeletons[0].bends[i])] * squash:
                 in_compression[f"{place}: {reason})"] = None
-    yield from warning(
-        "sections too slender to form a hinge", list(in_bending), "choose a stockier one, or give its Mp"
-    )
-    yield from warning(
-        "sections too slender to reach their squash load", list(in_compression), "choose a stockier one, or give its Nc"
-    )
-    yield from warning("sections whose local buckling is not checked", list(unknown), "give their E")
+    remedies = "choose a stockier one, or give its Mp", "choose a stockier one, or give its Nc", "give their E"
+    for what, places, remedy in zip(WHATS, (in_bending, in_compression, unknown), remedies, strict=True):
+        yield from warning(what, list(places), remedy)

@@ -1,7 +1,8 @@
 """Compressed members that are allowed their squash load, because nothing says when they buckle."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import zip_longest
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from trussrel.structures.model import Structure
 from trussrel.structures.names import value_at_means
 from trussrel.structures.properties import Properties
 
+UNRULED = "compressed members that may reach their squash load, since nothing says when they buckle"
 _DEVIATIONS = 2.0  # of the axial force, so that a load without a mean counts too
 _SAMPLES = 24
 _STOCKY = 0.04  # EN 1993-1-1, 6.3.1.2(4): under this part of the Euler load, buckling may be ignored
@@ -39,7 +41,7 @@ def doubts(structure: Structure, nominal: Case, compressions: Callable[[], Array
         if _may_buckle(own, compression[i], squash[i], skeleton.bends[i] or skeleton.members[i] in loaded):
             struts.append(skeleton.members[i])
     yield from warning(
-        "compressed members that may reach their squash load, since nothing says when they buckle",
+        UNRULED,
         struts,
         'give a rule such as buckling = "c", or Nc, equal to Nt if they cannot buckle',
     )
@@ -72,21 +74,23 @@ def _euler_load(own: Properties, inertia_key: str) -> float | None:
     return math.pi**2 * value_at_means(modulus) * value_at_means(inertia) / own.free_length**2
 
 
-def compression(assemblies: Sequence[Assembly]) -> Array:
-    """The greatest of each member, elastic, under loads that are somewhat above their means."""
-    return np.max([_compression(assembly) for assembly in assemblies], axis=0)
+def compression(assemblies: Sequence[Assembly], points: Sequence[Callable[[], Iterable[Case]]] = ()) -> Array:
+    """The greatest of each member, elastic: under loads that are somewhat above their means, and in further cases."""
+    pairs = zip_longest(assemblies, points)
+    return np.max([_compression(assembly, list(cases()) if cases else []) for assembly, cases in pairs], axis=0)
 
 
-def _compression(assembly: Assembly) -> Array:
+def _compression(assembly: Assembly, points: Sequence[Case]) -> Array:
     nominal, skeleton = assembly.nominal, assembly.skeleton
     u = np.random.default_rng(0).standard_normal((_SAMPLES if assembly.space.size else 0, assembly.space.size))
     samples = assembly.sample(assembly.terms.evaluate(assembly.space.physical(u)))[0]
-    cases = [nominal, *(Case(skeleton, values) for values in samples)]
+    cases = [nominal, *(Case(skeleton, values) for values in samples), *points]
     loads, strains = np.transpose([c.free_loads for c in cases]), np.transpose([c.strains for c in cases])
     forces = nominal.system.respond(loads, strains)[1]
     ends = Sections.along(skeleton, np.arange(len(skeleton.pieces.members)), 2)
     axial = np.array([ends.resultants(case, own)[:, 0] for case, own in zip(cases, forces.T, strict=True)])
-    scatter = np.sqrt(np.mean((axial - axial[0]) ** 2, axis=0))
+    sampled, at_points = np.split(axial, [1 + len(samples)])
+    scatter = np.sqrt(np.mean((sampled - axial[0]) ** 2, axis=0))
     compression = np.zeros(len(skeleton.members))
-    np.maximum.at(compression, ends.members, _DEVIATIONS * scatter - axial[0])
+    np.maximum.at(compression, ends.members, np.max([_DEVIATIONS * scatter - axial[0], *-at_points], axis=0))
     return compression

@@ -20,6 +20,7 @@ class Load(ABC):
     sizes: Mapping[str, Any]
     case: str | None = None
     number: int = field(default=0, compare=False)
+    tilt: str | None = field(default=None, kw_only=True)  # if it acts only with an imperfection in this sense
 
     acts_on: ClassVar[str]  # "node" or "member"
     options: ClassVar[tuple[str, ...]] = ()  # the keys that are no sizes

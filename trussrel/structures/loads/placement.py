@@ -255,4 +255,9 @@ class Placement:
         rows = np.concatenate([sources for sources, *_ in blocks])
         columns = np.concatenate([getattr(layout, block) + places for _, block, places, _ in blocks])
         entries = np.concatenate([entries for *_, entries in blocks])
-        return skeleton, scipy.sparse.csr_array((entries, (rows, columns)), shape=(len(self.sources), layout.size))
+        values = scipy.sparse.csr_array((entries, (rows, columns)), shape=(len(self.sources), layout.size))
+        if (following := skeleton.crossings.following) is not None:
+            before, between = map(scipy.sparse.eye_array, (layout.loads, layout.movements - layout.diagrams))
+            moved = [following.T] if skeleton.is_strained else []
+            values = (values @ scipy.sparse.block_diag([before, following, between, *moved])).tocsr()
+        return skeleton, values

@@ -9,11 +9,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from trussrel import unsettled
 from trussrel.arrays import Array
 from trussrel.errors import AnalysisError, InputError, TrussrelError, unknown
 from trussrel.probability import normal
 from trussrel.reliability.limit_state import LimitState
 from trussrel.reliability.run import Run
+from trussrel.reliability.sampling.strategy import require_modes
 from trussrel.study.code.scope import Situation
 from trussrel.study.preparation import correlated_states, inside
 from trussrel.study.problem import Options, Problem
@@ -70,13 +72,15 @@ class Indices:
 
     def _betas(self, place: int, problem: Problem, afresh: bool) -> list[float]:
         checks = problem.named_checks()
-        states = {name: state for name, state in correlated_states(problem)[0].items() if checks[name].system}
+        states = {name: state for name, state in correlated_states(problem, self.run)[0].items() if checks[name].system}
         require_plain(problem.system_rule(), checks, states.values(), _PURPOSE)
         for name, state in states.items():
             with inside(name):
                 earlier = None if afresh else self._earlier.get(place, {}).get(name)
-                if earlier is None or not state.follow(earlier):
-                    state.search(self.run.named(name))
+                with unsettled.counting() as tally:
+                    has_followed = earlier is not None and state.follow(earlier)
+                if not has_followed or tally.count:
+                    require_modes(state, self.run.named(name))
                 outcome = None if state.modes else state.exact()
                 if not state.modes and (outcome is None or outcome.estimate.pf > 0):
                     raise AnalysisError("no design point was found, and a calibration needs one")

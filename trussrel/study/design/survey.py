@@ -14,11 +14,12 @@ from trussrel.probability.space import Embedding, Space
 from trussrel.reliability.estimate import Estimate
 from trussrel.reliability.limit_state import LimitState
 from trussrel.reliability.run import Run
-from trussrel.reliability.sampling.strategy import estimate_after_search
+from trussrel.reliability.sampling.strategy import estimate_after_search, search
 from trussrel.reliability.systems.series import Part, combine
 from trussrel.study.design.space import DesignSpace, described
 from trussrel.study.preparation import correlated_states, inside
 from trussrel.study.problem import Problem
+from trussrel.study.tilts import tilts_of
 
 SYSTEM = "system"
 _STEP, _STEP_WITH_PEAKS = 1e-4, 0.02
@@ -69,7 +70,7 @@ def targets_of(problem: Problem, beta: float | None) -> list[Target]:
 def survey(space: DesignSpace, x: Array, free: Mask, targets: Sequence[Target], run: Run) -> Survey:
     """With slopes by the `free` coordinates alone."""
     problem = _only(space.problem(x), targets)
-    states, whole, _ = correlated_states(problem)
+    states, whole, _ = correlated_states(problem, run)
     estimates = _estimates(states, whole, targets, run)
     objective, sides = space.figures(problem, space.values(x))
     is_ratio, sizes = (sides > 0).all(axis=1), np.abs(sides).max(axis=1, initial=1e-300)
@@ -90,7 +91,7 @@ def survey(space: DesignSpace, x: Array, free: Mask, targets: Sequence[Target], 
         other_objective, other_sides = space.figures(neighbour, space.values(moved))
         by_objective[place] = (other_objective - objective) / step
         by_excess[:, place] = (excesses(other_sides) - excesses(sides)) / step
-        others = correlated_states(neighbour)[0]
+        others = correlated_states(neighbour, tilts_of(states))[0]
         for name, retreat in retreats.items():
             if others[name].space.names != states[name].space.names:
                 raise AnalysisError(
@@ -126,7 +127,7 @@ def _estimates(
     for name, state in states.items():
         own, wanted = run.named(f"{run.label}, {name}"), [t.beta for t in targets if name in t.checks]
         with inside(name):
-            state.search(own)
+            search(state, own)
             least[name] = min((mode.beta for mode in state.modes), default=math.nan)
             if not (least[name] < min(wanted) - _NEAR_BELOW or least[name] > max(wanted) + _NEAR_ABOVE):
                 outcome = estimate_after_search(state, replace(own, cov=own.cov * (0.8 if spread else 1.0)))

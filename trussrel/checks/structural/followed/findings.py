@@ -61,9 +61,14 @@ def unsettled_warnings(
     if outcome.draw:
         points, shares, _ = typical_failures(outcome, run, 300)
         share = float(shares @ is_unsettled(points))
-    if share > _TOLERATED:
-        raise AnalysisError(f"the iteration does not converge in {share:.0%} of what would count as failures; {REMEDY}")
+    require_settled(share)
     yield (
         f"the iteration did not converge in {samples}, counted as failed and making up under "
         f"{_TOLERATED:.0%} of the failures; if that matters, {REMEDY}"
     )
+
+
+def require_settled(share: float) -> None:
+    """`share` is that of the failures which are merely not settled."""
+    if share > _TOLERATED:
+        raise AnalysisError(f"the iteration does not converge in {share:.0%} of what would count as failures; {REMEDY}")

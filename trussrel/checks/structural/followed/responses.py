@@ -12,6 +12,7 @@ from trussrel.checks.structural.followed.state import FollowedState
 from trussrel.checks.structural.responses import ResponseState
 from trussrel.probability.expression import Expression
 from trussrel.reliability.patch import Omission, Patch
+from trussrel.reliability.run import Run
 from trussrel.structures.assembly import Assembly
 
 _STEP = 1e-3  # in standard deviations
@@ -35,6 +36,13 @@ class FollowedResponseState(ResponseState):
         net[:, layout.loads : layout.diagrams] -= sway  # what is left of the loads for the members' own forces
         by_member = dict(zip(self._bowed.tolist(), bows.transpose(1, 0, 2), strict=True))
         return {name: own.read(displacements, forces, net, by_member)[0] for name, own in self.readings.items()}, stands
+
+    def search(self, run: Run) -> None:
+        super().search(run)
+        self.has_lost_modes = self.collapse.has_lost_modes
+
+    def is_unsettled(self, u: Array) -> Mask:
+        return self.collapse.is_unsettled(u)
 
     def _patch(self, margin: Expression) -> Patch | Omission:
         return Omission.GRADIENTS

@@ -29,6 +29,7 @@ _SETTLED = 0.01  # the last step towards a design point
 _WITHIN, _REFINED_WITHIN = 3.0, 1.5  # in beta, of the weakest way
 _BUDGET, _LEAST_SOLVES, _MOST_SOLVES = 2e6, 1200, 12_000  # nominal microseconds, and solves, for the whole search
 _MOST_WAYS = 60
+_CLEARLY_LESS = 0.1  # in beta
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,11 +61,16 @@ class WaySearch:
         self.ways: list[Way] = []
         self._tried: set[Hashable] = set()
         self._solves_left = float(np.clip(_BUDGET / state.cost, _LEAST_SOLVES, _MOST_SOLVES))
+        self._least_unfinished = np.inf  # the index at which a search last stood that ran out of steps
         self._ends_at_damage = state.follower.task == data.FIRST_DAMAGE
 
     @property
     def least_beta(self) -> float:
         return min((way.mode.beta for way in self.ways), default=np.inf)
+
+    @property
+    def has_lost_a_way(self) -> bool:
+        return self._least_unfinished < self.least_beta - _CLEARLY_LESS
 
     @property
     def is_spent(self) -> bool:
@@ -131,6 +137,7 @@ class WaySearch:
             if stop and moved < _SETTLED * max(1, abs(mode.beta)):
                 self._tried.add(self._key(drops, stop))
                 return self._add(Way(mode, cuts, drops, stop))
+        self._least_unfinished = min(self._least_unfinished, mode.beta if mode else np.inf)
         return None
 
     def _is_known(self, mode: Mode, drops: Indices) -> bool:

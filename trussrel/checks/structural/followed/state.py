@@ -45,6 +45,7 @@ class FollowedState(FollowedStructure):
         run.tell("searching for failure modes")
         self._search.from_points(np.vstack(starts), 2 * _MOST_STARTS)
         self._learn_from(np.vstack([axes, -axes]))
+        self.has_lost_modes = self._search.has_lost_a_way
         # A sequence has so many rivals that only a scout can tell where the probability lies.
         self.has_rival_modes = self.follower.task == data.FAILURE and self.assembly.skeleton.loses_strength
         self.is_trusted = bool(self.modes) and not self.has_rival_modes
