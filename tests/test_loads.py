@@ -170,7 +170,7 @@ def test_cases_share_their_variables():
         ),
         ({"member": "m", "fy": 1}, "fy: on a member needs its distance"),
         ({"member": "m", "at": tr.Normal("a", 1, 1), "fy": 1}, "at: cannot be random"),
-        ({"member": "m", "at": 1, "qy": 1}, "at: has no effect"),
+        ({"member": "m", "at": 1, "qy": 1}, "at: takes two distances"),
         ({"member": "m", "qn": 1, "projected": True}, "projected: has no effect on qn"),
         ({"member": "m", "temperature": 20}, '"m" has no expansion'),
         ({"member": ["m", "m"], "qy": 1}, "each once"),
@@ -185,3 +185,40 @@ def test_bad_loads(load, says):
     with pytest.raises(tr.InputError, match=says):
         frame.add_load(**load)
         tr.push(frame)
+
+
+@pytest.mark.parametrize(
+    ("load", "moment"),
+    [
+        ({"at": (0, 3), "qy": -10}, 9 * 10 * 36 / 128),
+        ({"at": (tr.member.L / 2, 6), "qn": -10}, 9 * 10 * 36 / 128),
+        ({"at": (2, 4), "qy": -10}, 10 * 3 - 10 / 2),
+        ({"at": (3, 6), "qy": [-10, 0]}, 5 * 3 + 5 * 0.5505 - 10 * 0.5505**2 / 2 + 10 * 0.5505**3 / 18),
+    ],
+)
+def test_a_load_on_part_of_a_span(load, moment):
+    frame = beam()
+    frame.add_load(member="m", **load)
+    assert tr.collapse_factor(frame) == approx(90 / moment, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("load", "says"),
+    [
+        ({"at": (4, 2), "qy": -1}, "in rising order"),
+        ({"at": (0, 7), "qy": -1}, "beyond the span"),
+        ({"at": (0, 3), "fy": -1}, "takes one distance"),
+        ({"at": (0, 3), "self_weight": 78.5}, "at: has no effect"),
+    ],
+)
+def test_bad_parts_of_a_span(load, says):
+    with pytest.raises(tr.InputError, match=says):
+        frame = beam()
+        frame.add_load(member="m", **load)
+        tr.push(frame)
+
+
+def test_a_spring_of_zero_is_no_spring():
+    frame = beam(right={"held": ["y"], "springs": {"rz": 0, "y": 0}})
+    frame.add_load(member="m", qy=-10)
+    assert tr.collapse_factor(frame) == approx(2)

@@ -4,7 +4,7 @@ from math import comb
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from models import agrees, random_truss
 from pytest import approx
@@ -125,7 +125,6 @@ def assert_verdicts_agree(seed, order, brace):
 
 @given(seeds, st.sampled_from([1, 2]), BRACES)
 def test_verdicts_agree_with_the_factor(seed, order, brace):
-    assume((seed, order) != (0, 2))  # the next test has it
     assert_verdicts_agree(seed, order, brace)
 
 
@@ -138,8 +137,8 @@ def test_a_brace_drops_though_later_hinges_would_relieve_it():
     assert_verdicts_agree(25, 1, brace)
 
 
-@pytest.mark.xfail(strict=True, reason="of two limit points 0.21% apart, a load between them may pass the first")
 def test_verdicts_between_two_close_limit_points():
+    """The frame snaps by ten times what counts as collapse, comes to rest, and would carry 0.21% more."""
     assert_verdicts_agree(0, 2, {"residual_tension": 0, "residual_compression": 0})
 
 

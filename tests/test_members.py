@@ -178,3 +178,55 @@ def test_a_single_rod_is_unstable_under_the_wrong_wind():
     model = braced(tr.Normal("W", 30, 10), rods=["up"], strength=tr.Normal("R", 500, 10))
     for check in (tr.Collapse(model), tr.FirstYield(model), tr.Displacement(model, "b", "x", 1)):
         assert agrees(tr.analyze(check), stats.norm.sf(3))
+
+
+def one_way_post(axial, wind, order=1, **properties):
+    frame = tr.Frame(order=order, length_unit="m")
+    for name, y, held in (("foot", 0, "pinned"), ("head", 6, ["x"])):
+        frame.add_node(name, 0, y)
+        frame.add_support(name, held)
+    frame.add_member("post", "foot", "head", E=2.1e8, **{"profile": "HEA 160", "fy": 2.8e5} | properties)
+    frame.add_load("head", fy=axial)
+    frame.add_load(member="post", qx=wind)
+    return frame
+
+
+@pytest.mark.parametrize("order", [1, 2])
+@pytest.mark.parametrize(("lacking", "axial"), [("Nt", -60), ("Nt", -400), ("Nc", 60), ("Nc", 400)])
+def test_a_member_that_goes_slack_still_bends(order, lacking, axial):
+    both_ways = tr.push(one_way_post(axial, 7, order, hinges=["start", "end"]))
+    path = tr.push(one_way_post(axial, 7, order, **{lacking: 0}))
+    assert path.collapse_factor == approx(both_ways.collapse_factor, rel=1e-5)
+    assert [event.sense for event in path.events] == [event.sense for event in both_ways.events]
+    with pytest.raises(tr.InputError, match="once post goes slack"):
+        tr.push(one_way_post(-axial, 7, order, **{lacking: 0}))
+
+
+@pytest.mark.parametrize("check", [tr.Collapse, tr.FirstYield])
+def test_such_a_member_fails_by_lifting_off_or_by_bending(check):
+    """Its plastic moment is far from any interaction, so the two ways are independent."""
+    axial, wind = tr.Normal("P", -3e-3, std=1e-3), tr.Normal("q", 7, std=1)
+    model = one_way_post(axial, wind, Nt=0, Mp=45, hinges=["start", "end"])
+    assert agrees(tr.analyze(check(model)), 1 - stats.norm.cdf(3) ** 2)
+
+
+@pytest.mark.parametrize(
+    ("properties", "says"),
+    [
+        (
+            {"Nt": 0, "profile": None, "fy": None, "A": 1e-2, "I": 1e-4, "Nc": 900},
+            "no Mp, so never yielding in bending",
+        ),
+        ({"Nt": 0, "fy": None, "Mp": 60, "hinges": ["start", "end"]}, "never yielding in compression"),
+        ({"residual_compression": 0.3, "buckling": "c", "hinges": ["start", "end"]}, "bending under the loads"),
+    ],
+)
+def test_no_capacity_is_left_out_silently(properties, says):
+    assert any(says in warning for warning in tr.push(one_way_post(-60, 7, **properties)).warnings)
+
+
+def test_a_tie_with_a_hinge_in_its_span_gets_no_credit_as_a_cable():
+    """Its greatest moment is q / k^2 (1 - 1 / cosh(k L / 2))."""
+    factor = tr.collapse_factor(one_way_post(20, 7, 2, fy=None, I=1e-5, Mp=45, hinges=["start", "end"]))
+    k = math.sqrt(20 * factor / 2100)
+    assert 7 * factor / k**2 * (1 - 1 / math.cosh(3 * k)) == approx(45, rel=1e-4)

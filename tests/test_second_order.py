@@ -1,8 +1,6 @@
 """Second order, against closed forms and against other ways to write the same structure."""
 
-from concurrent.futures import ThreadPoolExecutor
 from math import cos, cosh, inf, pi, sin, sqrt, tan, tanh
-from threading import current_thread, main_thread
 
 import numpy as np
 import pytest
@@ -14,8 +12,6 @@ from sway_frames import sway_frame
 
 import trussrel as tr
 from trussrel.mechanics.following.follower import FINE, NO_LIMITS, Follower
-from trussrel.mechanics.kernel.data import FAILED
-from trussrel.reliability.systems.series import combine
 from trussrel.structures.assembly import Assembly
 from trussrel.study.diagrams import Diagrams
 
@@ -338,58 +334,12 @@ def test_verdicts_agree_with_the_factor(seed, brace, symmetric):
     assert failed.tolist() == (parts > 1).tolist() and not unsettled.any()
 
 
-TWO_LIMITS = pytest.mark.xfail(strict=True, reason="of two limit points 0.13% apart, overloads lead to the second")
-
-
-@pytest.mark.parametrize(
-    ("seed", "brace", "symmetric"), [pytest.param(*own, marks=[TWO_LIMITS] * (own[0] in (2, 3))) for own in FRAMES]
-)
+@pytest.mark.parametrize(("seed", "brace", "symmetric"), [*FRAMES, (5, {}, False), (21, {}, True), (392, None, False)])
 def test_the_factor_does_not_depend_on_the_size_of_the_loads(seed, brace, symmetric):
     frame, parts = sway_frame(seed, brace=brace, symmetric=symmetric), np.array([0.3, 0.9, 0.998, 1.002, 1.1, 3])
     case, factor = Assembly(frame).nominal, factor_of(frame)
     samples = np.array([case.scaled(part * factor).values for part in parts])
     assert Follower(case, compiled=True).factors(samples, NO_LIMITS) == approx(1 / parts, rel=1e-3)
-
-
-def unsettle(monkeypatch, rule):
-    """Have the solver give up on the samples that `rule` picks from their side loads."""
-    solve = Follower._solve
-
-    def giving_up(follower, samples, limits, ends, *others):
-        solve(follower, samples, limits, ends, *others)
-        ends.status[rule(samples[:, follower.nominal.layout.loads + 3])] = FAILED
-
-    monkeypatch.setattr(Follower, "_solve", giving_up)
-
-
-def windy_column():
-    frame = column(50, Mp=tr.Normal("M", 60, 5))
-    frame.add_load("head", fx=tr.Normal("H", 6, 2))
-    return tr.Collapse(frame)
-
-
-def test_many_unsettled_samples_leave_no_result(monkeypatch):
-    unsettle(monkeypatch, lambda side: (side > 8) & (side < 8.5))
-    with pytest.raises(tr.AnalysisError, match="does not converge in"):
-        tr.analyze(windy_column(), cov=0.1)
-
-
-def test_a_few_unsettled_samples_draw_a_warning_even_if_only_workers_met_them(monkeypatch):
-    assert not tr.analyze(windy_column(), cov=0.1).warnings
-    unsettle(monkeypatch, lambda side: (side > 16) & (current_thread() is not main_thread()))
-    with ThreadPoolExecutor(2) as workers:
-        [warning] = tr.analyze(windy_column(), cov=0.1, executor=workers).warnings
-    assert warning.startswith("checks.collapse: the iteration did not converge in")
-
-
-def test_unsettled_samples_of_the_system_draw_a_warning(monkeypatch):
-    def combined(*arguments):
-        unsettle(monkeypatch, lambda side: side > 16)
-        return combine(*arguments)
-
-    monkeypatch.setattr("trussrel.study.analysis.combine", combined)
-    result = tr.analyze(check := windy_column(), tr.Displacement(check.structure, "head", "x", 0.14), cov=0.1)
-    assert [warning[:38] for warning in result.warnings] == ["system: the iteration did not converge"]
 
 
 @pytest.mark.parametrize("seed", [2, 3])

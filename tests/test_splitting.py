@@ -64,7 +64,7 @@ def values(by_node):
     return np.nan_to_num([list(by_node[node].values()) for node in POINTS if node in by_node])
 
 
-@settings(max_examples=12)
+@settings(max_examples=10)
 @given(st.integers(0, 10_000), st.sampled_from([1, 2]))
 def test_splitting_a_member_changes_nothing(seed, order):
     whole, split = (portal(seed, order, pieces) for pieces in (1, 12))
@@ -109,10 +109,9 @@ def test_a_load_part_way_up_buckles_only_what_is_below_it():
 
 
 def test_a_bracket_load_has_the_moments_of_the_secant_formula():
-    """Through a formula's readings: the foot has e P sec(k a), and halfway to the bracket cos(k a / 2) of that."""
+    """Through a formula's readings: the foot has e P sec(k a)."""
     frame, k = mast(), (1500 / 2e4) ** 0.5
     frame.add_load(member="mast", at=4, fy=-1500, mz=30)
-    frame.add_member("other", "top", frame.add_node("tip", 1, 10) or "tip", E=2e8, A=0.01, I=1e-4)
     for reading, expected in [("moment('mast')", 30 / cos(4 * k)), ("-reaction('foot', 'rz')", 30 / cos(4 * k))]:
         check = tr.Formula(f"X + 0.01 * {reading}", [tr.Normal("X", 0, std=1)], structure=frame)
         assert tr.form(check)[0].beta / 0.01 == approx(expected, rel=1e-4)

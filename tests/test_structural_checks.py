@@ -9,9 +9,10 @@ from pytest import approx
 from scipy import stats
 
 import trussrel as tr
-from trussrel.checks.structural.catalogue import Catalogue
+from trussrel.checks.structural.catalogue import Catalogue, design_points
 from trussrel.mechanics.kernel.batch import BatchSolver
 from trussrel.reliability.run import Run
+from trussrel.reliability.sampling.lines import line_sampling
 from trussrel.reliability.sampling.strategy import assess
 from trussrel.structures.assembly import Assembly
 from trussrel.structures.margins import listed_margin
@@ -195,6 +196,19 @@ def test_line_sampling_gives_way_to_a_mode_that_the_search_has_missed(problems, 
     assert result.modes[0].beta == approx(4) and result.modes[0].bars[0]["member"] == "hanger"
     monkeypatch.setattr("trussrel.reliability.sampling.guard.look_aside", lambda *_: True)
     assert tower.analyze(cov=0.04, seed=seed).pf < 0.7 * pf
+
+
+def test_line_sampling_gives_way_to_a_failure_that_leads_to_no_design_point(problems, monkeypatch):
+    def without_the_hanger(assembly, margins, *others, **options):
+        modes = design_points(assembly, margins, *others, **options)
+        return [None if mode and mode.alpha[assembly.space.names.index("crane")] > 0.5 else mode for mode in modes]
+
+    monkeypatch.setattr("trussrel.checks.structural.catalogue.design_points", without_the_hanger)
+    monkeypatch.setattr("trussrel.checks.structural.search.design_points", without_the_hanger)
+    tower, _ = tower_with_a_hanger(problems)
+    state = tower.checks[0].prepare({})[0]
+    state.search(Run())
+    assert min(mode.beta for mode in state.modes) > 4.05 and line_sampling(state, Run(cov=0.04)) is None
 
 
 def test_every_solve_of_line_sampling_is_counted(problems, monkeypatch):

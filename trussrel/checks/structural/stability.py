@@ -16,6 +16,7 @@ from trussrel.reliability.limit_state import Mode
 from trussrel.structures.assembly import Assembly
 
 _ENOUGH = {False: 10.0, True: 15.0}  # for an elastic and a plastic analysis: EN 1993-1-1, 5.2.1
+_JUST_SHORT = 0.9999
 
 
 def stability_of(case: Case) -> tuple[float | None, list[str]]:
@@ -24,10 +25,7 @@ def stability_of(case: Case) -> tuple[float | None, list[str]]:
     try:
         is_slack = np.zeros(len(skeleton.members), bool)
         if skeleton.slack.any():
-            first = next(load_path(case))
-            if not first.end:  # it collapses under any part of these loads
-                return np.inf, []
-            state = first.at(1.0)
+            state = next(load_path(case)).at(1.0)
             forces, is_slack[owners(skeleton, state.planes)] = state.forces, True
         else:
             forces = case.elastic_response[1]
@@ -60,7 +58,8 @@ def add_stability(finding: Finding, assembly: Assembly, may_yield: bool = True) 
     state = finding.state
     doubts = [*first_order_doubts(factor, "the mean loads", state.is_collapse_alone)]
     if not doubts and (mode := min(state.modes, key=lambda mode: mode.beta, default=None)):
-        at_point, unknown = stability_of(assembly.case_like(state.space, mode.point_in_reach))
+        # Just short of the point, since slack members may leave a mechanism there.
+        at_point, unknown = stability_of(assembly.case_like(state.space, _JUST_SHORT * mode.point_in_reach))
         is_plastic = may_yield and _yields(finding, mode)
         doubts = [*unknown, *first_order_doubts(at_point, "the loads of the design point", is_plastic)]
     finding.warnings += doubts

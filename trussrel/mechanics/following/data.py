@@ -48,6 +48,7 @@ class Course(NamedTuple):
     linear: Any
     safe: Any  # for a unit load, in the last safe state
     safe_planes: Any
+    safe_displacements: Any  # for a unit load too
     # Where a very like sample has stopped, if the number HINT has its load factor. The flag HINTED counts the planes.
     hinted_axial: Any
     hinted_planes: Any
@@ -136,6 +137,7 @@ def allocate(nominal: Case, model: kernel.Model, gauge: Any) -> tuple[kernel.Mod
         linear=by_member(),
         safe=by_member(),
         safe_planes=np.zeros(active, np.int64),
+        safe_displacements=np.zeros(size),
         hinted_axial=by_member(),
         hinted_planes=np.zeros(active, np.int64),
     )

@@ -10,7 +10,7 @@ import numpy as np
 from trussrel import unsettled
 from trussrel.arrays import Array, Indices, Mask
 from trussrel.errors import AnalysisError
-from trussrel.mechanics.following import data, driver, frozen, meters, second_order, stops
+from trussrel.mechanics.following import data, driver, frozen, leaps, meters, second_order, stops
 from trussrel.mechanics.following.outcome import Stop, by_member
 from trussrel.mechanics.kernel import compiled as kernel_code
 from trussrel.mechanics.kernel.data import AT_LIMIT, COLLAPSES, FAILED, STANDS, UNBOUNDED
@@ -25,7 +25,7 @@ from trussrel.native.entry import EntryPoint
 FOLLOWER = EntryPoint(
     driver.follow_samples,
     "the solver for second order and loss of strength",
-    (*kernel_code.SOURCES, frozen, meters, stops, second_order, data),
+    (*kernel_code.SOURCES, frozen, leaps, meters, stops, second_order, data),
 )
 NO_LIMITS = np.array([-np.inf, np.inf])
 # Of the axial forces: for a verdict or a margin, for a tangent, and for a state. The factor's error is alike.

@@ -6,7 +6,7 @@ A spring of the stiffness N / L across each member's chord gives P-Delta, and `b
 import math
 from typing import Any
 
-from trussrel.mechanics.kernel.bowing import end_functions, load_integrals, stiffening
+from trussrel.mechanics.kernel.bowing import PINNED, end_functions, load_integrals, stiffening
 from trussrel.mechanics.kernel.data import HOLDS_NOMINAL, Bow, Model, Work
 from trussrel.mechanics.kernel.elastic import factorise, gather_loads, respond
 
@@ -45,7 +45,7 @@ def _bow(model: Model, work: Work, bow: Bow, values: Any, member: int) -> bool:
     z = -bow.axial[member] * length * length / rigidity
     if not z < bow.limits[member]:
         return False
-    if abs(z - math.pi**2) < 2e-4 and bow.limits[member] > 10:  # there the end moments do not fix those in the span
+    if abs(z - math.pi**2) < 2e-4 and bow.limits[member] > PINNED:  # there the end moments do not fix those in the span
         z = math.pi**2 + math.copysign(2e-4, z - math.pi**2)
     bow.slenderness[member], bow.pulls[member] = z, z * rigidity / length
     bow.cosines[member], bow.sines[member] = end_functions(z)

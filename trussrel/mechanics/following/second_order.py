@@ -17,7 +17,6 @@ from trussrel.mechanics.following.data import (
     HINT,
     HINTED,
     IS_METERED,
-    PATIENCE,
     SAFE_COUNT,
     TASK,
     TOLERANCE,
@@ -25,17 +24,15 @@ from trussrel.mechanics.following.data import (
     Course,
 )
 from trussrel.mechanics.following.frozen import freeze
+from trussrel.mechanics.following.leaps import LEAST_STRIDE, STRIDE, is_on_path, keep_safe, leap_from_safe, note_snap
 from trussrel.mechanics.following.meters import read_meters
 from trussrel.mechanics.following.stops import next_stop, try_factor
-from trussrel.mechanics.kernel.active_set import largest_flow, resume, settle
+from trussrel.mechanics.kernel.active_set import resume
 from trussrel.mechanics.kernel.algebra import add_multiple, copy, dot, fill, scale
 from trussrel.mechanics.kernel.data import (
-    ACTIVE,
     AT_LIMIT,
     COLLAPSES,
-    EFFORT,
     FAILED,
-    MOST_EFFORT,
     STANDS,
     UNBOUNDED,
     Bow,
@@ -43,12 +40,11 @@ from trussrel.mechanics.kernel.data import (
     Work,
 )
 from trussrel.mechanics.kernel.elastic import respond
-from trussrel.mechanics.kernel.first_yield import most_used
 
 _FROM_ZERO, _HINTED, _PROBE = range(3)  # how an iteration starts
 _QUICK_ROUNDS, _MOST_RETREATS, _MOST_ROUNDS = 20, 4, 80
 _MOST_REDISTRIBUTION = 0.25  # of the axial forces by second order; beyond it, a limit point may have been passed
-_STRIDE = 0.05  # of the load factor, while anything yields
+_STRAYED = 0.1  # of a snap: the motion from which the quick way may have ended on another branch
 _UNDECIDED = 1e-3  # the part of the load factor within which an iteration may stay unsettled below a collapse
 _LEAST_FACTOR, _MOST_FACTOR = 1e-9, 1e9
 
@@ -65,35 +61,9 @@ def reach(model: Model, work: Work, bow: Bow, course: Course, values: Any, ceili
         course.flags[FLOWING] = 0
     fill(bow.axial, 0.0)
     status, factor = _iterate(model, work, bow, course, values, min(1.0, ceiling), ceiling, _FROM_ZERO)
-    if status in (FAILED, UNSETTLED) or not _is_on_path(model, work, bow, course, values, status, factor):
+    if status in (FAILED, UNSETTLED) or not is_on_path(model, work, bow, course, values, status, factor):
         return _step_by_step(model, work, bow, course, values, factor, ceiling)
     return status, factor
-
-
-def _is_on_path(model: Model, work: Work, bow: Bow, course: Course, values: Any, status: int, factor: float) -> bool:
-    """Whether loads that grow in short strides lead to the course's state. The stiffness stays frozen as it is there.
-
-    That is the softest on the way, so what stands here stands on the true path too. Only a large plastic flow can
-    have relieved a member of its compression, and so that is not accepted either.
-    """
-    if not (course.flags[FLOWING] and 0 < factor < math.inf) or course.flags[TASK] == FIRST_YIELD:
-        return True
-    work.counts[ACTIVE], work.counts[MOST_EFFORT] = 0, work.counts[EFFORT] + course.flags[PATIENCE]
-    top = factor if status == STANDS else factor * (1 - 1e-6)
-    copy(work.forces, work.elastic_forces, len(work.forces))
-    part = max(1 / (most_used(model, work, bow, values, 1.0)[0] * top + 1e-300), 0.2)
-    while True:
-        part = min(part + _STRIDE, 1.0)
-        if settle(model, work, bow, values, part * top) != STANDS:
-            return False
-        if part == 1:
-            break
-    largest, size = 0.0, 0.0
-    for i in range(len(work.displacements)):
-        if model.reaches[i]:
-            largest = max(largest, abs(work.displacements[i] - course.displacements[i]) / model.reaches[i])
-            size = max(size, abs(course.displacements[i]) / model.reaches[i])
-    return largest <= 0.01 * size and largest_flow(model, work) < bow.large_flow
 
 
 def _iterate(
@@ -181,38 +151,49 @@ def _return_to_safe(bow: Bow, course: Course, factor: float) -> None:
     copy(course.planes, course.safe_planes, course.flags[SAFE_COUNT])
 
 
+def _has_leapt(model: Model, bow: Bow, course: Course, factor: float, allowed: float) -> bool:
+    return (
+        leap_from_safe(model, bow, course, course.planes, course.flags[FLOWING], course.displacements, factor) > allowed
+    )
+
+
 def _step_by_step(
     model: Model, work: Work, bow: Bow, course: Course, values: Any, guess: float, ceiling: float
 ) -> tuple[int, float]:
     """No failure is trusted but the last, which is one of the smallest step."""
     safe, step, ending, cause, has_failed = 0.0, min(max(guess, 1e-3), 1.0, ceiling) / 2, FAILED, 0, False
-    may_finish = True
+    near = 0.3 * STRIDE
     fill(course.safe, 0.0)
     course.flags[SAFE_COUNT] = 0
     while step > 0.1 * course.numbers[TOLERANCE] * safe:
         factor = min(safe + step, ceiling)
         status = _probe(model, work, bow, course, values, factor)
-        stride = _STRIDE * max(safe, 0.5 * min(guess, ceiling))
+        stride = STRIDE * max(safe, 0.5 * min(guess, ceiling))
+        has_leapt = status == STANDS and safe > 0 and _has_leapt(model, bow, course, factor, 1.0)
+        if has_leapt and factor - safe <= LEAST_STRIDE * safe:
+            status = note_snap(course, factor)
         if status == STANDS and course.flags[FLOWING] and factor - safe > 1.01 * stride:
             step = max((factor - safe) / 2, stride)  # it may have leapt over a limit point
+        elif has_leapt and status == STANDS:
+            step, has_failed = (factor - safe) / 3, True
         elif status == STANDS:
             if factor == ceiling or factor > _MOST_FACTOR:
                 return (STANDS, factor) if factor == ceiling else (UNBOUNDED, math.inf)
             safe, step = factor, step if has_failed else 2 * step
             step, has_failed = min(step, stride) if course.flags[FLOWING] else step, False
-            course.flags[SAFE_COUNT] = course.flags[FLOWING]
-            copy(course.safe_planes, course.planes, course.flags[FLOWING])
+            keep_safe(course, course.planes, course.flags[FLOWING], course.displacements, factor)
             for member in range(len(bow.axial)):
                 course.safe[member] = course.forces[member * model.width] / factor
         elif factor < _LEAST_FACTOR:
             return (status if status in (COLLAPSES, AT_LIMIT) else FAILED), 0.0
         else:
             ending, cause, step, has_failed = status, course.flags[CAUSE], (factor - safe) / (2 if safe else 8), True
-            if may_finish and factor - safe < 0.3 * _STRIDE * safe:  # the quick way, from so near that it cannot stray
-                may_finish = False
+            if factor - safe < near * safe:  # the quick way, which is seen if it strays
+                near = (factor - safe) / safe / 8
                 _return_to_safe(bow, course, safe)
                 status, stop = _iterate(model, work, bow, course, values, safe, ceiling, _HINTED)
-                if status in (COLLAPSES, AT_LIMIT) and safe * (1 - 1e-6) <= stop <= factor:
+                is_between = status in (COLLAPSES, AT_LIMIT) and safe * (1 - 1e-6) <= stop <= factor
+                if is_between and not _has_leapt(model, bow, course, stop, _STRAYED):
                     return status, stop
     margin = max(course.numbers[TOLERANCE], 1e-6)
     while ending in (FAILED, UNSETTLED) and margin < _UNDECIDED:

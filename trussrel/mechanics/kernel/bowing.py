@@ -20,6 +20,8 @@ from trussrel.mechanics.kernel.sections import capacity_at, cubic_peak, diagram_
 from trussrel.mechanics.kernel.taut import TAUT, decay, taut_green, taut_integral, taut_ratio, taut_stiffening
 from trussrel.mechanics.model.planes import LAST
 
+PINNED = 10.0  # a member whose own limit of slenderness is less than this has no end that takes a moment
+
 _MOST_TERMS = 24  # give all digits down to the slenderness TAUT
 _SERIES = np.array([[1 / math.factorial(n + 2 * j) for n in (4, 5)] for j in range(_MOST_TERMS)])
 

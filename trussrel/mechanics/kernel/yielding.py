@@ -4,7 +4,15 @@ import math
 from typing import Any
 
 from trussrel.mechanics.elements.base import TERMS
-from trussrel.mechanics.kernel.bowing import bend_plane, bow_moment, has_crest, is_plain, mark_kinks, peak_station
+from trussrel.mechanics.kernel.bowing import (
+    PINNED,
+    bend_plane,
+    bow_moment,
+    has_crest,
+    is_plain,
+    mark_kinks,
+    peak_station,
+)
 from trussrel.mechanics.kernel.data import Bow, Model, Work
 from trussrel.mechanics.kernel.sections import (
     capacity_at,
@@ -43,6 +51,9 @@ def set_plane(model: Model, work: Work, bow: Bow | None, values: Any, plane: int
         normal, force = work.normals[mode, place], member * model.width + mode
         demand += normal * work.elastic_forces[force]
         stiffness += normal * normal * abs(work.stiffness[force])
+    if bow is not None and bow.turns[place] and bow.limits[member] < PINNED:
+        # No mode of a pin-ended member bends, and without this its tension alone would seem to hold the hinge firmly.
+        stiffness += bow.turns[place] * bow.turns[place] * values[bow.rigidities + member] / bow.lengths[member]
     work.planes[place], work.offsets[place] = plane, member * model.width
     work.demands[place], work.stiffnesses[place] = demand, stiffness
     work.limits[place] = limit_of(model, plane)

@@ -238,7 +238,7 @@ class _Tracer:
             trades.append(1.0 * (np.arange(len(planes)) == place))
             trades[-1][[places[twin] for twin in self._twins[plane]]] = [-size for size in self._twins[plane].values()]
         if trades:
-            weights, reach = np.sqrt(self.stiffnesses[planes]), step if math.isfinite(step) else 1e6 * factor
+            weights, reach = np.sqrt(self.stiffnesses[planes]), step if math.isfinite(step) else 1e6 * (factor or 1)
             first, last = (least_flow(flow, np.transpose(trades), weights) for flow in (start, start + reach * rates))
             start, rates = first, (last - first) / reach
         if len(resting):
