@@ -1,11 +1,14 @@
 """The parts that hold results against references."""
 
+import sys
+
 import models
 import numpy as np
 import scipy
 from timing import CASES, PROBLEMS, head, loaded, row
 
 import trussrel as tr
+from trussrel.mechanics.following.follower import FINE, NO_LIMITS, Follower
 from trussrel.structures.assembly import Assembly
 
 
@@ -38,6 +41,24 @@ def honesty_followed():
     bundle, exact = models.bundle(20)
     cases["20 wires"] = bundle, (exact, 0.0)
     _scatter(cases, 20)
+
+
+def limit_points():
+    """Random frames to second order, under many multiples of their collapse load: all should find the same one."""
+    sys.path.append(str(PROBLEMS.parent / "tests"))
+    from sway_frames import sway_frame
+
+    braces = [None, {}, {"Nc": 0}, {"residual_tension": 0, "residual_compression": 0}]
+    parts, spreads = np.concatenate([[0.3, 0.9], np.linspace(0.9801, 1.0201, 41), [1.1, 3]]), []
+    for seed in range(400):
+        case = Assembly(sway_frame(seed, brace=braces[seed % 4], symmetric=seed % 3 == 0)).nominal
+        follower = Follower(case, compiled=True)
+        [factor] = follower.factors(case.values[None], NO_LIMITS, FINE)
+        samples = np.array([case.scaled(part * factor).values for part in parts])
+        factors, (failed, _) = follower.factors(samples, NO_LIMITS) * parts, follower.verdicts(samples, NO_LIMITS)
+        spreads.append(np.nanmax([*factors, *parts[~failed]]) - np.nanmin([*factors, *parts[failed]]))
+    head("Frames", "That agree to 0.1%", "Greatest difference")
+    row(str(len(spreads)), str(np.sum(np.array(spreads) <= 1e-3)), f"{max(spreads):.1%}")
 
 
 def _by_highs(case):

@@ -48,6 +48,26 @@ def followed():
         row(name, *cells, f"{runs[1].seconds / runs[0].seconds:.1f}x")
 
 
+def tilts_and_cranes():
+    """A sway frame of profiles with span loads, to second order, with one thing added. Whole processes, to 2%."""
+    plain = (PROBLEMS / "sway_frame.toml").read_text()
+    texts = {
+        "as shipped": plain,
+        "imperfection": plain.replace("out_of_plumb", "imperfection"),
+        "own weight": f"{plain}\n[[loads]]\nself_weight = 78.5\n",
+        "crane loads on both lower columns": f"{plain}\n[[loads]]\nmember = ['AC', 'BD']\nat = 3\nfy = -100\n",
+    }
+    runs = {name: on_text(text, "run", repeats=3) for name, text in texts.items()}
+    head("Model", "beta", "Time", "Ratio")
+    for name, run in runs.items():
+        row(
+            name,
+            f"{run.system['beta']:.2f}",
+            f"{run.seconds:.1f} s",
+            f"{run.seconds / runs['as shipped'].seconds:.2f}x",
+        )
+
+
 def design():
     """A design to beta = 3.8 and a run with sensitivities, each against a run of the same file. Whole processes."""
     head("Model", "Sizes", "Run", "With sensitivities", "Design", "Memory", "Rounds", "Cost: before, after", "beta")
