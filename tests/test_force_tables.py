@@ -112,7 +112,7 @@ def test_a_propped_cantilever_is_elastic_at_the_means_and_a_mechanism_at_its_des
 
     assert design.values["q"] == approx((6 + 4 * math.sqrt(2)) * MP / SPAN**2, rel=1e-3)
     assert design.members["m"]["state"] == "hinge at a, hinge at 0.59 L"
-    assert design.diagrams.moment.max() == approx(MP, rel=1e-4)
+    assert design.diagrams.moments.max() == approx(MP, rel=1e-4)
 
 
 def test_a_hinge_in_a_span_kinks_the_deflected_shape():
@@ -133,7 +133,7 @@ def test_a_point_load_and_a_varying_load_in_one_span():
     frame.add_load(member="m", qy=[0, -6])
     means = states(frame)[0]
     x, left = means.diagrams.points[:, 0], 30 * 4 / 6 + 6
-    assert means.diagrams.moment == approx(left * x - x**3 / 6 - 30 * np.maximum(x - 2, 0), abs=1e-7)
+    assert means.diagrams.moments[:, 0] == approx(left * x - x**3 / 6 - 30 * np.maximum(x - 2, 0), abs=1e-7)
     assert [means.members["m"][key] for key in ("M", "at", "V")] == approx([52 - 8 / 6, 2, left])
 
 

@@ -105,7 +105,9 @@ def test_a_cantilever_under_a_side_load(thrust):
     shears = [5, 5 / (cos if thrust > 0 else cosh)(k * L)]
     assert [reading(f"shear('column', '{at}')", frame) for at in ("start", "end")] == approx(shears, rel=1e-3)
     case = Assembly(frame).nominal
-    assert Diagrams(case, Follower(case).require_stop(case, ceiling=1).state).shear[[0, -1]] == approx(shears, rel=1e-3)
+    assert Diagrams(case, Follower(case).require_stop(case, ceiling=1).state).shears[[0, -1], 0] == approx(
+        shears, rel=1e-3
+    )
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,9 @@ import numpy as np
 from trussrel.arrays import Array, Indices
 from trussrel.errors import InputError
 from trussrel.mechanics.elements.axes import SPACE, Axes
-from trussrel.mechanics.elements.base import Geometry
+from trussrel.mechanics.elements.base import Element, Geometry
+from trussrel.mechanics.elements.mixed import Mixed, widened
+from trussrel.mechanics.elements.section import YieldSurface
 from trussrel.mechanics.model.crossings import Crossings, find_crossings
 from trussrel.mechanics.model.skeleton import Skeleton, Supports
 from trussrel.mechanics.model.spans import Pieces
@@ -64,6 +66,29 @@ def _buckles(member: Member, at_means: Callable[[Expression], float]) -> bool:
     return 0 < at_means(compression) < (1 - 1e-9) * at_means(tension)
 
 
+def _limited(structure: Structure, member: Member) -> list[bool]:
+    """By resultant of the widest element: whether it has a capacity."""
+    own, has = structure.element_of(member.given).resultants, member.properties
+    names = [resultant.name for resultant in own if resultant.positive in has or resultant.negative in has]
+    return [resultant.name in names for resultant in structure.element.resultants]
+
+
+def _has_bending_stiffness(structure: Structure, member: Member) -> bool:
+    element = structure.element_of(member.given)
+    given = [element.resultants[moment].rigidity[-1] in member.properties for moment in element.bending_planes]
+    return bool(given) and all(given)
+
+
+def _yield_surfaces(structure: Structure) -> tuple[tuple[YieldSurface, ...], Indices]:
+    """The distinct ones, and each member's place among them."""
+    places: dict[tuple[YieldSurface, Element], int] = {}
+    surface_of = []
+    for member in structure.members.values():
+        element = structure.element_of(member.given)
+        surface_of.append(places.setdefault((element.yield_surface(member.properties), element), len(places)))
+    return tuple(widened(*own, structure.element) for own in places), np.array(surface_of)
+
+
 def bare_skeleton(structure: Structure) -> Skeleton:
     """Without span loads, and stable or not."""
     if not structure.members:
@@ -82,20 +107,24 @@ def bare_skeleton(structure: Structure) -> Skeleton:
             f"members.{names[lengths.argmin()]}.nodes",
         )
     released = np.array([member.properties.get("hinges", (False, False)) for member in members])
-    capacities, at_means = [{r.positive, r.negative} for r in element.resultants], cache(value_at_means)
+    kinds, at_means = (element, *structure.other_elements), cache(value_at_means)
+    kind_of = np.array([kinds.index(structure.element_of(member.given)) for member in members])
+    surfaces, surface_of = _yield_surfaces(structure)
     return Skeleton(
-        element=element,
+        element=Mixed(kinds) if kind_of.any() else element,
         nodes=tuple(structure.nodes),
         members=names,
         coordinates=coordinates,
         ends=ends,
-        geometry=Geometry(axes, lengths, spans / lengths[:, None], released),
+        geometry=Geometry(axes, lengths, spans / lengths[:, None], released, kind_of),
         supports=_supports(structure, axes),
         pieces=Pieces.whole(len(names), len(element.resultants)),
-        limited=np.array([[not keys.isdisjoint(member.properties) for keys in capacities] for member in members]),
+        limited=np.array([_limited(structure, member) for member in members]),
+        surfaces=surfaces,
+        surface_of=surface_of,
         slack=np.array([goes_slack(member.properties) for member in members]),
         buckles=np.array([_buckles(member, at_means) for member in members]),
-        has_bending_stiffness=np.array(["I" in member.properties for member in members]),
+        has_bending_stiffness=np.array([_has_bending_stiffness(structure, member) for member in members]),
         residuals=np.array([residuals(member.properties) for member in members]),
         order=structure.order,
         crossings=Crossings() if axes.is_plane else _crossings(structure, coordinates, ends),

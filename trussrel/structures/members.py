@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -44,15 +44,15 @@ class Member:
     free_length: float | None = field(default=None, compare=False)  # if it runs on in other members
 
 
-def property_names(element: Element) -> tuple[str, ...]:
-    rigidities = [name for resultant in element.resultants for name in resultant.rigidity]
-    capacities = [name for name, _ in element.capacities]
-    releases = ["hinges"] if element.is_moment.any() else []
-    return tuple(dict.fromkeys([*rigidities, *_OF_ANY_MEMBER, *capacities, *releases]))
+def property_names(*elements: Element) -> tuple[str, ...]:
+    rigidities = [name for own in elements for resultant in own.resultants for name in resultant.rigidity]
+    capacities = [name for own in elements for name, _ in own.capacities]
+    options = [name for own in elements for name in own.options]
+    return tuple(dict.fromkeys([*rigidities, *_OF_ANY_MEMBER, *capacities, *options]))
 
 
-def checked_properties(element: Element, properties: Mapping[str, Any]) -> dict[str, Any]:
-    known, checked = property_names(element), dict[str, Any]()
+def checked_properties(elements: Sequence[Element], properties: Mapping[str, Any]) -> dict[str, Any]:
+    known, checked = property_names(*elements), dict[str, Any]()
     for key, value in properties.items():
         if key not in known:
             if key in _OF_BENDING:
@@ -60,7 +60,7 @@ def checked_properties(element: Element, properties: Mapping[str, Any]) -> dict[
             raise InputError(unknown("member property", key, known), key)
         if value is not None:
             with located(key):
-                checked[key] = _checked(key, value, tapers=(key, 0) in element.capacities)
+                checked[key] = _checked(key, value, tapers=any((key, 0) in own.capacities for own in elements))
     for first, second in _RIVALS:
         if first in checked and second in checked:
             raise InputError(f"has no effect, because {first} is given too; keep one of them", second)

@@ -42,7 +42,7 @@ _FLAT = 1e-7  # of the model's size
 
 
 class Structure:
-    """Nodes, supports and loads, and members of one element. Its attributes are only to be read.
+    """Nodes, supports and loads, and members. Its attributes are only to be read.
 
     `length_unit` is that of the coordinates: "m", "cm", "mm", "ft" or "in". Profiles alone need it.
     `order=2` takes equilibrium on the displaced structure. `out_of_plumb` is its initial lean towards x, such as 1/200,
@@ -50,7 +50,8 @@ class Structure:
     """
 
     kind: ClassVar[str]
-    element: ClassVar[Element]
+    element: ClassVar[Element]  # the widest, which sets the degrees of freedom
+    other_elements: ClassVar[tuple[Element, ...]] = ()  # `element_of` says which members they are for
 
     def __init__(
         self,
@@ -119,10 +120,13 @@ class Structure:
 
     def _resolved(self, name: str, member: Member) -> Member:
         """With the properties that follow from those given."""
-        length, can_bend = math.dist(self.nodes[member.start], self.nodes[member.end]), self.element.is_moment.any()
+        length, can_bend = math.dist(self.nodes[member.start], self.nodes[member.end]), self._bends(member.given)
         with located(f"members.{name}"):
-            found = derived.resolve(member.given, length, self.length_unit, bool(can_bend), member.free_length)
+            found = derived.resolve(member.given, length, self.length_unit, can_bend, member.free_length)
         return replace(member, properties=found)
+
+    def _bends(self, properties: Mapping[str, Any]) -> bool:
+        return bool(self.element_of(properties).bending_planes)
 
     def _held_directions(self, node: str) -> Array:
         """As rows, those in which supports and springs hold a node. In a plane model, only their part in the plane."""
@@ -140,7 +144,11 @@ class Structure:
 
     @property
     def property_names(self) -> tuple[str, ...]:
-        return property_names(self.element)
+        return property_names(self.element, *self.other_elements)
+
+    def element_of(self, properties: Mapping[str, Any]) -> Element:
+        """That of a member which is given these."""
+        return self.element
 
     @property
     def _given_axes(self) -> Axes:
@@ -221,7 +229,9 @@ class Structure:
     def add_section(self, name: Name, **properties: Any) -> None:
         """A named set of the properties that `add_member` takes."""
         with located(f"sections.{name}"):
-            self.sections[new_name(name, self.sections)] = checked_properties(self.element, properties)
+            self.sections[new_name(name, self.sections)] = checked_properties(
+                (self.element, *self.other_elements), properties
+            )
 
     def add_member(self, name: Name, start: Name, end: Name, section: Name | None = None, **properties: Any) -> None:
         """A member, with properties that override those of its section.
@@ -242,10 +252,10 @@ class Structure:
             if self.nodes[start] == self.nodes[end]:
                 raise InputError(f'"{start}" and "{end}" are at the same place; join two different points', "nodes")
             section = None if section is None else known_name(section, self.sections, "section", "section")
-            own = checked_properties(self.element, properties)
+            own = checked_properties((self.element, *self.other_elements), properties)
             given = merged_properties({} if section is None else self.sections[section], own)
             length = math.dist(self.nodes[start], self.nodes[end])
-            found = derived.resolve(given, length, self.length_unit, bool(self.element.is_moment.any()))
+            found = derived.resolve(given, length, self.length_unit, self._bends(given))
             if "fy" in own and not derived.uses_yield_stress(given, found):
                 raise InputError("has no effect, because Nt is given too; keep one of them", "fy")
             self._members[new_name(name, self._members)] = Member(start, end, found, section, given)

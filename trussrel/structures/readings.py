@@ -34,12 +34,13 @@ class Reading:
     def read(
         self, displacements: Array, forces: Array, values: Array, bows: Mapping[int, Array] | None = None
     ) -> tuple[Array, Indices]:
-        """For rows of states, the value and the row that gives it. `bows` are rows of stations, by member."""
+        """For rows of states, the value and the row that gives it. `bows` are rows of those of some members."""
         rows = self.by_dof @ displacements.T + self.by_force @ forces.T + self.by_values @ values.T
         if bows and self.sections is not None:
             below, part = self.sections.between_stations(STATIONS)
             member = int(self.sections.members[0])
-            own = bow_slopes(bows[member]) / self.sections.skeleton.lengths[member] if self.is_shear else bows[member]
+            own = bows[member][:, 0]
+            own = bow_slopes(own) / self.sections.skeleton.lengths[member] if self.is_shear else own
             rows += (own[:, below] * (1 - part) + own[:, below + 1] * part).T
         chosen = np.abs(rows).argmax(axis=0)
         return rows[chosen, np.arange(len(chosen))], chosen
@@ -83,9 +84,9 @@ def _at_node(skeleton: Skeleton, response: Response) -> Reading:
 def _in_member(skeleton: Skeleton, response: Response) -> Reading:
     member = skeleton.member_numbers[known_name(response.owner, skeleton.member_numbers, "member", "")]
     is_moment, layout = skeleton.element.is_moment, Layout.of(skeleton)
-    if response.quantity != "axial" and not is_moment.any():
+    if response.quantity != "axial" and not skeleton.bending_planes:
         raise InputError("the bars of a truss carry only an axial force")
-    resultant = 0 if response.quantity == "axial" else int(is_moment.argmax())
+    resultant = 0 if response.quantity == "axial" else skeleton.bending_planes[0]
     sections = _sections(skeleton, member, response.where)
     count = len(sections.pieces)
     weights = np.tile(np.eye(len(is_moment))[resultant], (count, 1))

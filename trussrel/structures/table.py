@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import reduce
 from operator import mul
 from typing import Any
@@ -13,6 +13,7 @@ import numpy as np
 from trussrel.arrays import Array, any_of
 from trussrel.errors import InputError, located
 from trussrel.mechanics.elements.base import Element
+from trussrel.mechanics.elements.section import Resultant
 from trussrel.mechanics.model.case import Case
 from trussrel.mechanics.model.skeleton import Skeleton
 from trussrel.probability.expression import Expression, number
@@ -34,8 +35,10 @@ def columns(structure: Structure, skeleton: Skeleton, elastic: bool) -> Iterator
         if key not in known:
             with located(f"members.{name}"):
                 _require_positive(member.properties)
-                rigidities = _rigidities(structure.element, member.properties, acts) if elastic else [None] * len(acts)
-                known[key] = [*rigidities, *_capacities(structure.element, member.properties)]
+                by_name = {resultant.name: resultant for resultant in structure.element_of(member.given).resultants}
+                own = [by_name.get(resultant.name) for resultant in structure.element.resultants]
+                rigidities = _rigidities(own, member.properties, acts) if elastic else [None] * len(acts)
+                known[key] = [*rigidities, *_capacities(structure.element, own, member.properties)]
         yield name, known[key]
     for node, direction, stiffness in springs_of(structure, skeleton.directions):
         require_positive_mean(stiffness, f"supports.{node}.springs.{direction}")
@@ -49,25 +52,32 @@ def _require_positive(properties: Mapping[str, Any]) -> None:
                 require_positive_mean(part, key)
 
 
-def _rigidities(element: Element, properties: Mapping[str, Any], acts: list[bool]) -> Column:
+def _rigidities(resultants: Sequence[Resultant | None], properties: Mapping[str, Any], acts: list[bool]) -> Column:
+    """None is for a resultant that the member's element lacks."""
     rigidities: Column = []
-    for resultant, is_needed in zip(element.resultants, acts, strict=True):
-        missing = [key for key in resultant.rigidity if key not in properties]
+    for resultant, is_needed in zip(resultants, acts, strict=True):
+        keys = resultant.rigidity if resultant else ()
+        missing = [key for key in keys if key not in properties]
         if missing and is_needed:
             raise InputError(
                 "is missing, and displacements and the load path depend on it; give it here or in the member's section",
                 missing[0],
             )
         # One that has no use follows the axial one, so that all can still be multiples of one variable.
-        rigidities.append(rigidities[0] if missing else reduce(mul, (properties[key] for key in resultant.rigidity)))
+        rigidities.append(reduce(mul, (properties[key] for key in keys)) if keys and not missing else rigidities[0])
     return rigidities
 
 
-def _capacities(element: Element, properties: Mapping[str, Any]) -> Column:
+def _capacities(widest: Element, resultants: Sequence[Resultant | None], properties: Mapping[str, Any]) -> Column:
     given = dict(properties)
     given.setdefault("Nc", given.get("Nt"))
     given = {key: value for key, value in given.items() if not (key in ("Nt", "Nc") and value and number(value) == 0)}
-    return [given[key][end] if end is not None and key in given else given.get(key) for key, end in element.capacities]
+    column: Column = [None] * len(widest.capacities)
+    for (place, sense, end), row in np.ndenumerate(widest.capacity_rows - len(resultants)):
+        if resultant := resultants[place]:
+            value = given.get((resultant.positive, resultant.negative)[sense])
+            column[row] = value[end] if isinstance(value, tuple) else value
+    return column
 
 
 def made_up_rigidities(nominal: Case) -> Array:

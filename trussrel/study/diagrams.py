@@ -37,7 +37,7 @@ class Diagrams:
 
     @cached_property
     def bends(self) -> bool:
-        return bool(self.case.skeleton.element.is_moment.any())
+        return bool(self.case.skeleton.bending_planes)
 
     @cached_property
     def stations(self) -> Sections:
@@ -70,22 +70,25 @@ class Diagrams:
         return self.rounded(self._resultants[:, 0])
 
     @cached_property
-    def moment(self) -> Array:
-        return self.rounded(self._resultants[:, -1], self.case.skeleton.typical_length)
+    def moments(self) -> Array:
+        """Stations x bending planes."""
+        return self.rounded(self._resultants[:, self.case.skeleton.bending_planes], self.case.skeleton.typical_length)
 
     @cached_property
-    def shear(self) -> Array:
-        """V = dM/dx"""
+    def shears(self) -> Array:
+        """V = dM/dx, in the same way."""
         skeleton, stations = self.case.skeleton, self.stations
         forces = self.solution.forces.reshape(-1, skeleton.width)[stations.members]
-        start, end = np.einsum("sew,sw->es", skeleton.shapes[stations.members, :, -1], forces)
+        start, end = np.einsum("sepw,sw->esp", skeleton.shapes[:, :, skeleton.bending_planes][stations.members], forces)
         slopes = end - start
         is_loaded = stations.slots >= 0
-        derivatives = self.case.diagrams[stations.slots[is_loaded], -1, 1:] * np.arange(1, TERMS)
-        slopes[is_loaded] += (derivatives * stations.powers[is_loaded, :-1]).sum(axis=1)
+        derivatives = self.case.diagrams[stations.slots[is_loaded]][:, skeleton.bending_planes, 1:] * np.arange(
+            1, TERMS
+        )
+        slopes[is_loaded] += (derivatives * stations.powers[is_loaded, None, :-1]).sum(axis=2)
         if self.solution.bows is not None:
             slopes += stations.of_stations(bow_slopes(self.solution.bows))
-        return self.rounded(slopes / skeleton.lengths[stations.members])
+        return self.rounded(slopes / skeleton.lengths[stations.members, None])
 
     @cached_property
     def points(self) -> Array:
@@ -97,10 +100,13 @@ class Diagrams:
         skeleton = self.case.skeleton
         at_nodes = self.solution.displacements.reshape(skeleton.shape)[:, : len(skeleton.axes.translations)]
         moves = self._between_ends(at_nodes)
-        if self.bends:
-            to_the_right = skeleton.geometry.tangents[self.stations.members, ::-1] * [1, -1]
-            moves += self._sags()[:, None] * to_the_right
-        return moves
+        return moves + np.einsum("sp,spt->st", self._sags(), self.sag_directions) if self.bends else moves
+
+    @cached_property
+    def sag_directions(self) -> Array:
+        """Stations x bending planes x translations."""
+        skeleton = self.case.skeleton
+        return skeleton.element.sag_directions(skeleton.geometry)[self.stations.members]
 
     def _between_ends(self, by_node: Array) -> Array:
         start, end = by_node[self.case.skeleton.ends[self.stations.members].T]
@@ -110,21 +116,19 @@ class Diagrams:
         """Off the chord: the curvature M / EI integrated twice, and the kink of each plastic hinge."""
         skeleton, stations = self.case.skeleton, self.stations
         flowing = Planes(self.case, self.solution.planes)
-        kinks = self.solution.multipliers * flowing.slopes[:, -1]
-        sags = np.zeros(len(stations.members))
-        spans = list(self.spans())
+        kinks = self.solution.multipliers[:, None] * flowing.slopes[:, skeleton.bending_planes]
+        sags, spans = np.zeros(self.moments.shape), list(self.spans())
         for member in np.flatnonzero(skeleton.has_bending_stiffness):
-            span = spans[member]
+            span, rigidities = spans[member], self.case.table[skeleton.bending_planes, member]
             positions = stations.positions[span]
-            curvatures = self.moment[span] / self.case.table[1, member] * skeleton.lengths[member] ** 2
-            slopes = scipy.integrate.cumulative_trapezoid(curvatures, positions, initial=0)
-            rises = scipy.integrate.cumulative_trapezoid(slopes, positions, initial=0)
-            sags[span] = positions * rises[-1] - rises
+            curvatures = self.moments[span] / rigidities * skeleton.lengths[member] ** 2
+            slopes = scipy.integrate.cumulative_trapezoid(curvatures, positions, axis=0, initial=0)
+            rises = scipy.integrate.cumulative_trapezoid(slopes, positions, axis=0, initial=0)
+            sags[span] = np.outer(positions, rises[-1]) - rises
         for member, at, kink in zip(flowing.members, flowing.sections.positions, kinks, strict=True):
             positions = stations.positions[spans[member]]
-            sags[spans[member]] += (
-                kink * skeleton.lengths[member] * np.minimum(positions * (1 - at), at * (1 - positions))
-            )
+            influence = skeleton.lengths[member] * np.minimum(positions * (1 - at), at * (1 - positions))
+            sags[spans[member]] += np.outer(influence, kink)
         return sags
 
     @cached_property

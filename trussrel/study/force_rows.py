@@ -23,12 +23,11 @@ def member_rows(structure: Structure, diagrams: Diagrams) -> Rows:
     in_tension, in_compression = diagrams.case.table[skeleton.element.capacity_rows[0, :, 0], : len(skeleton.members)]
     capacities = np.where(skeleton.slack, 0.0, np.column_stack([in_tension, in_compression]))
     columns = {"length": skeleton.lengths, "N": axial}
-    if diagrams.bends:
-        columns |= _bending(diagrams)
-    columns |= {"Nt": capacities[:, 0], "Nc": capacities[:, 1]}
-    if diagrams.bends:
-        columns["Mp"] = _plastic_moments(diagrams, columns["at"] / skeleton.lengths)
-        columns["at"] = np.where(columns["M"] == 0, np.nan, columns["at"])
+    strengths = {"Nt": capacities[:, 0], "Nc": capacities[:, 1]}
+    for plane in range(len(skeleton.bending_planes)):
+        forces, plastic_moments = _bending(diagrams, plane)
+        columns, strengths = columns | forces, strengths | plastic_moments
+    columns |= strengths
     columns["utilisation"] = diagrams.utilisations
 
     reached = defaultdict(list)
@@ -44,21 +43,22 @@ def member_rows(structure: Structure, diagrams: Diagrams) -> Rows:
     return rows
 
 
-def _bending(diagrams: Diagrams) -> dict[str, Array]:
-    stations, spans = diagrams.stations, list(diagrams.spans())
-    peaks = greatest(np.abs(diagrams.moment), stations.members)
-    return {
-        "V": diagrams.shear[greatest(np.abs(diagrams.shear), stations.members)],
-        "M_start": diagrams.moment[[span.start for span in spans]],
-        "M_end": diagrams.moment[[span.stop - 1 for span in spans]],
-        "M": diagrams.moment[peaks],
-        "at": stations.positions[peaks] * diagrams.case.skeleton.lengths,
+def _bending(diagrams: Diagrams, plane: int) -> tuple[dict[str, Array], dict[str, Array]]:
+    """The columns of one bending plane, named after its moment; and its capacity where that moment is greatest."""
+    skeleton, stations, spans = diagrams.case.skeleton, diagrams.stations, list(diagrams.spans())
+    moment, shear, number = diagrams.moments[:, plane], diagrams.shears[:, plane], skeleton.bending_planes[plane]
+    resultant, peaks = skeleton.element.resultants[number], greatest(np.abs(moment), stations.members)
+    name, suffix = resultant.name, resultant.name[1:]
+    start, end = diagrams.case.table[skeleton.element.capacity_rows[number, 0], : len(spans)]
+    taper = np.subtract(end, start, out=np.zeros(len(start)), where=end != start)
+    forces = {
+        f"V{suffix}": shear[greatest(np.abs(shear), stations.members)],
+        f"{name}_start": moment[[span.start for span in spans]],
+        f"{name}_end": moment[[span.stop - 1 for span in spans]],
+        name: moment[peaks],
+        f"at{suffix}": np.where(moment[peaks] == 0, np.nan, stations.positions[peaks] * skeleton.lengths),
     }
-
-
-def _plastic_moments(diagrams: Diagrams, positions: Array) -> Array:
-    start, end = diagrams.case.capacities[-2:]
-    return start + positions * np.subtract(end, start, out=np.zeros(len(start)), where=end != start)
+    return forces, {resultant.positive: start + stations.positions[peaks] * taper}
 
 
 def _state(sections: list[Section]) -> str:

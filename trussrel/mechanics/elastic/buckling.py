@@ -45,23 +45,21 @@ class _Softening:
     def __init__(self, case: Case, axial: Array) -> None:
         skeleton = case.skeleton
         limits, members = geometric.member_limits(skeleton), len(skeleton.members)
-        self._slenderness = np.where(
-            limits > 0, -axial * skeleton.lengths**2 / case.table[len(skeleton.element.resultants) - 1, :members], 0.0
-        )
-        is_pressed = self._slenderness > 0
-        self.highest = float(np.min(limits[is_pressed] / self._slenderness[is_pressed], initial=_NEVER))
+        slenderness = geometric.slenderness(case, axial)
+        is_pressed = slenderness > 0
+        self.highest = float(np.min(limits[is_pressed] / slenderness[is_pressed], initial=_NEVER))
 
-        starts, ends = skeleton.shapes[:, :, -1].transpose(1, 0, 2)
-        self._members, modes = np.nonzero(((starts != 0) | (ends != 0)) & (limits > 0)[:, None])
-        self._shapes = starts[self._members, modes], ends[self._members, modes]
-        forces = self._members * skeleton.width + modes
+        starts, ends = skeleton.shapes[:, :, skeleton.bending_planes].transpose(1, 0, 2, 3)
+        bowing = np.nonzero(((starts != 0) | (ends != 0)) & (limits > 0)[:, :, None])  # members, bending planes, modes
+        self._slenderness, self._shapes = slenderness[bowing[:2]], (starts[bowing], ends[bowing])
+        forces = bowing[0] * skeleton.width + bowing[2]
         self._bending = case.stiffness[forces]
         chords = geometric.chords(skeleton) @ skeleton.motions
         self._across = np.repeat(-axial / skeleton.lengths, chords.shape[0] // members)
         self.rows: Sparse = scipy.sparse.vstack([chords, skeleton.compatibility[forces]]).tocsr()
 
     def losses(self, factor: float) -> Array:
-        kept = stiffening(factor * self._slenderness[self._members], *self._shapes)
+        kept = stiffening(factor * self._slenderness, *self._shapes)
         return np.concatenate([factor * self._across, self._bending * (1 - kept)])
 
 

@@ -9,7 +9,7 @@ class Bar(Element):
     """One mode, the stretch:  e = t . (u_end - u_start),  N = EA / L * e.
 
     >>> from trussrel.mechanics.elements.axes import Axes
-    >>> bar = Geometry(Axes(("x", "y")), np.array([5.0]), np.array([[0.8, 0.6]]), np.zeros((1, 2), bool))
+    >>> bar = Geometry(Axes(("x", "y")), np.array([5.0]), np.array([[0.8, 0.6]]), np.zeros((1, 2), bool), None)
     >>> Bar().modes(bar).rows, Bar().modes(bar).unit_stiffness
     (array([[[-0.8, -0.6,  0.8,  0.6]]]), array([[0.2]]))
     """

@@ -11,31 +11,19 @@ A section carries resultants, such as N and M. Each generalised force adds to on
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar
+from typing import Any
 
 import numpy as np
 
 from trussrel.arrays import Array, Indices, Mask
 from trussrel.mechanics.elements.axes import Axes
+from trussrel.mechanics.elements.section import AXIAL, Resultant, YieldSurface
 
 TERMS = 4  # of a span load's diagram, which is a cubic in the position
-
-
-@dataclass(frozen=True)
-class Resultant:
-    """What a section carries, with the member properties that resist it."""
-
-    name: str
-    rigidity: tuple[str, ...]  # the properties whose product it is
-    positive: str  # the capacity in each sense
-    negative: str
-    is_moment: bool = False
-    tapers: bool = False  # whether the capacity has a value for each end; only the last resultant's may
-
-
-AXIAL = Resultant("N", rigidity=("E", "A"), positive="Nt", negative="Nc")
+_AXIAL_LIMITS = YieldSurface([[1], [-1]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,9 +34,11 @@ class Geometry:
     lengths: Array
     tangents: Array  # unit vectors from start to end
     released: Mask  # members x 2
+    kinds: Indices  # which of a model's elements each is
 
     def __getitem__(self, members: Indices) -> Geometry:
-        return Geometry(self.axes, self.lengths[members], self.tangents[members], self.released[members])
+        lengths, tangents = self.lengths[members], self.tangents[members]
+        return Geometry(self.axes, lengths, tangents, self.released[members], self.kinds[members])
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +60,9 @@ class SpanLoads:
     forces: Array  # loads x translations
     couples: Array
 
+    def __getitem__(self, loads: Indices) -> SpanLoads:
+        return SpanLoads(*(own[loads] for own in vars(self).values()))
+
     def by_lever_rule(self) -> tuple[Array, Array]:
         """The integrals of the spread load times 1 - x, and times x, over the positions x that it covers."""
         at, first = self.at[:, None], self.spread[:, 0]
@@ -82,12 +75,24 @@ class SpanLoads:
 class Element(ABC):
     """A kind of member. Its first resultant and its first mode are the axial ones."""
 
-    resultants: ClassVar[tuple[Resultant, ...]] = (AXIAL,)
-    resultant_of: ClassVar[tuple[int, ...]] = (0,)  # for each mode
-    # The yield condition: for each face, the sum of its entries times resultant / capacity is at most 1. No entry
-    # exceeds 1. Tension and compression come first, and faces that use the same resultants stand together.
-    faces: ClassVar[Array] = np.array([[1.0], [-1.0]])
-    fills_space: ClassVar[bool] = True  # or else it needs a plane model
+    resultants: tuple[Resultant, ...] = (AXIAL,)
+    resultant_of: tuple[int, ...] = (0,)  # for each mode
+    bending_planes: tuple[int, ...] = ()  # the moment of each plane in which it bends, and so may bow
+    options: tuple[str, ...] = ()  # the properties that it reads besides those of its resultants
+    fills_space: bool = True  # or else it needs a plane model
+
+    def yield_surface(self, properties: Mapping[str, Any]) -> YieldSurface:
+        """That of a section with these properties. Sections that yield alike must get the same object."""
+        return _AXIAL_LIMITS
+
+    def sag_directions(self, members: Geometry) -> Array:
+        """Members x bending planes x translations: the way in which a positive moment makes each sag."""
+        return np.zeros((len(members.lengths), 0, members.tangents.shape[1]))
+
+    def places_of(self, other: Element) -> list[int]:
+        """Those of another element's resultants among its own."""
+        names = [resultant.name for resultant in self.resultants]
+        return [names.index(resultant.name) for resultant in other.resultants]
 
     def directions(self, axes: Axes) -> tuple[str, ...]:
         """The degrees of freedom of a node, its translations first."""
@@ -146,9 +151,3 @@ class Element(ABC):
             for end in (0, 1)
         ]
         return np.reshape(rows, (-1, 2, 2))
-
-    def face_ranges(self, limited: Mask) -> Indices:
-        """For each member, the first and one past the last face that uses just its resultants with a capacity."""
-        fits = ((self.faces != 0) == limited[:, None]).all(axis=2)
-        first = fits.argmax(axis=1)
-        return np.column_stack([first, first + fits.sum(axis=1)])

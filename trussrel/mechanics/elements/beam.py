@@ -1,14 +1,18 @@
 """The Euler-Bernoulli member of a plane frame, with plastic hinges."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from trussrel.arrays import Array
 from trussrel.mechanics.elements.axes import Axes
-from trussrel.mechanics.elements.base import AXIAL, Element, Geometry, Modes, Resultant, SpanLoads
+from trussrel.mechanics.elements.base import Element, Geometry, Modes, SpanLoads
+from trussrel.mechanics.elements.section import AXIAL, Resultant, YieldSurface
 
 _BENDING = Resultant("M", rigidity=("E", "I"), positive="Mp", negative="Mp", is_moment=True, tapers=True)
-_ALONE = [(1, 0), (-1, 0), (0, 1), (0, -1)]
 _TOGETHER = [(n * a, m * b) for a, b in ((1, 8 / 9), (1 / 2, 1)) for n in (1, -1) for m in (1, -1)]  # AISC 360, H1-1
+_BILINEAR = YieldSurface([(1, 0), (-1, 0)], [(0, 1), (0, -1)], _TOGETHER)
 
 
 class Beam(Element):
@@ -22,15 +26,22 @@ class Beam(Element):
     c is 1/2. A released end takes the uniform moment away, and moves c there. No row has L in a denominator, so a very
     short member is merely a very stiff one.
 
-    >>> propped = Geometry(Axes(("x", "y")), np.array([2.0]), np.array([[1.0, 0.0]]), np.array([[False, True]]))
+    >>> propped = Geometry(Axes(("x", "y")), np.array([2.0]), np.array([[1.0, 0.0]]), np.array([[0, 1]]) > 0, None)
     >>> Beam().modes(propped).unit_stiffness  # 1 / L, nothing, 3 / L^3
     array([[0.5  , 0.   , 0.375]])
     """
 
     resultants = (AXIAL, _BENDING)
     resultant_of = (0, 1, 1)
-    faces = np.array(_ALONE + _TOGETHER)
+    bending_planes = (1,)
+    options = ("hinges",)
     fills_space = False
+
+    def yield_surface(self, properties: Mapping[str, Any]) -> YieldSurface:
+        return _BILINEAR
+
+    def sag_directions(self, members: Geometry) -> Array:
+        return -_to_the_left(members)[:, None]
 
     def directions(self, axes: Axes) -> tuple[str, ...]:
         return axes.translations + axes.rotations

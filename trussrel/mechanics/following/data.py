@@ -9,6 +9,7 @@ import numpy as np
 from trussrel.mechanics.kernel import data as kernel
 from trussrel.mechanics.model import geometric, planes
 from trussrel.mechanics.model.case import Case
+from trussrel.mechanics.model.skeleton import Skeleton
 
 # What is wanted of each sample. With REPLAY it is each event of a given sequence, and with the others the first stop.
 FAILURE, FIRST_DAMAGE, FIRST_YIELD, REPLAY = range(4)
@@ -72,7 +73,7 @@ class Ends(NamedTuple):
     planes: Any
     multipliers: Any
     bowed: Any  # the members for which the next is wanted
-    bows: Any  # x those members x stations
+    bows: Any  # x their beam-columns x stations
 
 
 def build_model(nominal: Case) -> kernel.Model:
@@ -87,7 +88,11 @@ def build_model(nominal: Case) -> kernel.Model:
 def allocate(nominal: Case, model: kernel.Model, gauge: Any) -> tuple[kernel.Model, kernel.Work, kernel.Bow, Course]:
     """Each thread has limits of its own, since they change as bars drop."""
     skeleton, active = nominal.skeleton, model.most_active
-    members, size, moment = len(skeleton.members), len(model.first), len(skeleton.element.resultants) - 1
+    members, size, count = len(skeleton.members), len(model.first), len(skeleton.bending_planes)
+    owners, moments = (
+        np.repeat(np.arange(members), count),
+        np.tile(np.array(skeleton.bending_planes, np.int64), members),
+    )
 
     diagonal = float(np.linalg.norm(np.ptp(skeleton.coordinates[skeleton.is_used], axis=0)))
 
@@ -98,19 +103,18 @@ def allocate(nominal: Case, model: kernel.Model, gauge: Any) -> tuple[kernel.Mod
         is_on=skeleton.order == 2,
         snap=_SNAP * diagonal if skeleton.order == 2 else np.inf,
         large_flow=_LARGE_ROTATION * skeleton.typical_length,
-        moment=moment,
-        rigidities=moment * skeleton.part_count,
+        per_member=count,
         lengths=np.array(skeleton.lengths),
         first_pieces=np.searchsorted(skeleton.pieces.members, np.arange(members + 1)).astype(np.int64),
-        limits=geometric.member_limits(skeleton),
         axial=by_member(),
-        slenderness=by_member(),
-        cosines=by_member(),
-        sines=by_member(),
-        pulls=by_member(),
-        loadings=by_member(),
+        is_bowed=np.zeros(members, bool),
         kinked=np.zeros(members, bool),
-        turns=np.zeros(active),
+        members=owners.astype(np.int64),
+        moments=moments,
+        rigidities=moments * skeleton.part_count + owners,
+        limits=geometric.member_limits(skeleton).ravel(),
+        **{name: np.zeros(len(owners)) for name in ("slenderness", "cosines", "sines", "pulls", "loadings")},
+        turns=np.zeros((count, active)),
         spots=np.zeros(active),
         columns=np.arange(active, dtype=np.int64),
         reduced=np.zeros((size if skeleton.order == 2 and model.passes == 1 else 0, active | 1)),
@@ -144,7 +148,9 @@ def allocate(nominal: Case, model: kernel.Model, gauge: Any) -> tuple[kernel.Mod
     return model._replace(limits=model.limits.copy()), kernel.allocate_work(model), bow, course
 
 
-def allocate_ends(model: kernel.Model, samples: int, drops: int, with_fields: bool, bowed: Any) -> Ends:
+def allocate_ends(
+    model: kernel.Model, samples: int, drops: int, with_fields: bool, bowed: Any, skeleton: Skeleton
+) -> Ends:
     rows, size = samples if with_fields else 0, len(model.first)
     return Ends(
         status=np.full(samples, kernel.FAILED, np.int64),
@@ -162,5 +168,5 @@ def allocate_ends(model: kernel.Model, samples: int, drops: int, with_fields: bo
         planes=np.zeros((rows, model.most_active), np.int64),
         multipliers=np.zeros((rows, model.most_active)),
         bowed=np.array(bowed, np.int64),
-        bows=np.zeros((rows, len(bowed), planes.STATIONS)),
+        bows=np.zeros((rows, len(bowed) * len(skeleton.bending_planes), planes.STATIONS)),
     )

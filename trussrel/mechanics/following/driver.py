@@ -163,8 +163,7 @@ def _keep_fields(course: Course, ends: Ends, row: int) -> None:
 def _keep_bows(model: Model, work: Work, bow: Bow, course: Course, values: Any, ends: Ends, row: int) -> None:
     copy(work.forces, course.forces, len(work.forces))
     mark_kinks(model, work, bow)
-    for i in range(len(ends.bowed)):
+    for i in range(len(ends.bowed) * bow.per_member):
+        column = ends.bowed[i // bow.per_member] * bow.per_member + i % bow.per_member
         for station in range(STATIONS):
-            ends.bows[row, i, station] = bow_moment(
-                model, work, bow, values, ends.factor[row], ends.bowed[i], station / LAST
-            )
+            ends.bows[row, i, station] = bow_moment(model, work, bow, values, ends.factor[row], column, station / LAST)

@@ -130,7 +130,7 @@ class Follower:
 
         def attempt(values: Array, own_limits: Array) -> data.Ends:
             listed = len(drops) if drops is not None else self._most_drops if lists_drops else 0
-            ends = data.allocate_ends(self._model, len(values), listed, with_fields, bowed)
+            ends = data.allocate_ends(self._model, len(values), listed, with_fields, bowed, self.skeleton)
             if drops is not None:
                 ends.drops[:], ends.drop_count[:] = drops, len(drops)
             self._solve(values, own_limits, ends, task, tolerance, hint)
@@ -182,7 +182,7 @@ class Follower:
     ) -> list[Stop | None]:
         """None for a sample that is not settled. With `drops`, it is the failure of the structure with that damage."""
         bowed = (
-            np.flatnonzero(geometric.member_limits(self.skeleton)) if with_bows and self._chords is not None else None
+            np.flatnonzero(geometric.bowing_members(self.skeleton)) if with_bows and self._chords is not None else None
         )
         ends = self._run(
             samples, limits, ceilings, tolerance, drops=drops, with_fields=True, lists_drops=True, bowed=bowed
@@ -204,12 +204,15 @@ class Follower:
         ends = self._run(samples, NO_LIMITS, 1.0, FINE, with_fields=True, bowed=bowed)
         displacements = (self._from_unknowns @ ends.displacements.T).T + self._movements(samples)
         forces, across = np.split(ends.forces, [self._solved.skeleton.force_count], axis=1)
-        sway, bows = np.zeros(displacements.shape) if self._chords is None else across @ self._chords, ends.bows
+        sway, bows = np.zeros(displacements.shape) if self._chords is None else across @ self._chords, self._bows(ends)
         if self._parts:
             forces = forces - self._parts.clamped_forces(samples)
             bows = self._parts.bows(bowed, forces, bows)
             forces, sway = self._parts.gathered(forces, sway)
         return displacements[:, : self.skeleton.dof_count], forces, sway, bows, ends.status == STANDS
+
+    def _bows(self, ends: data.Ends) -> Array:
+        return np.reshape(ends.bows, (len(ends.bows), len(ends.bowed), len(self.skeleton.bending_planes), STATIONS))
 
     def _by_member(self, stop: Stop, values: Array) -> Stop:
         return stop if self._parts is None else by_member(self._parts, stop, values)
@@ -220,8 +223,8 @@ class Follower:
         forces, across = np.split(ends.forces[row], [self._solved.skeleton.force_count])
         bows = None
         if len(ends.bowed) and status == STANDS:
-            bows = np.zeros((len(self._solved.skeleton.members), STATIONS))
-            bows[ends.bowed] = ends.bows[row]
+            bows = np.zeros((len(self._solved.skeleton.members), len(self.skeleton.bending_planes), STATIONS))
+            bows[ends.bowed] = self._bows(ends)[row]
         state = Solution(
             self._from_unknowns @ ends.displacements[row] + (0.0 if status == UNBOUNDED else factor) * movements,
             forces.copy(),

@@ -26,46 +26,50 @@ def freeze(model: Model, work: Work, bow: Bow, values: Any) -> bool:
     for member in range(members):
         for direction in range(across):
             work.stiffness[own + member * across + direction] = bow.axial[member] / bow.lengths[member]
-        if bow.limits[member] and not _bow(model, work, bow, values, member):
+    for column in range(len(bow.limits)):
+        if bow.limits[column] and not _bow(model, work, bow, values, column):
             return False
     work.counts[HOLDS_NOMINAL] = 0
     if not factorise(model, work):
         return False
     gather_loads(model, work, values, 1.0)
-    for member in range(members):
-        if bow.slenderness[member]:
-            _hold_span_loads(model, work, bow, values, member)
+    for column in range(len(bow.limits)):
+        if bow.slenderness[column]:
+            _hold_span_loads(model, work, bow, values, column)
     respond(model, work, work.elastic_displacements, work.elastic_forces)
     return True
 
 
-def _bow(model: Model, work: Work, bow: Bow, values: Any, member: int) -> bool:
+def _bow(model: Model, work: Work, bow: Bow, values: Any, column: int) -> bool:
     """Apply the stability functions. False if the member buckles by itself."""
-    length, rigidity = bow.lengths[member], values[bow.rigidities + member]
+    member, moment = bow.members[column], bow.moments[column]
+    length, rigidity = bow.lengths[member], values[bow.rigidities[column]]
     z = -bow.axial[member] * length * length / rigidity
-    if not z < bow.limits[member]:
+    if not z < bow.limits[column]:
         return False
-    if abs(z - math.pi**2) < 2e-4 and bow.limits[member] > PINNED:  # there the end moments do not fix those in the span
+    if abs(z - math.pi**2) < 2e-4 and bow.limits[column] > PINNED:  # there the end moments do not fix those in the span
         z = math.pi**2 + math.copysign(2e-4, z - math.pi**2)
-    bow.slenderness[member], bow.pulls[member] = z, z * rigidity / length
-    bow.cosines[member], bow.sines[member] = end_functions(z)
+    bow.slenderness[column], bow.pulls[column] = z, z * rigidity / length
+    bow.cosines[column], bow.sines[column] = end_functions(z)
+    bow.is_bowed[member] = z != 0
     bow.tautness[0] = max(bow.tautness[0], _LEAST_TAUTNESS - z / 3)
     for mode in range(model.width):
-        start, end = model.shapes[member, 0, bow.moment, mode], model.shapes[member, 1, bow.moment, mode]
+        start, end = model.shapes[member, 0, moment, mode], model.shapes[member, 1, moment, mode]
         if start or end:
             work.stiffness[member * model.width + mode] *= stiffening(z, start, end)
     return True
 
 
-def _hold_span_loads(model: Model, work: Work, bow: Bow, values: Any, member: int) -> None:
+def _hold_span_loads(model: Model, work: Work, bow: Bow, values: Any, column: int) -> None:
     """The bow of the span loads deforms each mode by L / EI times the integral of its bowed shape times D."""
-    value, slope = load_integrals(model, bow, values, member, 1.0)
-    bow.loadings[member] = value
-    ratio = value / bow.sines[member]
-    by_start = ratio - load_integrals(model, bow, values, member, 0.0)[1]
-    by_end = slope - bow.cosines[member] * ratio
-    flexibility = bow.lengths[member] / values[bow.rigidities + member]
+    member, moment = bow.members[column], bow.moments[column]
+    value, slope = load_integrals(model, bow, values, column, 1.0)
+    bow.loadings[column] = value
+    ratio = value / bow.sines[column]
+    by_start = ratio - load_integrals(model, bow, values, column, 0.0)[1]
+    by_end = slope - bow.cosines[column] * ratio
+    flexibility = bow.lengths[member] / values[bow.rigidities[column]]
     for mode in range(model.width):
-        start, end = model.shapes[member, 0, bow.moment, mode], model.shapes[member, 1, bow.moment, mode]
+        start, end = model.shapes[member, 0, moment, mode], model.shapes[member, 1, moment, mode]
         force = member * model.width + mode
         work.elastic_forces[force] -= work.stiffness[force] * flexibility * (start * by_start + end * by_end)

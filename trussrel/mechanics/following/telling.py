@@ -14,7 +14,7 @@ from trussrel.mechanics.mechanisms.flow import Flow, describe_flow, describe_sha
 from trussrel.mechanics.mechanisms.naming import listed, name_mechanism, name_section
 from trussrel.mechanics.model import geometric
 from trussrel.mechanics.model.case import Case, Solution
-from trussrel.mechanics.model.planes import Planes, bending_senses, owners, places, split_number
+from trussrel.mechanics.model.planes import bending_senses, owners, places, split_number
 from trussrel.mechanics.model.skeleton import Skeleton
 from trussrel.mechanics.path.events import Section, describe_planes
 
@@ -60,7 +60,7 @@ def tell(case: Case, stop: Stop, gauge: Array | None, task: int) -> tuple[str, d
 
 def _add_local_failure(case: Case, stop: Stop, flow: Flow, details: dict[str, Any]) -> None:
     """A member that buckles or folds between its nodes shows in no motion of theirs."""
-    signs = np.sign(Planes(case, flow.planes).slopes @ case.skeleton.element.is_moment)
+    signs = bending_senses(case.skeleton, flow.planes)
     is_hinge = [section.sense == "hinge" for section in describe_planes(case.skeleton, flow.planes)]
     for hinge, sign in zip(details["hinges"], signs[np.array(is_hinge, bool)], strict=True):
         hinge["sign"] = int(sign)
@@ -73,7 +73,7 @@ def _add_local_failure(case: Case, stop: Stop, flow: Flow, details: dict[str, An
 
 def _folds(skeleton: Skeleton, hinges: list[dict[str, Any]]) -> bool:
     """Whether a member has a hinge in its span, and no end that holds it from turning."""
-    held_ends = skeleton.joined[:, :, skeleton.element.is_moment].sum(axis=(1, 2))
+    held_ends = skeleton.joined[:, :, skeleton.bending_planes].any(axis=2).sum(axis=1)
     counts = Counter(hinge["member"] for hinge in hinges)
     spans = {hinge["member"] for hinge in hinges if hinge["node"] is None}
     return any(counts[name] > held_ends[skeleton.members.index(name)] for name in spans)
@@ -116,8 +116,7 @@ def _buckled_member(case: Case, stop: Stop) -> str | None:
         return case.skeleton.members[stop.buckled]
     skeleton, limits = case.skeleton, geometric.member_limits(case.skeleton)
     axial = stop.state.forces[:: skeleton.width][: len(limits)]
-    rigidities = case.table[len(skeleton.element.resultants) - 1, : len(limits)]
-    usage = np.divide(-axial * skeleton.lengths**2 / rigidities, limits, out=np.zeros(len(limits)), where=limits > 0)
+    usage = (geometric.slenderness(case, axial) / np.where(limits > 0, limits, 1.0)).max(axis=1, initial=0)
     return skeleton.members[usage.argmax()] if usage.max() > 0.99 else None
 
 

@@ -19,7 +19,7 @@ from trussrel.mechanics.kernel.algebra import (
     sort_falling,
     weighted_squares,
 )
-from trussrel.mechanics.kernel.bowing import kink_influence, kink_moment
+from trussrel.mechanics.kernel.bowing import kink_coupling, kink_moment
 from trussrel.mechanics.kernel.data import ACTIVE, COLLAPSES, EFFORT, FAILED, MOST_EFFORT, STANDS, Bow, Model, Work
 from trussrel.mechanics.kernel.elastic import influence, is_in_equilibrium, respond_to_flow, strain_sizes
 from trussrel.mechanics.kernel.skyline import reduce_skyline
@@ -64,7 +64,8 @@ def _release(model: Model, work: Work, bow: Bow | None, place: int) -> None:
     for mode in model.flows:
         close_gap(work.normals[mode], place, count + 1)
     if bow is not None:
-        close_gap(bow.turns, place, count + 1)
+        for i in range(bow.per_member):
+            close_gap(bow.turns[i], place, count + 1)
         close_gap(bow.spots, place, count + 1)
         freed = bow.columns[place]
         close_gap(bow.columns, place, count + 1)
@@ -88,11 +89,10 @@ def _couple(model: Model, work: Work, bow: Bow | None) -> None:
                 normals, shifted = work.normals[mode], column[mode:]
                 for i in range(count + 1):
                     coupling[i] += weight * normals[i] * shifted[offsets[i]]
-    if bow is not None and bow.turns[count]:
+    if bow is not None and bow.spots[count]:
         for i in range(count + 1):
-            if bow.turns[i] and offsets[i] == offsets[count]:
-                moment = kink_influence(bow, int(offsets[i]) // model.width, bow.spots[i], bow.spots[count])
-                coupling[i] -= bow.turns[i] * moment * bow.turns[count]
+            if bow.spots[i] and offsets[i] == offsets[count]:
+                coupling[i] -= kink_coupling(bow, int(offsets[i]) // model.width, i, count)
     work.stiffnesses[count] = max(work.stiffnesses[count], coupling[count])
 
 
@@ -172,14 +172,17 @@ def _squared_flow(model: Model, work: Work, place: int) -> float:
 
 def _largest_motion(model: Model, work: Work, bow: Bow) -> float:
     """Under `undoing`: the largest translation of a node, or the sag of the entering plane's member."""
-    count, largest, sag = work.counts[ACTIVE], 0.0, 0.0
+    count, largest = work.counts[ACTIVE], 0.0
     for i in range(len(work.displacements)):
         if model.reaches[i] == 1:
             largest = max(largest, abs(work.displacements[i]))
-    for i in range(count + 1):
-        if bow.turns[i] and work.offsets[i] == work.offsets[count]:
-            sag += work.undoing[i] * bow.turns[i] * bow.spots[i] * (1 - bow.spots[i])
-    return max(largest, abs(sag) * bow.lengths[int(work.offsets[count]) // model.width])
+    for own in range(bow.per_member):
+        sag = 0.0
+        for i in range(count + 1):
+            if work.offsets[i] == work.offsets[count]:
+                sag += work.undoing[i] * bow.turns[own, i] * bow.spots[i] * (1 - bow.spots[i])
+        largest = max(largest, abs(sag) * bow.lengths[int(work.offsets[count]) // model.width])
+    return largest
 
 
 def largest_flow(model: Model, work: Work) -> float:
@@ -316,10 +319,10 @@ def _update_state(model: Model, work: Work, bow: Bow | None, factor: float) -> f
         fill(work.forces, 0.0)
     for i in range(count):
         work.half[i] = factor * work.demands[i] + utilisation(model, work, i) - work.limits[i]
-        if bow is not None and bow.turns[i]:
-            work.half[i] += bow.turns[i] * kink_moment(
-                model, work, bow, int(work.offsets[i]) // model.width, bow.spots[i]
-            )
+        if bow is not None and bow.spots[i]:
+            first = int(work.offsets[i]) // model.width * bow.per_member
+            for own in range(bow.per_member):
+                work.half[i] += bow.turns[own, i] * kink_moment(model, work, bow, first + own, bow.spots[i])
         error = max(error, abs(work.half[i]) / (1 + abs(factor * work.demands[i])))
     add_multiple(work.displacements, factor, work.elastic_displacements, len(work.displacements))
     add_multiple(work.forces, factor, work.elastic_forces, len(work.forces))

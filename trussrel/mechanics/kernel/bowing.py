@@ -8,6 +8,8 @@ rotations t at places a, obeys
 Its solution is the first-order moment plus a bow, which is zero at both ends. All of it is written in Stumpff's
 functions c_n(x) = sum_j (-z)^j x^(n + 2j) / (n + 2j)!, which are cos and sin in compression, cosh and sinh in tension,
 and lose no digits as z goes to zero. Each mode keeps its shape at the ends, and so the modes stay independent.
+
+A member is one such beam-column in each of its bending planes.
 """
 
 import math
@@ -74,16 +76,16 @@ def stiffening(z: float, start: float, end: float) -> float:
     return c1 * (squares + product) / 3 / (squares * (c2 - c3) + 2 * product * c3)
 
 
-def load_integrals(model: Model, bow: Bow, values: Any, member: int, x: float) -> tuple[float, float]:
+def load_integrals(model: Model, bow: Bow, values: Any, column: int, x: float) -> tuple[float, float]:
     """F(x) and its slope, for F'' + z F = D and F(0) = 0. Each piece adds its change of D.
 
     Unless the member is taut, F is the integral of c_1(x - s) D(s) from 0 to x.
     """
-    z = bow.slenderness[member]
+    member, z = bow.members[column], bow.slenderness[column]
     value = slope = 0.0
     p0 = p1 = p2 = p3 = 0.0
     for piece in range(bow.first_pieces[member], bow.first_pieces[member + 1]):
-        a, at = model.bounds[piece, 0], diagram_place(model, piece, bow.moment)
+        a, at = model.bounds[piece, 0], diagram_place(model, piece, bow.moments[column])
         d0, d1, d2, d3 = -p0, -p1, -p2, -p3
         p0 = p1 = p2 = p3 = 0.0
         if model.slots[piece] >= 0:
@@ -102,45 +104,57 @@ def load_integrals(model: Model, bow: Bow, values: Any, member: int, x: float) -
     return value, slope
 
 
-def _unit_bows(model: Model, bow: Bow, values: Any, member: int, x: float) -> tuple[float, float, float]:
+def _unit_bows(model: Model, bow: Bow, values: Any, column: int, x: float) -> tuple[float, float, float]:
     """The bow at x for a unit moment at the start, for one at the end, and for the span loads."""
-    z, sine = bow.slenderness[member], bow.sines[member]
+    z, sine = bow.slenderness[column], bow.sines[column]
     if z < TAUT:
         from_start, from_end = taut_ratio(math.sqrt(-z), 1 - x), taut_ratio(math.sqrt(-z), x)
     else:
         from_start, from_end = stumpff(z, 1 - x)[1] / sine, stumpff(z, x)[1] / sine
-    by_loads = z * (bow.loadings[member] * from_end - load_integrals(model, bow, values, member, x)[0])
+    by_loads = z * (bow.loadings[column] * from_end - load_integrals(model, bow, values, column, x)[0])
     return from_start - (1 - x), from_end - x, by_loads
 
 
 def bend_plane(
-    model: Model, work: Work, bow: Bow, values: Any, member: int, x: float, slope: float, place: int
+    model: Model, work: Work, bow: Bow, values: Any, column: int, x: float, slope: float, place: int
 ) -> float:
     """Add the bow to a plane's normal. Returns the utilisation by the bow of the span loads."""
-    if not (bow.slenderness[member] and 0 < x < 1):
+    if not (slope and bow.slenderness[column] and 0 < x < 1):
         return 0.0
-    by_start, by_end, by_loads = _unit_bows(model, bow, values, member, x)
+    member, moment = bow.members[column], bow.moments[column]
+    by_start, by_end, by_loads = _unit_bows(model, bow, values, column, x)
     for mode in model.flows:
-        start, end = model.shapes[member, 0, bow.moment, mode], model.shapes[member, 1, bow.moment, mode]
+        start, end = model.shapes[member, 0, moment, mode], model.shapes[member, 1, moment, mode]
         work.normals[mode, place] += slope * (start * by_start + end * by_end)
-    bow.turns[place], bow.spots[place] = slope, x
+    bow.turns[column - member * bow.per_member, place], bow.spots[place] = slope, x
     return slope * by_loads
 
 
-def kink_influence(bow: Bow, member: int, x: float, a: float) -> float:
+def _kink_influence(bow: Bow, column: int, x: float, a: float) -> float:
     """The moment at x for a unit rotation at a, with no moment at the ends: -N L times Green's function."""
-    z = bow.slenderness[member]
+    z = bow.slenderness[column]
     if z < TAUT:
-        return bow.pulls[member] * taut_green(math.sqrt(-z), min(x, a), max(x, a))
-    return bow.pulls[member] * stumpff(z, min(x, a))[1] * stumpff(z, 1 - max(x, a))[1] / bow.sines[member]
+        return bow.pulls[column] * taut_green(math.sqrt(-z), min(x, a), max(x, a))
+    return bow.pulls[column] * stumpff(z, min(x, a))[1] * stumpff(z, 1 - max(x, a))[1] / bow.sines[column]
 
 
-def kink_moment(model: Model, work: Work, bow: Bow, member: int, x: float) -> float:
+def kink_coupling(bow: Bow, member: int, first: int, second: int) -> float:
+    """Of two active planes in a member's span: the utilisation of one by the bow of a unit flow on the other."""
+    total = 0.0
+    for i in range(bow.per_member):
+        if bow.turns[i, first] and bow.turns[i, second]:
+            moment = _kink_influence(bow, member * bow.per_member + i, bow.spots[first], bow.spots[second])
+            total += bow.turns[i, first] * moment * bow.turns[i, second]
+    return total
+
+
+def kink_moment(model: Model, work: Work, bow: Bow, column: int, x: float) -> float:
     """The bow at x of all hinges in the member's span."""
-    moment = 0.0
+    member, moment = bow.members[column], 0.0
+    turns = bow.turns[column - member * bow.per_member]
     for i in range(work.counts[ACTIVE]):
-        if bow.turns[i] and work.offsets[i] == member * model.width:
-            moment += kink_influence(bow, member, x, bow.spots[i]) * bow.turns[i] * work.multipliers[i]
+        if turns[i] and work.offsets[i] == member * model.width:
+            moment += _kink_influence(bow, column, x, bow.spots[i]) * turns[i] * work.multipliers[i]
     return moment
 
 
@@ -148,30 +162,38 @@ def mark_kinks(model: Model, work: Work, bow: Bow) -> None:
     for member in range(len(bow.kinked)):
         bow.kinked[member] = False
     for i in range(work.counts[ACTIVE]):
-        if bow.turns[i]:
+        if bow.spots[i]:
             bow.kinked[int(work.offsets[i]) // model.width] = True
 
 
-def bow_moment(model: Model, work: Work, bow: Bow, values: Any, factor: float, member: int, x: float) -> float:
+def bow_moment(model: Model, work: Work, bow: Bow, values: Any, factor: float, column: int, x: float) -> float:
     """What bowing adds to the moment at x, in the work's state."""
-    if not (bow.slenderness[member] and 0 < x < 1):
+    if not (bow.slenderness[column] and 0 < x < 1):
         return 0.0
-    start, end = end_moments(model, work, member)
-    by_start, by_end, by_loads = _unit_bows(model, bow, values, member, x)
+    start, end = end_moments(model, work, bow.members[column], bow.moments[column])
+    by_start, by_end, by_loads = _unit_bows(model, bow, values, column, x)
     moment = start * by_start + end * by_end + factor * by_loads
-    return moment + kink_moment(model, work, bow, member, x) if bow.kinked[member] else moment
+    return moment + kink_moment(model, work, bow, column, x) if bow.kinked[bow.members[column]] else moment
 
 
-def _usage(model: Model, work: Work, bow: Bow, values: Any, factor: float, piece: int, station: int) -> float:
-    """The moment over its capacity. The work has the piece's first-order diagrams."""
-    member, x, c = int(model.members[piece]), position_of(model, piece, station), work.diagrams[bow.moment]
-    moment = c[0] + x * (c[1] + x * (c[2] + x * c[3])) + bow_moment(model, work, bow, values, factor, member, x)
-    return moment / capacity_at(model, values, member, bow.moment, 0, x)
+def _usage(
+    model: Model, work: Work, bow: Bow, values: Any, factor: float, piece: int, senses: int, station: int
+) -> float:
+    """The sum of the moments over their capacities, each with the sign of a bit. The work has the piece's diagrams."""
+    member, x, total = int(model.members[piece]), position_of(model, piece, station), 0.0
+    for column in range(member * bow.per_member, (member + 1) * bow.per_member):
+        c = work.diagrams[bow.moments[column]]
+        moment = c[0] + x * (c[1] + x * (c[2] + x * c[3])) + bow_moment(model, work, bow, values, factor, column, x)
+        total += (1 - 2 * (senses & 1)) * moment / capacity_at(model, values, member, bow.moments[column], 0, x)
+        senses //= 2
+    return total
 
 
 def is_plain(model: Model, bow: Bow, values: Any, member: int) -> bool:
-    """Whether a member without span loads has one strength, and less than half a wave of moment."""
-    places = model.capacities[bow.moment, 0]
+    """Whether a member without span loads has one bending plane, one strength, and less than half a wave of moment."""
+    if bow.per_member != 1:
+        return False
+    places = model.capacities[bow.moments[member], 0]
     is_prismatic = values[places[0] + member] == values[places[1] + member]
     return is_prismatic and not bow.kinked[member] and bow.slenderness[member] < math.pi**2
 
@@ -182,19 +204,19 @@ def has_crest(bow: Bow, member: int, start: float, end: float) -> bool:
     return bow.slenderness[member] > 0 and from_start * from_end > 0
 
 
-def peak_station(model: Model, work: Work, bow: Bow, values: Any, factor: float, piece: int, sign: float) -> int:
-    """The inner station at which `sign` times the moment's usage peaks; -1 if none can govern."""
+def peak_station(model: Model, work: Work, bow: Bow, values: Any, factor: float, piece: int, senses: int) -> int:
+    """The inner station at which the usage in some senses peaks; -1 if none can govern."""
     member = int(model.members[piece])
     is_whole = bow.first_pieces[member + 1] == bow.first_pieces[member] + 1
     if is_whole and model.slots[piece] < 0 and is_plain(model, bow, values, member):
-        start, end = end_moments(model, work, member)
-        if not (has_crest(bow, member, start, end) and sign * (start + end) > 0):
+        start, end = end_moments(model, work, member, bow.moments[member])
+        if not (has_crest(bow, member, start, end) and (1 - 2 * senses) * (start + end) > 0):
             return -1
     # A cubic through four stations, at t = 0 to 3, shows where to start.
-    u0 = sign * _usage(model, work, bow, values, factor, piece, 0)
-    u1 = sign * _usage(model, work, bow, values, factor, piece, LAST // 3)
-    u2 = sign * _usage(model, work, bow, values, factor, piece, 2 * LAST // 3)
-    u3 = sign * _usage(model, work, bow, values, factor, piece, LAST)
+    u0 = _usage(model, work, bow, values, factor, piece, senses, 0)
+    u1 = _usage(model, work, bow, values, factor, piece, senses, LAST // 3)
+    u2 = _usage(model, work, bow, values, factor, piece, senses, 2 * LAST // 3)
+    u3 = _usage(model, work, bow, values, factor, piece, senses, LAST)
     third = (u3 - 3 * u2 + 3 * u1 - u0) / 6
     second = (u2 - 2 * u1 + u0) / 2 - 3 * third
     first = u1 - u0 - second - third
@@ -202,7 +224,7 @@ def peak_station(model: Model, work: Work, bow: Bow, values: Any, factor: float,
     height = u0 + t * (first + t * (second + t * third))
     if not bow.kinked[member] and 1.2 * max(height, u0, u1, u2, u3) + _axial_usage(model, work, values, member) < 1:
         return -1
-    return _climb(model, work, bow, values, factor, piece, sign, min(max(int(t * LAST / 3 + 0.5), 1), LAST - 1))
+    return _climb(model, work, bow, values, factor, piece, senses, min(max(int(t * LAST / 3 + 0.5), 1), LAST - 1))
 
 
 def _axial_usage(model: Model, work: Work, values: Any, member: int) -> float:
@@ -213,12 +235,12 @@ def _axial_usage(model: Model, work: Work, values: Any, member: int) -> float:
 
 
 def _climb(
-    model: Model, work: Work, bow: Bow, values: Any, factor: float, piece: int, sign: float, station: int
+    model: Model, work: Work, bow: Bow, values: Any, factor: float, piece: int, senses: int, station: int
 ) -> int:
-    height = sign * _usage(model, work, bow, values, factor, piece, station)
+    height = _usage(model, work, bow, values, factor, piece, senses, station)
     for step in (1, -1):
         while 0 < station + step < LAST:
-            beside = sign * _usage(model, work, bow, values, factor, piece, station + step)
+            beside = _usage(model, work, bow, values, factor, piece, senses, station + step)
             if not beside > height:
                 break
             station, height = station + step, beside

@@ -60,6 +60,7 @@ class Model(NamedTuple):
     slots: Any
     yield_places: Any
     # By member, and of the element.
+    first_faces: Any
     face_ranges: Any
     shapes: Any
     limits: Any  # of its planes of tension and compression
@@ -87,6 +88,7 @@ class Work(NamedTuple):
     forces: Any
     diagrams: Any  # of one piece
     usage: Any  # of one section: resultants x sense
+    bowed: Any  # what bowing adds to each of its resultants
     planes: Any  # the active set, and one more place for the plane that is entering
     offsets: Any  # the place of each active plane's member among the forces
     normals: Any
@@ -108,22 +110,26 @@ class Bow(NamedTuple):
     is_on: bool
     snap: float  # the motion at constant load beyond which the structure has collapsed, wherever it might come to rest
     large_flow: float  # as a length
-    moment: int  # the resultant that bowing adds to
-    rigidities: int  # where a sample has the first member's EI
+    per_member: int  # beam-columns: one for each bending plane
     # By member.
     lengths: Any
     first_pieces: Any
-    limits: Any  # the slenderness at which it buckles with its nodes held; 0 if it does not bow
     axial: Any  # the force that the stiffness is frozen at
+    is_bowed: Any
+    kinked: Any
+    # By beam-column.
+    members: Any
+    moments: Any  # the resultant that its bow adds to
+    rigidities: Any  # where a sample has its EI
+    limits: Any  # the slenderness at which it buckles with its nodes held; 0 if it does not bow
     slenderness: Any  # z = -N L^2 / EI
     cosines: Any  # c0(1)
     sines: Any  # c1(1)
     pulls: Any  # -N L
     loadings: Any  # F(1)
-    kinked: Any
     # By place in the active set.
-    turns: Any  # the rotation within a span for a unit multiplier; 0 for any other plane
-    spots: Any  # its position
+    turns: Any  # in each bending plane, the rotation within a span for a unit multiplier
+    spots: Any  # its position; 0 for a plane that bowing has no part in
     columns: Any  # its column of the next two
     reduced: Any  # L^-1 C' k n, for its normal n; without rows if G is made from the cached columns of Z
     products: Any
@@ -181,7 +187,7 @@ def build_model(nominal: Case, chords: Sparse | None = None) -> Model:
     is_whole = np.ptp(skeleton.pieces.bounds, axis=1) == 1
     last = len(element.resultants) - 1
     bends_alone = (planes.yielding_resultants(skeleton) == (np.arange(last + 1) == last)).all(axis=1)
-    bends_alone &= (face_ranges[:, 0] >= 2) & (np.ptp(face_ranges, axis=1) == 2)
+    bends_alone &= (face_ranges[:, 0] >= 2) & (np.ptp(face_ranges, axis=1) == 2) & (element.bending_planes == (last,))
     return Model(
         width=skeleton.width,
         passes=1 + sum(error > _ONE_PASS for error in system.errors),
@@ -212,12 +218,13 @@ def build_model(nominal: Case, chords: Sparse | None = None) -> Model:
         bounds=np.array(skeleton.pieces.bounds, order="C"),
         slots=_integers(skeleton.pieces.slots),
         yield_places=np.array(yield_places, order="C"),
+        first_faces=_places(skeleton.first_faces),
         face_ranges=_places(face_ranges),
         shapes=np.array(skeleton.shapes, order="C"),
         limits=np.array(~skeleton.slack, float, order="C"),
         capacities=_places(element.capacity_rows * skeleton.part_count),
         resultant_arms=np.array(skeleton.resultant_arms),
-        faces=np.array(element.faces, float, order="C"),
+        faces=np.array(skeleton.faces, float, order="C"),
         flows=_places(planes.flowing_modes(skeleton)),
     )
 
@@ -248,6 +255,7 @@ def allocate_work(model: Model) -> Work:
         forces=floats(forces),
         diagrams=floats(resultants, 4),
         usage=floats(resultants, 2),
+        bowed=floats(resultants),
         planes=integers(active),
         offsets=np.zeros(active, np.uint32),
         normals=floats(model.width, active),

@@ -39,10 +39,10 @@ def of_span_loads(model: Model, values: Any, piece: int, resultant: int, x: floa
     return values[at] + x * (values[at + 1] + x * (values[at + 2] + x * values[at + 3]))
 
 
-def end_moments(model: Model, work: Work, member: int) -> tuple[float, float]:
-    """The last resultant at either end under the work's forces, without the span loads' part."""
-    last, start, end = len(model.capacities) - 1, 0.0, 0.0
-    at_start, at_end = model.shapes[member, 0, last], model.shapes[member, 1, last]
+def end_moments(model: Model, work: Work, member: int, moment: int) -> tuple[float, float]:
+    """A resultant at either end under the work's forces, without the span loads' part."""
+    start, end = 0.0, 0.0
+    at_start, at_end = model.shapes[member, 0, moment], model.shapes[member, 1, moment]
     for mode in range(model.width):
         force = work.forces[member * model.width + mode]
         start += at_start[mode] * force

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from trussrel.mechanics.elements.base import TERMS
+from trussrel.mechanics.kernel.algebra import fill
 from trussrel.mechanics.kernel.bowing import (
     PINNED,
     bend_plane,
@@ -35,28 +36,35 @@ def set_plane(model: Model, work: Work, bow: Bow | None, values: Any, plane: int
     demand, stiffness = 0.0, 0.0
     for mode in model.flows:
         work.normals[mode, place] = 0.0
-    if bow is not None:
-        bow.turns[place] = 0.0
+    entries = model.faces[model.first_faces[member] + face]
     for resultant in range(len(model.capacities)):
-        entry = model.faces[face, resultant]
-        if entry:
-            slope = entry / capacity_at(model, values, member, resultant, 0 if entry > 0 else 1, x)
+        slope = _slope(model, values, entries[resultant], member, resultant, x)
+        if slope:
             for mode in model.flows:
                 start, end = model.shapes[member, 0, resultant, mode], model.shapes[member, 1, resultant, mode]
                 work.normals[mode, place] += slope * (start + x * (end - start))
             demand += slope * of_span_loads(model, values, piece, resultant, x)
-            if bow is not None and resultant == bow.moment:
-                demand += bend_plane(model, work, bow, values, member, x, slope, place)
+    if bow is not None:
+        bow.spots[place] = 0.0
+        for i in range(bow.per_member):
+            column, bow.turns[i, place] = member * bow.per_member + i, 0.0
+            slope = _slope(model, values, entries[bow.moments[column]], member, bow.moments[column], x)
+            demand += bend_plane(model, work, bow, values, column, x, slope, place)
+            if bow.turns[i, place] and bow.limits[column] < PINNED:
+                # No mode of a pin-ended member bends. Without this, its tension alone would seem to hold the hinge.
+                stiffness += slope * slope * values[bow.rigidities[column]] / bow.lengths[member]
     for mode in model.flows:
         normal, force = work.normals[mode, place], member * model.width + mode
         demand += normal * work.elastic_forces[force]
         stiffness += normal * normal * abs(work.stiffness[force])
-    if bow is not None and bow.turns[place] and bow.limits[member] < PINNED:
-        # No mode of a pin-ended member bends, and without this its tension alone would seem to hold the hinge firmly.
-        stiffness += bow.turns[place] * bow.turns[place] * values[bow.rigidities + member] / bow.lengths[member]
     work.planes[place], work.offsets[place] = plane, member * model.width
     work.demands[place], work.stiffnesses[place] = demand, stiffness
     work.limits[place] = limit_of(model, plane)
+
+
+def _slope(model: Model, values: Any, entry: float, member: int, resultant: int, x: float) -> float:
+    """The utilisation by a unit of a resultant, for its entry in a face."""
+    return entry / capacity_at(model, values, member, resultant, 0 if entry > 0 else 1, x) if entry else 0.0
 
 
 def limit_of(model: Model, plane: int) -> float:
@@ -81,7 +89,7 @@ def find_exceeded(model: Model, work: Work, bow: Bow | None, values: Any, factor
     for other in model.others:
         piece, first_place = int(other), AT_START
         if model.is_simple[piece]:
-            start, end = end_moments(model, work, model.members[piece])
+            start, end = end_moments(model, work, model.members[piece], len(model.capacities) - 1)
             count = _list_end(model, work, values, piece, AT_START, start, count)
             count = _list_end(model, work, values, piece, AT_END, end, count)
             if _peaks_at_an_end(model, bow, values, piece, start, end):
@@ -91,12 +99,12 @@ def find_exceeded(model: Model, work: Work, bow: Bow | None, values: Any, factor
         for place in range(first_place, IN_SPAN + 1):
             if model.yield_places[piece, place]:
                 station = 0 if place == AT_START else LAST if place == AT_END else MIDDLE
-                if bow is not None and bow.slenderness[model.members[piece]]:
+                if bow is not None and bow.is_bowed[model.members[piece]]:
                     excess, plane = _worst_if_bowed(model, work, bow, values, factor, piece, place, station)
                 elif place == IN_SPAN:
                     excess, plane = _worst_in_span(model, work, values, piece)
                 else:
-                    excess, plane = _worst_at(model, work, values, piece, station, 0.0)
+                    excess, plane = _worst_at(model, work, values, piece, station)
                 if excess > TOLERANCE:
                     work.candidates[count], work.excesses[count] = plane, excess
                     count += 1
@@ -110,7 +118,7 @@ def _list_end(model: Model, work: Work, values: Any, piece: int, end: int, momen
     if not (abs(moment) > capacity * (1 + TOLERANCE) and model.yield_places[piece, end]):
         return count
     face = model.face_ranges[member, 0]
-    face += model.faces[face, last] * moment < 0
+    face += model.faces[model.first_faces[member] + face, last] * moment < 0
     work.candidates[count] = (piece * STATIONS + end * LAST) * FACE_SLOTS + face
     work.excesses[count] = abs(moment) / capacity - 1
     return count + 1
@@ -141,14 +149,12 @@ def _set_diagrams(model: Model, work: Work, values: Any, factor: float, piece: i
             diagrams[resultant, power] += factor * values[diagram_place(model, piece, resultant) + power]
 
 
-def _worst_at(model: Model, work: Work, values: Any, piece: int, station: int, bowed: float) -> tuple[float, int]:
-    """The largest excess of a section's faces, and that plane. `bowed` adds to its moment."""
+def _worst_at(model: Model, work: Work, values: Any, piece: int, station: int) -> tuple[float, int]:
+    """The largest excess of a section's faces, and that plane."""
     member, x = int(model.members[piece]), position_of(model, piece, station)
     c, usage, bound = work.diagrams, work.usage, 0.0
     for r in range(len(c)):
-        resultant = c[r, 0] + x * (c[r, 1] + x * (c[r, 2] + x * c[r, 3]))
-        if r == len(c) - 1:
-            resultant += bowed
+        resultant = c[r, 0] + x * (c[r, 1] + x * (c[r, 2] + x * c[r, 3])) + work.bowed[r]
         usage[r, 0] = resultant
         bound += abs(resultant) / capacity_at(model, values, member, r, 0 if resultant > 0 else 1, x)
     if bound <= min(model.limits[member, 0], model.limits[member, 1]):
@@ -159,8 +165,9 @@ def _worst_at(model: Model, work: Work, values: Any, piece: int, station: int, b
     worst, plane = 0.0, -1
     for face in range(model.face_ranges[member, 0], model.face_ranges[member, 1]):
         excess = -model.limits[member, face] if face < 2 else -1.0
+        entries = model.faces[model.first_faces[member] + face]
         for r in range(len(c)):
-            excess += model.faces[face, r] * usage[r, 0 if model.faces[face, r] > 0 else 1]
+            excess += entries[r] * usage[r, 0 if entries[r] > 0 else 1]
         if excess > worst:
             worst, plane = excess, (piece * STATIONS + station) * FACE_SLOTS + int(face)
     return worst, plane
@@ -174,7 +181,7 @@ def _worst_in_span(model: Model, work: Work, values: Any, piece: int) -> tuple[f
     for face in range(model.face_ranges[member, 0], model.face_ranges[member, 1]):
         p0, p1, p2, p3 = -1.0, 0.0, 0.0, 0.0
         for r in range(last + 1):
-            entry = model.faces[face, r]
+            entry = model.faces[model.first_faces[member] + face, r]
             if entry:
                 sense = 0 if entry > 0 else 1
                 capacity = capacity_at(model, values, member, r, sense, 0.0)
@@ -188,7 +195,7 @@ def _worst_in_span(model: Model, work: Work, values: Any, piece: int) -> tuple[f
         for station in (int(place), min(int(place) + 1, LAST - 1), 1, LAST - 1):
             x = position_of(model, piece, station)
             if station != judged and p0 + x * (p1 + x * (p2 + x * p3)) + (face < 2) > 0:
-                excess, found = _worst_at(model, work, values, piece, station, 0.0)
+                excess, found = _worst_at(model, work, values, piece, station)
                 judged = station
                 if excess > worst:
                     worst, plane = excess, found
@@ -198,16 +205,19 @@ def _worst_in_span(model: Model, work: Work, values: Any, piece: int) -> tuple[f
 def _worst_if_bowed(
     model: Model, work: Work, bow: Bow, values: Any, factor: float, piece: int, place: int, station: int
 ) -> tuple[float, int]:
-    """At the station, or in the span wherever the moment peaks in either sense."""
+    """At the station, or in the span wherever the moments peak in any of their senses."""
     worst, plane, member = 0.0, -1, int(model.members[piece])
-    for sense in range(2 if place == IN_SPAN else 1):
+    for senses in range(2 * bow.per_member if place == IN_SPAN else 1):
         if place == IN_SPAN:
-            station = peak_station(model, work, bow, values, factor, piece, 1.0 - 2 * sense)
+            station = peak_station(model, work, bow, values, factor, piece, senses)
         if station >= 0:
-            bowed = bow_moment(model, work, bow, values, factor, member, position_of(model, piece, station))
-            excess, found = _worst_at(model, work, values, piece, station, bowed)
+            x = position_of(model, piece, station)
+            for column in range(member * bow.per_member, (member + 1) * bow.per_member):
+                work.bowed[bow.moments[column]] = bow_moment(model, work, bow, values, factor, column, x)
+            excess, found = _worst_at(model, work, values, piece, station)
             if excess > worst:
                 worst, plane = excess, found
+    fill(work.bowed, 0.0)
     return worst, plane
 
 

@@ -86,11 +86,11 @@ def cut_mechanisms(skeleton: Skeleton) -> tuple[Sparse, Indices, Sparse]:
     sizes = np.concatenate([np.zeros(0), *(cut.motion for cut in cuts)])
     motions = scipy.sparse.csr_array((sizes, dofs, starts), shape=(len(cuts), skeleton.dof_count))
 
-    count, faces = len(skeleton.members), skeleton.element.faces
-    alone = [int(np.flatnonzero((faces == unit).all(axis=1))[0]) for unit in np.eye(faces.shape[1])]
+    count, units = len(skeleton.members), np.eye(len(skeleton.element.resultants))
+    alone = np.array([(own.faces[:, None] == units).all(axis=2).argmax(axis=0) for own in skeleton.surfaces])
     first = np.searchsorted(skeleton.pieces.members, np.arange(count))
     end_pieces = np.column_stack([first, np.append(first[1:], len(skeleton.pieces.members)) - 1])
-    planes = plane_number(end_pieces[:, :, None], np.array([0, LAST])[:, None], np.array(alone))
+    planes = plane_number(end_pieces[:, :, None], np.array([0, LAST])[:, None], alone[skeleton.surface_of, None])
     to_rates = np.linalg.pinv(skeleton.shapes.reshape(count, -1, skeleton.width).transpose(0, 2, 1), 1e-12)
     blocks = scipy.sparse.bsr_array((to_rates, np.arange(count), np.arange(count + 1))).tocsr()
     deformations = skeleton.full_compatibility[: count * skeleton.width] @ motions.T

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -20,23 +21,30 @@ class Flow:
 
     planes: Indices  # one for each section
     elongations: Array
-    rotations: Array
+    rotations: Array  # their size, with the sign of the greatest part
+    parts: Mapping[str, Array] = field(default_factory=dict)  # of those, by moment, if there are several
 
     @classmethod
-    def of(cls, case: Case, field: Solution, least: float = 0.0) -> Flow:
+    def of(cls, case: Case, solution: Solution, least: float = 0.0) -> Flow:
         """Planes that deform by less than `least` times the most are left out, and so are members that are slack."""
-        skeleton, planes = case.skeleton, Planes(case, field.planes)
-        deformations = field.multipliers[:, None] * planes.slopes
+        skeleton, planes = case.skeleton, Planes(case, solution.planes)
+        deformations = solution.multipliers[:, None] * planes.slopes
         sizes = np.abs(deformations) @ skeleton.resultant_arms
         is_kept = sizes >= least * sizes.max(initial=0)
         if (is_kept & (planes.limits > 0)).any():
             is_kept &= planes.limits > 0
-        order = np.argsort(-np.abs(field.multipliers))
+        order = np.argsort(-np.abs(solution.multipliers))
         order = order[is_kept[order]]
-        _, first, section = np.unique(places(skeleton, field.planes[order]), return_index=True, return_inverse=True)
-        parts = deformations[order, 0], deformations[order] @ skeleton.element.is_moment
-        elongations, rotations = (np.bincount(section, part, len(first)).astype(float) for part in parts)
-        return cls(field.planes[order][first], elongations, rotations)
+        _, first, section = np.unique(places(skeleton, solution.planes[order]), return_index=True, return_inverse=True)
+        sums = np.zeros((len(first), deformations.shape[1]))
+        np.add.at(sums, section, deformations[order])
+        turns = sums * skeleton.element.is_moment
+        greatest = turns[np.arange(len(first)), np.abs(turns).argmax(axis=1)]
+        parts = {
+            own.name: turn for own, turn in zip(skeleton.element.resultants, turns.T, strict=True) if own.is_moment
+        }
+        rotations = np.sign(greatest) * np.linalg.norm(turns, axis=1)
+        return cls(solution.planes[order][first], sums[:, 0], rotations, parts if len(parts) > 1 else {})
 
     @property
     def unit(self) -> float:
@@ -50,10 +58,12 @@ def describe_flow(skeleton: Skeleton, flow: Flow, unit: float = 1.0) -> dict[str
     hinges: list[dict[str, Any]] = []
     bars: list[dict[str, Any]] = []
     sections = describe_planes(skeleton, flow.planes)
-    for section, elongation, rotation in zip(sections, flow.elongations / unit, flow.rotations / unit, strict=True):
+    for i, (section, elongation) in enumerate(zip(sections, flow.elongations / unit, strict=True)):
         if section.sense == "hinge":
             place = {"member": section.member, "node": section.node, "position": section.position}
-            hinges.append(place | {"rotation": float(rotation), "elongation": float(elongation)})
+            hinges.append(place | {"rotation": float(flow.rotations[i] / unit), "elongation": float(elongation)})
+            if flow.parts:
+                hinges[-1]["rotations"] = {name: float(own[i] / unit) for name, own in flow.parts.items()}
         else:
             how = {"member": section.member, "sense": section.sense, "buckles": section.buckles}
             bars.append(how | {"elongation": float(elongation)})

@@ -50,7 +50,7 @@ class Solution:
     multipliers: Array  # plastic deformations are the multipliers times the planes' normals
     # To second order.
     sway: Array | None = None  # by degree of freedom, what the axial forces take of the loads as the members turn
-    bows: Array | None = None  # members x evenly spaced stations: what bowing adds to the moment
+    bows: Array | None = None  # members x bending planes x evenly spaced stations: what bowing adds to the moment
 
 
 @dataclass(frozen=True, eq=False)

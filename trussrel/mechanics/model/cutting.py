@@ -31,7 +31,7 @@ _ENDLESS = 1e9  # stands for a load factor that is infinite or unknown
 def varying_members(skeleton: Skeleton) -> Indices:
     """Those that bow, and have a load along them."""
     loaded = np.unique(skeleton.pieces.members[skeleton.pieces.loaded[:, 0]])
-    return loaded[geometric.member_limits(skeleton)[loaded] > 0] if len(loaded) else loaded
+    return loaded[geometric.bowing_members(skeleton)[loaded]] if len(loaded) else loaded
 
 
 def cuts_for(case: Case, axial: Array, factor: float, others: Array | None = None) -> dict[int, list[float]]:
@@ -45,14 +45,14 @@ def cuts_for(case: Case, axial: Array, factor: float, others: Array | None = Non
     if others is not None:
         rows = np.vstack([rows, others[:, layout.diagrams : layout.strains]])
     diagrams = rows.reshape(len(rows), -1, len(skeleton.element.resultants), TERMS)[:, :, 0]
-    rigidities, cuts = case.table[len(skeleton.element.resultants) - 1], {}
+    by_force, cuts = geometric.slenderness(case, -np.ones(len(skeleton.members))), {}
     for member in varying_members(skeleton).tolist():
         own = np.arange(*np.searchsorted(pieces.members, [member, member + 1]))
         bounds, slots = pieces.bounds[own], pieces.slots[own]
         positions = bounds[:, :1] + _POINTS * np.diff(bounds)
         variation = np.einsum("rpk,pxk->rpx", diagrams[:, slots], positions[:, :, None] ** np.arange(TERMS))
         variation *= (slots >= 0)[:, None]
-        per_force = skeleton.lengths[member] ** 2 / rigidities[member]
+        per_force = by_force[member].max()
         tension = max(factor * axial[member] + variation[0].min(), 0.0) * per_force
         if found := list(_cuts(bounds, variation * per_force / (1 + tension / 10))):
             cuts[member] = found

@@ -7,7 +7,8 @@ import math
 import numpy as np
 import scipy
 
-from trussrel.arrays import Array, Mask, Sparse
+from trussrel.arrays import Array, Mask, Sparse, any_of
+from trussrel.mechanics.model.case import Case
 from trussrel.mechanics.model.planes import yielding_resultants
 from trussrel.mechanics.model.skeleton import Skeleton
 
@@ -34,23 +35,32 @@ def chords(skeleton: Skeleton) -> Sparse:
 
 
 def member_limits(skeleton: Skeleton) -> Array:
-    """By member, the P L^2 / EI at which it buckles between held nodes; 0 for one that is taken to stay straight.
+    """Members x bending planes: the P L^2 / EI at which it buckles between held nodes; 0 where it stays straight.
 
     Those are the members without an I, and the pin-ended ones whose own capacity in compression stands for buckling.
     """
-    is_moment = skeleton.element.is_moment
-    if not is_moment.any():
-        return np.zeros(len(skeleton.members))
-    held_ends = skeleton.joined[:, :, is_moment].sum(axis=(1, 2))
+    held_ends = skeleton.joined[:, :, skeleton.bending_planes].sum(axis=1)
     has_own_limit = skeleton.buckles | skeleton.slack.any(axis=1) | (skeleton.residuals[:, 1] < 1)
-    may_hinge = yielding_resultants(skeleton)[:, is_moment].any(axis=1)
-    is_strut = (held_ends == 0) & has_own_limit & ~may_hinge
-    return np.where(skeleton.has_bending_stiffness & ~is_strut, _HELD_BUCKLING[held_ends], 0.0)
+    may_hinge = yielding_resultants(skeleton)[:, skeleton.bending_planes]
+    is_strut = (held_ends == 0) & has_own_limit[:, None] & ~may_hinge
+    return np.where(skeleton.has_bending_stiffness[:, None] & ~is_strut, _HELD_BUCKLING[held_ends], 0.0)
+
+
+def bowing_members(skeleton: Skeleton) -> Mask:
+    return any_of(member_limits(skeleton) > 0, 1)
+
+
+def slenderness(case: Case, axial: Array) -> Array:
+    """Members x bending planes: z = -N L^2 / EI, or 0 where it stays straight."""
+    skeleton = case.skeleton
+    rigidities = case.table[skeleton.bending_planes, : len(skeleton.members)].T
+    return np.where(member_limits(skeleton) > 0, -(axial * skeleton.lengths**2)[:, None] / rigidities, 0.0)
 
 
 def hinging_pieces(skeleton: Skeleton) -> Mask:
     """The pieces in whose span bowing may form a hinge."""
-    return (yielding_resultants(skeleton)[:, -1] & (member_limits(skeleton) > 0))[skeleton.pieces.members]
+    hinges = yielding_resultants(skeleton)[:, skeleton.bending_planes] & (member_limits(skeleton) > 0)
+    return any_of(hinges, 1)[skeleton.pieces.members]
 
 
 def squashing_pieces(skeleton: Skeleton) -> Mask:

@@ -21,7 +21,7 @@ from trussrel.mechanics.model.skeleton import Skeleton
 LAST = 100
 MIDDLE = LAST // 2
 STATIONS = LAST + 1
-FACE_SLOTS = 64
+FACE_SLOTS = 128
 AT_START, AT_END, AT_MIDDLE, IN_SPAN = range(4)
 # Plastic flow is a mechanism if the elastic deformation that it needs is less than this part of its own. Coordinates
 # rounded to six digits turn a mechanism into one that is held by such a misfit, and no arithmetic survives that.
@@ -46,7 +46,9 @@ def flowing_modes(skeleton: Skeleton) -> Indices:
 
 def face_ranges(skeleton: Skeleton) -> Indices:
     """The first and one past the last face of each member. One that goes slack needs the axial faces in any case."""
-    ranges = skeleton.element.face_ranges(yielding_resultants(skeleton))
+    ranges, yields = np.zeros((len(skeleton.members), 2), np.int64), yielding_resultants(skeleton)
+    for number, surface in enumerate(skeleton.surfaces):
+        ranges[skeleton.surface_of == number] = surface.ranges(yields[skeleton.surface_of == number])
     ranges[skeleton.slack.any(axis=1), 0] = 0
     return ranges
 
@@ -85,10 +87,15 @@ def owners(skeleton: Skeleton, planes: Indices) -> Indices:
     return skeleton.pieces.members[split_number(planes)[0]]
 
 
+def faces_of(skeleton: Skeleton, planes: Indices) -> Array:
+    """Planes x resultants."""
+    return skeleton.faces[skeleton.first_faces[owners(skeleton, planes)] + split_number(planes)[2]]
+
+
 def bending_senses(skeleton: Skeleton, planes: Indices) -> Indices:
-    """1 or -1 for a plane of a hinge, and 0 for one that has no moment in it."""
-    element = skeleton.element
-    return np.sign(element.faces @ element.is_moment).astype(int)[split_number(planes)[2]]
+    """For a plane of a hinge, the sign of its first moment; and 0 for one that has no moment in it."""
+    is_moment = skeleton.element.is_moment
+    return np.sign(np.sign(faces_of(skeleton, planes)) @ (is_moment * 0.5 ** np.arange(len(is_moment)))).astype(int)
 
 
 def places(skeleton: Skeleton, planes: Indices) -> Indices:
@@ -110,7 +117,7 @@ def all_planes(skeleton: Skeleton, every: int = 1, bowing: Mask | None = None) -
     stations[span, every:LAST:every] = True
     piece, station = np.nonzero(stations)
     first, stop = face_ranges(skeleton)[skeleton.pieces.members[piece]].T
-    faces = np.arange(len(skeleton.element.faces))
+    faces = np.arange(max(stop.max(initial=0), 2))
     is_own = (faces >= first[:, None]) & (faces < stop[:, None])
     # An axial force that is the same all along reaches its limit in the middle.
     is_own[(station != MIDDLE) & middle[piece], :2] = False
@@ -141,7 +148,7 @@ class Planes:
     @cached_property
     def faces(self) -> Array:
         """Planes x resultants."""
-        return self.case.skeleton.element.faces[split_number(self.numbers)[2]]
+        return faces_of(self.case.skeleton, self.numbers)
 
     @cached_property
     def limits(self) -> Array:

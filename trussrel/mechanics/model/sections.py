@@ -86,13 +86,13 @@ class Sections:
     def resultants(self, case: Case, forces: Array, bows: Array | None = None) -> Array:
         resultants = self.of_forces(forces) + self.of_span_loads(case)
         if bows is not None:
-            resultants[:, -1] += self.of_stations(bows)
+            resultants[:, self.skeleton.bending_planes] += self.of_stations(bows)
         return resultants
 
     def of_stations(self, values: Array) -> Array:
-        """Interpolate in an array of members x evenly spaced stations."""
-        below, part = self.between_stations(values.shape[1])
-        return values[self.members, below] * (1 - part) + values[self.members, below + 1] * part
+        """Sections x bending planes, from members x bending planes x evenly spaced stations."""
+        below, part = self.between_stations(values.shape[-1])
+        return values[self.members, :, below] * (1 - part[:, None]) + values[self.members, :, below + 1] * part[:, None]
 
     def by_diagrams(self, weights: Array, layout: Layout) -> Entries:
         """The derivative of each section's sum(weights * resultants) by the diagrams."""
@@ -104,7 +104,7 @@ class Sections:
 
 def bow_slopes(bows: Array) -> Array:
     """For rows of evenly spaced stations: the derivative of what bowing adds to the moment, by the position."""
-    return np.asarray(np.gradient(bows, 1 / (bows.shape[1] - 1), axis=1, edge_order=2))
+    return np.asarray(np.gradient(bows, 1 / (bows.shape[-1] - 1), axis=-1, edge_order=2))
 
 
 def end_resultants(case: Case, forces: Array) -> Array:

@@ -16,6 +16,7 @@ import scipy
 from trussrel.arrays import Array, Indices, Mask, Sparse, any_of
 from trussrel.mechanics.elements.axes import Axes
 from trussrel.mechanics.elements.base import Element, Geometry, Modes
+from trussrel.mechanics.elements.section import YieldSurface
 from trussrel.mechanics.model.crossings import Crossings
 from trussrel.mechanics.model.spans import Pieces
 
@@ -49,7 +50,7 @@ class Supports:
 
 @dataclass(frozen=True, eq=False)
 class Skeleton:
-    """Members of one element. Degree of freedom number `node * len(directions) + direction`."""
+    """Degree of freedom number `node * len(directions) + direction`."""
 
     element: Element
     nodes: tuple[str, ...]
@@ -60,6 +61,8 @@ class Skeleton:
     supports: Supports
     pieces: Pieces
     limited: Mask  # members x resultants: whether it has a capacity
+    surfaces: tuple[YieldSurface, ...]
+    surface_of: Indices  # by member
     slack: Mask  # members x 2: whether it carries no tension, and no compression
     buckles: Mask  # by member: whether that is the word for reaching its capacity in compression
     has_bending_stiffness: Mask  # by member: whether it is given
@@ -130,6 +133,21 @@ class Skeleton:
     @cached_property
     def modes(self) -> Modes:
         return self.element.modes(self.geometry)
+
+    @cached_property
+    def faces(self) -> Array:
+        """Those of all yield surfaces, one after the other."""
+        return np.vstack([surface.faces for surface in self.surfaces])
+
+    @cached_property
+    def first_faces(self) -> Indices:
+        """By member, where those of its surface begin."""
+        return np.cumsum([0, *(len(surface.faces) for surface in self.surfaces)])[self.surface_of]
+
+    @property
+    def bending_planes(self) -> list[int]:
+        """The resultant of each."""
+        return list(self.element.bending_planes)
 
     @cached_property
     def unit_stiffness(self) -> Array:

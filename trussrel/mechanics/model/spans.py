@@ -56,7 +56,7 @@ def clamp(element: Element, geometry: Geometry, loads: SpanLoads) -> tuple[Piece
 
     >>> from trussrel.mechanics.elements.axes import Axes
     >>> from trussrel.mechanics.elements.beam import Beam
-    >>> beam = Geometry(Axes(("x", "y")), np.array([6.0]), np.array([[1.0, 0.0]]), np.zeros((1, 2), bool))
+    >>> beam = Geometry(Axes(("x", "y")), np.array([6.0]), np.eye(2)[:1], np.zeros((1, 2), bool), np.zeros(1, int))
     >>> down = SpanLoads(np.array([0]), np.array([[[0, -1.0]] * 2]), np.zeros(1), np.zeros((1, 2)), np.zeros(1))
     >>> clamp(Beam(), beam, down)[1][0].round(9) + 0
     array([[ 0., -3., -3.],

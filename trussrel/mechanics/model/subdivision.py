@@ -18,7 +18,7 @@ import numpy as np
 import scipy
 
 from trussrel.arrays import Array, Indices, Sparse
-from trussrel.mechanics.elements.base import TERMS, Geometry
+from trussrel.mechanics.elements.base import TERMS
 from trussrel.mechanics.model.case import Case, Layout
 from trussrel.mechanics.model.planes import LAST, MIDDLE, STATIONS, plane_number, split_number, yielding_resultants
 from trussrel.mechanics.model.sections import Sections
@@ -60,10 +60,11 @@ class Subdivision:
             members=names,
             coordinates=np.vstack([whole.coordinates, start + self._bounds[after_cut, :1] * (end - start)]),
             ends=ends,
-            geometry=Geometry(whole.axes, lengths, geometry.tangents, geometry.released & ~is_inner),
+            geometry=replace(geometry, lengths=lengths, released=geometry.released & ~is_inner),
             supports=replace(whole.supports, held=np.pad(whole.supports.held, ((0, len(after_cut)), (0, 0)))),
             pieces=self._pieces(),
             limited=yielding_resultants(whole)[owners],
+            surface_of=whole.surface_of[owners],
             slack=whole.slack[owners],
             buckles=whole.buckles[owners],
             has_bending_stiffness=whole.has_bending_stiffness[owners],
@@ -172,18 +173,18 @@ class Subdivision:
         return np.flatnonzero(np.isin(self.owners, members))
 
     def bows(self, members: Indices, forces: Array, bows: Array) -> Array:
-        """Rows x members x stations, from the forces less f q0 and the bows of those members' segments."""
+        """Rows x members x bending planes x stations, from the forces less f q0 and the bows of their segments."""
         positions = np.linspace(0, 1, STATIONS)
         segments = _containing(self.owners, self._bounds, members[:, None], positions)
         start, end = self._bounds[segments].transpose(2, 0, 1)
         along = (positions - start) / (end - start)
         by_part = forces.reshape(len(forces), -1, self.whole.width)[:, : len(self.owners)]
-        at_ends = np.einsum("mew,smw->sme", self.divided.shapes[:, :, -1], by_part)
-        below = np.minimum((along * LAST).astype(int), LAST - 1)
+        at_ends = np.einsum("mepw,smw->spme", self.divided.shapes[:, :, self.whole.bending_planes], by_part)
+        below, bows = np.minimum((along * LAST).astype(int), LAST - 1), bows.swapaxes(1, 2)
         part, rows = along * LAST - below, np.searchsorted(self.segments_of(members), segments)
-        moments = (1 - along) * at_ends[:, segments, 0] + along * at_ends[:, segments, 1]
-        moments += (1 - part) * bows[:, rows, below] + part * bows[:, rows, below + 1]
-        return moments - (1 - positions) * moments[:, :, :1] - positions * moments[:, :, -1:]
+        moments = (1 - along) * at_ends[..., segments, 0] + along * at_ends[..., segments, 1]
+        moments += (1 - part) * bows[..., rows, below] + part * bows[..., rows, below + 1]
+        return (moments - (1 - positions) * moments[..., :1] - positions * moments[..., -1:]).swapaxes(1, 2)
 
     def whole_planes(self, planes: Indices) -> Indices:
         """Each at the nearest station. Only a section at the end of a piece gets to be there."""

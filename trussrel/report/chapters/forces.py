@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 from markupsafe import Markup
@@ -39,10 +39,15 @@ def forces(result: Result, figure: Figures) -> Iterator[Markup]:
 def _diagrams(state: Forces, figure: Figures) -> Iterator[Markup]:
     diagrams, sketch = state.diagrams, Sketch(state.structure)
     assert diagrams is not None
-    drawn = [(states.axial_forces, "Axial force: tension blue, compression red.")]
-    if diagrams.bends and diagrams.moment.any():
-        hinges = " Red dots are hinges." * any(section.sense == "hinge" for section in diagrams.at_capacity)
-        drawn.append((states.moments, f"Moment, on the side in tension.{hinges}"))
+    drawn: list[tuple[Callable[..., object], str]] = [
+        (states.axial_forces, "Axial force: tension blue, compression red.")
+    ]
+    element = state.structure.element
+    hinges = " Red dots are hinges." * any(section.sense == "hinge" for section in diagrams.at_capacity)
+    for plane, moment in enumerate(element.bending_planes):
+        if diagrams.moments[:, plane].any():
+            which = f" {element.resultants[moment].name}" * (len(element.bending_planes) > 1)
+            drawn.append((partial(states.moments, plane=plane), f"Moment{which}, on the side in tension.{hinges}"))
     if state.displacements and diagrams.moves.any():
         factor = number_text(states.enlargement(sketch, diagrams))
         drawn.append((states.deflected_shape, f"Deflected shape \u00d7 {factor}, and the greatest displacement."))

@@ -38,7 +38,7 @@ def linkage_of(sketch: Sketch, mode: FailureMode) -> Linkage:
     for hinge in mode.hinges or ():
         hinges.setdefault(hinge["member"], []).append(hinge)
     model = sketch.structure
-    is_bent = model.needs_path and bool(model.element.is_moment.any())
+    is_bent = model.needs_path and bool(model.element.bending_planes)
     points, moved, links = list(sketch.coordinates), list(moves), list[tuple[int, int]]()
     owners, kinks = list[int](), list[int]()
     for (name, member), (start, end) in zip(sketch.members.items(), sketch.ends.tolist(), strict=True):

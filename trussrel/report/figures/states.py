@@ -24,7 +24,7 @@ def axial_forces(sketch: Sketch, diagrams: Diagrams, ax: Axes) -> Axes:
     forces, labels = diagrams.axial[peaks], Labels(ax, sketch)
     colours = np.select([forces > 0, forces < 0], [BLUE, RED], GREY)
     if diagrams.bends:
-        tips = _draw_bands(sketch, diagrams, -0.5 * _ordinates(sketch, diagrams.axial), (RED, BLUE), ax)
+        tips = _draw_bands(sketch, diagrams, -0.5 * _ordinates(sketch, diagrams.axial), (RED, BLUE), ax, 0)
     else:
         shares = np.abs(forces) / (np.abs(forces).max() or 1)
         weights = 0.35 + shares.round(1) * max(1.6, 1.8 / sketch.weight)
@@ -34,32 +34,32 @@ def axial_forces(sketch: Sketch, diagrams: Diagrams, ax: Axes) -> Axes:
     for member in _labelled(forces, is_large):
         words, anchors = number_text(forces[member], 4).replace("-", "\u2212"), along(sketch.lines[member])
         if diagrams.bends:
-            ordinate = tips[peaks[member]] - diagrams.points[peaks[member]]
+            ordinate = tips[peaks[member]] - diagrams.points[peaks[member]] @ sketch.view
             labels.add(words, anchors + ordinate, colours[member], ordinate)
         else:
             labels.add(words, anchors, colours[member])
     return sketch.finish(ax, _MARGINS)
 
 
-def moments(sketch: Sketch, diagrams: Diagrams, ax: Axes) -> Axes:
+def moments(sketch: Sketch, diagrams: Diagrams, ax: Axes, plane: int = 0) -> Axes:
     """On the side that is in tension, with the plastic hinges."""
-    values, labels = diagrams.moment, Labels(ax, sketch)
-    tips = _draw_bands(sketch, diagrams, _ordinates(sketch, values), (BLUE, BLUE), ax)
-    labels.avoid(np.stack([diagrams.points, tips], axis=1)[::4])
-    stations = _peaks(diagrams)
+    values, points, labels = diagrams.moments[:, plane], diagrams.points @ sketch.view, Labels(ax, sketch)
+    tips = _draw_bands(sketch, diagrams, _ordinates(sketch, values), (BLUE, BLUE), ax, plane)
+    labels.avoid(np.stack([points, tips], axis=1)[::4])
+    stations = _peaks(diagrams, values)
     written = set()
     for station in stations[_labelled(values[stations], len(sketch.ends) > _ALL_LABELLED)]:
         words = number_text(abs(values[station]), 4)
-        if (place := (words, *diagrams.points[station].round(9))) not in written:  # two members at a corner
-            labels.add(words, tips[station], BLUE, tips[station] - diagrams.points[station])
+        if (place := (words, *points[station].round(9))) not in written:  # two members at a corner
+            labels.add(words, tips[station], BLUE, tips[station] - points[station])
         written.add(place)
     _draw_hinges(sketch, diagrams, ax)
     return sketch.finish(ax, _MARGINS)
 
 
-def _peaks(diagrams: Diagrams) -> Indices:
+def _peaks(diagrams: Diagrams, values: Array) -> Indices:
     """The stations of each member's greatest moment in either sense, and of its ends unless those are close to one."""
-    values, members, positions = diagrams.moment, diagrams.stations.members, diagrams.stations.positions
+    members, positions = diagrams.stations.members, diagrams.stations.positions
     sagging, hogging = greatest(values, members), greatest(-values, members)
     peaks = np.where(values > 0, sagging[members], hogging[members])
     is_peak = peaks == np.arange(len(values))
@@ -96,12 +96,13 @@ def _ordinates(sketch: Sketch, values: Array) -> Array:
     return values * min(0.09 * sketch.size, 0.3 * sketch.spacing) / (np.abs(values).max() or 1)
 
 
-def _draw_bands(sketch: Sketch, diagrams: Diagrams, ordinates: Array, colours: tuple[str, str], ax: Axes) -> Array:
-    """Positive ordinates lie to the right of each member, in the first colour. Returns their tips."""
-    tangents = diagrams.case.skeleton.geometry.tangents[diagrams.stations.members]
-    to_the_right, feet = tangents[:, ::-1] * [1, -1], diagrams.points
+def _draw_bands(
+    sketch: Sketch, diagrams: Diagrams, ordinates: Array, colours: tuple[str, str], ax: Axes, plane: int
+) -> Array:
+    """Positive ordinates lie the way that a member sags in a bending plane, in the first colour. Returns the tips."""
+    sideways, feet = diagrams.sag_directions[:, plane] @ sketch.view, diagrams.points @ sketch.view
     for part, colour in zip((np.maximum(ordinates, 0), np.minimum(ordinates, 0)), colours, strict=True):
-        edge = feet + part[:, None] * to_the_right
+        edge = feet + part[:, None] * sideways
         spans = [span for span in diagrams.spans() if part[span].any()]
         outlines = [np.vstack([feet[span.start], edge[span], feet[span.stop - 1]]) for span in spans]
         if outlines:
@@ -109,7 +110,7 @@ def _draw_bands(sketch: Sketch, diagrams: Diagrams, ordinates: Array, colours: t
             bands.set_rasterized(len(outlines) > 500)
             ax.add_collection(bands)
     sketch.draw(ax, sketch.lines, INK, 0.7, zorder=2.5)
-    return feet + ordinates[:, None] * to_the_right
+    return feet + ordinates[:, None] * sideways
 
 
 def _draw_hinges(sketch: Sketch, diagrams: Diagrams, ax: Axes) -> None:

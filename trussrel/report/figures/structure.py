@@ -47,7 +47,7 @@ def general_arrangement(sketch: Sketch, ax: Axes, loads: Sequence[MeanLoad] = ()
     for ink in np.unique(inks).tolist():
         sketch.draw(ax, sketch.lines[inks == ink], ink)
     draw_loads(sketch, loads, ax, labels)
-    if model.element.is_moment.any():
+    if model.element.bending_planes:
         released = np.array([member.properties.get("hinges", (False, False)) for member in model.members.values()])
         spots = (sketch.lines + 0.06 * (sketch.lines[:, ::-1] - sketch.lines))[released]
         ax.plot(*spots.T, "o", ms=2.5 * sketch.weight, mfc="white", mec=INK, mew=0.8, zorder=4)

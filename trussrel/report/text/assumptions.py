@@ -38,7 +38,7 @@ def structural_assumptions(model: Structure) -> dict[str, str]:
 def _order(model: Structure) -> str:
     if model.order == 1:
         return "First order: equilibrium on the undisplaced structure, without P-delta effects or sway buckling."
-    effects = "P-Delta, and P-delta within the members" if model.element.is_moment.any() else "its bars stay straight"
+    effects = "P-Delta, and P-delta within the members" if model.element.bending_planes else "its bars stay straight"
     return (
         f"Second order: equilibrium on the displaced structure ({effects}), with small rotations. "
         "Collapse is the first limit point or bifurcation."
@@ -49,14 +49,14 @@ def _ductility(model: Structure) -> str:
     sentences = ["Elastic, then perfectly plastic: a member keeps its capacity once it has reached it."]
     if lost := losses(model):
         sentences = ["Some members lose strength, at once and for good.", *lost, "All else is perfectly plastic."]
-    if model.element.is_moment.any():
+    if model.element.bending_planes:
         sentences.append("Hinges turn without limit. Capacities in axial force and bending interact by AISC 360, H1-1.")
     return " ".join(sentences)
 
 
 def _buckling_rules(model: Structure) -> str:
     rules: dict[str, list[str]] = {}
-    bows = model.order == 2 and bool(model.element.is_moment.any())
+    bows = model.order == 2 and bool(model.element.bending_planes)
     for name, member in model.members.items():
         rules.setdefault(_rule(member, bows), []).append(name)
     if len(rules) == 1:

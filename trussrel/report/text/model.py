@@ -9,7 +9,7 @@ from typing import Any
 from trussrel.report.text.blocks import Table, number_text
 from trussrel.structures.members import Member
 from trussrel.structures.model import Structure
-from trussrel.structures.names import value_at_means
+from trussrel.structures.names import as_list, value_at_means
 from trussrel.study.loading import MeanLoad
 
 _MOST_NAMED = 8
@@ -46,7 +46,7 @@ def sections_table(model: Structure) -> Table:
         cells = []
         for key in _PROPERTIES:
             given = [own[key] for own in properties if key in own]
-            cells.append(_range([at_means(end) for own in given for end in (own if key == "Mp" else [own])]))
+            cells.append(_range([at_means(end) for own in given for end in as_list(own)]))
         rules = some(_buckling(own) for own in properties if "buckling" in own)
         rows.append([section or "(none)", some(names), *cells, rules])
     return _capped("Sections, at the means", ["Section", "Members", *_PROPERTIES, "Buckling"], rows, "llrrrrrrrl")

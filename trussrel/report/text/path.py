@@ -56,7 +56,7 @@ def comparisons(path: LoadPath) -> Iterator[str]:
         yield f"{' and '.join(changes).capitalize()}, it would {outcome}."
     if path.tilt:
         yield f"The imperfection leans towards {path.tilt}."
-    yield critical_text(path.critical_factor, bool(skeleton.element.is_moment.any()), loads(path))
+    yield critical_text(path.critical_factor, bool(skeleton.element.bending_planes), loads(path))
 
 
 def watched(path: LoadPath) -> tuple[str, str]:

@@ -34,7 +34,7 @@ def doubts(structure: Structure, nominal: Case, compressions: Callable[[], Array
     skeleton, compression = nominal.skeleton, compressions()
     squash = nominal.table[skeleton.element.capacity_rows[0, 1, 0], : len(members)]
     is_compressed = (compression > 1e-4 * compression.max(initial=0)) & (squash < 1e6 * compression)
-    loaded = loaded_in_span(structure) if skeleton.element.is_moment.any() else set()
+    loaded = loaded_in_span(structure) if skeleton.element.bending_planes else set()
     struts = []
     for i in (i for i in bare if is_compressed[i]):
         own = Properties(members[i].given, skeleton.lengths[i], structure.length_unit, False, members[i].free_length)

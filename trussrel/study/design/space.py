@@ -41,7 +41,7 @@ class DesignSpace:
             [self._scaled(self._bounds[:, 1]), *(c.max(axis=0) for c in self.catalogues.values())]
         )
         self.is_parameter: Mask = np.arange(len(self.lower)) < count
-        bends = first.structure is not None and first.structure.element.is_moment.any()
+        bends = first.structure is not None and first.structure.element.bending_planes
         used = [bends or name in _OF_A_BAR for name in _PROPERTIES]
         self.matters: Mask = np.array([True] * count + used * len(self.blocks), bool)
 

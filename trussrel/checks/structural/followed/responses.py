@@ -34,7 +34,7 @@ class FollowedResponseState(ResponseState):
         displacements, forces, sway, bows, stands = self.collapse.follower.fields(samples, self._bowed)
         layout, net = self.assembly.nominal.layout, samples.copy()
         net[:, layout.loads : layout.diagrams] -= sway  # what is left of the loads for the members' own forces
-        by_member = dict(zip(self._bowed.tolist(), bows.transpose(1, 0, 2), strict=True))
+        by_member = dict(zip(self._bowed.tolist(), bows.swapaxes(0, 1), strict=True))
         return {name: own.read(displacements, forces, net, by_member)[0] for name, own in self.readings.items()}, stands
 
     def search(self, run: Run) -> None:
