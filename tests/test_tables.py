@@ -180,3 +180,75 @@ def test_without_the_extra_the_message_says_what_to_install(read, tmp_path, monk
     monkeypatch.setitem(sys.modules, "python_calamine", None)
     with pytest.raises(tr.InputError, match="pip install python-calamine"):
         read(in_workbook("model.xlsx"))
+
+
+def in_notation(text, form, columns):
+    """With the first columns of each row of data in another notation."""
+    head, *rows = (line.split(",") for line in text.splitlines())
+    rows = [[*(form.format(int(cell)) for cell in row[:columns]), *row[columns:]] for row in rows]
+    return "\n".join(map(",".join, [head, *rows]))
+
+
+@pytest.mark.parametrize("form", ["{:.0E}", "{:.2E}", "{:.18e}", "{:.1f}", "0.{}000D+01"])
+@pytest.mark.parametrize(("name", "columns"), [("nodes", 1), ("members", 3), ("supports", 1), ("loads", 1)])
+def test_names_that_a_number_format_has_dressed_up(read, name, columns, form):
+    assert read(**{name: in_notation(CLEAN[name], form, columns)}).structure == read().structure
+
+
+def test_such_names_in_a_list_and_names_that_only_look_so(read):
+    assert read(loads="node,fy\n1.0; 2E+00,-5\n").structure == read(loads="node,fy\n1; 2,-5\n").structure
+    nodes = read(nodes=CLEAN["nodes"] + "2E1,5,5\n1.5E+00,6,6\n").structure.nodes
+    assert list(nodes)[3:] == ["2E1", "1.5E+00"]
+
+
+@pytest.mark.parametrize("form", ["{}_coor", "coor_{}", "{}-Cord.", "{} crd", "Node {}", "{}_val", "Coordenada {}"])
+def test_headers_of_coordinates(read, form):
+    nodes = CLEAN["nodes"].replace("id,x,y", f"Node_Number,{form.format('x')},{form.format('y')}")
+    problem = read(nodes=nodes, members=CLEAN["members"].replace("start,end", "Node 1 ID,End Node Number"))
+    assert problem.structure == read().structure and not problem.warnings
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("nodes", CLEAN["nodes"] + "4,,\n5.0\nN6,,\n"),
+        ("nodes", "No.,Node,x,y\n1,1,0,0\n2,2,-1000.5,1250\n3,,,\n4,3,1000,1250\n5,4,,\n"),
+        ("members", CLEAN["members"] + "3,,,,,\n4,,,,,\n"),
+        ("supports", "No,node,support\n1,2,pinned\n2,3,pinned\n3,,\n"),
+        ("loads", "No,node,fx,fy\n1,1,5000.5,-1200\n2,,,\n"),
+    ],
+)
+def test_rows_that_are_numbered_beforehand(read, name, content):
+    problem = read(**{name: content})
+    assert problem.structure == read().structure
+    assert not [text for text in problem.warnings if "left out" in text]
+
+
+def test_a_numbered_row_is_no_node_and_a_half_filled_one_is_refused(read):
+    with pytest.raises(tr.InputError, match='no node "3"'):
+        read(nodes=CLEAN["nodes"].replace("3,1000,1250", "3,,"))
+    with pytest.raises(tr.InputError, match="cell B4: is empty"):
+        read(members=CLEAN["members"] + "3,,,2100000,,\n")
+
+
+@pytest.mark.parametrize("between", ["", "\n", "\nNEXT\n"])
+@pytest.mark.parametrize(
+    ("upper", "lower"),
+    [("nodes", "members"), ("nodes", "supports"), ("members", "nodes"), ("supports", "loads"), ("loads", "supports")],
+)
+def test_two_tables_on_one_sheet_are_named_as_the_cause(read, upper, lower, between):
+    above = CLEAN[upper] + between
+    row = above.count("\n") + 1
+    with pytest.raises(tr.InputError, match=f"row {row} is the header of a second table; .* own sheet"):
+        read(**{upper: above + CLEAN[lower]})
+
+
+def test_names_that_could_be_headers_are_no_second_table(read):
+    with pytest.raises(tr.InputError, match='no node "N1"') as caught:
+        read(members="id,start,end\n1,2,1\nM1,N1,N2\n")
+    assert "second table" not in str(caught.value)
+
+
+def test_the_title_of_a_second_block_of_loads_is_not_dropped_in_silence(read):
+    problem = read(loads="DEAD\nnode,fy\n1,-5\nWIND\nnode,fy\n1,3\n")
+    assert 'row 4 is left out as a remark: "WIND"' in problem.warnings[0]

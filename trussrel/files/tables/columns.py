@@ -43,8 +43,10 @@ def _named(words: str) -> str:
 
 
 def _end(words: str, marks: str) -> str:
-    numbered = _forms("node n joint point p knoten elem end 節点 節点番号", _forms(marks, "{{}}{}"))
-    return _forms(words, "{} {}node node{} {}joint {}point {}id {}nodeid {}knoten {}節点") + " " + numbered
+    nouns = "node nodeid nodeno nodenumber n joint point p knoten elem end 節点 節点番号"
+    numbered = _forms(nouns, _forms(marks, "{{}}{}")) + " " + _forms(marks, "node{}id node{}no")
+    patterns = "{} {}node node{} {}joint {}point {}id {}nodeid {}nodeno {}nodenumber {}knoten {}節点"
+    return _forms(words, patterns) + " " + numbered
 
 
 def _either_order(axis: str, words: str) -> str:
@@ -59,8 +61,14 @@ def _load(key: str, words: str) -> Column:
     return Column(key, VALUE, words, is_load_size=True)
 
 
+_COORDINATE = (
+    "coo coor coors coord coords cord cords crd crds coordinate coordinates cordinate ordinate pos position loc "
+    "location val value axis node global koor koord koordinate coordenada coordonnée coordinata 座標"
+)
+
+
 def _coordinate(axis: str) -> Column:
-    words = _either_order(axis, "coord coords coordinate coordinates pos position location global koordinate 座標")
+    words = _either_order(axis, _COORDINATE)
     return Column(axis, VALUE, f"{axis} {words} xorr" if axis == "x" else f"{axis} {words}")
 
 

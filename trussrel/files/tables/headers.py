@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, replace
 
-from trussrel.files.tables.columns import COLUMNS, NAME
+from trussrel.files.tables.columns import COLUMNS, KINDS, NAME
 from trussrel.files.tables.grids import Grid
-from trussrel.files.tables.labels import Label, read_labels
-from trussrel.files.tables.meanings import Keys, is_complete, meanings
+from trussrel.files.tables.labels import Label, read_label, read_labels
+from trussrel.files.tables.meanings import Keys, is_complete, is_known, meanings
 
 _SEARCHED_ROWS = 100
 _LENGTH = r"(?:[mc]?m|in|ft)"
@@ -47,6 +47,16 @@ def find_header(kind: str, grid: Grid, has_coordinates: bool = False) -> Header 
             if lower is None or not _refines(lower, header):
                 return header
     return None
+
+
+def is_any_header(grid: Grid, row: int) -> bool:
+    """Whether a row holds only words, starts with a known one, and would head some kind of table."""
+    cells = [cell for cell in grid.rows[row] if cell != ""]
+    if not cells or not is_known(read_label(cells[0]).word):
+        return False
+    if not all(isinstance(cell, str) and any(map(str.isalpha, cell)) for cell in cells):
+        return False
+    return any(_as_header(kind, grid, row, has_coordinates=False) for kind in KINDS)
 
 
 def score(kind: str, grid: Grid) -> int:

@@ -18,6 +18,7 @@ from trussrel.files.tables.columns import AXES, KINDS
 from trussrel.files.tables.decimals import choose_marks
 from trussrel.files.tables.document import Document, is_frame, lookup, named
 from trussrel.files.tables.entries import Entry, read_entries
+from trussrel.files.tables.numbers import read_name
 from trussrel.files.tables.sources import Sources
 from trussrel.files.tables.table import Table
 
@@ -98,7 +99,8 @@ class MergedTables:
         loads = self._document.setdefault("loads", [])
         if isinstance(loads, list):  # anything else is refused with the rest of the file
             for key in entry.content.keys() & {"node", "member", "section"}:
-                entry.content[key] = _one_or_several(entry.content[key], named(self._document, f"{key}s"))
+                known = named(self._document, f"{key}s")
+                entry.content[key] = _one_or_several(entry.content[key], known, table.mark)
             loads.append(entry.content)
             self._origins[f"loads[{len(loads)}]"] = table, entry.row
 
@@ -164,12 +166,13 @@ class MergedTables:
         elif table.kind == "nodes":
             key = next((axis for axis in AXES if isinstance(table.value(row, axis), str)), "")
         error.file, error.key = table.grid.place, f"{table.address(row, key)} ({error.key})"
+        error.add_cause(table.second_table(row))
 
 
-def _one_or_several(cell: str, known: Container[str]) -> str | list[str]:
+def _one_or_several(cell: str, known: Container[str], mark: str | None) -> str | list[str]:
     """A cell that is no name itself may list some, with commas, semicolons or spaces between them."""
     for separator in () if cell in known else ("[,;]", r"[,;\s]"):
-        names = [name.strip() for name in re.split(separator, cell) if name.strip()]
+        names = [read_name(name.strip(), mark) for name in re.split(separator, cell) if name.strip()]
         if names and all(name in known for name in names):
             return names
     return cell

@@ -10,6 +10,9 @@ from trussrel.errors import InputError
 
 _SPELLED = re.compile(r"([+-]?)(\d[\d.,' ]*|[.,]\d+)(?:[eEdD]([+-]?\d+))?(%?)(-?)", re.ASCII)
 _AMBIGUOUS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+# A spreadsheet or a program writes a point or a sign. "2E1" has neither, and may be a name on a grid.
+_SCIENTIFIC = re.compile(r"\d[.,]\d{1,30}[eEdD][+-]?\d{1,3}|\d[.,]?[eE][+-]\d{2,3}", re.ASCII)
+_LARGEST_NAME = 1e15  # up to here a float holds every whole number
 _INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
 _PLAIN = str.maketrans(
     {"\u2212": "-", "\u2013": "-", "\u2010": "-", "\u2011": "-", "\u2019": "'", "\u25b2": "-", "\u25b3": "-"}
@@ -83,11 +86,14 @@ def read_number(text: str, mark: str | None) -> float | None:
 def read_name(cell: str | float, mark: str | None) -> str:
     """A cell as a name, without what a number format has added to it.
 
-    >>> [read_name(cell, ".") for cell in (4.0, "4.00", "1,204", "1.10")]
-    ['4', '4', '1204', '1.10']
+    >>> [read_name(cell, ".") for cell in (4.0, "4.00", "1,204", "1.10", "1.20E+01", "2E1")]
+    ['4', '4', '1204', '1.10', '12', '2E1']
     """
     if not isinstance(cell, str):
         return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
+    if _SCIENTIFIC.fullmatch(cell):
+        number = float(cell.replace(",", ".").lower().replace("d", "e"))
+        return str(int(number)) if number.is_integer() and number < _LARGEST_NAME else cell
     mark = mark or "."
     if found := re.fullmatch(r"(\d+)([.,])(0+)", cell):
         is_thousand = len(found[3]) == 3 and found[2] != mark

@@ -10,7 +10,7 @@ from trussrel.errors import InputError, shorten
 from trussrel.files.tables import numbers
 from trussrel.files.tables.columns import COLUMNS, FLAG, NAME, NEEDED, VALUE
 from trussrel.files.tables.grids import Broken, Grid, column_letters
-from trussrel.files.tables.headers import Header, find_header
+from trussrel.files.tables.headers import Header, find_header, is_any_header
 
 DASHES = {"-", "\u2013", "\u2014"}  # a cell that is empty on purpose
 NO = {"", "0", "false", "no", "n", "free", "none", "falsch", "nein", "自由", *DASHES}
@@ -18,6 +18,8 @@ _YES = {"1", "x", "true", "yes", "y", "fixed", "fix", "held", "restrained", "wah
 _NO_NUMBER = re.compile(r"nan|[+-]?inf(inity)?|n/a|null|none|#.*|=.*|err:\d+|[\d.,]+ +[a-z].*", re.IGNORECASE)
 _TOTAL = re.compile(r"(grand |sub)?totals?|sum|summe|gesamt|合計|計", re.IGNORECASE)
 _RULE = re.compile(r":?[-=_`]{2,}:?")
+_NUMBERED = re.compile(r"[^\W\d]{0,3}[-_]?\d+")  # 4, N4 or B-12
+_TITLE_ROWS = 3  # how far a title may stand above its header
 
 
 class Table:
@@ -56,7 +58,21 @@ class Table:
         return f"{column_letters(column)} ({shorten(title)})" if title else column_letters(column)
 
     def error(self, message: str, row: int, key: str | None = None) -> InputError:
-        return InputError(message, self.address(row, key), self.grid.place)
+        error = InputError(message, self.address(row, key), self.grid.place)
+        error.add_cause(self.second_table(row))
+        return error
+
+    def second_table(self, row: int) -> str | None:
+        """Says so if a row belongs to another table, which stands below this one."""
+        rows = self.grid.rows
+        for other in range(self.header.end, min(row + _TITLE_ROWS + 1, len(rows))):
+            is_set_off = sum(cell != "" for cell in rows[other - 1]) <= 1
+            # Amid the rows, N1 and N2 are names, and a repeated header only starts a new page.
+            is_plain = not any(map(_NUMBERED.fullmatch, map(str, rows[other]))) or self.kind != "members"
+            is_new = is_set_off or (is_plain and rows[other] != rows[self.header.row])
+            if is_new and is_any_header(self.grid, other):
+                return f"row {other + 1} is the header of a second table; give each table its own sheet or file"
+        return None
 
     def warn(self, text: str) -> None:
         self.warnings.append(f"{self.grid.place}: {text}")
@@ -69,13 +85,33 @@ class Table:
         is_used = any(grid.own(row, column) != "" for column in self.columns.values())
         if not is_used and any(self.cell(row, key) != "" for key in self.columns):
             return False  # merged cells make it a part of the row above
-        if not is_used or self._is_remark(row, filled):
+        if self._is_only_numbered(row, filled):
+            return False
+        if not is_used or self._is_remark(row, filled) or self._is_title(row, filled):
             self.remarks.append(row)
             return False
         if grid.delimiter in (",", " ") and any(cells[len(grid.rows[self.header.row]) :]):
             problem = "has more cells than the header; quote any value with a comma or space, or head that column"
             raise self.error(problem, row)
         return True
+
+    def _is_only_numbered(self, row: int, filled: list[int]) -> bool:
+        """A form has its rows numbered beforehand. A section may well be just a name, for the problem file to fill."""
+        names = [] if self.kind == "sections" else [self.columns.get("id")]
+        contents = [column for column in self.columns.values() if column not in names]
+        if any(self.grid.shown(row, column) != "" for column in contents):
+            return False
+        name = self.cell(row, "id")
+        if name == "" and (len(filled) > 1 or filled[0] > min(self.columns.values())):
+            return False
+        number = self.grid.own(row, filled[0]) if name == "" else name  # or a count to the left of the names
+        return _NUMBERED.fullmatch(numbers.read_name(number, None)) is not None
+
+    def _is_title(self, row: int, filled: list[int]) -> bool:
+        """One word above a repeated header, such as the name of another load case."""
+        following = self.grid.rows[row + 1 : row + 2]
+        is_word = len(filled) == 1 and str(self.grid.own(row, filled[0])).isalpha()
+        return is_word and following == [self.grid.rows[self.header.row]]
 
     def _is_remark(self, row: int, filled: list[int]) -> bool:
         first = self.grid.own(row, filled[0])
