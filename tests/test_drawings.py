@@ -151,3 +151,13 @@ def test_crowded_lines_are_not_compared_pair_by_pair(document, tmp_path):
     document.modelspace().add_blockref("long", (0, 0)).grid((70, 70), (3, 3))
     document.saveas(tmp_path / "a.dxf")
     assert "too crowded" in read_drawing(tmp_path / "a.dxf", 0.01).notes[-1]
+
+
+def test_lines_that_look_like_axes_are_pointed_out(document, read):
+    document.linetypes.add("CENTER", [2, 1, -1])
+    document.layers.add("Axes", linetype="CENTER")
+    document.layers.add("Guides", plot=False)
+    for attributes in ({"layer": "Axes"}, {"layer": "Guides"}, {"layer": "Bars", "linetype": "CENTER"}):
+        document.modelspace().add_line((0, 0), (3, 1), dxfattribs=attributes)
+    assert "as members, on the layers Axes, Guides, Bars;" in read()[2]
+    assert "dashed" not in read("Bars")[2]

@@ -1,7 +1,10 @@
 """The tables that SAP2000 exports to a workbook, and `import` of workbooks and CSV files."""
 
+import math
+import re
 import tomllib
 
+import openpyxl
 import pytest
 from pytest import approx
 from sheets import TRIANGLE, collapse_factor, table_warnings, write_xlsx
@@ -112,6 +115,72 @@ def test_moments_rotations_and_releases(export):
 def test_what_cannot_be_read_is_refused_by_its_cell(export, old, new, says):
     with pytest.raises(tr.InputError, match=says):
         tr.load(export(old, new))
+
+
+BUCKLING = PROBLEM.replace("Nc = 100", 'buckling = "euler"')
+
+
+def test_struts_buckle_about_the_minor_axis(export):
+    sections = {"Frame Props 01 - General": "SectionName,Shape,Area,I33,I22,I23\nTUBE,I/Wide Flange,0.001,9e-6,1e-6,0"}
+    model = ProblemFile(export(problem=BUCKLING, **sections))
+    assert collapse_factor(model) == approx(math.pi**2 * 2e8 * 1e-6 / 5**2 / 50) and not table_warnings(model)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "problem", "says"),
+    [
+        ("AMod,Color", "AMod,I2Mod", BUCKLING, 'cell J4: I2Mod is "Blue", which is not read; put the factor into I22'),
+        ("AMod,Color", "AMod,WMod", PROBLEM + "[[loads]]\nself_weight = 78.5", "cell J4: WMod"),
+        ("S275,Pipe", "S275,Angle", BUCKLING, "cell C4: Shape .* I23"),
+        ("TUBE,Default", "TUBE,S235", PROBLEM, r"cell F4: MatProp .*likewise 2 more"),
+        ("4,Pipe,N.A.,TUBE,TUBE", "4,Pipe,N.A.,TUBE,ROD", PROBLEM, "cell E5: DesignSect"),
+        ("M3,GUID", "M3,T", PROBLEM, r'column J \("T"\) is not used'),
+    ],
+)
+def test_columns_that_are_not_read_and_would_matter(export, old, new, problem, says):
+    (warning,) = table_warnings(ProblemFile(export(old, new, problem)))
+    assert re.search(says, warning)
+    assert problem is PROBLEM or not table_warnings(ProblemFile(export(old, new)))
+
+
+@pytest.mark.parametrize(
+    ("title", "header", "harmless", "harmful", "kind"),
+    [
+        ("Load Pattern Definitions", "LoadPat,SelfWtMult", "DEAD,0", "DEAD,1", "truss"),
+        ("Frame Local Axes Assignments 1", "Frame,Angle", "7,180", "7,90", "frame"),
+        ("Joint Local Axes Assignments 1", "Joint,AngleB", "2,0", "2,30", "truss"),
+        ("Frame Release Assignments 1", "Frame,M3I", "7,No", "7,Yes", "frame"),
+        ("Frame Tension And Compression", "Frame,CompLimit", "7,No", "7,Yes", "truss"),
+        ("Frame Property Modifiers", "Frame,I22Mod", "7,1", "7,0.5", "truss"),
+        ("Frame Insertion Point", "Frame,CardinalPt", "7,10 (centroid)", "7,8 (top center)", "frame"),
+        ("Overwrites - Steel Design", "Frame,XLMinor", "7,0", "7,2", "truss"),
+        ("Frame Loads - Point", "Frame,Force", "", "7,20", "truss"),
+        ("Joint Spring Assignments 1", "Joint,Stiffness", "", "2,500", "truss"),
+        ("Connectivity - Cable", "Cable,Length", "", "9,5", "truss"),
+    ],
+)
+def test_sheets_that_are_not_read_and_would_matter(export, title, header, harmless, harmful, kind):
+    problem = PROBLEM.replace("truss", kind)
+    assert not table_warnings(ProblemFile(export(problem=problem, **{title: f"{header}\nText,Text\n{harmless}"})))
+    (warning,) = table_warnings(ProblemFile(export(problem=problem, **{title: f"{header}\nText,Text\n{harmful}"})))
+    assert re.match(f"sap.xlsx#{title}: is not read, and in cell [AB]4 ", warning)
+
+
+def test_a_sheet_that_is_dealt_with_draws_no_warning(export, tmp_path):
+    patterns = {"Load Pattern Definitions": "LoadPat,SelfWtMult\nDEAD,1"}
+    assert not table_warnings(ProblemFile(export(problem=PROBLEM + "[[loads]]\nself_weight = 78.5", **patterns)))
+    path = export(**patterns)
+    book = openpyxl.load_workbook(tmp_path / "sap.xlsx")
+    book["Load Pattern Definitions"].sheet_state = "hidden"
+    book.save(tmp_path / "sap.xlsx")
+    assert not table_warnings(ProblemFile(path))
+
+
+def test_import_takes_no_settings_for_tables(command, export, tmp_path):
+    export(**{"Overwrites - Steel Design": "Frame,Fy,XLMinor\n7,0,0", "Coordinate Systems": "Name,X,Y,Z\nGLOBAL,0,0,0"})
+    done = command("import", "sap.xlsx")
+    assert done.status == 0 and "should count" not in done.out
+    assert collapse_factor(completed(tmp_path / "sap.toml", "E = 2e8, Nt = 300, Nc = 100")) == approx(2)
 
 
 def test_reactions_are_no_loads(export):

@@ -252,3 +252,9 @@ def test_names_that_could_be_headers_are_no_second_table(read):
 def test_the_title_of_a_second_block_of_loads_is_not_dropped_in_silence(read):
     problem = read(loads="DEAD\nnode,fy\n1,-5\nWIND\nnode,fy\n1,3\n")
     assert 'row 4 is left out as a remark: "WIND"' in problem.warnings[0]
+
+
+def test_every_unused_column_is_named(read):
+    more = [f"note {number}" for number in range(9)] + ["Offset", "last"]
+    problem = read(loads=f"node,fy,{','.join(more)}\n1,-5{',1' * len(more)}\n")
+    assert all(f'("{title}")' in " ".join(problem.warnings) for title in more)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 _INHERITING = "0"
+_SOLID = ("continuous", "solid", "byblock", "bylayer", "")
 
 
 class Layers:
@@ -14,6 +15,8 @@ class Layers:
         self._spellings = {layer.dxf.name.casefold(): layer.dxf.name for layer in document.layers}
         self._frozen = {self.spelled(layer.dxf.name) for layer in document.layers if layer.is_frozen()}
         self._off = {self.spelled(layer.dxf.name) for layer in document.layers if layer.is_off()}
+        self._linetypes = {self.spelled(layer.dxf.name): layer.dxf.linetype for layer in document.layers}
+        self._unplotted = {self.spelled(layer.dxf.name) for layer in document.layers if not layer.dxf.plot}
         self._chosen = {name.casefold() for name in chosen}
 
     def spelled(self, name: str) -> str:
@@ -29,6 +32,13 @@ class Layers:
         if self._chosen:
             return name.casefold() in self._chosen
         return name not in self._frozen and name not in self._off
+
+    def looks_auxiliary(self, entity: Any, layer: str) -> bool:
+        """Whether a line is drawn as axes and hidden edges are: not solid, or not printed. A chosen layer is meant."""
+        linetype = entity.dxf.linetype
+        if linetype.casefold() == "bylayer":
+            linetype = self._linetypes.get(layer, _SOLID[0])
+        return not self._chosen and (linetype.casefold() not in _SOLID or layer in self._unplotted)
 
     def hides_blocks(self, name: str) -> bool:
         """Freezing a reference's layer hides its whole block. Turning it off hides only what inherits that layer."""

@@ -78,6 +78,11 @@ def _omissions(walk: Walk, contents: Contents) -> Iterator[str]:
     if contents.invisible:
         entities = "entity" if contents.invisible == 1 else "entities"
         yield f"Left out {contents.invisible:,} invisible {entities}; make visible any that is a member."
+    if walk.auxiliary_layers:
+        yield (
+            f"Read dashed or unprinted lines as members, on the layers {_some(walk.auxiliary_layers)}; "
+            "if they are axes or guides, leave them out with --layer."
+        )
     if walk.external:
         yield f"Left out the external references {_some(walk.external)}; bind them into the drawing to have them read."
     if walk.clipped:

@@ -38,6 +38,7 @@ class Walk:
         self.read_layers: dict[str, None] = {}
         self.left_layers: dict[str, None] = {}
         self.block_layers: dict[str, None] = {}
+        self.auxiliary_layers: dict[str, None] = {}
         self.external: dict[str, None] = {}
         self.clipped: dict[str, None] = {}
         self._blocks: dict[tuple[str, str], Contents] = {}
@@ -58,6 +59,8 @@ class Walk:
             elif kind == "POLYLINE" and entity.dxf.flags & _FITTED:
                 contents.curved["spline-fit or curve-fit POLYLINE"] += 1
             elif is_line:
+                if self.layers.looks_auxiliary(entity, layer):
+                    self.auxiliary_layers[layer] = None
                 self._add_lines(contents, [entity] if kind == "LINE" else entity.virtual_entities(), layer)
             elif kind != "ATTDEF":  # only the pattern for a reference's text
                 contents.curved[kind] += 1

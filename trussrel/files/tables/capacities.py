@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from trussrel.files.tables.document import Document, loads, lookup, named, words
+from trussrel.files.tables.document import Document, loads, lookup, member_properties, words
 from trussrel.files.tables.entries import Entry
 from trussrel.files.tables.table import DASHES, Table
 
@@ -35,21 +35,12 @@ def capacity_warnings(document: Document, entries: Mapping[Table, Sequence[Entry
             if not given:
                 continue
             if empty := [entry for entry in rows if all(table.cell(entry.row, key) == "" for key in keys)]:
-                members = members or _members(document)
+                members = members or member_properties(document)
                 yield from _warnings(table, given[0], empty, members, document)
 
 
 def _has_values(table: Table, key: str) -> bool:
     return key in table.columns and any(table.cell(row, key) not in ("", *DASHES) for row in table.rows)
-
-
-def _members(document: Document) -> dict[str, Properties]:
-    sections, members = named(document, "sections"), {}
-    for name, own in named(document, "members").items():
-        section = sections.get(str(lookup(own, "section")))
-        parts = [part for part in (section, own) if isinstance(part, dict)]
-        members[name] = {key.lower(): value for part in parts for key, value in part.items()}
-    return members
 
 
 def _warnings(

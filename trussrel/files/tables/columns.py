@@ -100,6 +100,7 @@ _NUMBERED_AXES = tuple(zip(AXES, (1, 2, 3), strict=True))
 _NODE_NAME = f"{_named(_NODE)} {_ID}"
 _MEMBER_NAME = _read_apart("id", NAME, f"{_named(_MEMBER)} id {_named('frame')} {_ID}")
 _MEMBER_SECTION = Column("section", NAME, f"{_named(_SECTION)} analsect analysissection")
+_INERTIA = "inertia momentofinertia secondmoment"
 _PROPERTIES = (
     Column(
         "E",
@@ -108,7 +109,11 @@ _PROPERTIES = (
         "ヤング率 ヤング係数",
     ),
     Column("A", VALUE, "a area crosssectionalarea crosssectionarea sectionarea fläche 断面積"),
-    Column("I", VALUE, "i iz izz i33 inertia momentofinertia secondmoment secondmomentofarea 断面二次モーメント"),
+    Column("I", VALUE, f"i i33 imajor istrong {_INERTIA} secondmomentofarea 断面二次モーメント"),
+    _read_apart("I_min", VALUE, "imin iminor iweak iv ivv"),
+    _read_apart("I22", VALUE, "i22"),
+    *(_read_apart(f"I{axis}", VALUE, f"i{axis} i{axis}{axis} {_either_order(axis, _INERTIA)}") for axis in AXES),
+    _read_apart("I product", VALUE, "i23 iyz izy ixy"),
     Column("fy", VALUE, "fy yield yieldstress yieldstrength streckgrenze 降伏応力 降伏点"),
     Column("Nt", VALUE, "nt tension tensioncapacity tensilecapacity 引張耐力"),
     Column("Nc", VALUE, "nc compression compressioncapacity compressivecapacity 圧縮耐力"),

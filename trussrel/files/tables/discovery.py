@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from trussrel.errors import InputError
-from trussrel.files.tables import sap2000
+from trussrel.files.tables import sap2000, sap2000_sheets
 from trussrel.files.tables.columns import AXES, COLUMNS, KINDS, NEEDED
 from trussrel.files.tables.decimals import choose_marks
 from trussrel.files.tables.document import Document
@@ -95,7 +95,7 @@ def _sheets(sources: Sources, path: Path, folder: Path, notes: list[str]) -> Ite
 
 def _fits(kind: str, sheet: _Sheet, chosen: dict[str, list[_Sheet]]) -> bool:
     header = find_header(kind, sheet.grid, has_coordinates=sheet in chosen.get("nodes", ()))
-    if header is None or sap2000.is_result(header):
+    if header is None or sap2000.is_result(header) or sap2000_sheets.holds_settings(sheet.grid):
         return False
     # Node, X and Y could head anything, so then the name has to say what.
     words = {word for word, key in zip(header.words, header.keys, strict=True) if key not in (None, "node", "id")}

@@ -24,6 +24,23 @@ def loads(document: Document) -> list[dict[str, Any]]:
     return [load for load in part if isinstance(load, dict)] if isinstance(part, list) else []
 
 
+def member_properties(document: Document) -> dict[str, dict[str, Any]]:
+    """Of each member with its section, by keys in lower case."""
+    sections, members = named(document, "sections"), {}
+    for name, own in named(document, "members").items():
+        section = sections.get(str(lookup(own, "section")))
+        parts = [part for part in (section, own) if isinstance(part, dict)]
+        members[name] = {key.lower(): value for part in parts for key, value in part.items()}
+    return members
+
+
+def keys_in_use(document: Document) -> set[str]:
+    """The structure's kind, and the keys of the document, its members, sections and loads, in lower case."""
+    owners = [document, *named(document, "members").values(), *named(document, "sections").values(), *loads(document)]
+    keys = {key.lower() for owner in owners if isinstance(owner, dict) for key in owner}
+    return keys | set(words(lookup(document.get("structure"), "kind")))
+
+
 def words(value: Any) -> list[str]:
     """One word or a list of them, in lower case."""
     return [str(word).strip().lower() for word in (value if isinstance(value, list) else [value])]

@@ -42,7 +42,8 @@ def _unused_columns(sharing: Sequence[Table]) -> Iterator[str]:
     for column in sorted(unused)[:_SHOWN]:
         yield f"column {first.titled(column)} is not used; if it should be, give it one of the headers in the manual"
     if len(unused) > _SHOWN:
-        yield f"nor are {len(unused) - _SHOWN:,} more columns, up to {first.titled(max(unused))}"
+        others = ", ".join(map(first.titled, sorted(unused)[_SHOWN:]))
+        yield f"nor are {len(unused) - _SHOWN:,} more columns: {others}"
 
 
 def load_warnings(entries: Mapping[Table, Sequence[Entry]]) -> Iterator[str]:

@@ -10,6 +10,7 @@ from trussrel.errors import InputError
 from trussrel.files.tables import sap2000
 from trussrel.files.tables.columns import AXES, COLUMNS, ROTATIONS
 from trussrel.files.tables.row_names import require_no_name_column
+from trussrel.files.tables.second_moments import second_moments
 from trussrel.files.tables.table import NO, Table
 
 _SUPPORTS = {
@@ -83,7 +84,7 @@ def _node(table: Table, row: int) -> list[Any]:
 
 
 def _properties(table: Table, row: int) -> dict[str, Any]:
-    entry = _given(table, row)
+    entry = _given(table, row) | second_moments(table, row)
     moments = [table.value(row, key) for key in ("Mp start", "Mp end")]
     if moments != [None, None]:
         if None in moments or "Mp" in entry:

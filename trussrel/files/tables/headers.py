@@ -70,8 +70,17 @@ def _as_header(kind: str, grid: Grid, row: int, has_coordinates: bool) -> Header
         return None
     labels = read_labels(grid, row)
     has_lengths = any(label.word == "x" and re.fullmatch(_LENGTH, label.unit) for label in labels)
-    keys = meanings(kind, [label.word for label in labels], has_coordinates or has_lengths)
+    words = ["" if _is_radius(label, labels) else label.word for label in labels]
+    keys = meanings(kind, words, has_coordinates or has_lengths)
     return Header(row, labels, keys, row + 1) if is_complete(kind, keys) else None
+
+
+def _is_radius(label: Label, labels: list[Label]) -> bool:
+    """Tables of sections have the radius of gyration iz beside the second moment Iz."""
+    if not (label.title.startswith("i") and re.fullmatch("i([xyzv]{1,2}|min|22|33)", label.word)):
+        return False
+    has_capital_twin = any(other.word == label.word and other.title.startswith("I") for other in labels)
+    return has_capital_twin or re.fullmatch(_LENGTH, label.unit) is not None
 
 
 def _refines(lower: Header, upper: Header) -> bool:

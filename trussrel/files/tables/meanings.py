@@ -39,6 +39,7 @@ def meanings(kind: str, words: Sequence[str], has_coordinates: bool = False) -> 
         keys = _settle_supports(keys, words, has_coordinates)
     elif kind == "loads":
         keys = _settle_loads(keys, words, has_coordinates)
+    keys = _settle_second_moments(keys, words)
     for key in ("id", "node", "member"):
         keys = _best_name(kind, key, keys, words)
     return keys
@@ -74,6 +75,20 @@ def _settle_i(keys: Keys, words: Sequence[str]) -> Keys:
         return keys
     start = min(places, key=lambda place: abs(place - words.index("j")))
     return ["start" if place == start else key for place, key in enumerate(keys)]
+
+
+def _settle_second_moments(keys: Keys, words: Sequence[str]) -> Keys:
+    """Ix is a second moment only beside Iy alone, and else the torsion constant. A lone Iy may be either axis's."""
+    have, unused = set(keys), set[str]()
+    if "Iy" not in have or have & {"I", "Iz"}:
+        unused.add("Ix")
+    if not have & {"I", "Ix", "Iz", "I22", "I_min"}:
+        unused.add("Iy")
+    if {"jx", "jy"} <= set(words):  # the coordinates of the ends i and j
+        unused |= {"Ix", "Iy", "Iz"}
+    if len((have - unused) & {"I", "Ix", "Iy", "Iz", "I22"}) != 2:
+        unused.add("I product")
+    return [None if key in unused else key for key in keys]
 
 
 def _settle_supports(keys: Keys, words: Sequence[str], has_coordinates: bool) -> Keys:

@@ -12,11 +12,11 @@ from pydantic import BeforeValidator
 
 from trussrel.errors import InputError, TrussrelError, located, unknown
 from trussrel.files.fields import Keys, Name, Scope, require_table
-from trussrel.files.tables import axes, doubts, headers, older, sap2000, units
+from trussrel.files.tables import axes, doubts, headers, older, sap2000, sap2000_sheets, second_moments, units
 from trussrel.files.tables.capacities import capacity_warnings
 from trussrel.files.tables.columns import AXES, KINDS
 from trussrel.files.tables.decimals import choose_marks
-from trussrel.files.tables.document import Document, is_frame, lookup, named
+from trussrel.files.tables.document import Document, is_frame, keys_in_use, lookup, named
 from trussrel.files.tables.entries import Entry, read_entries
 from trussrel.files.tables.numbers import read_name
 from trussrel.files.tables.sources import Sources
@@ -78,9 +78,22 @@ class MergedTables:
             *doubts.load_warnings(self._entries),
             *capacity_warnings(document, self._entries),
             *units.unit_warnings(tables, str(document.get("units", "")), length_unit),
+            *self._left_out(sources),
         ]
         if is_frame(document):
-            self.warnings += sap2000.bending_warnings(tables, axes.normal_axis(document))
+            normal = axes.normal_axis(document)
+            self.warnings += sap2000.bending_warnings(tables, normal)
+            self.warnings += second_moments.bending_warnings(tables, normal)
+
+    def _left_out(self, sources: Sources) -> Iterator[str]:
+        """Warnings of what is not in the model, and may make it look safer than it is."""
+        names = {table: [entry.name for entry in entries] for table, entries in self._entries.items()}
+        yield from second_moments.buckling_warnings(self._document, names)
+        in_use = keys_in_use(self._document)
+        for table in self._entries:
+            yield from sap2000.column_warnings(table, in_use)
+        for book in sources.books:
+            yield from sap2000_sheets.sheet_warnings(book, [table.grid for table in self._entries], in_use)
 
     def _merge(self, table: Table) -> None:
         if axes.repeats_coordinates(table, self._document):

@@ -3,22 +3,41 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from typing import Any
 
 from trussrel.errors import InputError, shorten
 from trussrel.files.tables.grids import Grid
 from trussrel.files.tables.headers import Header
+from trussrel.files.tables.numbers import read_name
 from trussrel.files.tables.table import Table
 
-# Columns that hold the program's own records, or what follows from the columns that are read.
-_BOOKKEEPING = """
-    guid notes color specialjt xorr y z t coordsys coordtype length centroidx centroidy centroidz sectiontype
-    autoselect designsect matprop material shape t3 t2 tf tw t2b tfb dis filletradius torsconst i22 i23 as2 as3 s33 s22
-    s33top s33bot s22left s22right z33 z22 r33 r22 cw cgoffset3 cgoffset2 eccv2 eccv3 conccol concbeam totalwt
-    totalmass fromfile sectinfile filename a2mod a3mod jmod i2mod mmod wmod v3i v3j ti tj m2i m2j disttype absdista
-    absdistb
-"""
+# Columns that hold the program's own records, what follows from the columns that are read, or what acts only out of a
+# frame's plane. Members here are rigid in shear and do not twist, whatever AS2 and TorsConst are.
+_RECORDS = "guid notes color coordsys"
+_OF_MEMBERS = "length centroidx centroidy centroidz sectiontype autoselect v3i v3j ti tj m2i m2j"
+_HARMLESS = {
+    "nodes": "specialjt xorr y z t coordtype",
+    "members": _OF_MEMBERS,
+    "assignments": _OF_MEMBERS,
+    "sections": """
+        material shape t3 t2 tf tw t2b tfb dis filletradius torsconst as2 as3 s33 s22 s33top s33bot s22left s22right
+        z33 z22 r33 r22 cw cgoffset3 cgoffset2 eccv2 eccv3 conccol concbeam totalwt totalmass fromfile sectinfile
+        filename a3mod jmod
+    """,
+    "loads": "disttype absdista absdistb",
+}
+# Columns that are not read, and draw a warning unless they hold one of these values: with the key of the model that
+# makes them matter, and a remedy.
+_DOUBTFUL = {
+    "i2mod": (("1",), "buckling", "put the factor into I22"),
+    "a2mod": (("1", "0"), "frame", "members are rigid in shear here, so allow for that in I33"),
+    "wmod": (("1",), "self_weight", "put the factor into the self_weight of this section"),
+    "mmod": (("1",), "mass", "put the factor into the mass of this section"),
+    "matprop": (("default",), "members", "give this member the E and fy of that material"),
+    "designsect": (("n.a.",), "members", "analyse the sections that will be built, and export them again"),
+}
+TITLE = "TABLE:"
 _SIGNS = {"xorr", "centroidx", "analsect", "loadpat", "torsconst", "m3i"}
 # Columns that change the model unless they hold this one value, and what to do about any other.
 _ONLY = {
@@ -34,7 +53,12 @@ _ONLY_IF_DISTRIBUTED = {"type": ("Force", "give the moment at the nodes")}
 
 def is_export(grid: Grid, header: Header) -> bool:
     titles = (str(cell) for row in grid.rows[: header.row] for cell in row)
-    return bool(_SIGNS & set(header.words)) or any(title.startswith("TABLE:") for title in titles)
+    return bool(_SIGNS & set(header.words)) or any(title.startswith(TITLE) for title in titles)
+
+
+def spelled(cell: Any) -> str:
+    """A cell as text, the same from a workbook and from a text file."""
+    return read_name(cell, ".")
 
 
 def is_result(header: Header) -> bool:
@@ -46,8 +70,39 @@ def quiet_columns(table: Table) -> set[int]:
     """The columns that are not used, and need no warning."""
     if not is_export(table.grid, table.header):
         return set()
-    words = {*_BOOKKEEPING.split(), *_fixed_values(table)}
+    words = {*_RECORDS.split(), *_HARMLESS.get(table.kind, "").split(), *_DOUBTFUL, *_fixed_values(table)}
     return {column for column, word in enumerate(table.header.words) if word in words}
+
+
+def column_warnings(table: Table, in_use: Container[str]) -> Iterator[str]:
+    """Of the quiet columns, those whose values would change a model with these keys in use."""
+    if not is_export(table.grid, table.header):
+        return
+    for column, label in enumerate(table.header.labels):
+        if label.word in _DOUBTFUL:
+            harmless, key, remedy = _DOUBTFUL[label.word]
+            rows = [row for row in table.rows if _is_unusual(table, row, column, harmless)] if key in in_use else []
+        elif label.word == "shape" and "buckling" in in_use:
+            remedy = "it buckles about a skew axis, so add a column I23 or I_min"
+            rows = [row for row in table.rows if _is_angle_without_product(table, row, column)]
+        else:
+            continue
+        if rows:
+            cell = shorten(spelled(table.grid.shown(rows[0], column)))
+            likewise = f" (likewise {len(rows) - 1:,} more)" * (len(rows) > 1)
+            place = f"{table.grid.place}: cell {table.grid.source(rows[0], column)}"
+            yield f"{place}: {label.title} is {cell}, which is not read{likewise}; {remedy}"
+
+
+def _is_unusual(table: Table, row: int, column: int, harmless: Sequence[str]) -> bool:
+    cell = spelled(table.grid.shown(row, column)).casefold()
+    is_as_analysed = table.header.words[column] == "designsect" and cell == table.name(row, "section").casefold()
+    return cell not in ("", *harmless) and not is_as_analysed
+
+
+def _is_angle_without_product(table: Table, row: int, column: int) -> bool:
+    is_angle = spelled(table.grid.shown(row, column)).casefold() == "angle"
+    return is_angle and not table.value(row, "I product") and not table.value(row, "I_min")
 
 
 def _fixed_values(table: Table) -> dict[str, tuple[str, str]]:
@@ -70,7 +125,7 @@ def require_supported(table: Table) -> None:
             continue
         wanted, remedy = fixed[label.word]
         for row in table.rows:
-            cell = str(grid.shown(row, column)).removesuffix(".0")
+            cell = spelled(grid.shown(row, column))
             if cell.casefold() not in ("", wanted.casefold()):
                 problem = f"{label.title} is {shorten(cell)}, and only {wanted} can be read; {remedy}"
                 raise InputError(problem, f"cell {grid.source(row, column)}", grid.place)

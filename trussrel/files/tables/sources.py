@@ -24,6 +24,10 @@ class Sources:
         self._books: dict[Path, Workbook] = {}
         self._coordinates: set[str] = set()  # the places of the tables of nodes
 
+    @property
+    def books(self) -> list[Workbook]:
+        return list(self._books.values())
+
     def table(self, source: str, *kinds: str) -> Table:
         """The table as the first of the kinds whose header it has."""
         path, sheet = self._split(source, kinds[0])
