@@ -207,3 +207,35 @@ def test_the_command(command, tmp_path):
         done = command("profiles", name)
         assert done.status == 2
         assert says in done.err
+
+
+def hanger(name, unit):
+    truss = tr.Truss(length_unit=unit)
+    truss.add_node("top", 0, 0)
+    truss.add_node("hook", 0, -120)
+    truss.add_support("top", "pinned")
+    truss.add_support("hook", ["x"])
+    truss.add_member("hanger", "top", "hook", profile=name, E=29000, fy=36)
+    truss.add_load(node="hook", fy=-100)
+    return tr.push(truss)
+
+
+@pytest.mark.parametrize("unit", ["in", "ft", "m"])
+@pytest.mark.parametrize(
+    "name", ["L6x6x1", "L8x6x0.75", "SHS 12x0.5", "RHS 20x12x0.625", "CHS 24x0.5", "CHS 6.625x0.28"]
+)
+def test_sizes_in_inches_draw_a_warning(name, unit):
+    assert any("look like inches, and are read as mm: hanger" in text for text in hanger(name, unit).warnings)
+
+
+def test_the_name_that_the_warning_offers_is_that_of_the_angle_in_inches():
+    offered = hanger("L6x6x1", "in").warnings[0].split('"')[1]
+    path = hanger(offered, "in")
+    assert path.collapse_factor == pytest.approx(11.0 * 36 / 100, rel=0.01) and not path.warnings  # AISC: 11.0 in^2
+
+
+@pytest.mark.parametrize(
+    ("name", "unit"), [("SHS 20x1.5", "mm"), ("CHS 17.2x2", "m"), ("L 20x20x3", "in"), ("W 14x132", "in")]
+)
+def test_sound_sizes_draw_none(name, unit):
+    assert not hanger(name, unit).warnings

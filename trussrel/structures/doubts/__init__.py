@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import cache, partial
 
 from trussrel.structures.assembly import Assembly
-from trussrel.structures.doubts import geometry, materials, members, slender, struts, weights
+from trussrel.structures.doubts import geometry, inches, materials, members, slender, struts, weights
 from trussrel.structures.model import Structure
 
 
@@ -14,6 +14,7 @@ def doubts(structure: Structure, assemblies: Sequence[Assembly]) -> list[str]:
     compression = cache(partial(struts.compression, assemblies))
     return [
         *geometry.doubts(structure, skeletons[0]),
+        *inches.doubts(structure),
         *materials.doubts(structure),
         *members.doubts(structure, skeletons),
         *struts.doubts(structure, assemblies[0].nominal, compression),

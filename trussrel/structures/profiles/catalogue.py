@@ -25,13 +25,13 @@ class _BySizes(NamedTuple):
 
 
 _I_SECTIONS = ("IPE", "HEA", "HEB", "HEM", "UB", "UC", "W")
-_BY_SIZES = {
+BY_SIZES = {
     "CHS": _BySizes(circular, ("d", "t"), 'diameter x wall in mm, such as "CHS 244.5x10"'),
     "SHS": _BySizes(rectangular, ("b", "b", "t"), 'side x wall in mm, such as "SHS 100x5" or "SHS 100x100x5"'),
     "RHS": _BySizes(rectangular, ("h", "b", "t"), 'depth x width x wall in mm, such as "RHS 200x100x8"'),
     "L": _BySizes(angle, ("h", "b", "t"), 'leg x leg x thickness in mm, such as "L 150x100x10" or "L 100x10"'),
 }
-FAMILIES = (*_I_SECTIONS, *_BY_SIZES)
+FAMILIES = (*_I_SECTIONS, *BY_SIZES)
 _THINNEST, _NARROWEST = 0.05, 5.0  # in mm; smaller numbers are metres or inches
 
 
@@ -65,7 +65,7 @@ def _standard(letters: str) -> Sequence[Profile]:
     if letters in _I_SECTIONS:
         profiles = [i_section(letters, size, **row) for size, row in tables.named_sizes(letters).items()]
     else:
-        shape, keys, _ = _BY_SIZES[letters]
+        shape, keys, _ = BY_SIZES[letters]
         profiles = [shape(*(row[key] for key in keys)) for row in tables.sizes(letters)]
     return sorted(profiles, key=lambda one: (round(one.A, 6), one.name))
 
@@ -119,7 +119,7 @@ def _distances(sizes: Sequence[float], other: str) -> list[float]:
 
 
 def _from_sizes(letters: str, sizes: Sequence[float]) -> Profile:
-    shape, keys, wanted = _BY_SIZES[letters]
+    shape, keys, wanted = BY_SIZES[letters]
     if letters in ("SHS", "L") and len(sizes) == 2:
         sizes = (sizes[0], *sizes)
     if len(sizes) != len(keys):
