@@ -1,8 +1,10 @@
 """Parameters that follow from others."""
 
+import math
 import pickle
 
 import pytest
+from pytest import approx
 
 import trussrel as tr
 from trussrel.cli.studies import open_journal
@@ -93,3 +95,63 @@ def test_a_formula_that_fails_at_some_value_is_named(problem, command):
     done = command("run", problem('strength = "sqrt(side)"\nside = 4'), "--set", "side=-1")
     assert done.status == 2
     assert "bar.toml: parameters.strength: " in done.err
+
+
+RATIO = """
+[parameters]
+a = 0.5
+gamma = 2.5
+[variables]
+R = { dist = "lognormal", mean = "gamma", cov = 0.1 }
+G = { dist = "normal", mean = "1 - a", cov = 0.1 }
+Q = { dist = "lognormal", mean = "a", cov = 0.3 }
+[checks.g]
+kind = "formula"
+g = "R - G - Q"
+[calibration]
+beta = 3
+factors = { gamma = [1, 5] }
+ratio = "a"
+situations.all.ends = { a = [0, 0.5, 1] }
+"""
+
+
+def without_dead_load(gamma):
+    """R / Q is lognormal."""
+    variances = math.log1p(0.1**2), math.log1p(0.3**2)
+    return (math.log(gamma) - variances[0] / 2 + variances[1] / 2) / math.sqrt(sum(variances))
+
+
+def test_a_load_ratio_runs_from_0_to_1(command, tmp_path):
+    (path := tmp_path / "ratio.toml").write_text(RATIO)
+    done = command("run", path, "--set", "a=1", "--json", "-")
+    assert done.json["system"]["beta"] == approx(without_dead_load(2.5), abs=0.02) and not done.err
+    rows = command("sweep", path, "--vary", "a=0:1:3", "--json", "-").json["rows"]
+    assert [row["error"] for row in rows] == [None] * 3 and rows[2]["system"] == done.json["system"]
+    found = command("calibrate-code", path, "--json", "-").json
+    assert found["situations"][2]["beta"] == approx(without_dead_load(found["factors"]["gamma"]), abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    "load",
+    [
+        'dist = "gumbel", value = "1 - a", fractile = 0.98, cov = 0.3',
+        'dist = "weibull", median = "1 - a", cov = 0.3',
+        'dist = "gamma", mean = "1 - a", std = "0.3 * (1 - a)"',
+        'dist = "normal", mean = "1 - a", cov = 0.1, lower = 0',
+        'dist = "Exponential", value = "1 - a", fractile = 0.9',
+        'dist = "gumbel", loc = "0.9 * (1 - a)", scale = "0.2 * (1 - a)"',
+        'preset = "dead", value = "1 - a"',
+    ],
+)
+def test_a_load_of_any_kind_may_vanish(tmp_path, load):
+    (path := tmp_path / "ratio.toml").write_text(RATIO.replace('dist = "normal", mean = "1 - a", cov = 0.1', load))
+    result = tr.load(path, a=1).analyze()
+    assert result.modes[0].beta == approx(without_dead_load(2.5), abs=1e-3)
+    tr.write_report(result, tmp_path / "report.html")
+
+
+def test_a_mean_that_is_typed_as_0_has_no_cov(tmp_path):
+    (path := tmp_path / "ratio.toml").write_text(RATIO.replace('"1 - a"', "0"))
+    with pytest.raises(tr.InputError, match="says nothing about a mean of zero"):
+        tr.load(path)

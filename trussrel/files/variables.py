@@ -56,6 +56,7 @@ _DISTRIBUTIONS: dict[str, tuple[type[Keys], str]] = {
     name: (_Variable, f"probability.variables:{family.__name__}") for name, family in FAMILIES.items()
 } | {"peak": (_Peak, "vibration.peaks:Peak"), "residual": (_Residual, "reliability.ageing.residual:Residual")}
 _PRESET = _Preset, "probability.presets:preset"
+_CENTRES = {"mean", "value", "median"}
 
 
 def read_variables(tables: Mapping[str, Any], scope: Scope, waiting: Container[str]) -> None:
@@ -82,6 +83,8 @@ def _read_variable(name: str, table: Any, scope: Scope) -> Variable:
         arguments = keys.read(rest, scope).given()
     if (cov := arguments.get("cov", 0)) >= 3:
         scope.warnings.append(f"variables.{name}.cov: is a ratio, so {cov:g} means {cov:.0%}")
+    if keys is _Variable:
+        arguments = _if_vanished(table, arguments, scope)
     variable = pkgutil.resolve_name(f"trussrel.{source}")(name, **arguments)
     if arguments.get("value", 0) < 0 and variable.fractile > 0.5:
         scope.warnings.append(
@@ -89,6 +92,23 @@ def _read_variable(name: str, table: Any, scope: Scope) -> Variable:
             "for a load, give its magnitude here and put the sign where it acts"
         )
     return variable
+
+
+def _if_vanished(table: Mapping[str, Any], arguments: dict[str, Any], scope: Scope) -> dict[str, Any]:
+    """The keys of the constant 0 where parameters scale a variable down to that, as a load ratio of 0 does.
+
+    A 0 that is typed as such beside a c.o.v. is a slip, and stays refused.
+    """
+    typed = {key.lower(): str(value) for key, value in table.items()}
+    zeros = {key for key, value in arguments.items() if value == 0}
+    scaled = {key for key in zeros if scope.parameters.keys() & set(NAME.findall(typed[key]))}
+    has_own_cov = typed["dist"].strip().lower() == "exponential" and "std" not in arguments
+    if scaled & _CENTRES and ("cov" in arguments or has_own_cov):
+        return arguments | {"cov": min(arguments.get("cov", 0.0), 0.0)}  # a negative one stays refused too
+    if "scale" in scaled and not arguments.get("loc") and not arguments.keys() & {*_CENTRES, "std", "cov"}:
+        others = {key: value for key, value in arguments.items() if key not in ("loc", "scale", "shape")}
+        return others | {"mean": 0.0, "std": 0.0}
+    return arguments
 
 
 def read_correlations(tables: Any, scope: Scope) -> dict[tuple[Variable, Variable], float]:

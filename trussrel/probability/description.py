@@ -52,10 +52,12 @@ class Family:
         return way
 
     def _from_centre(self, key: str, given: Mapping[str, float], fractile: float | None) -> Moments:
+        if given[key] == 0 and given.keys() & _SPREADS and _spread(given)[0] == 0:
+            return Moments(0.0, 0.0)
         centre = positive(given[key], key) if self.is_positive else finite(given[key], key)
         spread, is_cov = _spread(given)
         if is_cov and spread and not centre:
-            raise InputError(f"a c.o.v. says nothing about a {key} of zero; give std instead", "cov")
+            raise InputError(f"a c.o.v. says nothing about a {key} of zero; give std instead, which may be 0", "cov")
 
         if key == "mean":
             mean = centre

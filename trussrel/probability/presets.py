@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from trussrel.errors import InputError, keyword, located, positive
+from trussrel.errors import InputError, finite, keyword, located, positive
 from trussrel.probability import normal
 from trussrel.probability.variables import FAMILIES, Variable
 
@@ -32,6 +32,7 @@ class Preset:
     source: str
     less: float = 0.0  # in MPa
     is_factor: bool = False  # a model uncertainty, whose characteristic value is 1
+    is_load: bool = False  # which may be absent, with a value of 0
     times: str | None = None  # the preset that it is to be multiplied by
 
 
@@ -42,7 +43,7 @@ def _factor(name: str, meaning: str, mean: float, cov: float, source: str = _MOD
 def _maximum(name: str, characteristic: float, cov: float) -> Preset:
     """From the characteristic value over the mean."""
     meaning = f"{name} load, the greatest in 50 years"
-    return Preset(name, meaning, "gumbel", 1 / characteristic, cov, _EUROCODES, times=f"{name}-model")
+    return Preset(name, meaning, "gumbel", 1 / characteristic, cov, _EUROCODES, is_load=True, times=f"{name}-model")
 
 
 PRESETS = {
@@ -52,8 +53,8 @@ PRESETS = {
         Preset("steel-yield", "static yield strength", "lognormal", math.exp(1.5 * 0.07), 0.07, _STEEL, less=20.0),
         Preset("steel-yield-en", "yield strength, for the Eurocodes", "lognormal", 1 / 0.83, 0.05, _EUROCODES),
         Preset("steel-modulus", "modulus of elasticity", "lognormal", 1.0, 0.03, _STEEL),
-        Preset("steel-weight", "self-weight of steel", "normal", 1.0, 0.025, _EUROCODES),
-        Preset("dead", "other permanent load", "normal", 1.0, 0.10, _EUROCODES),
+        Preset("steel-weight", "self-weight of steel", "normal", 1.0, 0.025, _EUROCODES, is_load=True),
+        Preset("dead", "other permanent load", "normal", 1.0, 0.10, _EUROCODES, is_load=True),
         _maximum("imposed", 1.35, 0.26),
         # The source defines these two as the 98% fractile of one year's maximum times its model uncertainty.
         _maximum("snow", 0.821, 0.20),
@@ -89,11 +90,13 @@ def preset(
         chosen = PRESETS[keyword(preset, PRESETS, "preset", "preset")]
         if value is None and not chosen.is_factor:
             raise InputError("is missing; give the characteristic value that the code specifies", "value")
-        value = 1.0 if value is None else positive(value, "value")
+        is_absent = chosen.is_load and value is not None and finite(value, "value") == 0
+        value = 1.0 if value is None or is_absent else positive(value, "value")
         mean = chosen.bias * value - _allowance(chosen, value, unit)
     family = FAMILIES[chosen.dist]
     fractile = float(normal.cdf(family(name, mean, cov=chosen.cov).distribution.to_normal(value)))
-    variable = family(name, mean, cov=chosen.cov, fractile=fractile, each=each, rho=rho)
+    mean, cov = (0.0, 0.0) if is_absent else (mean, chosen.cov)
+    variable = family(name, mean, cov=cov, fractile=fractile, each=each, rho=rho)
     variable.preset = chosen.name
     return variable
 
