@@ -137,3 +137,54 @@ def test_a_file_that_ends_early_is_not_taken_for_a_missed_target(command, proble
     monkeypatch.delenv("TRUSSREL_DEBUG")
     done = command("sweep", problems / "three_bar.toml", "--vary", "load=1,2")
     assert done.status == 3 and "EOFError" in done.err
+
+
+def test_integers_and_names_reach_the_model_as_they_are():
+    def bundle(count, shape):
+        area = sum(tr.profile(shape).A for _ in range(count))
+        return tr.Formula(area - tr.Normal("S", 1000, 500))
+
+    study = tr.sweep(bundle, {"count": np.arange(1, 3), "shape": ["CHS 50x10", tr.profile("CHS 60x10")]})
+    areas = [count * math.pi * 10 * (d - 10) for count in (1, 2) for d in (50, 60)]
+    assert study.values() == approx([(area - 1000) / 500 for area in areas])
+    assert repr(study.rows[1]["parameters"]) == "{'count': 1, 'shape': 'CHS 60x10'}"
+    assert study.label(study.rows[1]) == "count = 1, shape = CHS 60x10" and "CHS 60x10" in str(study)
+    assert len(tr.sweep(bundle, {"count": 1, "shape": "IPE 200"}).rows) == 1
+
+
+HANGER = """
+parameters = { load = 200 }
+variables.S = { dist = "normal", mean = "load", std = 50 }
+structure = { kind = "truss", length_unit = "mm" }
+nodes = { top = [0, 0], hook = [0, -1000] }
+supports = { top = "pinned", hook = ["x"] }
+sections.rod = { Profile = "IPE 80", E = 210, fy = 0.25 }
+members.hanger = { nodes = ["top", "hook"], section = "rod" }
+loads = [{ node = "hook", fy = "-S" }]
+checks.collapse = { kind = "collapse" }
+"""
+
+
+def test_the_command_sweeps_the_profile_of_a_section(command, tmp_path):
+    (path := tmp_path / "hanger.toml").write_text(HANGER)
+    files = "--csv", tmp_path / "out.csv", "--plot", tmp_path / "out.svg"
+    done = command("sweep", path, "--vary", "rod=chs50x10, CHS 60x10", "--vary", "load=100,200", *files)
+    rows = list(csv.DictReader((tmp_path / "out.csv").read_text().splitlines()))
+    assert done.status == 0 and (rows[3]["rod"], rows[3]["load"]) == ("CHS 60x10", "200")
+    betas = [(0.25 * math.pi * 10 * (d - 10) - load) / 50 for d in (50, 60) for load in (100, 200)]
+    assert [float(row["beta"]) for row in rows] == approx(betas, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("vary", "more", "says"),
+    [
+        ("rod=IPE 200,IPE 210", "", 'no profile "IPE 210"'),
+        ("rd=IPE 200", "", 'no section with a profile "rd"'),
+        ("load=IPE 200", "", "a profile goes with the name of a section"),
+        ("rod=IPE 200", "A = 5, ", "sections.rod.A: would stay the same"),
+    ],
+)
+def test_profiles_that_cannot_be_swept(command, tmp_path, vary, more, says):
+    (path := tmp_path / "hanger.toml").write_text(HANGER.replace("E = 210", more + "E = 210"))
+    done = command("sweep", path, "--vary", vary)
+    assert done.status == 2 and says in done.err

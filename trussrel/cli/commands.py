@@ -146,7 +146,10 @@ def push(
 def sweep(
     file: options.File,
     vary: Annotated[
-        list[str], Option(metavar="NAME=VALUES", help="a=1,2,3, or a=1:3:21 for 21 values. May be repeated.")
+        list[str],
+        Option(
+            metavar="NAME=VALUES", help="a=1,2,3, a=1:3:21 for 21 values, or a section's profiles. May be repeated."
+        ),
     ],
     csv: options.Rows = None,
     plot: Annotated[Path | None, Option(metavar="PATH", help="Draw the curves as PNG, SVG or PDF.")] = None,
@@ -165,8 +168,8 @@ def sweep(
 
     studies.require_picture(plot)
     studies.require_no_table(csv)
-    model, grid = common.open_file(file, set_, json, csv, plot), studies.grid(vary, set_)
-    model.checked(dict.fromkeys(grid, 0.0))
+    model = common.open_file(file, set_, json, csv, plot)
+    grid = studies.grid(vary, set_, model)
     saved = studies.open_journal(model, (cov, seed, max_evaluations, solver), csv, json, plot)
     with studies.telling_of(saved), cluster.workers(jobs, scheduler) as executor, common.progress_bar() as progress:
         study = sweep(

@@ -2,8 +2,9 @@
 
 import hashlib
 import os
+import re
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -16,24 +17,39 @@ from trussrel.files.output import write_whole
 from trussrel.files.problem import ProblemFile
 from trussrel.files.tables.merge import is_table
 from trussrel.report.spreadsheet import robustness_as_csv, sweep_as_csv
+from trussrel.structures.profiles import FAMILIES, profile
 from trussrel.study.problem import Problem
 from trussrel.study.robustness import Robustness
 from trussrel.study.rows import Study
-from trussrel.study.sweep import MOST_POINTS, Sweep
+from trussrel.study.sweep import MOST_POINTS, Setting, Sweep
 from trussrel.version import __version__
 
 _PICTURES = (".png", ".svg", ".pdf")
+_PROFILE = re.compile(rf"({'|'.join(FAMILIES)})\s*\d", re.IGNORECASE)
 
 
-def grid(texts: Iterable[str], settings: Iterable[str] | None) -> dict[str, list[float]]:
-    """From `a=1,2,3`, or `a=1:3:21` for 21 values from 1 to 3."""
-    values = {}
+def grid(texts: Iterable[str], settings: Iterable[str] | None, model: ProblemFile) -> dict[str, Sequence[Setting]]:
+    """From `a=1,2,3`, or `a=1:3:21` for 21 values from 1 to 3, or for a section `chord=IPE 200,IPE 220`."""
+    values: dict[str, Sequence[Setting]] = {}
     for name, text in assignments(texts, "--vary").items():
         with located(f"--vary {name}"):
             if name in assignments(settings, "--set"):
                 raise InputError("is given to --set too; keep one")
-            values[name] = series(text)
+            is_section = name in model.document.get("sections", {}) and name not in model.parameters
+            names_profiles = is_section or _PROFILE.match(text) is not None
+            values[name] = [profile(part).name for part in text.split(",")] if names_profiles else _numbers(text)
+        if names_profiles:
+            model.with_profiles({name: str(values[name][0])})
+        else:
+            model.checked({name: 0.0})
     return values
+
+
+def _numbers(text: str) -> list[float]:
+    """Integers, if they are typed as such and no step lies between them."""
+    numbers = series(text)
+    is_whole = re.fullmatch(r"[\d\s,:+-]+", text) and all(number.is_integer() for number in numbers)
+    return [int(number) for number in numbers] if is_whole else numbers
 
 
 def series(text: str) -> list[float]:

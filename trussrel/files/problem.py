@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import hashlib
 import os
 import re
@@ -87,12 +88,38 @@ class ProblemFile:
         with located(file=str(self.path)):
             return self._parameters.values(self.overrides | self.checked(parameters))
 
-    def __call__(self, /, **parameters: float) -> Problem:
+    def with_profiles(self, profiles: Mapping[str, str]) -> ProblemFile:
+        """The same file with other profiles in some sections."""
+        sections = dict(named(self.document, "sections"))
+        for name, shape in profiles.items():
+            with located(file=str(self.path)):
+                self._require_own_profile(name, shape)
+            others = {key: value for key, value in sections[name].items() if key.lower() != "profile"}
+            sections[name] = others | {"profile": shape}
+        twin = copy.copy(self)
+        twin.document = self.document | {"sections": sections}
+        return twin
+
+    def _require_own_profile(self, name: str, shape: str) -> None:
+        if name not in self.profiles:
+            if name in self.parameters:
+                problem = f"must be a finite number, not {shorten(shape)}; a profile goes with the name of a section"
+                raise InputError(problem, f"parameters.{name}")
+            raise InputError(unknown("section with a profile", name, self.profiles), "sections")
+        for key in ("A", "I", "I_min"):
+            if lookup(self.document["sections"][name], key) is not None:
+                raise InputError("would stay the same for every profile; remove it", f"sections.{name}.{key}")
+
+    def __call__(self, /, **parameters: float | str) -> Problem:
+        """Text is the profile for the section of that name."""
         from trussrel.files.building import build  # a file that cannot be read is refused without all that it imports
 
+        profiles = {name: value for name, value in parameters.items() if isinstance(value, str)}
+        numbers = {name: value for name, value in parameters.items() if not isinstance(value, str)}
+        file = self.with_profiles(profiles) if profiles else self
         with located(file=str(self.path)), self.pointing():
-            overrides = self.overrides | self.checked(parameters)
-            return build(self.document, self._parameters, overrides, self._tables.warnings, self)
+            overrides = self.overrides | self.checked(numbers)
+            return build(file.document, self._parameters, overrides, self._tables.warnings, file)
 
 
 def _decode(content: bytes) -> str:

@@ -25,11 +25,14 @@ def _text(text: str) -> str:
 
 def sweep_as_csv(sweep: Sweep) -> str:
     paths = sweep.columns()
-    columns = [sweep.values(path).tolist() for path in (*(f"parameters.{name}" for name in sweep.varied), *paths)]
+    columns = [sweep.values(path).tolist() for path in paths]
     writer = csv.writer(stream := io.StringIO(), lineterminator="\n")
     writer.writerow(map(_text, [*sweep.varied, *(path.removeprefix("system.") for path in paths), "error"]))
     for row, *numbers in zip(sweep.rows, *columns, strict=True):
-        writer.writerow([*("" if math.isnan(number) else number for number in numbers), _text(row["error"] or "")])
+        point = [row["parameters"][name] for name in sweep.varied]
+        settings = [_text(value) if isinstance(value, str) else value for value in point]
+        results = ["" if math.isnan(number) else number for number in numbers]
+        writer.writerow([*settings, *results, _text(row["error"] or "")])
     return _marked(stream.getvalue())
 
 

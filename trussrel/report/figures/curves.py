@@ -19,7 +19,7 @@ from trussrel.structures.assembly import Assembly
 from trussrel.study.load_path import push
 from trussrel.study.result import Result
 from trussrel.study.states import ByNode
-from trussrel.study.sweep import Sweep
+from trussrel.study.sweep import Setting, Sweep, point_text
 from trussrel.vibration.process import Process, require_process
 
 
@@ -130,23 +130,31 @@ def density(result: Result, check: str | None = None, ax: Axes | None = None) ->
     return ax
 
 
+def _places(ax: Axes, settings: list[Setting]) -> Array:
+    """Where each lies on the horizontal axis. Names stand at even steps, in the order given."""
+    if not any(isinstance(setting, str) for setting in settings):
+        return np.array(settings, float)
+    steps = {setting: step for step, setting in enumerate(dict.fromkeys(settings))}
+    ax.set_xticks(list(steps.values()), [label(str(setting)) for setting in steps], rotation=30, ha="right")
+    return np.array([steps[setting] for setting in settings], float)
+
+
 def sweep(study: Sweep, ax: Axes | None = None, value: str | None = None) -> Axes:
     """A result, by default the system index, against the parameter with the most values."""
     if not (paths := [value] if value else study.columns()):
         raise InputError("the sweep has no results to draw")
-    columns = {name: study.values(f"parameters.{name}") for name in study.varied}
+    columns = {name: [row["parameters"][name] for row in study.rows] for name in study.varied}
     across = max(columns, key=lambda name: len(set(columns[name])))
     ax = axis(ax, label(across), "\u03b2" if paths[0] == "system.beta" else label(paths[0]), label(study.title, 80))
     lines: dict[str, list[int]] = {}
-    for row in np.argsort(columns[across], kind="stable"):
-        lines.setdefault(", ".join(f"{n} = {v[row]:g}" for n, v in columns.items() if n != across), []).append(row)
+    places = _places(ax, columns.pop(across))
+    for row in np.argsort(places, kind="stable"):
+        lines.setdefault(point_text({name: own[row] for name, own in columns.items()}), []).append(row)
     values = study.values(paths[0])
     colours = SERIES if len(lines) <= len(SERIES) else colormaps["viridis"](np.linspace(0, 0.9, len(lines)))
     for (name, rows), colour in zip(lines.items(), colours, strict=False):
-        ax.plot(
-            columns[across][rows], values[rows], "o-" if len(rows) <= 25 else "-", ms=3, color=colour, label=label(name)
-        )
-    if failed := [row["parameters"][across] for row in study.rows if row["error"]]:
+        ax.plot(places[rows], values[rows], "o-" if len(rows) <= 25 else "-", ms=3, color=colour, label=label(name))
+    if failed := [place for place, row in zip(places, study.rows, strict=True) if row["error"]]:
         ax.plot(failed, [0.03] * len(failed), "x", color=RED, transform=ax.get_xaxis_transform(), label="failed")
     if paths[0].endswith(".pf"):
         ax.set_yscale("log")

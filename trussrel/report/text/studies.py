@@ -17,9 +17,13 @@ _STYLES: dict[str, Callable[[float], str]] = {
 }
 
 
+def _setting_text(value: float | str) -> str:
+    return value if isinstance(value, str) else number_text(value, 6)
+
+
 def sweep(study: Sweep) -> list[Block]:
     paths = [path for path in study.columns() if not (path.startswith("checks.") and path.endswith(".pf"))]
-    columns = [[number_text(value, 6) for value in study.values(f"parameters.{name}")] for name in study.varied]
+    columns = [[_setting_text(row["parameters"][name]) for row in study.rows] for name in study.varied]
     for path in paths:
         style = _STYLES.get(path.rpartition(".")[2], number_text)
         columns.append([style(value) for value in study.values(path)])
