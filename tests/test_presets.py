@@ -2,6 +2,7 @@
 
 import math
 import pickle
+from functools import partial
 
 import pytest
 from scipy import integrate, stats
@@ -65,15 +66,15 @@ def test_the_two_periods_of_the_ultimate_targets_agree(name):
 
 
 def test_names_are_taken_and_cited(command, bar, tmp_path):
-    done = command("run", bar(), "--cov", 0.1, "--target-beta", "en1990-rc3-1y", "--report", tmp_path / "r.html")
+    done = command("run", bar(), "--cov", 0.1, "--target-beta", "en1990-rc3", "--report", tmp_path / "r.html")
     assert (done.status, done.err) == (1, "")
-    assert "5.2 (EN1990-RC3-1y, in 1 year)" in done.out
+    assert "4.3 (EN1990-RC3, in 50 years)" in done.out
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
     assert all(text in page for text in ("EN1990-RC1", "Tables B2 and C2", "Probabilistic Model Code", "snow-model"))
     found = command(
-        "calibrate", bar(), "--for", "A", "--between", 1, 5, "--beta", "JCSS-B2-1y", "--cov", 0.2, "--json", "-"
+        "calibrate", bar(), "--for", "A", "--between", 1, 5, "--beta", "EN1990-RC2", "--cov", 0.2, "--json", "-"
     )
-    assert found.json["target"]["beta"] == 4.2
+    assert found.json["target"]["beta"] == 3.8
     assert designing.targets("ASCE7-II-local-ductile, EN1990-RC3") == [3.0, 4.3]
     assert (
         tr.load(bar("[checks", '[design]\nbeta = "EN1990-RC2"\nvary.A = [1, 5]\nminimize = "A"\n[checks')).brief.beta
@@ -103,3 +104,65 @@ def test_refusals(command, bar, old, new, said):
     done = command("check", bar(old, new))
     assert done.status == 2
     assert said in done.err
+
+
+STUDIES = """[design]
+vary.A = [1, 5]
+minimize = "A"
+[calibration]
+factors = { A = [1, 5] }
+situations.all.one = { weight = 1 }
+[checks"""
+OWN_SNOW = ('preset = "snow", value = 300', 'dist = "gumbel", mean = 365, cov = 0.2')
+JUDGES = [
+    ["run", "--target-beta"],
+    ["design", "--beta"],
+    ["calibrate", "--for", "A", "--between", 1, 5, "--beta"],
+    ["calibrate-code", "--beta"],
+]
+
+
+@pytest.mark.parametrize("judge", JUDGES)
+def test_a_target_for_one_year_is_refused_beside_a_load_of_50(command, bar, judge):
+    done = command(judge[0], bar("[checks", STUDIES), *judge[1:], "EN1990-RC2-1y")
+    assert done.status == 2 and "the preset of S makes the index that of 50 years; use EN1990-RC2" in done.err
+
+
+def test_only_the_loads_of_the_check_that_is_judged_count(command, bar):
+    assert (
+        "checks.bar.target: JCSS-B2-1y is a target for 1 year" in command("check", bar("EN 1990 RC1", "JCSS-B2-1y")).err
+    )
+    other = '[checks.rod]\nkind = "formula"\ng = "fy - 250"\ntarget = "JCSS-B2-1y"\n[checks'
+    assert command("check", bar("[checks", other)).status == 0
+    result = tr.load(bar(*OWN_SNOW)).analyze(cov=0.2)
+    assert "(EN1990-RC3-1y, in 1 year)" in result.verdict("EN1990-RC3-1y").text
+
+
+def test_a_result_and_a_code_calibration_refuse_a_target_of_another_period(bar, tmp_path):
+    def margin(strength=6.0):
+        return tr.Problem([tr.Formula(strength - tr.Normal("S", 1, 1))], period=1)
+
+    annual, by_preset = margin().analyze(), tr.load(bar()).analyze(cov=0.2)
+    for result, target in ((annual, "EN1990-RC2"), (by_preset, "EN1990-RC2-1y")):
+        for judge in (result.meets, result.verdict, partial(tr.write_report, result, tmp_path / "r.html")):
+            with pytest.raises(tr.InputError, match=f"target_beta: {target} is a target for"):
+                judge(target)
+    assert annual.meets("EN1990-RC2-1y") and annual.meets(3.8)
+    scope = {"factors": {"strength": [2, 9]}, "situations": {"all": {"one": {"weight": 1}}}}
+    with pytest.raises(tr.InputError, match="that of 1 year; use EN1990-RC2-1y"):
+        tr.calibrate_code(margin, beta="EN1990-RC2", **scope)
+    assert tr.calibrate_code(margin, beta="EN1990-RC2-1y", **scope).factors["strength"] == pytest.approx(5.7, abs=1e-3)
+
+
+def test_the_index_of_one_year_takes_no_target_for_50():
+    def margin(strength):
+        return tr.Problem([tr.Formula(strength - tr.Normal("S", 1, 1, renewals=50))], period=50)
+
+    with pytest.raises(tr.InputError, match="using one_year makes the index that of 1 year"):
+        tr.calibrate(margin, "strength", (3, 8), beta="EN1990-RC2", using="system.renewals.one_year")
+
+
+def test_a_load_of_50_years_in_another_period_draws_a_warning(command, bar):
+    for period, is_said in ((100, True), (50, False)):
+        done = command("check", bar('target = "EN 1990 RC1"', f"[system]\nperiod = {period}"))
+        assert ("variables.S: its preset is the greatest load in 50 years" in done.err) == is_said

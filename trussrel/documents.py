@@ -15,6 +15,7 @@ from trussrel.report.spreadsheet import FORCES_HEADER, forces_as_csv
 from trussrel.study.code.outcome import CodeCalibration
 from trussrel.study.design.outcome import Design, DesignCurve
 from trussrel.study.load_path import LoadPath
+from trussrel.study.preparation import require_target
 from trussrel.study.result import Result
 from trussrel.study.robustness import Robustness
 from trussrel.study.statement import Statement
@@ -49,7 +50,9 @@ def write_report(
         write_forces(result, Path(path))
         return
     require_writable(Path(path), result.problem.source.files if result.problem.source else ())
-    write_whole(Path(path), render(result, None if target_beta is None else index_of(target_beta, "target_beta")))
+    target = None if target_beta is None else index_of(target_beta, "target_beta")
+    require_target(result.problem, target, "target_beta")
+    write_whole(Path(path), render(result, target))
 
 
 def write_path_report(load_path: LoadPath, path: Path, problem: Statement | None = None) -> None:

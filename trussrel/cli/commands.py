@@ -65,12 +65,12 @@ def run(
 ) -> None:
     """Find the failure modes and the system safety index."""
     from trussrel.cli import cluster, common
-    from trussrel.probability.targets import require_period
+    from trussrel.study.preparation import require_target
 
     common.require_html(report)
     target_beta = common.typed_index(target, "--target-beta")
     problem = common.open_problem(file, set_, json, report, csv)
-    require_period(target_beta, problem.period, "--target-beta")
+    require_target(problem, target_beta, "--target-beta")
     if csv is not None:
         from trussrel.documents import require_forces_writable, write_forces
 

@@ -10,11 +10,12 @@ from trussrel.errors import InputError, located
 from trussrel.files.designed import DesignedCopy
 from trussrel.files.output import write_whole
 from trussrel.files.problem import ProblemFile
-from trussrel.probability.targets import index_of, names_a_code, require_period
+from trussrel.probability.targets import index_of, names_a_code
 from trussrel.report import terminal
 from trussrel.report.text import design as text
 from trussrel.study.brief import target_index
 from trussrel.study.design.outcome import Design, DesignCurve
+from trussrel.study.preparation import require_target
 
 _MOST_TARGETS = 100
 
@@ -33,9 +34,9 @@ def targets(typed: str | None) -> float | list[float] | None:
 
 def require_periods(typed: str | None, model: ProblemFile) -> None:
     if typed is not None and names_a_code(typed):
-        period = model().period
+        problem = model()
         for name in typed.split(","):
-            require_period(index_of(name, "--beta"), period, "--beta")
+            require_target(problem, index_of(name, "--beta"), "--beta")
 
 
 def refuse_for_a_curve(given: Mapping[str, object]) -> None:

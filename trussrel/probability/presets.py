@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 
 from trussrel.errors import InputError, finite, keyword, located, positive
@@ -16,6 +16,7 @@ _EUROCODES = (
     "CEN/TC 250/SC 10 Ad-hoc Group, Reliability Background of the Eurocodes (model of 2021), "
     "as given in K\u00f6hler, JCSS CodeCal 2.0, a secondary source"
 )
+YEARS = 50  # of which a variable load's preset is the maximum
 _MEGAPASCALS = {"Pa": 1e-6, "kPa": 1e-3, "MPa": 1.0, "GPa": 1e3, "kN/cm2": 10.0, "psi": 6.894757e-3, "ksi": 6.894757}
 _STRONGEST = 380.0  # MPa: the Model Code's yield strength is for grades up to this
 
@@ -33,6 +34,7 @@ class Preset:
     less: float = 0.0  # in MPa
     is_factor: bool = False  # a model uncertainty, whose characteristic value is 1
     is_load: bool = False  # which may be absent, with a value of 0
+    years: int | None = None  # of which it is the maximum
     times: str | None = None  # the preset that it is to be multiplied by
 
 
@@ -42,8 +44,8 @@ def _factor(name: str, meaning: str, mean: float, cov: float, source: str = _MOD
 
 def _maximum(name: str, characteristic: float, cov: float) -> Preset:
     """From the characteristic value over the mean."""
-    meaning = f"{name} load, the greatest in 50 years"
-    return Preset(name, meaning, "gumbel", 1 / characteristic, cov, _EUROCODES, is_load=True, times=f"{name}-model")
+    meaning, model = f"{name} load, the greatest in {YEARS} years", f"{name}-model"
+    return Preset(name, meaning, "gumbel", 1 / characteristic, cov, _EUROCODES, is_load=True, years=YEARS, times=model)
 
 
 PRESETS = {
@@ -119,8 +121,20 @@ def _allowance(chosen: Preset, value: float, unit: str | None) -> float:
     return chosen.less / size
 
 
-def doubts(variables: Iterable[Variable]) -> Iterator[str]:
-    """A variable load's preset has only a part of its scatter."""
+def periods(variables: Iterable[Variable]) -> dict[str, int]:
+    """By name, the years of which each variable is the maximum, where its preset says so."""
+    used = [variable for variable in variables if variable.preset and not variable.is_constant]
+    return {variable.name: years for variable in used if (years := PRESETS[str(variable.preset)].years)}
+
+
+def doubts(variables: Collection[Variable], period: float | None) -> Iterator[str]:
+    """A variable load's preset has only a part of its scatter, and a period of its own."""
+    for name, years in periods(variables).items():
+        if period not in (None, years):
+            yield (
+                f"variables.{name}: its preset is the greatest load in {years} years, whatever system.period is; "
+                f"for a period of {period:g}, give it a dist and renewals of its own"
+            )
     used = {variable.name: PRESETS[variable.preset] for variable in variables if variable.preset}
     for name, own in used.items():
         if own.times and PRESETS[own.times] not in used.values():

@@ -79,7 +79,7 @@ def index_of(value: object, key: str) -> float:
     raise InputError(f"{unknown('target', value, TARGETS)}, or give a number; trussrel presets lists them", key)
 
 
-def require_period(index: float | None, period: float | None, key: str) -> None:
+def require_period(index: float | None, period: float | None, key: str, cause: str = "system.period") -> None:
     """Refuse a named target whose reference period is not that of the index which it would judge."""
     if not isinstance(index, NamedIndex) or period is None or period == index.target.years:
         return
@@ -87,7 +87,7 @@ def require_period(index: float | None, period: float | None, key: str) -> None:
     twins = (other.name for other in TARGETS.values() if other.meaning == own.meaning and other.years == period)
     remedy = next(twins, f"a target for {_years(period)}, by name or as a number")
     raise InputError(
-        f"{own.name} is a target for {_years(own.years)}, but system.period makes the index that of "
+        f"{own.name} is a target for {_years(own.years)}, but {cause} makes the index that of "
         f"{_years(period)}; use {remedy}",
         key,
     )

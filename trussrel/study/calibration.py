@@ -8,10 +8,11 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, Unpack
 
 from trussrel.errors import AnalysisError, InputError, TrussrelError, finite, located
-from trussrel.probability.targets import index_of, require_period
+from trussrel.probability.targets import index_of
 from trussrel.reliability.estimate import Estimate
 from trussrel.study.ceiling import why_out_of_reach
 from trussrel.study.outputs import Output, plain
+from trussrel.study.preparation import require_target
 from trussrel.study.problem import Options, settings
 from trussrel.study.result import Result
 from trussrel.study.rows import look_up
@@ -88,8 +89,7 @@ def calibrate(
         run.tell(f"trying {parameter} = {value:.6g}")
         try:
             problem = build(model, {parameter: value})
-            if "one_year" not in using.split("."):
-                require_period(target, problem.period, "beta")
+            require_target(problem, target, "beta", using)
             result = problem.analyze(**quiet)
         except TrussrelError as error:
             error.message += f" (at {parameter} = {value:g})"

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from trussrel.errors import InputError, TrussrelError
 from trussrel.probability import presets
 from trussrel.probability.space import Correlations, Space, Uses
-from trussrel.probability.targets import require_period
+from trussrel.probability.targets import NamedIndex, require_period
 from trussrel.probability.variables import Variable
 from trussrel.reliability.limit_state import LimitState
 from trussrel.structures.assembly import Assembly
@@ -85,10 +85,31 @@ def correlated_states(problem: Statement) -> tuple[dict[str, LimitState], Space,
     return states, Space(sorted(uses, key=lambda use: order.get(use[0], len(order))), correlations), correlations
 
 
+def require_target(problem: Statement, index: float | None, key: str, using: str = "system") -> None:
+    """Refuse a named target of another period than that of an estimate. `using` is its path in the JSON result."""
+    if not isinstance(index, NamedIndex):
+        return
+    if "one_year" in using.split("."):
+        require_period(index, 1, key, "using one_year")
+    else:
+        require_period(index, problem.period, key)
+    if index.target.years != presets.YEARS:  # which spares most problems the making of their limit states
+        states = correlated_states(problem)[0]
+        named = [name for name in states if f"{using}.".startswith(f"checks.{name}.")]
+        for name in named or problem.system_rule().members:
+            _require_period_of_loads(index, states[name], key)
+
+
+def _require_period_of_loads(index: float | None, state: LimitState, key: str) -> None:
+    for name, years in presets.periods(state.space.variables.values()).items():
+        require_period(index, years, key, f"the preset of {name}")
+
+
 def prepare(problem: Statement) -> Prepared:
+    states, space, correlations = correlated_states(problem)
     for name, check in problem.named_checks().items():
         require_period(check.target, problem.period, f"checks.{name}.target")
-    states, space, correlations = correlated_states(problem)
+        _require_period_of_loads(check.target, states[name], f"checks.{name}.target")
     paired = [variable for pair in problem.correlations for variable in pair]
     peaks = _peaks(problem, space.uses())
     processes: dict[str, Process] = {}
@@ -99,7 +120,7 @@ def prepare(problem: Statement) -> Prepared:
     Space([*space.uses(), *((variable, ()) for variable in paired)])  # refuses two variables of one name
     warnings = [*problem.warnings, *(text for process in processes.values() for text in process.warnings())]
     warnings += dict.fromkeys(f"processes.{p.process.name}: {text}" for p in peaks for text in p.watched.warnings)
-    warnings += presets.doubts(space.variables.values())
+    warnings += presets.doubts(space.variables.values(), problem.period)
     rule, checks = problem.system_rule(), problem.named_checks()
     require_system(rule, checks, states, space, correlations)
     warnings += system_doubts(rule, checks, space, problem.period)

@@ -15,15 +15,12 @@ from trussrel.reliability.estimate import Estimate
 from trussrel.reliability.patch import Omission
 from trussrel.study.forces import Forces, force_tables
 from trussrel.study.outputs import Output, plain, worded
+from trussrel.study.preparation import require_target
 from trussrel.study.sensitivity import Sensitivity
 from trussrel.study.statement import Statement
 from trussrel.version import FORMAT, __version__
 from trussrel.vibration.factor import ResponseFactor
 from trussrel.vibration.process import Process
-
-
-def _index(target: float | str) -> float:
-    return index_of(target, "target_beta") if isinstance(target, str) else target
 
 
 @dataclass(frozen=True)
@@ -146,13 +143,19 @@ class Result(Output):
         """The checks that miss their own targets."""
         return [name for name, check in self.checks.items() if check.details.get("met") is False]
 
+    def _index(self, target: float | str) -> float:
+        index = index_of(target, "target_beta") if isinstance(target, str) else target
+        require_target(self.problem, index, "target_beta")
+        return index
+
     def meets(self, target_beta: float | str) -> bool:
-        return self.beta >= _index(target_beta)
+        """Whether the system index reaches a target. A named one of another reference period is refused."""
+        return self.beta >= self._index(target_beta)
 
     def verdict(self, target_beta: float | str) -> Any:
         """A paragraph that says whether the system index meets a target."""
         self._system()
-        return worded("verdict", self, _index(target_beta))
+        return worded("verdict", self, self._index(target_beta))
 
     def unsafe_estimates(self) -> list[str]:
         """The first-order estimates whose index is above the system's by more than the sampling error explains."""

@@ -7,11 +7,13 @@ from collections.abc import Mapping, Sequence
 from typing import Any, Unpack
 
 from trussrel.errors import InputError, finite, located
+from trussrel.probability.targets import NamedIndex
 from trussrel.study.brief import target_index
 from trussrel.study.code.fit import Fit
 from trussrel.study.code.indices import Indices
 from trussrel.study.code.outcome import CodeCalibration, Judged
 from trussrel.study.code.scope import CodeScope
+from trussrel.study.preparation import require_target
 from trussrel.study.problem import Options, Problem, settings
 from trussrel.study.sweep import Model, build
 
@@ -44,6 +46,7 @@ def calibrate_code(
         scope = _scope(own, {key: value for key, value in given.items() if value is not None})
         start, every = _start(model, own, scope), scope.situations()
         first = own or build(model, {**every[0].parameters, **start})
+        _require_period(model, scope, start, "calibration.beta" if beta is None else "beta")
         indices = Indices(model, every, run)
         fitted = Fit(scope, indices).solve(start, options)
     rows = zip(every, fitted.before.tolist(), fitted.after.tolist(), fitted.errors.tolist(), strict=True)
@@ -67,6 +70,18 @@ def _scope(problem: Problem | None, given: dict[str, Any]) -> CodeScope:
         if problem is not None:
             scope.require_fit(problem.parameters, problem.named_checks())
     return scope
+
+
+def _require_period(model: Model, scope: CodeScope, factors: Mapping[str, float], key: str) -> None:
+    """Each situation may have loads and a period of its own."""
+    if not isinstance(scope.beta, NamedIndex):
+        return
+    for situation in scope.situations():
+        try:
+            problem = build(model, {**situation.parameters, **factors})
+        except InputError:  # it is raised again with its situation
+            return
+        require_target(problem, scope.beta, key, "system" if situation.check is None else f"checks.{situation.check}")
 
 
 def _start(model: Model, problem: Problem | None, scope: CodeScope) -> dict[str, float]:

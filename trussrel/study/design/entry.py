@@ -9,12 +9,12 @@ from dataclasses import replace
 from typing import Any, Unpack
 
 from trussrel.errors import InputError, located
-from trussrel.probability.targets import require_period
 from trussrel.study.brief import Brief, target_index
 from trussrel.study.design.designer import Designer
 from trussrel.study.design.outcome import Design, DesignCurve, DesignInterrupted
 from trussrel.study.design.space import DesignSpace
 from trussrel.study.design.survey import targets_of
+from trussrel.study.preparation import require_target
 from trussrel.study.problem import Options, Problem, settings
 from trussrel.study.sensitivity import require_derivatives
 from trussrel.study.sweep import Model, build
@@ -49,7 +49,7 @@ def design(
         wanted: list[Any] = list(beta) if is_curve else [brief.beta if beta is None else beta]  # type: ignore[arg-type]
         betas = [None if one is None else target_index(one, "beta") for one in wanted]
         for one in betas:
-            require_period(one, first.period, "design.beta" if beta is None else "beta")
+            require_target(first, one, "design.beta" if beta is None else "beta")
         _require_targets(first, betas)
         space, values = DesignSpace(model, brief, first), {**first.parameters, **given}
         x, designs = space.start(first, values), list[Design]()
