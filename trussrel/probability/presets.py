@@ -18,7 +18,11 @@ _EUROCODES = (
 )
 YEARS = 50  # of which a variable load's preset is the maximum
 _MEGAPASCALS = {"Pa": 1e-6, "kPa": 1e-3, "MPa": 1.0, "GPa": 1e3, "kN/cm2": 10.0, "psi": 6.894757e-3, "ksi": 6.894757}
-_STRONGEST = 380.0  # MPa: the Model Code's yield strength is for grades up to this
+_OTHER_UNITS = (0.01, 9.80665, 0.0980665, 98.0665, 9.80665e-3, 0.04788)  # N/cm2, kgf/mm2, kgf/cm2, tf/cm2, tf/m2, ksf
+_STILL_OPEN = (
+    f"{_EUROCODES}. It calls the ratio 0.83 of the characteristic yield strength to the mean still open; "
+    "the 5% fractile would be 0.92"
+)
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,7 @@ class Preset:
     cov: float
     source: str
     less: float = 0.0  # in MPa
+    grades: tuple[float, float] | None = None  # the least and the greatest value, in MPa
     is_factor: bool = False  # a model uncertainty, whose characteristic value is 1
     is_load: bool = False  # which may be absent, with a value of 0
     years: int | None = None  # of which it is the maximum
@@ -52,8 +57,26 @@ PRESETS = {
     own.name: own
     for own in (
         # The mean is f exp(-u v) - C. Of the range -1.5 to -2 for u, this is the cautious end.
-        Preset("steel-yield", "static yield strength", "lognormal", math.exp(1.5 * 0.07), 0.07, _STEEL, less=20.0),
-        Preset("steel-yield-en", "yield strength, for the Eurocodes", "lognormal", 1 / 0.83, 0.05, _EUROCODES),
+        Preset(
+            "steel-yield",
+            "static yield strength",
+            "lognormal",
+            math.exp(1.5 * 0.07),
+            0.07,
+            _STEEL,
+            less=20.0,
+            grades=(150, 380),
+        ),
+        # The source names no grades. These are the ordinary ones, from S235 in thick plates to S460.
+        Preset(
+            "steel-yield-en",
+            "yield strength, for the Eurocodes",
+            "lognormal",
+            1 / 0.83,
+            0.05,
+            _STILL_OPEN,
+            grades=(215, 460),
+        ),
         Preset("steel-modulus", "modulus of elasticity", "lognormal", 1.0, 0.03, _STEEL),
         Preset("steel-weight", "self-weight of steel", "normal", 1.0, 0.025, _EUROCODES, is_load=True),
         Preset("dead", "other permanent load", "normal", 1.0, 0.10, _EUROCODES, is_load=True),
@@ -105,19 +128,24 @@ def preset(
 
 def _allowance(chosen: Preset, value: float, unit: str | None) -> float:
     """What the mean is lowered by, in the unit of the value."""
-    if not chosen.less:
+    if chosen.grades is None:
         if unit is not None:
             raise InputError(f"has no bearing on {chosen.name}, which suits any unit; leave it out", "unit")
         return 0.0
-    if unit is None:
+    weakest, strongest = chosen.grades
+    scope = f"{chosen.name} is for grades from {weakest:g} to {strongest:g} MPa"
+    remedy = "give the variable a dist of its own"
+    if unit is None and chosen.less:
         raise InputError(f'is missing; the mean is lowered by {chosen.less:g} MPa, so name it, such as "MPa"', "unit")
+    if unit is None:
+        sizes = (*_MEGAPASCALS.values(), *_OTHER_UNITS)
+        if value != 1 and not any(weakest <= value * size <= strongest for size in sizes):
+            problem = f"{scope}, and {value:g} is none in any usual unit; {remedy}, or value = 1 for a mere factor"
+            raise InputError(problem, "value")
+        return 0.0
     size = _MEGAPASCALS[keyword(unit, _MEGAPASCALS, "unit", "unit")]
-    if not 150 <= value * size <= _STRONGEST:
-        raise InputError(
-            f"is {value * size:.4g} MPa, and {chosen.name} is for grades from 150 to {_STRONGEST:g} MPa; "
-            "check the unit, or give the variable a dist of its own",
-            "value",
-        )
+    if not weakest <= value * size <= strongest:
+        raise InputError(f"is {value * size:.4g} MPa, and {scope}; check the unit, or {remedy}", "value")
     return chosen.less / size
 
 
