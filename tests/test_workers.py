@@ -7,13 +7,17 @@ import sys
 import threading
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from functools import partial
 from multiprocessing import get_context
+from types import SimpleNamespace
 
 import pytest
 from distributed import Client, LocalCluster
 from pytest import approx
 
 import trussrel as tr
+from trussrel.cli import cluster as cli_cluster
+from trussrel.reliability.workers.executors import spread
 
 
 def same(found, wanted):
@@ -38,6 +42,41 @@ def test_a_function_that_cannot_travel_is_refused(processes):
     check = tr.Formula(lambda a, b: 3 - a * b, [tr.Normal(name, 1, 0.3) for name in "ab"])
     with pytest.raises(tr.InputError, match="cannot send"):
         tr.analyze(check, executor=processes)
+
+
+def margin(mean):
+    return tr.Formula(tr.Normal("Z", mean, 1))
+
+
+def faulty(mean):
+    raise AttributeError("no pickle here")
+
+
+def test_a_function_that_the_workers_lack_is_named_as_the_cause(processes, monkeypatch):
+    def added_later(a=1.0, b=1.0, mean=3.0):
+        return 3 - a * b
+
+    added_later.__qualname__ = "added_later"
+    monkeypatch.setitem(globals(), "added_later", added_later)
+    with pytest.raises(tr.AnalysisError, match=r"a worker cannot load its task .*added_later"):
+        tr.sweep(added_later, {"mean": [3]}, executor=processes)
+    with pytest.raises(tr.AnalysisError, match=r"a worker cannot load its task .*added_later"):
+        list(spread(processes, added_later, [1.0]))
+    assert tr.sweep(margin, {"mean": [3]}, executor=processes).values() == approx([3])
+
+
+def test_only_a_failure_to_send_is_called_one(processes):
+    with pytest.raises(AttributeError, match="no pickle here"):
+        tr.sweep(faulty, {"mean": [3]}, executor=processes)
+    for task in (lambda item: item, partial(max, threading.Lock())):
+        with pytest.raises(tr.InputError, match="cannot send"):
+            list(spread(processes, task, [1]))
+
+
+def test_windows_takes_fewer_jobs(monkeypatch):
+    monkeypatch.setattr(cli_cluster, "sys", SimpleNamespace(platform="win32"))
+    with pytest.raises(tr.InputError, match="up to 61 local"), cli_cluster.workers(62, None):
+        pass
 
 
 def test_jobs(command, problems, tmp_path):

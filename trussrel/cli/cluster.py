@@ -4,6 +4,7 @@ import logging
 import multiprocessing
 import os
 import pickle
+import sys
 import time
 from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
@@ -28,8 +29,9 @@ def _start_worker(threads: int) -> None:
 
 @contextmanager
 def workers(jobs: int, scheduler: str | None) -> Iterator[Executor | None]:
-    if not whole(jobs, "--jobs", 1) <= 256 or (jobs > 1 and scheduler is not None):
-        raise InputError("give up to 256 local processes, or --scheduler, but not both", "--jobs")
+    most = 61 if sys.platform == "win32" else 256  # Python's pools take no more on Windows
+    if whole(jobs, "--jobs", 1) > most or (jobs > 1 and scheduler is not None):
+        raise InputError(f"give up to {most} local processes, or --scheduler, but not both", "--jobs")
     if scheduler is not None:
         with _on_cluster(scheduler) as executor:
             yield executor

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pickle
 from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from functools import lru_cache, partial
 from queue import Empty, SimpleQueue
@@ -13,10 +13,11 @@ from typing import Any, TypeVar
 from trussrel import unsettled
 from trussrel.errors import InputError, TrussrelError, WorkersLost
 from trussrel.reliability.workers.dask_watch import Watch, dask_client, scheduler_lost
-from trussrel.reliability.workers.parcel import deliver, parcel
+from trussrel.reliability.workers.parcel import Sealed, cannot_load, deliver, opened, parcel
 from trussrel.version import __version__
 
 T = TypeVar("T")
+_UNPICKLABLE = (pickle.PicklingError, AttributeError, TypeError)
 _MOST_TASKS = 16
 _SECONDS_BETWEEN_CHECKS = 0.5
 
@@ -28,7 +29,7 @@ def completed(executor: Executor, calls: Sequence[Callable[[], T]]) -> Generator
     places: dict[Future[T], int] = {}
     finished: SimpleQueue[Future[T]] = SimpleQueue()
     try:
-        with _explained(client):
+        with _explained(executor, client, calls):
             for place, call in enumerate(calls):
                 future = _submit(executor, call)
                 places[future] = place
@@ -50,7 +51,7 @@ def spread(executor: Executor, task: Callable[[Any], T], items: Sequence[Any]) -
         size = -(-len(items) // _MOST_TASKS) or 1
         try:
             packed = _pickled(executor, task)
-        except (pickle.PicklingError, AttributeError, TypeError):
+        except _UNPICKLABLE:
             packed = task  # such as a lambda, which some executors can send by their own means
     calls = [partial(_work, packed, items[start : start + size]) for start in range(0, len(items), size)]
     early: dict[int, list[T]] = {}
@@ -67,7 +68,7 @@ def spread(executor: Executor, task: Callable[[Any], T], items: Sequence[Any]) -
 @lru_cache(maxsize=2)
 def _unpacked(packed: bytes) -> Any:
     """A worker keeps its last tasks, and with them a structure's factorisation."""
-    return pickle.loads(packed)
+    return opened(packed)
 
 
 def _work(task: Callable[[Any], T] | bytes, items: Sequence[Any]) -> tuple[list[T], int]:
@@ -86,6 +87,8 @@ def _pickled(executor: Executor, value: object) -> bytes:
 
 def _submit(executor: Executor, call: Callable[[], T]) -> Future[T]:
     try:
+        if isinstance(executor, ProcessPoolExecutor):
+            return executor.submit(deliver, __version__, Sealed(call))
         if dask_client(executor) is None:
             return executor.submit(deliver, __version__, call)
         return executor.submit(pickle.loads, parcel(_pickled(executor, call)))
@@ -109,7 +112,7 @@ def _next_finished(finished: SimpleQueue[Future[T]], watch: Watch | None) -> Fut
 
 
 @contextmanager
-def _explained(client: Any | None) -> Iterator[None]:
+def _explained(executor: Executor, client: Any | None, calls: Sequence[Callable[[], Any]]) -> Iterator[None]:
     """Word an executor's own failures as ours."""
     try:
         yield
@@ -120,15 +123,21 @@ def _explained(client: Any | None) -> Iterator[None]:
             raise scheduler_lost() from error
         if isinstance(error, BrokenExecutor | CancelledError) or type(error).__module__.startswith("distributed"):
             raise WorkersLost(f"the workers were lost ({error!r}); check them and their memory") from error
-        if isinstance(error, ImportError) or (
-            isinstance(error, AttributeError) and "Can't get attribute" in str(error)
-        ):
-            raise WorkersLost(
-                f"a worker cannot load its task ({error}); each needs trussrel {__version__}, and any module of "
-                "yours that the problem uses"
-            ) from error
-        if isinstance(error, pickle.PicklingError | AttributeError | TypeError) and "pickle" in str(error):
+        if isinstance(error, ImportError):
+            raise cannot_load(error) from error
+        if calls and _is_from_pickling(error, executor, calls[0]):
             raise InputError(
                 f"cannot send the problem to its workers ({error}); define functions in a module", "executor"
             ) from error
         raise
+
+
+def _is_from_pickling(error: Exception, executor: Executor, call: Callable[[], Any]) -> bool:
+    """Each Python words that differently, and a task may raise the same kinds. So try whether it happens again."""
+    if isinstance(executor, ThreadPoolExecutor) or not isinstance(error, _UNPICKLABLE):
+        return False
+    try:
+        _pickled(executor, call)
+    except _UNPICKLABLE as again:
+        return str(again) == str(error) or isinstance(error, pickle.PicklingError)
+    return isinstance(error, pickle.PicklingError)

@@ -16,11 +16,36 @@ from trussrel.errors import WorkersLost
 from trussrel.version import __version__
 
 
-def deliver(version: str, call: bytes | Callable[[], Any]) -> Any:
-    """This runs on the worker."""
+def deliver(version: str, call: Any) -> Any:
+    """This runs on the worker. The call may come pickled."""
     if version != __version__:
         raise WorkersLost(f"a worker has trussrel {__version__}, not {version}; install {version} on each")
-    return (pickle.loads(call) if isinstance(call, bytes) else call)()
+    return (opened(call) if isinstance(call, bytes) else call)()
+
+
+def opened(packed: bytes) -> Any:
+    """On the worker, which may lack a module or a function that the task names."""
+    try:
+        return pickle.loads(packed)
+    except (ImportError, AttributeError) as error:
+        raise cannot_load(error) from error
+
+
+def cannot_load(error: Exception) -> WorkersLost:
+    return WorkersLost(
+        f"a worker cannot load its task ({error}); each needs trussrel {__version__}, and any module of "
+        "yours that the problem uses"
+    )
+
+
+@dataclass(frozen=True)
+class Sealed:
+    """Arrives as the bytes of a call, for `deliver` to open. A pool's process dies of what it cannot open itself."""
+
+    call: Callable[[], Any]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return bytes, (pickle.dumps(self.call),)
 
 
 @dataclass(frozen=True)
