@@ -116,3 +116,28 @@ def test_with_the_compiler_switched_off_a_large_model_runs_uncompiled(problems, 
     line = [sys.executable, "-c", script, file]
     done = subprocess.run(line, capture_output=True, text=True, env=os.environ | {switch: "1"})
     assert done.stderr == "" and float(done.stdout) == approx(tr.collapse_factor(tr.load(file).structure))
+
+
+DENIED = """
+from llvmlite import binding
+def denied():
+    raise OSError(13, "cannot allocate executable memory")
+binding.check_jit_execution, binding.create_mcjit_compiler = denied, lambda *arguments: sys.exit(139)
+"""
+
+
+@pytest.mark.parametrize("setup", [DENIED, "sys.modules['llvmlite'] = None"])
+def test_without_machine_code_the_solver_runs_in_python_with_a_warning(problems, setup):
+    script = (
+        f"import sys\n{setup}\n"
+        "import numpy, trussrel; from trussrel.mechanics.kernel.batch import BatchSolver;"
+        "from trussrel.structures.assembly import Assembly;"
+        "case = Assembly(trussrel.load(sys.argv[1]).structure).nominal;"
+        "limits = numpy.array([[-numpy.inf, numpy.inf]]);"
+        "solver = BatchSolver(case, compiled=True);"
+        "print(*(solver.factors(case.values[None], limits)[0] for _ in range(2)))"
+    )
+    file = problems / "frame_2x3.toml"
+    done = subprocess.run([sys.executable, "-c", script, file], capture_output=True, text=True)
+    assert done.returncode == 0 and done.stderr.count("runs as plain Python") == 1
+    assert list(map(float, done.stdout.split())) == approx([tr.collapse_factor(tr.load(file).structure)] * 2)

@@ -17,7 +17,8 @@ class Packed(NamedTuple):
 
     kind: Kind
     words: bytes
-    held: Any  # what the addresses point into, and so has to stay alive
+    value: Any  # as Python has it
+    held: Any  # what else the addresses point into, and so has to stay alive
 
 
 def pack(value: Any) -> Packed:
@@ -27,14 +28,14 @@ def pack(value: Any) -> Packed:
         if value.dtype not in _ENTRIES or not (value.flags.c_contiguous and value.flags.aligned):
             raise Untranslatable(f"an array must be C-contiguous, and of one of {', '.join(ENTRIES)}")
         words = struct.pack(f"{1 + value.ndim}Q", value.ctypes.data, *value.shape)
-        return Packed(Block(_ENTRIES[value.dtype], value.ndim), words, value)
+        return Packed(Block(_ENTRIES[value.dtype], value.ndim), words, value, None)
     if isinstance(value, tuple):
         items = [pack(item) for item in value]
         kinds, words = Group(tuple(item.kind for item in items)), b"".join(item.words for item in items)
         if not hasattr(value, "_fields"):
-            return Packed(kinds, words, items)
+            return Packed(kinds, words, value, items)
         fields = np.frombuffer(words, np.int64).copy()
-        return Packed(Record(value._fields, kinds), struct.pack("Q", fields.ctypes.data), (fields, items))
+        return Packed(Record(value._fields, kinds), struct.pack("Q", fields.ctypes.data), value, (fields, items))
     if isinstance(value, float):
-        return Packed(FLOAT, struct.pack("d", value), None)
-    return Packed(BOOL if isinstance(value, bool | np.bool_) else INT, struct.pack("q", int(value)), None)
+        return Packed(FLOAT, struct.pack("d", value), value, None)
+    return Packed(BOOL if isinstance(value, bool | np.bool_) else INT, struct.pack("q", int(value)), value, None)

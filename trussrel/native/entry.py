@@ -7,14 +7,14 @@ import inspect
 import logging
 import threading
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any
 
 from trussrel.machine import is_on
 from trussrel.native import store
-from trussrel.native.arguments import pack
+from trussrel.native.arguments import Packed, pack
 from trussrel.native.kinds import Group, Kind
 
 _lock = threading.Lock()  # LLVM's context is not for two threads at once
@@ -22,6 +22,27 @@ _lock = threading.Lock()  # LLVM's context is not for two threads at once
 
 def _digest(content: object) -> str:
     return hashlib.sha256(repr(content).encode()).hexdigest()[:16]
+
+
+def _can_run_machine_code() -> bool:
+    with _lock:  # so that several threads warn once
+        return _has_compiler()
+
+
+@cache
+def _has_compiler() -> bool:
+    """Without executable memory, loading machine code would end the process."""
+    try:
+        from llvmlite import binding
+
+        binding.check_jit_execution()
+    except (ImportError, OSError) as error:
+        logging.getLogger("trussrel").warning(
+            f"Machine code cannot be run here ({error}), so the solver runs as plain Python, far more slowly; install "
+            "llvmlite and allow executable memory, or set TRUSSREL_UNCOMPILED=1 to go on like this without the warning."
+        )
+        return False
+    return True
 
 
 class EntryPoint:
@@ -37,6 +58,9 @@ class EntryPoint:
 
     def __call__(self, *arguments: Any) -> None:
         """Run the machine code for arguments of these kinds. Any of them may have been packed ahead."""
+        if not (self._loaded or _can_run_machine_code()):
+            self.function(*(one.value if isinstance(one, Packed) else one for one in arguments))
+            return
         packed = pack(arguments)
         assert isinstance(packed.kind, Group)
         (self._loaded.get(packed.kind) or self._load(packed.kind))(packed.words)
