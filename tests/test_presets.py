@@ -110,6 +110,7 @@ STUDIES = """[design]
 vary.A = [1, 5]
 minimize = "A"
 [calibration]
+beta = 3
 factors = { A = [1, 5] }
 situations.all.one = { weight = 1 }
 [checks"""

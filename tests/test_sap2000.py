@@ -104,7 +104,7 @@ def test_moments_rotations_and_releases(export):
         ("7,1,2,No", "7,1,2,Yes", "Frame: cell D4: IsCurved"),
         ("3,DEAD,GLOBAL", "3,DEAD,Local", "Force: cell C4: .*global axes"),
         ("2.5,2.5", "2.5,4", "Distributed: cell L4: makes the load vary"),
-        ("RelDist,0,1", "RelDist,0,0.5", "Distributed: cell H4: makes the load vary"),
+        ("RelDist,0,1", "RelDist,,0.5", "Distributed: cell H4: needs both"),
         ("Force,Gravity", "Moment,X", "Distributed: cell D4: Type"),
         ("Gravity", "Gravity Projected", "Distributed: cell E4: the direction"),
         ("1,Blue", "0.7,Blue", "General: cell I4: AMod"),

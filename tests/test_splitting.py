@@ -53,7 +53,9 @@ def portal(seed, order, pieces):
             if first < at <= last:
                 frame.add_load(member=member, at=(at - first) * length, **point)
             if np.ptp(covered := np.clip(part, first, last)) > 1e-6:
-                frame.add_load(member=member, at=list((covered - first) * length), qx=list(np.interp(covered, part, partial)))
+                frame.add_load(
+                    member=member, at=list((covered - first) * length), qx=list(np.interp(covered, part, partial))
+                )
     frame.add_load(self_weight=78.5)
     return frame
 

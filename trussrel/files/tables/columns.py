@@ -96,6 +96,7 @@ def _moment(axis: str, number: int) -> Column:
     return _load(f"m{axis}", f"m{axis} m{number} loadm{axis} {_either_order(axis, 'moment moments')}{about_z}")
 
 
+_DISTANCE = "at x distance dist position pos"
 _NUMBERED_AXES = tuple(zip(AXES, (1, 2, 3), strict=True))
 _NODE_NAME = f"{_named(_NODE)} {_ID}"
 _MEMBER_NAME = _read_apart("id", NAME, f"{_named(_MEMBER)} id {_named('frame')} {_ID}")
@@ -173,7 +174,9 @@ _COLUMNS: dict[str, tuple[Column, ...]] = {
         _load("qn", "qn wn"),
         *(_load(f"q{a} {end}", f"q{a}{end} q{a}{n}") for a in (*AXES, "n") for end, n in (("start", 1), ("end", 2))),
         Column("projected", FLAG, "projected"),
-        Column("at", VALUE, "at"),
+        _read_apart("at", VALUE, "at"),
+        _read_apart("from", VALUE, f"from start {_forms(_DISTANCE, '{}from {}start from{} start{}')} at1 absdista"),
+        _read_apart("to", VALUE, f"to end {_forms(_DISTANCE, '{}to {}end to{} end{}')} at2 absdistb"),
         _load("self_weight", "selfweight ownweight"),
         *(_load(f"d{d}", f"d{d} settlement{d}") for d in (*AXES, *ROTATIONS)),
         _load("temperature", "temperature"),
@@ -182,6 +185,7 @@ _COLUMNS: dict[str, tuple[Column, ...]] = {
         _read_apart("dir", NAME, "dir"),
         Column("q start", VALUE, "foverla", is_entry_key=False, is_load_size=True),
         _read_apart("q end", VALUE, "foverlb"),
+        _read_apart("distances", NAME, "disttype"),
         _read_apart("span start", VALUE, "reldista"),
         _read_apart("span end", VALUE, "reldistb"),
     ),

@@ -11,6 +11,7 @@ from trussrel.files.tables import sap2000
 from trussrel.files.tables.columns import AXES, COLUMNS, ROTATIONS
 from trussrel.files.tables.row_names import require_no_name_column
 from trussrel.files.tables.second_moments import second_moments
+from trussrel.files.tables.spans import place_on_member
 from trussrel.files.tables.table import NO, Table
 
 _SUPPORTS = {
@@ -136,6 +137,8 @@ def _load(table: Table, row: int) -> dict[str, Any]:
     # In a table, the cells of other kinds of load often hold 0 or "no" rather than nothing.
     if not given.get("projected"):
         given.pop("projected", None)
+    if (at := place_on_member(table, row)) is not None:
+        given["at"] = at
     if given.get("at") == 0 and ("node" in given or not any(key[0] in "fm" and len(key) == 2 for key in sizes)):
         del given["at"]
     if "member" in given or "node" in given:  # then it only says which section that has

@@ -13,6 +13,7 @@ _KEYS = {
     for kind, columns in COLUMNS.items()
 }
 _FORCES = ("fx", "fy", "fz")
+_OF_SPANS = ("from", "to", "span start", "span end", "distances")
 _MOMENTS = ("mx", "my", "mz")
 
 
@@ -105,10 +106,12 @@ def _settle_supports(keys: Keys, words: Sequence[str], has_coordinates: bool) ->
 def _settle_loads(keys: Keys, words: Sequence[str], has_coordinates: bool) -> Keys:
     if has_coordinates or _spells_out(keys, words, _FORCES):
         keys = _without(keys, words, AXES)
-    if is_complete("members", meanings("members", words)):
+    if is_complete("members", meanings("members", words)) and "at" not in keys:
         keys = _without(keys, words, ("fy",))  # the yield stress
     if "q start" not in keys:
-        keys = _without(keys, words, ("dir",))
+        keys = _without(keys, words, ("dir", "foverlb"))
+    if not any(key and key.startswith("q") for key in keys):
+        keys = [None if key in _OF_SPANS else key for key in keys]
     if not {"node", "member", "section"} & set(keys):
         keys = ["node" if key == "id" else key for key in keys]
     return keys

@@ -12,7 +12,7 @@ from pydantic import BeforeValidator
 
 from trussrel.errors import InputError, TrussrelError, located, unknown
 from trussrel.files.fields import Keys, Name, Scope, require_table
-from trussrel.files.tables import axes, doubts, headers, older, sap2000, sap2000_sheets, second_moments, units
+from trussrel.files.tables import axes, doubts, headers, older, sap2000, sap2000_sheets, second_moments, spans, units
 from trussrel.files.tables.capacities import capacity_warnings
 from trussrel.files.tables.columns import AXES, KINDS
 from trussrel.files.tables.decimals import choose_marks
@@ -99,6 +99,7 @@ class MergedTables:
         if axes.repeats_coordinates(table, self._document):
             mark, table = table.mark, Table(table.kind, table.grid, has_coordinates=True)
             table.mark = mark
+        spans.keep_ends_apart(table, self._document, list(self._entries))
         entries = self._entries[table] = read_entries(table)
         if table.kind == "nodes":
             units.require_one_unit(table)

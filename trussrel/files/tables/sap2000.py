@@ -25,7 +25,6 @@ _HARMLESS = {
         z33 z22 r33 r22 cw cgoffset3 cgoffset2 eccv2 eccv3 conccol concbeam totalwt totalmass fromfile sectinfile
         filename a3mod jmod
     """,
-    "loads": "disttype absdista absdistb",
 }
 # Columns that are not read, and draw a warning unless they hold one of these values: with the key of the model that
 # makes them matter, and a remedy.
@@ -136,10 +135,9 @@ def distributed_load(table: Table, row: int) -> dict[str, Any]:
     if "q start" not in table.columns:
         return {}
     size = table.value(row, "q start")
-    for key, uniform in (("q end", size), ("span start", 0), ("span end", 1)):
-        if not _is_same(table.value(row, key), uniform):
-            problem = "makes the load vary along the member; divide the member, and load each part uniformly"
-            raise table.error(problem, row, key)
+    if not _is_same(table.value(row, "q end"), size):
+        problem = "makes the load vary along the member; give it as [[loads]], or under qz start and qz end"
+        raise table.error(problem, row, "q end")
     if not size:
         return {}
     direction = table.name(row, "dir").lower()

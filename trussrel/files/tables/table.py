@@ -19,6 +19,7 @@ _NO_NUMBER = re.compile(r"nan|[+-]?inf(inity)?|n/a|null|none|#.*|=.*|err:\d+|[\d
 _TOTAL = re.compile(r"(grand |sub)?totals?|sum|summe|gesamt|合計|計", re.IGNORECASE)
 _RULE = re.compile(r":?[-=_`]{2,}:?")
 _NUMBERED = re.compile(r"[^\W\d]{0,3}[-_]?\d+")  # 4, N4 or B-12
+_NOTHING = re.compile(r"[-\u2013\u2014]?[0.,]*")
 _TITLE_ROWS = 3  # how far a title may stand above its header
 
 
@@ -131,7 +132,14 @@ class Table:
         """The row, key and text of each cell that holds text where a number may stand."""
         for key in self.columns:
             if COLUMNS[self.kind][key].type is not NAME:
-                yield from ((row, key, cell) for row in self.rows if isinstance(cell := self.cell(row, key), str))
+                rows = [row for row in self.rows if key != "at" or not self.is_per_length(row)]
+                yield from ((row, key, cell) for row in rows if isinstance(cell := self.cell(row, key), str))
+
+    def is_per_length(self, row: int) -> bool:
+        """Whether a row's loads are all per length, so that its `at` holds two numbers."""
+        sizes = [key for key in self.columns if COLUMNS[self.kind][key].is_load_size]
+        acting = [key for key in sizes if not _NOTHING.fullmatch(str(self.cell(row, key)))]
+        return bool(acting) and all(key.startswith("q") for key in acting)
 
     def read(self, row: int, key: str) -> Any:
         """A cell as the type of its column. None if it gives nothing."""
@@ -169,7 +177,10 @@ class Table:
 
     def value(self, row: int, key: str) -> float | str | None:
         """A number, the text of an expression, or None if the cell is empty."""
-        cell = self._plain(row, key)
+        return self.as_value(self._plain(row, key), row, key)
+
+    def as_value(self, cell: str | float, row: int, key: str) -> float | str | None:
+        """The same for a part of a cell."""
         if not isinstance(cell, str):
             return cell
         if cell == "" or cell in DASHES:
