@@ -170,7 +170,7 @@ def test_a_load_of_50_years_in_another_period_draws_a_warning(command, bar):
 
 
 def test_the_eurocodes_yield_strength_is_for_ordinary_grades(command):
-    for value in (215, 355e3, 460e6, 35.5, 50, 50e3, 2400, 1):
+    for value in (215, 355e3, 460e6, 35.5, 50, 50e3, 2400, 1, 1.4):
         assert tr.preset("fy", "steel-yield-en", value).mean == pytest.approx(value / 0.83)
     for value, unit in ((690, None), (500e3, None), (960e6, None), (100, None), (69, "kN/cm2"), (355, "kPa")):
         with pytest.raises(tr.InputError, match=r"variables.fy.value: .*grades from 215 to 460 MPa"):

@@ -18,7 +18,7 @@ _EUROCODES = (
 )
 YEARS = 50  # of which a variable load's preset is the maximum
 _MEGAPASCALS = {"Pa": 1e-6, "kPa": 1e-3, "MPa": 1.0, "GPa": 1e3, "kN/cm2": 10.0, "psi": 6.894757e-3, "ksi": 6.894757}
-_OTHER_UNITS = (0.01, 9.80665, 0.0980665, 98.0665, 9.80665e-3, 0.04788)  # N/cm2, kgf/mm2, kgf/cm2, tf/cm2, tf/m2, ksf
+_STRONGEST_STEEL = 1400.0  # MPa, above any structural grade
 _STILL_OPEN = (
     f"{_EUROCODES}. It calls the ratio 0.83 of the characteristic yield strength to the mean still open; "
     "the 5% fractile would be 0.92"
@@ -138,9 +138,11 @@ def _allowance(chosen: Preset, value: float, unit: str | None) -> float:
     if unit is None and chosen.less:
         raise InputError(f'is missing; the mean is lowered by {chosen.less:g} MPa, so name it, such as "MPa"', "unit")
     if unit is None:
-        sizes = (*_MEGAPASCALS.values(), *_OTHER_UNITS)
-        if value != 1 and not any(weakest <= value * size <= strongest for size in sizes):
-            problem = f"{scope}, and {value:g} is none in any usual unit; {remedy}, or value = 1 for a mere factor"
+        # A value that is no grade at all is a resistance, as in a code calibration.
+        readings = [value * size for size in _MEGAPASCALS.values()]
+        is_ordinary = any(weakest <= reading <= strongest for reading in readings)
+        if not is_ordinary and any(strongest < reading <= _STRONGEST_STEEL for reading in readings):
+            problem = f"{scope}, and {value:g} looks like a stronger one; {remedy}, or value = 1 for a mere factor"
             raise InputError(problem, "value")
         return 0.0
     size = _MEGAPASCALS[keyword(unit, _MEGAPASCALS, "unit", "unit")]
