@@ -24,7 +24,8 @@ COMMANDS = {
 }
 OTHER_VERSIONS = {
     "a worker has trussrel 99.0": "import trussrel.version; trussrel.version.__version__ = '99.0'",
-    "a worker cannot load its task": "import sys; sys.modules['trussrel'] = None",
+    # A package without modules. None in its place would break Python 3.15's own formatting of the error.
+    "a worker cannot load its task": "import trussrel; trussrel.__path__ = []",
 }
 
 
