@@ -138,8 +138,8 @@ def _allowance(chosen: Preset, value: float, unit: str | None) -> float:
     if unit is None and chosen.less:
         raise InputError(f'is missing; the mean is lowered by {chosen.less:g} MPa, so name it, such as "MPa"', "unit")
     if unit is None:
-        # A value that is no grade at all is a resistance, as in a code calibration.
-        readings = [value * size for size in _MEGAPASCALS.values()]
+        # A value that is no grade at all is a resistance, as in a code calibration. Near 1, it is no grade in GPa.
+        readings = [value * size for name, size in _MEGAPASCALS.items() if name != "GPa"]
         is_ordinary = any(weakest <= reading <= strongest for reading in readings)
         if not is_ordinary and any(strongest < reading <= _STRONGEST_STEEL for reading in readings):
             problem = f"{scope}, and {value:g} looks like a stronger one; {remedy}, or value = 1 for a mere factor"
