@@ -102,13 +102,18 @@ def _merged(centres: Array, shares: Array) -> tuple[Array, Array]:
     return centres[counts > 0], (shares * counts**0.2)[counts > 0]  # close modes mostly fail together
 
 
+def _rank(mode: Mode) -> tuple[float, list[float]]:
+    """Twins in a symmetric structure go by their directions. Their last digits depend on the version of numpy."""
+    return round(mode.beta, 9), (-mode.alpha).round(6).tolist()
+
+
 def around(space: Space, modes: Sequence[Mode], exploring: bool) -> Mixture:
     """Components at the design points, wider ones at the leading few, and wide ones at the origin.
 
     The wide ones reach failures that no known mode leads to, and keep their weights within bounds. While exploring,
     they and the lesser modes get more of the samples.
     """
-    modes = sorted(modes, key=lambda mode: mode.beta)
+    modes = sorted(modes, key=_rank)
     betas = np.maximum([mode.beta for mode in modes], 0)
     log_pf = normal.log_cdf(-betas)
     relative = np.exp(log_pf - log_pf.max(initial=-np.inf))
