@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 
-from trussrel.errors import InputError, keyword, located, positive
+from trussrel.errors import InputError, finite, keyword, located, positive
 from trussrel.probability import normal
 from trussrel.probability.variables import FAMILIES, Variable
 
@@ -16,8 +16,13 @@ _EUROCODES = (
     "CEN/TC 250/SC 10 Ad-hoc Group, Reliability Background of the Eurocodes (model of 2021), "
     "as given in K\u00f6hler, JCSS CodeCal 2.0, a secondary source"
 )
+YEARS = 50  # of which a variable load's preset is the maximum
 _MEGAPASCALS = {"Pa": 1e-6, "kPa": 1e-3, "MPa": 1.0, "GPa": 1e3, "kN/cm2": 10.0, "psi": 6.894757e-3, "ksi": 6.894757}
-_STRONGEST = 380.0  # MPa: the Model Code's yield strength is for grades up to this
+_STRONGEST_STEEL = 1400.0  # MPa, above any structural grade
+_STILL_OPEN = (
+    f"{_EUROCODES}. It calls the ratio 0.83 of the characteristic yield strength to the mean still open; "
+    "the 5% fractile would be 0.92"
+)
 
 
 @dataclass(frozen=True)
@@ -31,7 +36,10 @@ class Preset:
     cov: float
     source: str
     less: float = 0.0  # in MPa
+    grades: tuple[float, float] | None = None  # the least and the greatest value, in MPa
     is_factor: bool = False  # a model uncertainty, whose characteristic value is 1
+    is_load: bool = False  # which may be absent, with a value of 0
+    years: int | None = None  # of which it is the maximum
     times: str | None = None  # the preset that it is to be multiplied by
 
 
@@ -41,19 +49,37 @@ def _factor(name: str, meaning: str, mean: float, cov: float, source: str = _MOD
 
 def _maximum(name: str, characteristic: float, cov: float) -> Preset:
     """From the characteristic value over the mean."""
-    meaning = f"{name} load, the greatest in 50 years"
-    return Preset(name, meaning, "gumbel", 1 / characteristic, cov, _EUROCODES, times=f"{name}-model")
+    meaning, model = f"{name} load, the greatest in {YEARS} years", f"{name}-model"
+    return Preset(name, meaning, "gumbel", 1 / characteristic, cov, _EUROCODES, is_load=True, years=YEARS, times=model)
 
 
 PRESETS = {
     own.name: own
     for own in (
         # The mean is f exp(-u v) - C. Of the range -1.5 to -2 for u, this is the cautious end.
-        Preset("steel-yield", "static yield strength", "lognormal", math.exp(1.5 * 0.07), 0.07, _STEEL, less=20.0),
-        Preset("steel-yield-en", "yield strength, for the Eurocodes", "lognormal", 1 / 0.83, 0.05, _EUROCODES),
+        Preset(
+            "steel-yield",
+            "static yield strength",
+            "lognormal",
+            math.exp(1.5 * 0.07),
+            0.07,
+            _STEEL,
+            less=20.0,
+            grades=(150, 380),
+        ),
+        # The source names no grades. These are the ordinary ones, from S235 in thick plates to S460.
+        Preset(
+            "steel-yield-en",
+            "yield strength, for the Eurocodes",
+            "lognormal",
+            1 / 0.83,
+            0.05,
+            _STILL_OPEN,
+            grades=(215, 460),
+        ),
         Preset("steel-modulus", "modulus of elasticity", "lognormal", 1.0, 0.03, _STEEL),
-        Preset("steel-weight", "self-weight of steel", "normal", 1.0, 0.025, _EUROCODES),
-        Preset("dead", "other permanent load", "normal", 1.0, 0.10, _EUROCODES),
+        Preset("steel-weight", "self-weight of steel", "normal", 1.0, 0.025, _EUROCODES, is_load=True),
+        Preset("dead", "other permanent load", "normal", 1.0, 0.10, _EUROCODES, is_load=True),
         _maximum("imposed", 1.35, 0.26),
         # The source defines these two as the 98% fractile of one year's maximum times its model uncertainty.
         _maximum("snow", 0.821, 0.20),
@@ -89,35 +115,56 @@ def preset(
         chosen = PRESETS[keyword(preset, PRESETS, "preset", "preset")]
         if value is None and not chosen.is_factor:
             raise InputError("is missing; give the characteristic value that the code specifies", "value")
-        value = 1.0 if value is None else positive(value, "value")
+        is_absent = chosen.is_load and value is not None and finite(value, "value") == 0
+        value = 1.0 if value is None or is_absent else positive(value, "value")
         mean = chosen.bias * value - _allowance(chosen, value, unit)
     family = FAMILIES[chosen.dist]
     fractile = float(normal.cdf(family(name, mean, cov=chosen.cov).distribution.to_normal(value)))
-    variable = family(name, mean, cov=chosen.cov, fractile=fractile, each=each, rho=rho)
+    mean, cov = (0.0, 0.0) if is_absent else (mean, chosen.cov)
+    variable = family(name, mean, cov=cov, fractile=fractile, each=each, rho=rho)
     variable.preset = chosen.name
     return variable
 
 
 def _allowance(chosen: Preset, value: float, unit: str | None) -> float:
     """What the mean is lowered by, in the unit of the value."""
-    if not chosen.less:
+    if chosen.grades is None:
         if unit is not None:
             raise InputError(f"has no bearing on {chosen.name}, which suits any unit; leave it out", "unit")
         return 0.0
-    if unit is None:
+    weakest, strongest = chosen.grades
+    scope = f"{chosen.name} is for grades from {weakest:g} to {strongest:g} MPa"
+    remedy = "give the variable a dist of its own"
+    if unit is None and chosen.less:
         raise InputError(f'is missing; the mean is lowered by {chosen.less:g} MPa, so name it, such as "MPa"', "unit")
+    if unit is None:
+        # A value that is no grade at all is a resistance, as in a code calibration. Near 1, it is no grade in GPa.
+        readings = [value * size for name, size in _MEGAPASCALS.items() if name != "GPa"]
+        is_ordinary = any(weakest <= reading <= strongest for reading in readings)
+        if not is_ordinary and any(strongest < reading <= _STRONGEST_STEEL for reading in readings):
+            problem = f"{scope}, and {value:g} looks like a stronger one; {remedy}, or value = 1 for a mere factor"
+            raise InputError(problem, "value")
+        return 0.0
     size = _MEGAPASCALS[keyword(unit, _MEGAPASCALS, "unit", "unit")]
-    if not 150 <= value * size <= _STRONGEST:
-        raise InputError(
-            f"is {value * size:.4g} MPa, and {chosen.name} is for grades from 150 to {_STRONGEST:g} MPa; "
-            "check the unit, or give the variable a dist of its own",
-            "value",
-        )
+    if not weakest <= value * size <= strongest:
+        raise InputError(f"is {value * size:.4g} MPa, and {scope}; check the unit, or {remedy}", "value")
     return chosen.less / size
 
 
-def doubts(variables: Iterable[Variable]) -> Iterator[str]:
-    """A variable load's preset has only a part of its scatter."""
+def periods(variables: Iterable[Variable]) -> dict[str, int]:
+    """By name, the years of which each variable is the maximum, where its preset says so."""
+    used = [variable for variable in variables if variable.preset and not variable.is_constant]
+    return {variable.name: years for variable in used if (years := PRESETS[str(variable.preset)].years)}
+
+
+def doubts(variables: Collection[Variable], period: float | None) -> Iterator[str]:
+    """A variable load's preset has only a part of its scatter, and a period of its own."""
+    for name, years in periods(variables).items():
+        if period not in (None, years):
+            yield (
+                f"variables.{name}: its preset is the greatest load in {years} years, whatever system.period is; "
+                f"for a period of {period:g}, give it a dist and renewals of its own"
+            )
     used = {variable.name: PRESETS[variable.preset] for variable in variables if variable.preset}
     for name, own in used.items():
         if own.times and PRESETS[own.times] not in used.values():

@@ -43,8 +43,10 @@ def _named(words: str) -> str:
 
 
 def _end(words: str, marks: str) -> str:
-    numbered = _forms("node n joint point p knoten elem end 節点 節点番号", _forms(marks, "{{}}{}"))
-    return _forms(words, "{} {}node node{} {}joint {}point {}id {}nodeid {}knoten {}節点") + " " + numbered
+    nouns = "node nodeid nodeno nodenumber n joint point p knoten elem end 節点 節点番号"
+    numbered = _forms(nouns, _forms(marks, "{{}}{}")) + " " + _forms(marks, "node{}id node{}no")
+    patterns = "{} {}node node{} {}joint {}point {}id {}nodeid {}nodeno {}nodenumber {}knoten {}節点"
+    return _forms(words, patterns) + " " + numbered
 
 
 def _either_order(axis: str, words: str) -> str:
@@ -59,8 +61,14 @@ def _load(key: str, words: str) -> Column:
     return Column(key, VALUE, words, is_load_size=True)
 
 
+_COORDINATE = (
+    "coo coor coors coord coords cord cords crd crds coordinate coordinates cordinate ordinate pos position loc "
+    "location val value axis node global koor koord koordinate coordenada coordonnée coordinata 座標"
+)
+
+
 def _coordinate(axis: str) -> Column:
-    words = _either_order(axis, "coord coords coordinate coordinates pos position location global koordinate 座標")
+    words = _either_order(axis, _COORDINATE)
     return Column(axis, VALUE, f"{axis} {words} xorr" if axis == "x" else f"{axis} {words}")
 
 
@@ -88,10 +96,12 @@ def _moment(axis: str, number: int) -> Column:
     return _load(f"m{axis}", f"m{axis} m{number} loadm{axis} {_either_order(axis, 'moment moments')}{about_z}")
 
 
+_DISTANCE = "at x distance dist position pos"
 _NUMBERED_AXES = tuple(zip(AXES, (1, 2, 3), strict=True))
 _NODE_NAME = f"{_named(_NODE)} {_ID}"
 _MEMBER_NAME = _read_apart("id", NAME, f"{_named(_MEMBER)} id {_named('frame')} {_ID}")
 _MEMBER_SECTION = Column("section", NAME, f"{_named(_SECTION)} analsect analysissection")
+_INERTIA = "inertia momentofinertia secondmoment"
 _PROPERTIES = (
     Column(
         "E",
@@ -100,7 +110,11 @@ _PROPERTIES = (
         "ヤング率 ヤング係数",
     ),
     Column("A", VALUE, "a area crosssectionalarea crosssectionarea sectionarea fläche 断面積"),
-    Column("I", VALUE, "i iz izz i33 inertia momentofinertia secondmoment secondmomentofarea 断面二次モーメント"),
+    Column("I", VALUE, f"i i33 imajor istrong {_INERTIA} secondmomentofarea 断面二次モーメント"),
+    _read_apart("I_min", VALUE, "imin iminor iweak iv ivv"),
+    _read_apart("I22", VALUE, "i22"),
+    *(_read_apart(f"I{axis}", VALUE, f"i{axis} i{axis}{axis} {_either_order(axis, _INERTIA)}") for axis in AXES),
+    _read_apart("I product", VALUE, "i23 iyz izy ixy"),
     Column("fy", VALUE, "fy yield yieldstress yieldstrength streckgrenze 降伏応力 降伏点"),
     Column("Nt", VALUE, "nt tension tensioncapacity tensilecapacity 引張耐力"),
     Column("Nc", VALUE, "nc compression compressioncapacity compressivecapacity 圧縮耐力"),
@@ -160,7 +174,9 @@ _COLUMNS: dict[str, tuple[Column, ...]] = {
         _load("qn", "qn wn"),
         *(_load(f"q{a} {end}", f"q{a}{end} q{a}{n}") for a in (*AXES, "n") for end, n in (("start", 1), ("end", 2))),
         Column("projected", FLAG, "projected"),
-        Column("at", VALUE, "at"),
+        _read_apart("at", VALUE, "at"),
+        _read_apart("from", VALUE, f"from start {_forms(_DISTANCE, '{}from {}start from{} start{}')} at1 absdista"),
+        _read_apart("to", VALUE, f"to end {_forms(_DISTANCE, '{}to {}end to{} end{}')} at2 absdistb"),
         _load("self_weight", "selfweight ownweight"),
         *(_load(f"d{d}", f"d{d} settlement{d}") for d in (*AXES, *ROTATIONS)),
         _load("temperature", "temperature"),
@@ -169,6 +185,7 @@ _COLUMNS: dict[str, tuple[Column, ...]] = {
         _read_apart("dir", NAME, "dir"),
         Column("q start", VALUE, "foverla", is_entry_key=False, is_load_size=True),
         _read_apart("q end", VALUE, "foverlb"),
+        _read_apart("distances", NAME, "disttype"),
         _read_apart("span start", VALUE, "reldista"),
         _read_apart("span end", VALUE, "reldistb"),
     ),

@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, replace
 
-from trussrel.files.tables.columns import COLUMNS, NAME
+from trussrel.files.tables.columns import COLUMNS, KINDS, NAME
 from trussrel.files.tables.grids import Grid
-from trussrel.files.tables.labels import Label, read_labels
-from trussrel.files.tables.meanings import Keys, is_complete, meanings
+from trussrel.files.tables.labels import Label, read_label, read_labels
+from trussrel.files.tables.meanings import Keys, is_complete, is_known, meanings
 
 _SEARCHED_ROWS = 100
 _LENGTH = r"(?:[mc]?m|in|ft)"
@@ -49,6 +49,16 @@ def find_header(kind: str, grid: Grid, has_coordinates: bool = False) -> Header 
     return None
 
 
+def is_any_header(grid: Grid, row: int) -> bool:
+    """Whether a row holds only words, starts with a known one, and would head some kind of table."""
+    cells = [cell for cell in grid.rows[row] if cell != ""]
+    if not cells or not is_known(read_label(cells[0]).word):
+        return False
+    if not all(isinstance(cell, str) and any(map(str.isalpha, cell)) for cell in cells):
+        return False
+    return any(_as_header(kind, grid, row, has_coordinates=False) for kind in KINDS)
+
+
 def score(kind: str, grid: Grid) -> int:
     """How well a grid serves as a table of this kind; 0 if not at all."""
     header = find_header(kind, grid)
@@ -60,8 +70,17 @@ def _as_header(kind: str, grid: Grid, row: int, has_coordinates: bool) -> Header
         return None
     labels = read_labels(grid, row)
     has_lengths = any(label.word == "x" and re.fullmatch(_LENGTH, label.unit) for label in labels)
-    keys = meanings(kind, [label.word for label in labels], has_coordinates or has_lengths)
+    words = ["" if _is_radius(label, labels) else label.word for label in labels]
+    keys = meanings(kind, words, has_coordinates or has_lengths)
     return Header(row, labels, keys, row + 1) if is_complete(kind, keys) else None
+
+
+def _is_radius(label: Label, labels: list[Label]) -> bool:
+    """Tables of sections have the radius of gyration iz beside the second moment Iz."""
+    if not (label.title.startswith("i") and re.fullmatch("i([xyzv]{1,2}|min|22|33)", label.word)):
+        return False
+    has_capital_twin = any(other.word == label.word and other.title.startswith("I") for other in labels)
+    return has_capital_twin or re.fullmatch(_LENGTH, label.unit) is not None
 
 
 def _refines(lower: Header, upper: Header) -> bool:

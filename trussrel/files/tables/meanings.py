@@ -13,6 +13,7 @@ _KEYS = {
     for kind, columns in COLUMNS.items()
 }
 _FORCES = ("fx", "fy", "fz")
+_OF_SPANS = ("from", "to", "span start", "span end", "distances")
 _MOMENTS = ("mx", "my", "mz")
 
 
@@ -39,6 +40,7 @@ def meanings(kind: str, words: Sequence[str], has_coordinates: bool = False) -> 
         keys = _settle_supports(keys, words, has_coordinates)
     elif kind == "loads":
         keys = _settle_loads(keys, words, has_coordinates)
+    keys = _settle_second_moments(keys, words)
     for key in ("id", "node", "member"):
         keys = _best_name(kind, key, keys, words)
     return keys
@@ -76,6 +78,20 @@ def _settle_i(keys: Keys, words: Sequence[str]) -> Keys:
     return ["start" if place == start else key for place, key in enumerate(keys)]
 
 
+def _settle_second_moments(keys: Keys, words: Sequence[str]) -> Keys:
+    """Ix is a second moment only beside Iy alone, and else the torsion constant. A lone Iy may be either axis's."""
+    have, unused = set(keys), set[str]()
+    if "Iy" not in have or have & {"I", "Iz"}:
+        unused.add("Ix")
+    if not have & {"I", "Ix", "Iz", "I22", "I_min"}:
+        unused.add("Iy")
+    if {"jx", "jy"} <= set(words):  # the coordinates of the ends i and j
+        unused |= {"Ix", "Iy", "Iz"}
+    if len((have - unused) & {"I", "Ix", "Iy", "Iz", "I22"}) != 2:
+        unused.add("I product")
+    return [None if key in unused else key for key in keys]
+
+
 def _settle_supports(keys: Keys, words: Sequence[str], has_coordinates: bool) -> Keys:
     if has_coordinates or _spells_out(keys, words, AXES):
         keys = _without(keys, words, AXES)
@@ -90,10 +106,12 @@ def _settle_supports(keys: Keys, words: Sequence[str], has_coordinates: bool) ->
 def _settle_loads(keys: Keys, words: Sequence[str], has_coordinates: bool) -> Keys:
     if has_coordinates or _spells_out(keys, words, _FORCES):
         keys = _without(keys, words, AXES)
-    if is_complete("members", meanings("members", words)):
+    if is_complete("members", meanings("members", words)) and "at" not in keys:
         keys = _without(keys, words, ("fy",))  # the yield stress
     if "q start" not in keys:
-        keys = _without(keys, words, ("dir",))
+        keys = _without(keys, words, ("dir", "foverlb"))
+    if not any(key and key.startswith("q") for key in keys):
+        keys = [None if key in _OF_SPANS else key for key in keys]
     if not {"node", "member", "section"} & set(keys):
         keys = ["node" if key == "id" else key for key in keys]
     return keys

@@ -12,12 +12,13 @@ from pydantic import BeforeValidator
 
 from trussrel.errors import InputError, TrussrelError, located, unknown
 from trussrel.files.fields import Keys, Name, Scope, require_table
-from trussrel.files.tables import axes, doubts, headers, older, sap2000, units
+from trussrel.files.tables import axes, doubts, headers, older, sap2000, sap2000_sheets, second_moments, spans, units
 from trussrel.files.tables.capacities import capacity_warnings
 from trussrel.files.tables.columns import AXES, KINDS
 from trussrel.files.tables.decimals import choose_marks
-from trussrel.files.tables.document import Document, is_frame, lookup, named
+from trussrel.files.tables.document import Document, is_frame, keys_in_use, lookup, named
 from trussrel.files.tables.entries import Entry, read_entries
+from trussrel.files.tables.numbers import read_name
 from trussrel.files.tables.sources import Sources
 from trussrel.files.tables.table import Table
 
@@ -77,14 +78,28 @@ class MergedTables:
             *doubts.load_warnings(self._entries),
             *capacity_warnings(document, self._entries),
             *units.unit_warnings(tables, str(document.get("units", "")), length_unit),
+            *self._left_out(sources),
         ]
         if is_frame(document):
-            self.warnings += sap2000.bending_warnings(tables, axes.normal_axis(document))
+            normal = axes.normal_axis(document)
+            self.warnings += sap2000.bending_warnings(tables, normal)
+            self.warnings += second_moments.bending_warnings(tables, normal)
+
+    def _left_out(self, sources: Sources) -> Iterator[str]:
+        """Warnings of what is not in the model, and may make it look safer than it is."""
+        names = {table: [entry.name for entry in entries] for table, entries in self._entries.items()}
+        yield from second_moments.buckling_warnings(self._document, names)
+        in_use = keys_in_use(self._document)
+        for table in self._entries:
+            yield from sap2000.column_warnings(table, in_use)
+        for book in sources.books:
+            yield from sap2000_sheets.sheet_warnings(book, [table.grid for table in self._entries], in_use)
 
     def _merge(self, table: Table) -> None:
         if axes.repeats_coordinates(table, self._document):
             mark, table = table.mark, Table(table.kind, table.grid, has_coordinates=True)
             table.mark = mark
+        spans.keep_ends_apart(table, self._document, list(self._entries))
         entries = self._entries[table] = read_entries(table)
         if table.kind == "nodes":
             units.require_one_unit(table)
@@ -98,7 +113,8 @@ class MergedTables:
         loads = self._document.setdefault("loads", [])
         if isinstance(loads, list):  # anything else is refused with the rest of the file
             for key in entry.content.keys() & {"node", "member", "section"}:
-                entry.content[key] = _one_or_several(entry.content[key], named(self._document, f"{key}s"))
+                known = named(self._document, f"{key}s")
+                entry.content[key] = _one_or_several(entry.content[key], known, table.mark)
             loads.append(entry.content)
             self._origins[f"loads[{len(loads)}]"] = table, entry.row
 
@@ -164,12 +180,13 @@ class MergedTables:
         elif table.kind == "nodes":
             key = next((axis for axis in AXES if isinstance(table.value(row, axis), str)), "")
         error.file, error.key = table.grid.place, f"{table.address(row, key)} ({error.key})"
+        error.add_cause(table.second_table(row))
 
 
-def _one_or_several(cell: str, known: Container[str]) -> str | list[str]:
+def _one_or_several(cell: str, known: Container[str], mark: str | None) -> str | list[str]:
     """A cell that is no name itself may list some, with commas, semicolons or spaces between them."""
     for separator in () if cell in known else ("[,;]", r"[,;\s]"):
-        names = [name.strip() for name in re.split(separator, cell) if name.strip()]
+        names = [read_name(name.strip(), mark) for name in re.split(separator, cell) if name.strip()]
         if names and all(name in known for name in names):
             return names
     return cell

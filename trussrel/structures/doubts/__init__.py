@@ -5,7 +5,7 @@ from functools import cache, partial
 
 from trussrel.mechanics.model.case import Case
 from trussrel.structures.assembly import Assembly
-from trussrel.structures.doubts import geometry, materials, members, slender, struts, weights
+from trussrel.structures.doubts import geometry, inches, materials, members, slender, struts, weights
 from trussrel.structures.model import Structure
 
 OF_COMPRESSION = (struts.UNRULED, *slender.WHATS)  # how the warnings of `compression_doubts` begin
@@ -18,6 +18,7 @@ def doubts(
     skeletons = [assembly.skeleton for assembly in assemblies]
     return [
         *geometry.doubts(structure, skeletons[0]),
+        *inches.doubts(structure),
         *materials.doubts(structure),
         *members.doubts(structure, skeletons),
         *compression_doubts(structure, assemblies, points),
