@@ -230,3 +230,12 @@ def test_a_tie_with_a_hinge_in_its_span_gets_no_credit_as_a_cable():
     factor = tr.collapse_factor(one_way_post(20, 7, 2, fy=None, I=1e-5, Mp=45, hinges=["start", "end"]))
     k = math.sqrt(20 * factor / 2100)
     assert 7 * factor / k**2 * (1 - 1 / math.cosh(3 * k)) == approx(45, rel=1e-4)
+
+
+def test_a_sections_minor_second_moment_does_not_outlive_its_profile():
+    truss = strut(profile="IPE 200", E=2.1e8, buckling="euler")
+    truss.add_section("big", profile="IPE 400", I_min=1.3e-5, E=2.1e8, buckling="euler")
+    truss.add_member("twin", "foot", "head", "big", profile="IPE 200", bundle=True)
+    assert truss.members["twin"].properties["Nc"] == truss.members["strut"].properties["Nc"]
+    with pytest.raises(tr.InputError, match="I_min: is the least second moment"):
+        truss.add_member("thin", "foot", "head", "big", I=1e-6)

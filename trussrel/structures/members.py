@@ -104,6 +104,8 @@ def _above_zero(value: Any) -> Expression:
 
 def merged_properties(of_section: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
     replaced = {other for pair in _RIVALS for key, other in (pair, pair[::-1]) if key in own}
+    if "profile" in own and "I" not in of_section:
+        replaced.add("I_min")
     if "Nc" in own:
         replaced |= {"K", "buckling_length"}
     return {key: value for key, value in of_section.items() if key not in replaced} | dict(own)

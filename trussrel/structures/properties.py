@@ -13,6 +13,7 @@ from trussrel.probability.expression import Expression, Symbol, as_expression, n
 from trussrel.probability.placeholders import Placeholder, filled
 from trussrel.structures.buckling.rules import CURVES
 from trussrel.structures.members import RESIDUALS, goes_slack, residuals
+from trussrel.structures.names import value_at_means
 from trussrel.structures.profiles import profile
 from trussrel.structures.symbols import MemberValue
 
@@ -176,6 +177,8 @@ def _resolved(
     for key in ("K", "buckling_length"):
         if key in given and key not in properties.used:
             raise InputError("has no effect without a buckling rule; add buckling, or remove it", key)
+    if {"I", "I_min"} <= found.keys() and value_at_means(found["I_min"]) > 1.001 * value_at_means(found["I"]):
+        raise InputError("is the least second moment, and is greater than I; give this member its own", "I_min")
     if "mass" in found and found["mass"].symbols:
         raise InputError("cannot be random; use numbers and parameters", "mass")
     no_tension, no_compression = goes_slack(found)

@@ -134,6 +134,6 @@ def _require_choosable(name: str, structure: Structure | None) -> None:
         raise InputError("no member has this section; give it to some, or remove this line", key)
     if "profile" not in sections[name]:
         raise InputError(f"needs a profile to start from; give sections.{name} one, in place of its A and I", key)
-    for given in ("A", "I"):
+    for given in ("A", "I", "I_min"):
         if given in sections[name]:
             raise InputError(f"cannot change {given}, which sections.{name} gives outright; remove that", key)
