@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 from trussrel import unsettled
@@ -27,6 +29,21 @@ from trussrel.structures.loads.cases import Cases, combination
 from trussrel.structures.model import Structure, require_structure
 from trussrel.structures.names import require_shared
 from trussrel.structures.symbols import SPECIAL, Response
+
+_shared: ContextVar[dict[Any, StructuralState] | None] = ContextVar("shared structures", default=None)
+
+
+@contextmanager
+def sharing_structures() -> Iterator[None]:
+    """Formulas that are prepared inside, and read one structure alike, share its assembly and its solver.
+
+    They then share its mechanisms too, so it is for limit states that are evaluated and never searched.
+    """
+    token = _shared.set({})
+    try:
+        yield
+    finally:
+        _shared.reset(token)
 
 
 class Formula(Check):
@@ -82,11 +99,18 @@ class Formula(Check):
     def prepare(self, correlations: Correlations) -> tuple[FunctionState, Uses]:
         uses = [(variable, ()) for variable in self.variables]
         if isinstance(self.g, Expression) and self.structure is not None:
-            assembly = assemble(self, correlations, others=self.variables)
+            shared = _shared.get()
+            cases = None if self.cases is None else frozenset(self.cases.items())
+            key = id(self.structure), cases, frozenset(self.variables), id(correlations)
+            collapse = shared.get(key) if shared else None
+            assembly = collapse.assembly if collapse else assemble(self, correlations, others=self.variables)
             with located("g"):
                 if assembly.skeleton.needs_path:
                     return FollowedResponseState(self.g, assembly), assembly.terms.uses
-                return ResponseState(self.g, assembly, StructuralState(assembly)), assembly.terms.uses
+                collapse = collapse or StructuralState(assembly)
+                if shared is not None:
+                    shared[key] = collapse
+                return ResponseState(self.g, assembly, collapse), assembly.terms.uses
         if isinstance(self.g, Expression):
             return ExpressionState(self.g, correlations), uses
         return CallableState(self.g, self.variables, correlations, self._by_keyword, self.vectorized), uses

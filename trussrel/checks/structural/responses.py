@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from operator import attrgetter
 from typing import Any
 
@@ -25,6 +26,8 @@ from trussrel.structures.symbols import Response
 
 _BATCH_VALUES = 2_000_000
 _BEYOND = 0.005  # of the failure surface: where it shows whether that is one of collapse
+_SHORT = 0.02  # of the failure surface: where differences are taken, since on it a force may have stopped growing
+_TIE = 1e-8  # by which responses are enlarged, so that a force at its capacity has reached a limit of that size
 
 
 class ResponseState(ExpressionState):
@@ -51,7 +54,7 @@ class ResponseState(ExpressionState):
             read, stands = self._respond(samples)
             collapses[rows] = ~stands
             for name, value in read.items():
-                values[name][rows] = np.where(undefined, np.nan, value)
+                values[name][rows] = np.where(undefined, np.nan, value * (1 + _TIE))
         return self.constants | self.space.by_name(self.space.physical(u)) | values, collapses
 
     def arguments(self, u: Array) -> dict[str, Any]:
@@ -79,21 +82,25 @@ class ResponseState(ExpressionState):
         assembly = self.assembly
         case = assembly.case_of(self.collapse.terms(u[None])[0])
         [state] = self.collapse.solver.states(case.values[None])
+        unknown = np.full(len(margins), np.nan), np.full((len(margins), len(u)), np.nan)
         if state is None:
-            return np.full(len(margins), np.nan), np.full((len(margins), len(u)), np.nan)
+            return unknown
         fields = state.displacements[None], state.forces[None], case.values[None]
         read = {name: own.read(*fields) for name, own in self.readings.items()}
         arguments = self.constants | self.space.by_name(self.space.physical(u))
         values, gradients = [], []
         for margin in margins:
             value, partials = margin.differentiate(arguments | {name: value[0] for name, (value, _) in read.items()})
+            by_scale = sum(partials.get(name, 0.0) * own[0] for name, (own, _) in read.items())
+            if len(state.planes) and abs(value) < 0.1 * _TIE * abs(by_scale):  # held there by yield, with no slope
+                return unknown
             rows = [(partials.get(name, 0.0), self.readings[name], row[0]) for name, (_, row) in read.items()]
             by_dof, by_force, by_values = combined(rows)
             gradient = demand_gradient(case, state, adjoint(case, state.planes, by_dof, by_force)) + by_values
             Case(case.skeleton, gradient).movements[:] += by_dof
             through_structure = assembly.terms.linear_form(u[None], (assembly.matrix @ gradient)[None])[1][0]
             direct = np.array([partials.get(name, 0.0) for name in self.space.names])
-            values.append(value)
+            values.append(value + _TIE * by_scale)
             gradients.append(through_structure + self.space.to_normal_gradient(u, direct))
         return np.array(values), np.array(gradients)
 
@@ -117,7 +124,8 @@ class ResponseState(ExpressionState):
         if collapses.any():
             parts.append((collapses, of_collapse(), attrgetter("collapse")))
         if not collapses.all():
-            parts.append((~collapses, super().retreat_at(u[~collapses], directions[~collapses]), lambda state: state))
+            short = u - _SHORT * directions
+            parts.append((~collapses, super().retreat_at(short[~collapses], directions[~collapses]), lambda own: own))
         return Joined(len(u), parts)
 
     def retreat_at(self, u: Array, directions: Array) -> Retreat:
@@ -129,6 +137,10 @@ class ResponseState(ExpressionState):
     def retreat_of(self, modes: list[Mode]) -> Retreat:
         mechanisms = self._mechanisms
         points, alphas = np.array([mode.point for mode in modes]), np.array([mode.alpha for mode in modes])
+        if self.space.size == 1:  # its modes are edges of the failure domain, and any may be one of collapse
+            collapses = self.collapse.fails(points + 1e-6 * alphas)
+            of_collapse = partial(self.collapse.retreat_at, points[collapses], alphas[collapses])
+            return self._shared(collapses, of_collapse, points, alphas)
         collapses = np.array([mode in mechanisms for mode in modes])
         return self._shared(
             collapses, lambda: self.collapse.retreat_of([m for m in modes if m in mechanisms]), points, alphas

@@ -58,7 +58,7 @@ def design_point(
 
 
 def _minimise(evaluate: Callable[[Array], _Point], start: Array, tolerance: float) -> _Point | None:
-    point, short_steps = evaluate(start), 0
+    point, short_steps, barred_steps = evaluate(start), 0, 0
     pairs: list[tuple[Array, Array]] = []
     cuts: list[_Point] = []
     for _ in range(150):
@@ -79,7 +79,8 @@ def _minimise(evaluate: Callable[[Array], _Point], start: Array, tolerance: floa
         reached, rejected, fraction = _line_search(evaluate, point, step, penalty)
         short_steps += fraction < 0.02
         cuts += [trial for trial in (point, rejected) if trial is not None and trial.is_finite and trial is not reached]
-        if short_steps > 60:
+        barred_steps += fraction < 0.02 and rejected is not None and not rejected.is_finite
+        if short_steps > 60 or barred_steps > 3:  # the second, at the edge of where the margin has a value
             return None
         if reached is point:
             pairs = []
