@@ -1,6 +1,7 @@
 """The derivatives of the system index against closed forms, and against differences of whole runs."""
 
 import math
+import re
 
 import numpy as np
 import pytest
@@ -100,3 +101,25 @@ def test_what_has_no_surface_is_refused():
     life = tr.LoadSequence(tr.Lognormal("R", 5, cov=0.15), tr.Lognormal("S", 1, cov=0.4), 10)
     with pytest.raises(tr.InputError, match="no failure surface"):
         tr.analyze(life, sensitivity=True)
+
+
+@pytest.mark.parametrize(
+    "section",
+    ['A = "area - 0.01 * age", fy = "R"', 'Nt = "(area - 0.01 * age) * R", Nc = "area * R"'],
+    ids=["with a volume", "without"],
+)
+def test_only_sizes_are_ranked_to_strengthen(section, tmp_path):
+    text = TWO_BARS.replace('E = 1e6, A = "area", fy = "R"', section).replace("idle = 2.0", "age = 20\nload = 80")
+    (path := tmp_path / "bars.toml").write_text(text.replace("mean = 80", 'mean = "load"') + CHECKS["collapse"])
+    result = tr.load(path).analyze(sensitivity=True, cov=0.1)
+    tables = str(result).partition("What to strengthen")[2].split("The other parameters")
+    ranked, others = (set(re.findall(r"^  (area|age|load|rise) ", table, re.M)) for table in tables)
+    assert result.sensitivity.sizes == ["area"] and result.sensitivity.parameters["age"] < 0
+    assert ranked == {"area"} and others == {"age", "load", "rise"}
+
+
+def test_a_formula_has_no_sizes_to_strengthen(tmp_path):
+    text = TWO_BARS.partition("[structure]")[0] + '[checks.a]\nkind = "formula"\ng = "area * R - P"'
+    (path := tmp_path / "margin.toml").write_text(text)
+    said = str(tr.load(path).analyze(sensitivity=True, cov=0.1))
+    assert "What to strengthen" not in said and "The parameters" in said

@@ -1,4 +1,4 @@
-"""The volume of a structure, and the same structure in other profiles."""
+"""The volume of a structure, whether another is larger, and the same structure in other profiles."""
 
 import math
 from collections.abc import Mapping
@@ -9,6 +9,8 @@ from trussrel.errors import InputError, located
 from trussrel.structures.model import Structure
 from trussrel.structures.names import value_at_means
 from trussrel.structures.properties import Sizes, resolve
+
+_OF_A_SECTION = ("A", "I", "Nt", "Nc", "Mp")
 
 
 def volume(structure: Structure) -> float:
@@ -23,6 +25,27 @@ def volume(structure: Structure) -> float:
             structure.nodes[member.start], structure.nodes[member.end]
         )
     return total
+
+
+def is_enlarged(before: Structure, after: Structure) -> bool:
+    """Whether some member has a greater section or capacity at the means, none a lesser, and every node its place."""
+    if before.nodes != after.nodes or before.members.keys() != after.members.keys():
+        return False
+    old, new = _sections(before), _sections(after)
+    changed = [key for key in old.keys() & new.keys() if not math.isclose(old[key], new[key], rel_tol=1e-12)]
+    return bool(changed) and all(new[key] > old[key] for key in changed)
+
+
+def _sections(structure: Structure) -> dict[tuple[str, str, int], float]:
+    """At the means: by member, property, and place along the member where it has several."""
+    at_means = cache(value_at_means)
+    return {
+        (name, key, place): at_means(value)
+        for name, member in structure.members.items()
+        for key, own in member.properties.items()
+        if key in _OF_A_SECTION
+        for place, value in enumerate(own if isinstance(own, tuple) else [own])
+    }
 
 
 def with_profiles(structure: Structure, profiles: Mapping[str, str | Sizes]) -> Structure:

@@ -24,7 +24,7 @@ from trussrel.reliability.retreat import Retreat
 from trussrel.reliability.run import Run
 from trussrel.reliability.surface import crossings
 from trussrel.reliability.systems.series import Part, typical_failures
-from trussrel.structures.sizing import volume
+from trussrel.structures.sizing import is_enlarged, volume
 from trussrel.study.preparation import correlated_states
 from trussrel.study.statement import Statement
 from trussrel.study.system import require_plain
@@ -45,6 +45,7 @@ class Sensitivity:
     variables: Mapping[str, Mapping[str, float | None]]  # by "mean" and "std"
     errors: Mapping[str, Any]
     volumes: Mapping[str, float] = field(default_factory=dict)  # d volume / d parameter, where that is not zero
+    sizes: Sequence[str] = ()  # the parameters that enlarge members, or that a design varies
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,13 +107,15 @@ def sensitivity(
             return None, None
         return float(found[0]) + 0.0, math.sqrt(found[1])
 
-    by_parameter, volumes = {}, {}
+    by_parameter, volumes, sizes = {}, {}, []
     for name in problem.parameters if model else ():
         assert model is not None
         neighbour = _Neighbour(problem, model, name)
         by_parameter[name] = total(f"parameters.{name}", neighbour.retreats)
         if by_parameter[name][0] is not None and (rate := neighbour.volume_rate()):
             volumes[name] = rate
+        if (problem.brief and name in problem.brief.vary) or neighbour.is_size():
+            sizes.append(name)
     names = dict.fromkeys(name for part in parts.values() for name in part.state.space.variables)
     by_variable = {
         name: {
@@ -128,7 +131,7 @@ def sensitivity(
         }
         for which in (0, 1)
     )
-    return Sensitivity(values["parameters"], values["variables"], errors, volumes), warnings  # type: ignore[arg-type]
+    return Sensitivity(values["parameters"], values["variables"], errors, volumes, sizes), warnings  # type: ignore[arg-type]
 
 
 def _surfaces(parts: Mapping[str, Part], system: Estimate, run: Run) -> Iterator[_Surface]:
@@ -195,6 +198,15 @@ class _Neighbour:
         if state.space.names != surface.state.space.names or type(state) is not type(surface.state):
             raise AnalysisError("the least change of it changes what is random, or how the check is analysed")
         return surface.retreat.towards(state) / self.step
+
+    def is_size(self) -> bool:
+        try:
+            own, other = self.problem.structure, self._build()[0].structure
+        except TrussrelError:  # its derivative is unknown too, with a warning
+            return False
+        if own is None or other is None:
+            return False
+        return is_enlarged(own, other) if self.step > 0 else is_enlarged(other, own)
 
     def volume_rate(self) -> float:
         if self.problem.structure is None or (other := self._build()[0].structure) is None:

@@ -30,10 +30,9 @@ def _bars(gains: Sequence[text.Gain], title: str, measure: str, ax: Axes) -> Axe
 
 
 def sensitivity(result: Result, figure: Figures) -> Iterator[Markup]:
-    by_volume = text.per_volume(result)
-    change = "1% more volume" if by_volume else "a rise of 1%"
+    sizes, change = text.to_strengthen(result)
     charts = [
-        (by_volume or text.per_change(result), "What to strengthen", f"Index gained for {change}"),
+        (sizes, "What to strengthen", f"Index gained for {change}"),
         (text.per_scatter(result), "What to measure", "Index gained for 10% less scatter"),
     ]
     charts = [([gain for gain in own if not math.isnan(gain.value)][:_MOST_DRAWN], *rest) for own, *rest in charts]  # type: ignore[misc]

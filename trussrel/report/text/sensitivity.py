@@ -34,21 +34,34 @@ def _ranked(gains: list[Gain], signed: bool = False) -> list[Gain]:
 
 
 def per_volume(result: Result) -> list[Gain]:
-    """For 1% more volume, all spent through one parameter."""
-    if (found := result.sensitivity) is None or not found.volumes or result.problem.structure is None:
+    """For 1% more volume, all spent through one size."""
+    if (found := result.sensitivity) is None or result.problem.structure is None:
         return []
-    spent, errors = 0.01 * volume(result.problem.structure), found.errors["parameters"]
-    gains = [_gain(name, found.parameters[name], errors[name], spent / rate) for name, rate in found.volumes.items()]
+    rates = {name: found.volumes[name] for name in found.sizes if found.volumes.get(name, 0) > 0}
+    spent, errors = 0.01 * volume(result.problem.structure) if rates else 0.0, found.errors["parameters"]
+    gains = [_gain(name, found.parameters[name], errors[name], spent / rate) for name, rate in rates.items()]
     return _ranked(gains, signed=True)
 
 
+def to_strengthen(result: Result) -> tuple[list[Gain], str]:
+    """The sizes, best first, and the change that their gains are for."""
+    if by_volume := per_volume(result):
+        return by_volume, "1% more volume"
+    sizes = result.sensitivity.sizes if result.sensitivity else ()
+    return _ranked([gain for gain in _per_rise(result) if gain.name in sizes], signed=True), "a rise of 1%"
+
+
 def per_change(result: Result) -> list[Gain]:
-    """For 1% more of each parameter that leaves the volume alone."""
+    """For 1% more of each parameter that is not among those to strengthen."""
+    ranked = {gain.name for gain in to_strengthen(result)[0]}
+    return _ranked([gain for gain in _per_rise(result) if gain.name not in ranked])
+
+
+def _per_rise(result: Result) -> list[Gain]:
     if (found := result.sensitivity) is None:
         return []
     values, errors = result.problem.parameters, found.errors["parameters"]
-    others = {name: slope for name, slope in found.parameters.items() if name not in found.volumes}
-    return _ranked([_gain(n, slope, errors[n], 0.01 * abs(values[n]) or math.nan) for n, slope in others.items()])
+    return [_gain(n, slope, errors[n], 0.01 * abs(values[n]) or math.nan) for n, slope in found.parameters.items()]
 
 
 def per_scatter(result: Result) -> list[Gain]:
@@ -95,7 +108,7 @@ def blocks(result: Result, most: int = _SHOWN) -> Iterator[Block]:
     def parameter(gain: Gain) -> list[str]:
         value = result.problem.parameters[gain.name]
         slope = _with_error(found.parameters[gain.name], found.errors["parameters"][gain.name])
-        is_relative = value or gain.name in found.volumes
+        is_relative = value or not math.isnan(gain.value)
         return [gain.name, number_text(value), _with_error(gain.value, gain.error) if is_relative else "-", slope]
 
     def variable(gain: Gain) -> list[str]:
@@ -103,10 +116,11 @@ def blocks(result: Result, most: int = _SHOWN) -> Iterator[Block]:
         slopes = (_with_error(own[moment], errors[moment]) for moment in ("std", "mean"))
         return [gain.name, _with_error(gain.value, gain.error), *slopes]
 
-    heads = ["Parameter", "Value", "beta for 1% more volume", "d beta / d value"]
-    yield from _table("What to strengthen", heads, list(map(parameter, per_volume(result))), most)
+    sizes, change = to_strengthen(result)
+    heads = ["Parameter", "Value", f"beta for {change}", "d beta / d value"]
+    yield from _table("What to strengthen", heads, list(map(parameter, sizes)), most)
     heads = ["Parameter", "Value", "beta for a rise of 1%", "d beta / d value"]
-    title = "The other parameters" if found.volumes else "What to strengthen"
+    title = "The other parameters" if sizes else "The parameters"
     yield from _table(title, heads, list(map(parameter, per_change(result))), most)
     heads = ["Variable", "beta for 10% less scatter", "d beta / d std", "d beta / d mean"]
     yield from _table("What to measure", heads, list(map(variable, per_scatter(result))), most)

@@ -139,7 +139,8 @@ def _with_sensitivity(found: Design, space: DesignSpace, options: Options) -> De
     result = problem.analyze(**options)
     warnings = [text for text in result.warnings if text.startswith("sensitivity")]
     stated = replace(found.result.problem, parameters=found.parameters)
-    verified = replace(found.result, problem=stated, sensitivity=result.sensitivity)
+    derivatives = result.sensitivity and replace(result.sensitivity, sizes=list(found.bounds))
+    verified = replace(found.result, problem=stated, sensitivity=derivatives)
     return replace(found, result=verified, warnings=[*found.warnings, *warnings])
 
 
