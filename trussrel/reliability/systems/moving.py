@@ -25,6 +25,7 @@ class Index(NamedTuple):
     beta: float
     gradient: Array
     curvature: Array  # minus the Hessian, roughly, and positive semidefinite
+    shares: Array  # by mode, of the failure surface; they weight the modes' slopes in the gradient
 
 
 class MovingUnion:
@@ -61,7 +62,7 @@ class MovingUnion:
     def at(self, x: Array) -> Index:
         betas, shift = self._levelled(x)
         if len(betas) == 1:
-            return Index(self.level - shift, self.slopes[0], np.zeros((len(x), len(x))))
+            return Index(self.level - shift, self.slopes[0], np.zeros((len(x), len(x))), np.ones(1))
         depths = self._projections - betas.astype(np.float32)
         rows, first = np.arange(len(depths)), depths.argmax(axis=1)
         deepest = depths[rows, first].astype(float)
@@ -72,8 +73,14 @@ class MovingUnion:
 
         on_surface = self._weights * np.exp(-0.5 * (deepest / _INTEGRATED) ** 2) + 1e-300
         on_surface /= on_surface.sum()
-        gradient = on_surface @ self.slopes[first]
-        spread, switch = self.slopes[first] - gradient, self.slopes[first] - self.slopes[second]
+        count = len(betas)
+        shares = np.bincount(first, on_surface, count).astype(float)
+        gradient = shares @ self.slopes
+        spread = self.slopes - gradient
         nearness = np.exp((depths[rows, second] - deepest) / _SWITCH) / (2 * _SWITCH)
-        curvature = self.level * (spread.T * on_surface) @ spread + (switch.T * (on_surface * nearness)) @ switch
-        return Index(beta - shift, gradient, curvature)
+        switches = np.bincount(first * count + second, on_surface * nearness, count**2).reshape(count, count)
+        switches = switches + switches.T
+        # s' L s, with this Laplacian, is the sum of w_jk (s_j - s_k)^2 over the pairs of modes.
+        laplacian = np.diag(switches.sum(axis=1)) - switches
+        curvature = self.level * (spread.T * shares) @ spread + spread.T @ laplacian @ spread
+        return Index(beta - shift, gradient, curvature, shares)

@@ -23,7 +23,7 @@ def convergence(design: Design, value: str = "objective", ax: Axes | None = None
     if not isinstance(design, Design):
         raise InputError(f"must be the result of design() for one target, not {shorten(design)}", "design")
     is_cost = keyword(value, ("objective", "beta"), "value", "value") == "objective"
-    title = "Unverified: interrupted" if design.result is None else "" if design.met else "No design meets the targets"
+    title = "Unverified: interrupted" if design.result is None else "" if design.met else "The targets are missed"
     ax = axis(ax, "Round", label(design.minimize, 36) if is_cost else "Index less its target", title)
     (_costs if is_cost else _margins)(design, ax)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
@@ -61,7 +61,7 @@ def _margins(design: Design, ax: Axes) -> None:
 
 
 def cost_curve(curve: DesignCurve, ax: Axes | None = None) -> Axes:
-    """The least cost against the system's target. A target that no design meets is marked on the axis."""
+    """The least cost against the system's target. A target for which none was found is marked on the axis."""
     if not isinstance(curve, DesignCurve):
         raise InputError(f"must be the result of design() for a list of indices, not {shorten(curve)}", "curve")
     designs = sorted(curve.designs, key=lambda own: own.targets[SYSTEM])

@@ -18,6 +18,7 @@ NOTHING_YET = "no design had met the targets yet, so nothing is written"
 CURVE_CUT_SHORT = "the curve was interrupted, and has only the designs that were finished"
 NO_FORCES = "is not written, since the interrupted design was not analysed"
 _UNVERIFIED = "UNVERIFIED: the search was interrupted. This is its best so far, and no full run has checked it."
+_NOT_FOUND = "TARGETS MISSED. The search found no design that meets them, though one may exist"
 _SHOWN = 6  # modes
 _MOST_COLUMNS = 6  # of sizes, in the table of a curve
 
@@ -36,8 +37,10 @@ def summarise(design: Design) -> list[Block]:
 def verdict(design: Design) -> Paragraph:
     if design.result is None:
         return Paragraph(_UNVERIFIED, "warning")
-    if not design.met:
+    if design.ruled_out:
         return Paragraph(f"NO DESIGN meets the targets: {design.obstacle}.", "warning")
+    if not design.met:
+        return Paragraph(f"{_NOT_FOUND}: {design.obstacle}.", "warning")
     met = f"The design meets {'its target' if len(design.targets) == 1 else f'all {len(design.targets)} targets'}"
     if below := [target_name(key) for key, beta in design.targets.items() if estimate(design, key).beta < beta]:
         doubt = f"only within the sampling error: the estimate for {some(below)} is a little lower"
@@ -53,7 +56,11 @@ def caveat(design: Design) -> str:
 def obstacles(found: Design | DesignCurve) -> list[str]:
     if isinstance(found, Design):
         return [verdict(found).text] if found.obstacle else []
-    return [f"No design for beta = {own.targets[SYSTEM]:g}: {own.obstacle}." for own in found.designs if not own.met]
+    return [
+        f"No design {'for' if own.ruled_out else 'was found for'} beta = {own.targets[SYSTEM]:g}: {own.obstacle}."
+        for own in found.designs
+        if not own.met
+    ]
 
 
 def lost_formula(path: Path, name: str) -> str:
@@ -163,7 +170,9 @@ def curve(found: DesignCurve) -> list[Block]:
 
 def curve_verdict(found: DesignCurve) -> Paragraph:
     if missed := [f"{own.targets[SYSTEM]:g}" for own in found.designs if not own.met]:
-        return Paragraph(f"NO DESIGN meets the targets for beta = {some(missed)}.", "warning")
+        is_certain = all(own.met or own.ruled_out for own in found.designs)
+        claim = "NO DESIGN meets the targets" if is_certain else "The search found no design"
+        return Paragraph(f"{claim} for beta = {some(missed)}.", "warning")
     return Paragraph("Each design meets its targets.", "headline")
 
 

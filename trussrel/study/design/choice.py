@@ -16,7 +16,7 @@ from trussrel.arrays import Array
 from trussrel.mechanics.programs.solvers import solve
 from trussrel.study.design.pool import Prediction
 from trussrel.study.design.search import KEPT, ROUGH_COV, Search
-from trussrel.study.design.step import PENALTY, cost_scale, mode_rows, plain_constraints
+from trussrel.study.design.step import PENALTY, Cuts, cost_scale, plain_constraints
 from trussrel.study.design.survey import Survey
 
 _EASED = (0.0, 0.1)  # in beta: until a choice meets the targets, and after
@@ -37,14 +37,16 @@ class Choice:
 class Chooser:
     search: Search
     tried: list[Choice] = field(default_factory=list)
+    is_finished: bool = False  # whether no choice is left that is worth a look
 
     def ranked(self, relaxed: Survey) -> list[Choice]:
         """Those that meet the targets by rising cost, and after them the others by how little they miss."""
         search, around = self.search, relaxed
-        while len(self.tried) < _MOST_CHOICES:
+        while True:
             best = min((choice.objective for choice in self.tried if choice.miss <= 0), default=None)
             x = self._pick(around, search.predictions(around.x, around.estimates), best)
-            if x is None:
+            self.is_finished = x is None
+            if x is None or len(self.tried) == _MOST_CHOICES:
                 break
             self.tried.append(choice := self._judge(x))
             around = choice.survey
@@ -91,10 +93,10 @@ class Chooser:
         if best is not None:
             constraints += [saving / scale <= (best - around.objective) / scale - 1e-5, slack == 0]
 
-        cuts = [mode_rows(prediction, np.full(len(x), 0.3)) for prediction in predictions]
+        cuts = [Cuts.of_modes(prediction, np.full(len(x), 0.3)) for prediction in predictions]
         aims = [prediction.target.beta - eased for prediction in predictions]
         for _ in range(_MOST_CUTS):
-            reliable = [values + rows @ move + slack >= aim for (values, rows), aim in zip(cuts, aims, strict=True)]
+            reliable = [own.values + own.slopes @ move + slack >= aim for own, aim in zip(cuts, aims, strict=True)]
             program = cp.Problem(cp.Minimize(saving / scale + PENALTY * slack + penalty), constraints + reliable)
             solve(program, "choice of profiles", "HIGHS")
             if move.value is None or (self.tried and slack.value > min(c.miss for c in self.tried) + 0.1 > 0.1):
@@ -103,10 +105,7 @@ class Chooser:
             indices = [prediction.at(trial) for prediction in predictions]
             if all(index.beta + slack.value > aim - 0.003 for index, aim in zip(indices, aims, strict=True)):
                 break
-            cuts = [
-                (np.append(values, index.beta - index.gradient @ trial), np.vstack([rows, index.gradient]))
-                for (values, rows), index in zip(cuts, indices, strict=True)
-            ]
+            cuts = [own.with_tangent(index, trial) for own, index in zip(cuts, indices, strict=True)]
         chosen = np.clip(x + trial, space.lower, space.upper)
         for name, pick in picks.items():
             chosen[space.blocks[name]] = space.catalogues[name][int(np.argmax(np.asarray(pick.value)))]

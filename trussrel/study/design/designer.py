@@ -17,7 +17,8 @@ from trussrel.reliability.run import Run
 from trussrel.study import analysis
 from trussrel.study.design.choice import Chooser
 from trussrel.study.design.outcome import Design
-from trussrel.study.design.search import KEPT, Search
+from trussrel.study.design.reach import Reach
+from trussrel.study.design.search import KEPT, LEVELLING_LIMIT, ROUGH_COV, Search
 from trussrel.study.design.space import DesignSpace
 from trussrel.study.design.step import Step
 from trussrel.study.design.survey import SYSTEM, Survey, Target
@@ -26,8 +27,15 @@ from trussrel.study.result import Result
 _MOST_VERIFICATIONS = 6
 _ABOVE = 1.5  # standard errors of the verification by which a design aims above its targets
 _EXACT_ROOM = 1e-4  # the same, in beta, where nothing is sampled
+_MORE_ROOM = 4.0  # times as much, after each miss
+_REACHED = 0.01  # in beta: a shortfall below this is left to the last steps
+_URGENT = 100.0  # on the penalties, lest it was the cost that kept the first search from the targets
 _CHEAP_COV = 0.005
 _AT_BOUND = 1e-4
+_UNSETTLED = (
+    "design: the search ended before the cost had settled, so a cheaper design may exist; "
+    "write this one with --output, and design again from it"
+)
 
 
 class Designer:
@@ -36,17 +44,20 @@ class Designer:
     ) -> None:
         self.space, self.targets, self.run, self.listed, self.start = space, targets, run, listed, start
         self.search = Search(space, targets, run)
+        self.reach = Reach(self.search)
         self.x: Array | None = None  # of the finished design
         self._continuous: float | None = None
         self._verifications, self._started = 0, time.perf_counter()
 
     def design(self, x: Array) -> Design:
-        x, found, step = self.search.descend(x, np.ones(len(x), bool))
+        x, found, step = self._descended(x)
         if not self.space.blocks:
-            return self._finished(*self._settled(x, found, step), step)
-        is_reached = not (step.shortfalls > 0.01).any()
+            return self._finished(*self._settled(x, found, step))
+        is_reached = not (step.shortfalls > _REACHED).any()
         self._continuous = self.space.figures(self.space.problem(x), self.space.values(x))[0] if is_reached else None
-        choices = Chooser(self.search).ranked(found)
+        chooser = Chooser(self.search)
+        choices = chooser.ranked(found)
+        self.search.is_converged &= chooser.is_finished
         if not choices:
             raise AnalysisError("no choice of profiles could be found; check the constraints", "design.choose")
         for choice in choices[:_MOST_VERIFICATIONS]:
@@ -56,26 +67,49 @@ class Designer:
                 x, result = choice.x, self._verify(choice.x, self.run.cov)
             if not self._misses(result) or choice.miss > 0:
                 break
-        return self._finished(x, result, step)
+        return self._finished(x, result)
+
+    def _descended(self, x: Array) -> tuple[Array, Survey, Step]:
+        """From the start. If that misses the targets, from a trial design that does better."""
+        search, free = self.search, np.ones(len(x), bool)
+        x, found, step = search.descend(x, free)
+        miss = step.shortfalls.max(initial=0)
+        if miss < _REACHED or (other := self.reach.better_start(miss)) is None:
+            return x, found, step
+        search.urgency, search.is_converged = _URGENT, True
+        again = search.descend(other, free)
+        return again if again[2].shortfalls.max(initial=0) < miss else search.descend(x, free)
 
     def _settled(self, x: Array, found: Survey, step: Step) -> tuple[Array, Result]:
-        """Bring the design to its targets by a precise survey, and verify it. A verification that misses is another."""
-        free, cov = self.space.is_parameter, min(self.run.cov, _CHEAP_COV) if found.is_cheap else self.run.cov
+        """Bring the design to its targets by a precise survey, and verify it. A verification that misses is another.
+
+        After a miss, the next step saves nothing, and aims higher.
+        """
+        search, cov = self.search, min(self.run.cov, _CHEAP_COV) if found.is_cheap else self.run.cov
         if (step.shortfalls > 0.1).any():
             return x, self._verify(x, self.run.cov)
-        estimates: Mapping[str, Estimate] = self.search.look(x, np.zeros(len(x), bool), 0.7 * cov)[0].estimates
+        estimates: Mapping[str, Estimate] = search.look(x, np.zeros(len(x), bool), 0.7 * cov)[0].estimates
+        room, is_unsafe = _EXACT_ROOM, False
         for attempt in range(_MOST_VERIFICATIONS):
             errors = {key: own.beta_error * max(cov / own.cov, 1) if own.cov else 0.0 for key, own in estimates.items()}
-            aims = {t.key: t.beta + _ABOVE * errors.get(t.key, 0.0) + _EXACT_ROOM for t in self.targets}
-            moved, step = self.search.level(found, x, estimates, aims, free)
-            x, is_stuck = moved, np.abs(moved - x).max() < 1e-7
+            aims = {t.key: t.beta + _ABOVE * errors.get(t.key, 0.0) + room for t in self.targets}
+            step = search.level(found, x, estimates, aims, saves=not is_unsafe)
+            length = np.abs(step.move).max()
+            if attempt and length < 1e-7:
+                break
+            x = x + step.move
             result = self._verify(x, cov)
             estimates = self._estimates(result)
             surplus = min(estimates[t.key].beta - aims[t.key] - 4 * estimates[t.key].beta_error for t in self.targets)
             is_wasteful = surplus > 1e-3 and step.prices.sum() > 1e-6 and attempt < 3
-            is_unsafe = any(estimates[t.key].beta < t.beta for t in self.targets) or self._broken(x, result)
-            if is_stuck or (step.shortfalls > 0.02).any() or not (is_unsafe or is_wasteful):
+            is_unsafe = any(estimates[t.key].beta < t.beta for t in self.targets) or bool(self._broken(x, result))
+            is_blocked = (step.shortfalls > 0.02).any() and length < 0.99 * LEVELLING_LIMIT
+            if is_blocked or not (is_unsafe or is_wasteful):
                 break
+            if is_unsafe:
+                room *= _MORE_ROOM
+            if self._misses(result):  # the slopes may be out of date, or a mode unknown
+                found = search.look(x, self.space.is_parameter, max(ROUGH_COV, cov))[0]
         return x, result
 
     def _verify(self, x: Array, cov: float) -> Result:
@@ -123,38 +157,39 @@ class Designer:
                     active[section] = side
         return active
 
-    def _obstacles(self, x: Array, result: Result, step: Step) -> Iterator[str]:
-        estimates, values = self._estimates(result), self.space.rounded(x)
-        for target in (misses := self._misses(result)):
-            yield f"{target.key} reaches beta = {estimates[target.key].beta:.3f}, and not {target.beta:g}"
+    def _obstacles(self, x: Array, result: Result) -> Iterator[str]:
+        estimates, misses = self._estimates(result), self._misses(result)
+        for target in misses:
+            reached = _below(estimates[target.key].beta, target.beta)
+            yield f"{target.key} reaches beta = {reached}, and not {target.beta:g}"
         for text in self._broken(x, result):
             yield f'the constraint "{text}" does not hold'
         if not misses:
             return
-        pull, held = step.prices @ step.gradients, []
-        for name, side in self._active(x).items():
-            if name in self.space.blocks:
-                held += [f"the heaviest profile for {name}"] * (side == "upper")
-            elif pull[self.space.names.index(name)] * (1 if side == "upper" else -1) > 0:
-                held.append(f"the {side} bound of {name} ({values[name]:g})")
-        held += [f'the constraint "{text}"' for text, room in self._slacks(x, result).items() if abs(room) < 1e-3]
-        if held:
-            yield f"it is held back by {', '.join(held)}; widen what you can"
+        blockers = self.reach.blockers(x, estimates, self._active(x))
+        if blockers is None:
+            yield "the search ended while a step would still help; start again from this design"
+        elif blockers:
+            yield f"it is held back by {', '.join(blockers)}; widen what you can"
         else:
-            yield "no bound holds it back, so what may change does not help enough; vary something else"
+            yield "no bound holds it back, but no small change helps enough; try another start, or vary something else"
+
+    def _is_ruled_out(self, x: Array, result: Result) -> bool:
+        estimates = self._estimates(result)
+        return any(self.reach.rules_out(target, x, estimates[target.key]) for target in self._misses(result))
 
     def best_so_far(self) -> Design | None:
         best = self.search.best()
-        return None if best is None else self._finished(best.x, None, None)
+        return None if best is None else self._finished(best.x, None)
 
-    def _finished(self, x: Array, result: Result | None, step: Step | None) -> Design:
+    def _finished(self, x: Array, result: Result | None) -> Design:
         space, self.x = self.space, x
         values, names = space.rounded(x), {section: one.name for section, one in (space.profiles(x) or {}).items()}
         problem = space.built(values, names) if result is None else result.problem
-        obstacles = [] if result is None or step is None else list(self._obstacles(x, result, step))
+        obstacles = [] if result is None else list(self._obstacles(x, result))
         warnings = list(result.warnings) if result else ["the design was interrupted, and this one is not verified"]
         if not self.search.is_converged:
-            warnings.append("design: the rounds ended before the cost had settled; start again from this design")
+            warnings.append(_UNSETTLED)
         history = [
             {
                 "objective": own.objective,
@@ -185,4 +220,15 @@ class Designer:
             title=problem.title,
             seconds=time.perf_counter() - self._started,
             warnings=warnings,
+            ruled_out=result is not None and self._is_ruled_out(x, result),
         )
+
+
+def _below(beta: float, target: float) -> str:
+    """With as many decimals as show that it is below the target.
+
+    >>> _below(2.5, 3), _below(2.99996, 3)
+    ('2.500', '2.99996')
+    """
+    decimals = next((count for count in range(3, 12) if round(beta, count) < target), 12)
+    return f"{beta:.{decimals}f}"

@@ -32,6 +32,7 @@ class Design(Output):
     title: str
     seconds: float
     warnings: Sequence[str]
+    ruled_out: bool = False  # whether no design within the bounds can meet the targets; else one may only be unfound
 
     @property
     def gap(self) -> float | None:
@@ -56,7 +57,7 @@ class DesignCurve(Output):
         return all(design.met for design in self.designs)
 
     def to_dict(self) -> dict[str, Any]:
-        kept = ("objective", "parameters", "profiles", "met", "obstacle", "active", "system", "checks")
+        kept = ("objective", "parameters", "profiles", "met", "obstacle", "ruled_out", "active", "system", "checks")
         rows = [
             {"beta": d.targets["system"]} | {key: v for key, v in d.to_dict().items() if key in kept}
             for d in self.designs

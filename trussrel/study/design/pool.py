@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from trussrel.arrays import Array
+from trussrel.arrays import Array, Mask
 from trussrel.reliability.systems.moving import Index, MovingUnion
-from trussrel.study.design.survey import Modes, Survey, Target
+from trussrel.study.design.survey import ALIKE, Modes, Survey, Target
 
 _MOST_MODES, _LEAST_MERIT = 500, -9.0
 _AFAR = 0.1
@@ -40,7 +40,7 @@ class Prediction:
 
 
 class Pool:
-    """Of each round it keeps the modes that stand out, for good."""
+    """Of each round it keeps the modes that stand out, until they are found again."""
 
     def __init__(self) -> None:
         self._rounds: list[dict[str, Modes]] = []
@@ -49,10 +49,11 @@ class Pool:
         """A mode from afar that claims to govern here, and was not found here, has been carried too far."""
         for by_check in self._rounds:
             for name, own in list(by_check.items()):
+                kept = ~_found_again(own, survey.modes.get(name))
                 if np.abs(survey.x - own.x).max() > _AFAR:
                     least = survey.modes[name].betas.min() if name in survey.modes else np.inf
-                    kept = _carried(own, survey.x) > least - 0.01
-                    by_check[name] = Modes(own.alphas[kept], own.betas[kept], own.slopes[kept], own.x)
+                    kept &= _carried(own, survey.x) > least - 0.01
+                by_check[name] = own.only(kept)
         self._rounds.append({name: _outstanding(modes) for name, modes in survey.modes.items()})
 
     def modes(self, checks: Sequence[str], x: Array) -> Modes | None:
@@ -66,6 +67,19 @@ class Pool:
             return None
         alphas, betas, slopes = (np.concatenate(part) for part in zip(*parts, strict=True))
         return _outstanding(Modes(alphas, betas, slopes, x))
+
+
+def _found_again(old: Modes, new: Modes | None) -> Mask:
+    """The old modes that a new one replaces: each is the other's nearest.
+
+    Where an index is not concave, its old tangent cuts off safe designs, and would stop the search short of them.
+    """
+    if new is None or not len(old.betas):
+        return np.zeros(len(old.betas), bool)
+    distances = old.distances(new)
+    nearest = distances.min(axis=1)
+    is_mutual = nearest <= distances.min(axis=0)[distances.argmin(axis=1)] + 1e-6
+    return is_mutual & (nearest < ALIKE)
 
 
 def _carried(modes: Modes, x: Array) -> Array:

@@ -12,16 +12,20 @@ from trussrel.arrays import Array, Mask
 from trussrel.errors import AnalysisError
 from trussrel.reliability.estimate import Estimate
 from trussrel.reliability.run import Run
+from trussrel.study.design.curvature import Curvature
 from trussrel.study.design.pool import Pool, Prediction
 from trussrel.study.design.space import DesignSpace, described
-from trussrel.study.design.step import Step, convex_step, cost_scale
+from trussrel.study.design.step import Step, convex_step, cost_scale, cost_weights
 from trussrel.study.design.survey import Survey, Target, survey
+from trussrel.study.design.trends import Trends
 
 ROUGH_COV = 0.1  # of a round; it shifts the level a little, and hardly changes the proportions
 KEPT = 1e-4  # the relative excess up to which a plain constraint holds
 _FIRST_LIMIT, _WIDEST_LIMIT = 0.35, 1.0
-_MOST_ROUNDS, _NEAR_ROUNDS, _CHEAP_NEAR_ROUNDS = 60, 11, 40
-_GAIN, _CHEAP_GAIN = 4e-4, 1e-5  # of the cost: a round that promises less is the last
+LEVELLING_LIMIT, _LEVELLING_CURVATURE = 0.2, 100.0
+_MOST_ROUNDS, _NEAR_ROUNDS, _PRECISE_NEAR_ROUNDS = 80, 11, 25
+_GAIN, _FINE_GAIN = 4e-4, 1e-5  # of the cost: a round that promises less is the last
+_NOISY_GAIN = 2e-3  # what sampling alone may seem to promise
 _PILOT_ROUNDS = 2  # the pool adds up what the rounds find
 _NEAR = 0.15  # in beta
 
@@ -46,6 +50,8 @@ class Search:
     rounds: list[Round] = field(default_factory=list)
     pool: Pool = field(default_factory=Pool)
     corrections: dict[str, float] = field(default_factory=dict)  # by target: the true index less that of the modes
+    trends: Trends = field(default_factory=Trends)
+    urgency: float = 1.0  # on the penalties
     is_converged: bool = True
 
     def look(self, x: Array, free: Mask, cov: float) -> tuple[Survey, list[Prediction]]:
@@ -59,6 +65,7 @@ class Search:
         found = survey(self.space, x, free, self.targets, own)
         if free.any():
             self.pool.add(found)
+            self.trends.add(found)
         predictions = self.predictions(x, found.estimates)
         still = np.zeros(len(x))
         betas = {target.key: math.inf for target in self.targets}
@@ -97,45 +104,88 @@ class Search:
     def descend(self, x: Array, free: Mask) -> tuple[Array, Survey, Step]:
         """To the optimum in the free coordinates. Returns it, with the last survey and the step from there.
 
-        A size that turns back gets a shorter limit and more damping, and one that goes on gets the opposite.
+        A size that turns back gets a shorter limit, and one that goes on a longer.
         """
         before: Array
-        limits, damping, before = np.full(len(x), _FIRST_LIMIT), np.full(len(x), 1.5), np.zeros(len(x))
-        near_rounds, is_cheap = 0, False
+        limits, before, curvature = np.full(len(x), _FIRST_LIMIT), np.zeros(len(x)), Curvature(len(x))
+        last: tuple[Survey, Step] | None = None
+        near_rounds, is_cheap, may_forget = 0, False, bool(free.all())
         for _ in range(_MOST_ROUNDS):
             found, predictions = self.look(x, free, 0.03 if is_cheap else max(ROUGH_COV, self.run.cov))
             aims, is_cheap = [prediction.target.beta for prediction in predictions], found.is_cheap
             now = np.array([self.rounds[-1].betas[prediction.target.key] for prediction in predictions])
-            step = convex_step(self.space, found, predictions, aims, free, limits, damping, self.run.solver)
-            x, move = x + step.move, step.move
+            if last and last[1].is_feasible:  # else its multipliers are only the penalties
+                curvature.learn(*last, found)
+            step = self.step(found, predictions, aims, free, limits, curvature.at(found))
+            x, move, last = x + step.move, step.move, (found, step)
             # What the step saves beyond the worth of the index that it gives up.
             rises = np.where(step.prices > 1e-6, aims - step.shortfalls - np.nan_to_num(now, posinf=0, neginf=0), 0.0)
             gain = step.prices @ rises - found.objective_slopes @ move / cost_scale(found)
             is_near = np.abs(rises).max(initial=0) < _NEAR and (found.excesses < 0.01).all()
             is_stuck = np.abs(move).max() < 1e-4
+            is_in_valley = _keeps_course(before, move)
             near_rounds += int(is_near)
-            if is_stuck or (is_near and gain < (_CHEAP_GAIN if is_cheap else _GAIN) and np.abs(move).max() < 0.25):
-                break
-            if near_rounds >= (_CHEAP_NEAR_ROUNDS if is_cheap else _NEAR_ROUNDS):
-                self.is_converged &= bool(gain < 10 * _GAIN)
+            is_exact = bool(found.estimates) and not any(own.cov for own in found.estimates.values())
+            is_precise = is_cheap or is_exact
+            least_gain = _FINE_GAIN if is_precise or is_in_valley else _GAIN
+            if is_stuck or (is_near and gain < least_gain and np.abs(move).max() < 0.25):
+                if not (is_exact and may_forget and _rests_on_old_modes(step, found)):
+                    break
+                self.pool, may_forget = Pool(), False  # those that do govern will be found again
+            patience = _PRECISE_NEAR_ROUNDS if is_precise else _NEAR_ROUNDS
+            is_settled = bool(gain < (_GAIN if is_exact else _NOISY_GAIN))
+            if move @ before < 0 and near_rounds >= (patience if is_settled else 2 * patience):  # it only wanders
+                self.is_converged &= is_settled
                 break
             turns, goes_on = move * before < -1e-8, move * before > 1e-8
             limits = np.clip(limits * np.where(turns, 0.6, np.where(goes_on, 1.3, 1.0)), 0.02, _WIDEST_LIMIT)
-            damping = np.clip(damping * np.where(turns, 1.8, np.where(goes_on, 0.6, 1.0)), 0.1, 100.0)
             before = move
         else:
             self.is_converged = False
         return x, found, step
 
+    def step(
+        self,
+        found: Survey,
+        predictions: Sequence[Prediction],
+        aims: Sequence[float],
+        free: Mask,
+        limits: Array,
+        hessian: Array,
+    ) -> Step:
+        return convex_step(self.space, found, predictions, aims, free, limits, hessian, self.urgency, self.run.solver)
+
     def level(
-        self, found: Survey, x: Array, estimates: Mapping[str, Estimate], aims: Mapping[str, float], free: Mask
-    ) -> tuple[Array, Step]:
-        """The least step from a design, whose indices are known well, to the aims. `found` has slopes from nearby."""
+        self,
+        found: Survey,
+        x: Array,
+        estimates: Mapping[str, Estimate],
+        aims: Mapping[str, float],
+        saves: bool = True,
+    ) -> Step:
+        """A short step of the parameters from a design, whose indices are known well, to the aims.
+
+        `found` has slopes from nearby. Unless it `saves`, the step is the shortest, whatever it costs.
+        """
         problem = self.space.problem(x)
         sides = self.space.figures(problem, self.space.values(x))[1]
-        here = replace(found, x=x, excesses=found.excess_at(sides))
+        here = replace(found, x=x, excesses=found.excess_at(sides), objective_slopes=found.objective_slopes * saves)
         predictions = self.predictions(x, estimates)
         wanted = [aims[prediction.target.key] for prediction in predictions]
-        limits, damping = np.full(len(x), 0.2), np.full(len(x), 100.0)
-        step = convex_step(self.space, here, predictions, wanted, free, limits, damping, self.run.solver)
-        return x + step.move, step
+        hessian = np.diag(cost_weights(found)) * (_LEVELLING_CURVATURE if saves else 1.0)
+        return self.step(here, predictions, wanted, self.space.is_parameter, np.full(len(x), LEVELLING_LIMIT), hessian)
+
+
+def _rests_on_old_modes(step: Step, found: Survey) -> bool:
+    """Whether a mode that the last survey did not find holds the step back."""
+    for priced in step.modes:
+        binding = priced.modes.only(priced.prices > 1e-3 * step.prices.sum())
+        if (found.counterparts(binding, priced.checks)[1] > 0.01).any():
+            return True
+    return False
+
+
+def _keeps_course(before: Array, move: Array) -> bool:
+    """Whether a step goes on as the last did, and is hardly shorter. Many such add up, however little each saves."""
+    earlier, length = np.linalg.norm(before), np.linalg.norm(move)
+    return bool(move @ before > 0.9 * earlier * length and length > 0.6 * earlier)

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from trussrel.arrays import Array, Mask
+from trussrel.checks.formula import sharing_structures
 from trussrel.errors import AnalysisError
 from trussrel.probability.space import Embedding, Space
 from trussrel.reliability.estimate import Estimate
@@ -21,6 +22,7 @@ from trussrel.study.preparation import correlated_states, inside
 from trussrel.study.problem import Problem
 
 SYSTEM = "system"
+ALIKE = 0.7  # the distance within which a mode of one survey may be taken for that of another
 _STEP, _STEP_WITH_PEAKS = 1e-4, 0.02
 _NEAR_BELOW, _NEAR_ABOVE = 1.0, 2.0  # of its target: where a check's least index must be for it to be sampled
 
@@ -43,6 +45,20 @@ class Modes:
     slopes: Array
     x: Array
 
+    def only(self, rows: Mask) -> Modes:
+        return Modes(self.alphas[rows], self.betas[rows], self.slopes[rows], self.x)
+
+    def distances(self, other: Modes) -> Array:
+        """Own modes x the other's: how unlike they are, in their directions and in those of their slopes."""
+        own, others = self._features(), other._features()
+        squares = (own**2).sum(axis=1)[:, None] + (others**2).sum(axis=1) - 2 * own @ others.T
+        return np.sqrt(np.maximum(squares, 0))
+
+    def _features(self) -> Array:
+        """With one random variable all modes have one direction, and only their slopes tell them apart."""
+        lengths = np.linalg.norm(self.slopes, axis=1, keepdims=True)
+        return np.hstack([self.alphas, self.slopes / np.maximum(lengths, 1e-12)])
+
 
 @dataclass(frozen=True, eq=False)
 class Survey:
@@ -55,6 +71,15 @@ class Survey:
     estimates: Mapping[str, Estimate]  # by target, where it is near enough to have been sampled
     is_cheap: bool
     excess_at: Callable[[Array], Array]  # from both sides of each constraint, on the same scale
+
+    def counterparts(self, modes: Modes, checks: Sequence[str]) -> tuple[Array, Array]:
+        """For each of some modes, the slopes of the one here that is most like it, and how far that is from it."""
+        own = [self.modes[name] for name in checks if name in self.modes]
+        if not own:
+            return modes.slopes, np.full(len(modes.betas), np.inf)
+        distances = np.hstack([modes.distances(other) for other in own])
+        slopes = np.vstack([other.slopes for other in own])
+        return slopes[distances.argmin(axis=1)], distances.min(axis=1)
 
 
 def targets_of(problem: Problem, beta: float | None) -> list[Target]:
@@ -90,7 +115,8 @@ def survey(space: DesignSpace, x: Array, free: Mask, targets: Sequence[Target], 
         other_objective, other_sides = space.figures(neighbour, space.values(moved))
         by_objective[place] = (other_objective - objective) / step
         by_excess[:, place] = (excesses(other_sides) - excesses(sides)) / step
-        others = correlated_states(neighbour)[0]
+        with sharing_structures():
+            others = correlated_states(neighbour)[0]
         for name, retreat in retreats.items():
             if others[name].space.names != states[name].space.names:
                 raise AnalysisError(
