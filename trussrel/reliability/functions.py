@@ -82,11 +82,15 @@ class FunctionState(LimitState):
         self._rng, size = run.rng("search"), self.space.size
         branches = range(len(self._branches()))
         for branch in branches:
-            if not self._start(branch, np.zeros(size)):  # often for want of a gradient at the origin
+            if not self._start(branch, np.zeros(size)) and self._is_worth_other_starts(branch):
                 any(self._start(branch, self._rng.standard_normal(size) * 2 / math.sqrt(size)) for _ in range(3))
         count = int(np.clip(min(1e4 / self.cost, 3e5 / size), 100, 3000))
         u = self._rng.standard_normal((count, size)) * np.resize([1.5, 2.5, 4.0], count)[:, None]
         self.explore(u)
+
+    def _is_worth_other_starts(self, branch: int) -> bool:
+        """After a search from the origin has found nothing, often for want of a gradient there."""
+        return True
 
     def follow(self, earlier: LimitState) -> bool:
         if not isinstance(earlier, FunctionState) or earlier.space.names != self.space.names:

@@ -109,6 +109,11 @@ class ResponseState(ExpressionState):
             self.collapse.search(run)
         FunctionState.search(self, run)
 
+    def _is_worth_other_starts(self, branch: int) -> bool:
+        """Given a gradient, the search has most likely run into collapse, as others would. Samples show if not."""
+        gradients = self._branches()[branch][0](np.zeros(self.space.size))[1]
+        return not self.collapse.modes or not (np.linalg.norm(gradients, axis=1) > 0).all()
+
     def learn(self, failures: Array) -> None:
         collapses = self._read(failures)[1] if len(failures) else np.zeros(0, bool)
         own = [mode for mode in self.modes if mode not in self._mechanisms]
