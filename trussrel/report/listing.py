@@ -6,6 +6,7 @@ from typing import Any
 from trussrel.report.text.blocks import Table, number_text
 from trussrel.report.text.model import support_text
 from trussrel.structures.model import Structure
+from trussrel.structures.names import as_list
 
 _MOST_ROWS = 1200
 
@@ -18,7 +19,7 @@ def _table(title: str, columns: list[str], rows: list[list[str]]) -> Table:
 def _property(key: str, value: Any) -> str:
     if key == "hinges":
         return ", ".join(end for end, is_released in zip(("start", "end"), value, strict=True) if is_released)
-    return "; ".join(dict.fromkeys(map(str, value))) if key == "Mp" else str(value)
+    return "; ".join(dict.fromkeys(map(str, as_list(value))))
 
 
 def listing(model: Structure) -> Iterator[Table]:

@@ -10,11 +10,13 @@ from typing import Any
 import numpy as np
 
 from trussrel.arrays import Array, Indices
+from trussrel.mechanics.elements.axes import SPACE
 from trussrel.report.figures.sketch import Sketch
+from trussrel.structures.layout import bare_skeleton
 from trussrel.study.result import FailureMode
 
 Hinges = Sequence[Mapping[str, Any]]
-Sag = Callable[[float], float]  # to the right of the chord, over its length, at a part of the span
+Sag = Callable[[float], float]  # off the chord in one bending plane, over the length, at a part of the span
 _CURVE = np.linspace(0, 1, 13)[1:-1].tolist()
 _MOST_CURVED = 400  # members
 
@@ -39,34 +41,43 @@ def linkage_of(sketch: Sketch, mode: FailureMode) -> Linkage:
         hinges.setdefault(hinge["member"], []).append(hinge)
     model = sketch.structure
     is_bent = model.needs_path and bool(model.element.bending_planes)
+    geometry, element = bare_skeleton(model).geometry, model.element
+    sideways = element.sag_directions(geometry) * geometry.lengths[:, None, None]
+    moments = [element.resultants[moment].name for moment in element.bending_planes]
     points, moved, links = list(sketch.coordinates), list(moves), list[tuple[int, int]]()
     owners, kinks = list[int](), list[int]()
     for (name, member), (start, end) in zip(sketch.members.items(), sketch.ends.tolist(), strict=True):
         span, chain, own = points[end] - points[start], [start], hinges.get(name, [])
         inner = [hinge for hinge in own if hinge["node"] is None]
-        sag = _bent(sketch, mode, name, own, moves[end] - moves[start]) if is_bent else _kinked(inner)
+        if is_bent:
+            slopes = [
+                _end_slopes(sketch, mode, name, own, moves[end] - moves[start], side) for side in sideways[member]
+            ]
+            sags = [_bent(sketch, mode, name, inner, *ends) for ends in slopes]
+        else:
+            sags = [_kinked(inner, moment) for moment in moments]
         positions = {hinge["position"] for hinge in inner}
         for x in sorted(positions.union(_CURVE if is_bent and len(sketch.ends) <= _MOST_CURVED else ())):
             kinks += [len(points)] * (x in positions)
             chain.append(len(points))
             points.append(points[start] + x * span)
-            moved.append((1 - x) * moves[start] + x * moves[end] + sag(x) * np.array([span[1], -span[0]]))
+            moved.append((1 - x) * moves[start] + x * moves[end] + np.dot([sag(x) for sag in sags], sideways[member]))
         links += pairwise([*chain, end])
         owners += [member] * len(chain)
     return Linkage(np.array(points), np.array(moved), np.array(links), np.array(owners), np.array(kinks, int))
 
 
-def _kinked(hinges: Hinges) -> Sag:
-    return lambda x: sum(h["rotation"] * min(x * (1 - h["position"]), h["position"] * (1 - x)) for h in hinges)
+def _kinked(hinges: Hinges, moment: str = "") -> Sag:
+    turns = [(hinge.get("rotations", {}).get(moment, hinge["rotation"]), hinge["position"]) for hinge in hinges]
+    return lambda x: sum(turn * min(x * (1 - at), at * (1 - x)) for turn, at in turns)
 
 
-def _bent(sketch: Sketch, mode: FailureMode, name: str, hinges: Hinges, shift: Array) -> Sag:
+def _bent(sketch: Sketch, mode: FailureMode, name: str, inner: Hinges, start: float | None, end: float | None) -> Sag:
     """The curve that meets the nodes' rotations. A hinge's own is what it reached before, and no part of the motion."""
     if not mode.shape and any(bar["member"] == name and bar["buckles"] for bar in mode.bars or ()):
         is_free = sketch.structure.members[name].properties.get("hinges", (False, False))
         return lambda x: float(x ** (2 - is_free[0]) * (1 - x) ** (2 - is_free[1]))
-    start, end = _end_slopes(sketch, mode, name, hinges, shift)
-    if inner := [hinge for hinge in hinges if hinge["node"] is None]:
+    if inner:
         at = inner[0]["position"]
         turns = [slope / arm for slope, arm in ((start, 1 - at), (end, -at)) if slope is not None]
         alone = 0.0 if mode.shape else inner[0].get("sign", 0.0)  # a mechanism within the member moves no node
@@ -77,15 +88,17 @@ def _bent(sketch: Sketch, mode: FailureMode, name: str, hinges: Hinges, shift: A
     return lambda x: x * (1 - x) * (first * (1 - x) - last * x)
 
 
-def _end_slopes(sketch: Sketch, mode: FailureMode, name: str, hinges: Hinges, shift: Array) -> list[float | None]:
-    """Of the sag, at each end that turns with its node."""
-    member = sketch.structure.members[name]
+def _end_slopes(
+    sketch: Sketch, mode: FailureMode, name: str, hinges: Hinges, shift: Array, side: Array
+) -> list[float | None]:
+    """Of the sag towards one side, at each end that turns with its node. `side` is as long as the member."""
+    member, in_space = sketch.structure.members[name], np.eye(3)[[SPACE.index(own) for own in sketch.axes.translations]]
     span = np.diff(sketch.coordinates[sketch.ends[sketch.members[name]]], axis=0)[0]
-    chord = float(span[0] * shift[1] - span[1] * shift[0]) / float(span @ span)
     hinged, released = {hinge["node"] for hinge in hinges}, member.properties.get("hinges", (False, False))
     slopes: list[float | None] = []
     for node, is_released in zip((member.start, member.end), released, strict=True):
-        motion = (mode.shape or {}).get(node, {})
-        turn = motion.get("rz", 0.0) + motion.get("rx", 0.0) - motion.get("ry", 0.0)  # a plane frame has one of them
-        slopes.append(None if is_released or node in hinged else chord - turn)
+        rotation = [(mode.shape or {}).get(node, {}).get(f"r{axis}", 0.0) for axis in SPACE]
+        along_tangent = in_space @ np.cross(rotation, span @ in_space)
+        slope = float((along_tangent - shift) @ side / (span @ span))
+        slopes.append(None if is_released or node in hinged else slope)
     return slopes
