@@ -8,7 +8,7 @@ import scipy
 from timing import CASES, PROBLEMS, head, loaded, row
 
 import trussrel as tr
-from trussrel.mechanics.following.follower import FINE, NO_LIMITS, Follower
+from trussrel.mechanics.incremental.solver import FINE, NO_LIMITS, IncrementalSolver
 from trussrel.structures.assembly import Assembly
 
 
@@ -52,7 +52,7 @@ def limit_points():
     parts, spreads = np.concatenate([[0.3, 0.9], np.linspace(0.9801, 1.0201, 41), [1.1, 3]]), []
     for seed in range(400):
         case = Assembly(sway_frame(seed, brace=braces[seed % 4], symmetric=seed % 3 == 0)).nominal
-        follower = Follower(case, compiled=True)
+        follower = IncrementalSolver(case, compiled=True)
         [factor] = follower.factors(case.values[None], NO_LIMITS, FINE)
         samples = np.array([case.scaled(part * factor).values for part in parts])
         factors, (failed, _) = follower.factors(samples, NO_LIMITS) * parts, follower.verdicts(samples, NO_LIMITS)

@@ -7,7 +7,7 @@ import numpy as np
 from timing import CASES, PROBLEMS, command, head, in_turns, on_one_core, row, state_of, timed
 
 import trussrel as tr
-from trussrel.mechanics.following.follower import NO_LIMITS, Follower
+from trussrel.mechanics.incremental.solver import NO_LIMITS, IncrementalSolver
 from trussrel.reliability.run import Run
 from trussrel.structures.assembly import Assembly
 
@@ -22,11 +22,11 @@ def analysis():
         (state := state_of(name)).search(Run())
         noise = np.random.default_rng(0).standard_normal((count, state.space.size))
         samples = state.assembly.sample(state.terms(min(state.modes, key=lambda mode: mode.beta).point + noise))[0]
-        if state.gauge is None:
+        if state.monitored is None:
             peer = peers.highs_frame(state.assembly.nominal)
             solve = partial(state.solver.factors, samples, np.tile([-np.inf, np.inf], (count, 1)))
         else:
-            peer = peers.opensees_truss(state.assembly.skeleton, state.gauge)
+            peer = peers.opensees_truss(state.assembly.skeleton, state.monitored)
             solve = partial(state.solver.displacements, np.tile(samples, (repeats, 1)))
         by_peer = partial(np.apply_along_axis, peer, 1, samples)
         (theirs, wanted), (ours, found), (single, _) = in_turns(by_peer, solve, partial(on_one_core, solve))
@@ -57,7 +57,7 @@ def pushover():
         u[:, assembly.space.slices["W"]] += 3  # a storm, as at the design point
         samples = assembly.sample(assembly.terms.evaluate(assembly.space.physical(u)))[0]
         peer = peers.opensees_pushover(assembly.skeleton, pieces, drift=1 / steps)
-        solve = partial(Follower(assembly.nominal, compiled=True).factors, samples, NO_LIMITS)
+        solve = partial(IncrementalSolver(assembly.nominal, compiled=True).factors, samples, NO_LIMITS)
         theirs, wanted = timed(partial(np.apply_along_axis, peer, 1, samples[:count]), 1)
         (ours, found), (single, _) = timed(solve), timed(partial(on_one_core, solve))
         theirs, ours, single = theirs / count, ours / len(samples), single / len(samples)

@@ -21,12 +21,12 @@ _MOST_STEPS = 400
 _SPRING, _HARDENING = 1e3, 1e-9  # a hinge's stiffness over EI / L, and the part of it that is left after yield
 
 
-def opensees_truss(skeleton, gauge):
-    """A function from one sample to the gauge's displacement: ElasticPP trusses, one step of Newton, BandSPD."""
+def opensees_truss(skeleton, monitored):
+    """A function from one sample to the monitored displacement: ElasticPP trusses, one step of Newton, BandSPD."""
     ops.logFile(os.devnull, "-noEcho")
     points, ends, size = skeleton.coordinates.tolist(), (skeleton.ends + 1).tolist(), len(skeleton.directions)
     supports = [(node, held) for node, held in enumerate(skeleton.supports.held.astype(int).tolist(), 1) if any(held)]
-    node, direction = divmod(int(np.argmax(gauge)), size)
+    node, direction = divmod(int(np.argmax(monitored)), size)
 
     def displacement(values):
         case = Case(skeleton, values)
@@ -177,10 +177,10 @@ def highs_frame(nominal):
 def _event(state):
     """Failure as OpenTURNS takes it, and its function. Logarithms make the margins nearly linear."""
     assembly = state.assembly
-    if state.gauge is None:
+    if state.monitored is None:
         factor = highs_frame(assembly.nominal)
     else:
-        displacement = opensees_truss(assembly.skeleton, state.gauge)
+        displacement = opensees_truss(assembly.skeleton, state.monitored)
 
         def factor(values):
             return max(assembly.limit_constant / abs(displacement(values)), 1e-3)

@@ -13,7 +13,7 @@ from pytest import approx
 
 import trussrel as tr
 from trussrel.cli import cluster as cli_cluster
-from trussrel.files.journal import Journal
+from trussrel.files.writing.journal import Journal
 from trussrel.reliability.workers import dask_watch
 from trussrel.reliability.workers import executors as workers
 

@@ -8,9 +8,9 @@ from scipy import optimize, stats
 
 import trussrel as tr
 from trussrel.reliability.run import Run
-from trussrel.study.code.indices import Indices
-from trussrel.study.code.outcome import mean_of
-from trussrel.study.code.scope import CodeScope
+from trussrel.study.code_calibration.indices import Indices
+from trussrel.study.code_calibration.outcome import mean_of
+from trussrel.study.code_calibration.scope import CodeScope
 
 FILE = """
 [parameters]

@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 
 import trussrel as tr
-from trussrel.files.as_json import as_json
+from trussrel.files.writing.as_json import as_json
 
 
 def test_run_prints_the_index_first_and_writes_json(command, problems, tmp_path):
@@ -152,7 +152,7 @@ def test_a_small_problem_does_not_wait_for_compilation(problems, tmp_path):
 def test_a_long_result_holds_the_same_without_its_indents(problems, monkeypatch):
     document = tr.load(problems / "portal_3.toml").analyze(cov=0.1).to_dict()
     indented = as_json(document)
-    monkeypatch.setattr("trussrel.files.as_json._READABLE", 0)
+    monkeypatch.setattr("trussrel.files.writing.as_json._READABLE", 0)
     assert len(as_json(document)) < len(indented) and json.loads(as_json(document)) == json.loads(indented)
 
 

@@ -9,8 +9,8 @@ import pytest
 from matplotlib.figure import Figure
 
 import trussrel as tr
-from trussrel.files.designed import DesignedCopy
-from trussrel.files.editing import TomlText
+from trussrel.files.writing.designed import DesignedCopy
+from trussrel.files.writing.editing import TomlText
 from trussrel.report.text import sensitivity
 from trussrel.study.design.designer import Designer
 

@@ -7,7 +7,7 @@ from ezdxf import xclip, xref
 from pytest import approx
 
 import trussrel as tr
-from trussrel.files.drawing import read_drawing
+from trussrel.files.dxf.drawing import read_drawing
 from trussrel.files.dxf.reader import read_lines
 
 

@@ -112,9 +112,9 @@ def test_imposed_deformations_change_the_path_but_not_the_collapse_load(structur
         structure.add_load(member=name, misfit=rng.normal(0, 0.003))
     structure.add_load(next(iter(structure.supports)), dy=0.01)
     after, assembly = tr.push(structure), Assembly(structure)
-    assert after.events[-1].factor == approx(before.collapse_factor, rel=1e-6)
+    assert after.curve[-1][0] == approx(before.collapse_factor, rel=1e-6)  # a span hinge may move to get there
     factor = 0.9 * before.collapse_factor
-    solver = BatchSolver(assembly.nominal, assembly.gauge(node, "y", next(iter(structure.supports))), compiled=True)
+    solver = BatchSolver(assembly.nominal, assembly.monitored(node, "y", next(iter(structure.supports))), compiled=True)
     [state] = solver.states(assembly.nominal.scaled(factor).values[None])
     defined = solve_holonomic(assembly.nominal.scaled(factor))
     assert state.forces == approx(defined.forces, abs=1e-6)

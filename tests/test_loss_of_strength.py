@@ -13,7 +13,7 @@ from scipy.stats import norm
 from sway_frames import sway_frame
 
 import trussrel as tr
-from trussrel.mechanics.following.follower import FINE, NO_LIMITS, Follower
+from trussrel.mechanics.incremental.solver import FINE, NO_LIMITS, IncrementalSolver
 from trussrel.structures.assembly import Assembly
 
 seeds = st.integers(0, 10_000)
@@ -21,7 +21,7 @@ seeds = st.integers(0, 10_000)
 
 def factor_of(structure, compiled=True):
     case = Assembly(structure).nominal
-    return Follower(case, compiled=compiled).factors(case.values[None], NO_LIMITS, FINE)[0]
+    return IncrementalSolver(case, compiled=compiled).factors(case.values[None], NO_LIMITS, FINE)[0]
 
 
 def with_residuals(truss, residuals):
@@ -119,7 +119,7 @@ def assert_verdicts_agree(seed, order, brace):
     frame, parts = sway_frame(seed, order=order, brace=brace), np.array([0.3, 0.9, 0.998, 1.002, 1.1, 3])
     case, factor = Assembly(frame).nominal, factor_of(frame)
     samples = np.array([case.scaled(part * factor).values for part in parts])
-    failed, unsettled = Follower(case, compiled=True).verdicts(samples, NO_LIMITS)
+    failed, unsettled = IncrementalSolver(case, compiled=True).verdicts(samples, NO_LIMITS)
     assert failed.tolist() == (parts > 1).tolist() and not unsettled.any()
 
 
@@ -132,7 +132,7 @@ def test_a_brace_drops_though_later_hinges_would_relieve_it():
     """Intact, it would be above its capacity only within the last hundredth of the way to collapse."""
     brace = {"residual_tension": 0, "residual_compression": 0}
     case = Assembly(sway_frame(25, order=1, brace=brace)).nominal
-    stop = Follower(case).require_stop(case)
+    stop = IncrementalSolver(case).require_stop(case)
     assert len(stop.drops) == 2 and stop.factor == approx(stop.drop_factors[1])
     assert_verdicts_agree(25, 1, brace)
 

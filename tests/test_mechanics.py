@@ -13,7 +13,7 @@ import trussrel as tr
 from trussrel.mechanics.kernel.batch import BatchSolver
 from trussrel.mechanics.mechanisms.enumeration import enumerate_mechanisms
 from trussrel.mechanics.model.case import Case
-from trussrel.mechanics.model.planes import Planes, all_planes
+from trussrel.mechanics.model.yield_surface import Facets, all_facets
 from trussrel.mechanics.path.tracer import load_path
 from trussrel.mechanics.programs.holonomic import solve_holonomic
 from trussrel.mechanics.programs.limit import solve_limit
@@ -56,7 +56,7 @@ def test_state_meets_equilibrium_compatibility_and_complementarity(structure, fr
     case = case.scaled(fraction * solve_limit(case).factor)
     state, skeleton = solve_holonomic(case), case.skeleton
     assert close(skeleton.compatibility.T @ state.forces, case.free_loads)
-    every, flowing = Planes(case, all_planes(skeleton)), Planes(case, state.planes)
+    every, flowing = Facets(case, all_facets(skeleton)), Facets(case, state.facets)
     assert (every.matrix @ state.forces + every.offsets).max() < 1 + 1e-8
     assert flowing.matrix @ state.forces + flowing.offsets == approx(1) and (state.multipliers > 0).all()
     elastic = skeleton.full_compatibility @ state.displacements - flowing.matrix.T @ state.multipliers
@@ -95,8 +95,8 @@ def test_inversion_finds_the_first_factor_that_reaches_the_limit(truss, fraction
 @given(structures, seeds)
 def test_gradients_equal_differences(structure, seed):
     assembly = Assembly(structure)
-    case, gauge = assembly.nominal, assembly.gauge(list(structure.nodes)[-1], "x")
-    solver = BatchSolver(case, gauge, compiled=True)
+    case, monitored = assembly.nominal, assembly.monitored(list(structure.nodes)[-1], "x")
+    solver = BatchSolver(case, monitored, compiled=True)
     limit = solve_limit(case).factor
     # The differences are no reference for a mechanism that needs a misfit: its factor is not exact.
     assume(solver.factors(case.values[None], UNLIMITED)[0] == approx(limit, rel=1e-7))
@@ -126,23 +126,23 @@ def brute_force_mechanisms(case):
 
     from scipy.linalg import null_space
 
-    planes = all_planes(case.skeleton)[::2]
+    facets = all_facets(case.skeleton)[::2]
     carried = case.skeleton.carried
     stresses = null_space(case.skeleton.compatibility.toarray()[carried].T)
-    closure, found = stresses.T @ Planes(case, planes).matrix.toarray()[:, carried].T, []
+    closure, found = stresses.T @ Facets(case, facets).matrix.toarray()[:, carried].T, []
     for size in range(1, stresses.shape[1] + 2):
-        for chosen in map(frozenset, combinations(range(len(planes)), size)):
+        for chosen in map(frozenset, combinations(range(len(facets)), size)):
             if not any(known <= chosen for known in found):
                 values = np.linalg.svd(closure[:, sorted(chosen)], compute_uv=False)
                 found += [chosen] * int((values > 1e-9).sum() < size)
-    return {frozenset(planes[sorted(chosen)].tolist()) for chosen in found}
+    return {frozenset(facets[sorted(chosen)].tolist()) for chosen in found}
 
 
 @given(st.builds(random_truss, seeds) | seeds.map(lambda s: random_frame(s, span_loads=False, braces=False)), seeds)
 def test_enumeration_equals_brute_force_and_the_limit_program(structure, seed):
     case = Assembly(structure, elastic=False).nominal
     mechanisms = enumerate_mechanisms(case).mechanisms
-    assert {frozenset((m.planes - m.planes % 2).tolist()) for m in mechanisms} == brute_force_mechanisms(case)
+    assert {frozenset((m.facets - m.facets % 2).tolist()) for m in mechanisms} == brute_force_mechanisms(case)
     other = Case(case.skeleton, case.values.copy())
     other.nodal_loads[:] = case.skeleton.expand(np.random.default_rng(seed).normal(size=case.skeleton.free_count))
     power = max(m.displacements @ other.nodal_loads / m.multipliers.sum() for m in mechanisms)
@@ -232,11 +232,11 @@ def test_holonomic_analysis_refuses_a_collapsed_structure():
 @given(structures, st.floats(0.3, 1.2))
 def test_machine_code_and_python_round_alike(structure, fraction):
     assembly = Assembly(structure)
-    case, gauge = assembly.nominal, assembly.gauge(list(structure.nodes)[-1], "x")
+    case, monitored = assembly.nominal, assembly.monitored(list(structure.nodes)[-1], "x")
     sample = case.scaled(fraction * solve_limit(case).factor).values[None]
     results = [
         (solver.displacements(sample)[0], solver.factors(sample, np.array([[-0.1, 0.1]]))[0])
-        for solver in (BatchSolver(case, gauge, compiled) for compiled in (True, False))
+        for solver in (BatchSolver(case, monitored, compiled) for compiled in (True, False))
     ]
     assert results[0] == results[1]
 

@@ -11,7 +11,7 @@ from scipy import stats
 
 import trussrel as tr
 from trussrel.mechanics.elements.bar import Bar
-from trussrel.mechanics.elements.base import Element, Modes
+from trussrel.mechanics.elements.base import BasicSystem, Element
 from trussrel.mechanics.elements.beam import Beam
 from trussrel.mechanics.elements.section import AXIAL, Resultant, YieldSurface
 from trussrel.structures.model import Structure
@@ -22,9 +22,9 @@ class Spring(Element):
 
     resultants = (Resultant("N", rigidity=("k",), positive="slip", negative="slip"),)
 
-    def modes(self, members):
+    def basic_system(self, members):
         stretch = np.hstack([-members.tangents, members.tangents])
-        return Modes(stretch[:, None], np.ones((len(stretch), 1)), np.ones((len(stretch), 1, 2)))
+        return BasicSystem(stretch[:, None], np.ones((len(stretch), 1)), np.ones((len(stretch), 1, 2)))
 
 
 class Springs(Structure):
@@ -138,7 +138,7 @@ class SpaceBeam(Element):
         first /= np.linalg.norm(first, axis=1, keepdims=True)
         return np.stack([first, np.cross(members.tangents, first)], axis=1)
 
-    def modes(self, members):
+    def basic_system(self, members):
         along, lengths, zero = members.tangents, members.lengths[:, None], 0 * members.tangents
         rows = [np.hstack([-along, zero, along, zero]), np.hstack([zero, -along, zero, along])]
         for left in -self.sag_directions(members).swapaxes(0, 1):
@@ -149,7 +149,7 @@ class SpaceBeam(Element):
             ]
         uniform, linear = np.ones((len(along), 2)), lengths * [-0.5, 0.5]
         stiffness = np.hstack([1 / lengths] * 2 + [1 / lengths, 12 / lengths**3] * 2)
-        return Modes(np.stack(rows, axis=1), stiffness, np.stack([uniform] * 2 + [uniform, linear] * 2, axis=1))
+        return BasicSystem(np.stack(rows, axis=1), stiffness, np.stack([uniform] * 2 + [uniform, linear] * 2, axis=1))
 
 
 class SpaceFrame(Structure):

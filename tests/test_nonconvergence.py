@@ -7,21 +7,21 @@ import pytest
 from test_second_order import column
 
 import trussrel as tr
-from trussrel.checks.structural.followed.state import FollowedState
-from trussrel.mechanics.following.follower import Follower
+from trussrel.checks.structural.incremental.state import IncrementalState
+from trussrel.mechanics.incremental.solver import IncrementalSolver
 from trussrel.mechanics.kernel.data import FAILED
 from trussrel.reliability.systems.series import combine
 
 
 def unsettle(monkeypatch, rule):
     """Have the solver give up on the samples that `rule` picks from their side loads."""
-    solve = Follower._solve
+    solve = IncrementalSolver._solve
 
     def giving_up(follower, samples, limits, ends, *others):
         solve(follower, samples, limits, ends, *others)
         ends.status[rule(samples[:, follower.nominal.layout.loads + 3])] = FAILED
 
-    monkeypatch.setattr(Follower, "_solve", giving_up)
+    monkeypatch.setattr(IncrementalSolver, "_solve", giving_up)
 
 
 def windy_column():
@@ -49,7 +49,7 @@ def test_unsettled_samples_of_the_system_draw_a_warning(monkeypatch):
         unsettle(monkeypatch, lambda side: side > 16)
         return combine(*arguments)
 
-    monkeypatch.setattr("trussrel.study.analysis.combine", combined)
+    monkeypatch.setattr("trussrel.study.systems.analysis.combine", combined)
     result = tr.analyze(check := windy_column(), tr.Displacement(check.structure, "head", "x", 0.14), cov=0.1)
     assert [warning[:38] for warning in result.warnings] == ["system: the iteration did not converge"]
 
@@ -100,8 +100,8 @@ def test_a_run_says_when_its_search_has_lost_a_mode(monkeypatch):
             unsettle(patch, lambda side: side < -8)
             search(state, run)
 
-    search = FollowedState.search
-    monkeypatch.setattr(FollowedState, "search", searching)
+    search = IncrementalState.search
+    monkeypatch.setattr(IncrementalState, "search", searching)
     assert any("a mode may be missing" in warning for warning in model().analyze(cov=0.1).warnings)
 
 

@@ -46,7 +46,7 @@ def test_the_inversion_confirms_the_kernel_up_to_the_edge_of_collapse(structure,
     node, factor = list(structure.nodes)[-1], fraction * tr.collapse_factor(structure)
     assembly = Assembly(structure)
     limit = abs(
-        BatchSolver(assembly.nominal, assembly.gauge(node, "x")).displacements(
+        BatchSolver(assembly.nominal, assembly.monitored(node, "x")).displacements(
             assembly.nominal.scaled(factor).values[None]
         )
     )

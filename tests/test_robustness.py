@@ -11,11 +11,11 @@ from models import agrees, random_frame, random_truss
 from pytest import approx
 
 import trussrel as tr
-from trussrel.files.journal import Journal
+from trussrel.files.writing.journal import Journal
 from trussrel.report.figures.style import new_axis, rendered
 from trussrel.structures.assembly import Assembly
 from trussrel.structures.damage.removal import Removal
-from trussrel.study.robustness import estimate_of
+from trussrel.study.parametric.robustness import estimate_of
 
 S = tr.Normal("S", mean=100, std=20)
 R = tr.Normal("R", mean=100, std=10, each="member")

@@ -11,9 +11,9 @@ from scipy.optimize import brentq
 from sway_frames import sway_frame
 
 import trussrel as tr
-from trussrel.mechanics.following.follower import FINE, NO_LIMITS, Follower
+from trussrel.mechanics.incremental.solver import FINE, NO_LIMITS, IncrementalSolver
 from trussrel.structures.assembly import Assembly
-from trussrel.study.diagrams import Diagrams
+from trussrel.study.deterministic.diagrams import Diagrams
 
 L, EI = 4.0, 2000.0
 EULER = pi**2 * EI / L**2
@@ -47,7 +47,7 @@ def two_bars(rise, load, **properties):
 
 def factor_of(structure, compiled=True):
     case = Assembly(structure).nominal
-    return Follower(case, compiled=compiled).factors(case.values[None], NO_LIMITS, FINE)[0]
+    return IncrementalSolver(case, compiled=compiled).factors(case.values[None], NO_LIMITS, FINE)[0]
 
 
 def reading(text, structure):
@@ -105,7 +105,7 @@ def test_a_cantilever_under_a_side_load(thrust):
     shears = [5, 5 / (cos if thrust > 0 else cosh)(k * L)]
     assert [reading(f"shear('column', '{at}')", frame) for at in ("start", "end")] == approx(shears, rel=1e-3)
     case = Assembly(frame).nominal
-    assert Diagrams(case, Follower(case).require_stop(case, ceiling=1).state).shears[[0, -1], 0] == approx(
+    assert Diagrams(case, IncrementalSolver(case).require_stop(case, ceiling=1).state).shears[[0, -1], 0] == approx(
         shears, rel=1e-3
     )
 
@@ -322,7 +322,10 @@ def test_units_directions_and_the_order_of_members_do_not_matter(seed, brace, an
 def test_a_stiff_frame_collapses_as_to_first_order(seed):
     """Unless a column is squashed on the way, which to second order is the end."""
     case = Assembly(sway_frame(seed, stiffer=1e6)).nominal
-    stop, plain = Follower(case, compiled=True).require_stop(case), tr.collapse_factor(sway_frame(seed, order=1))
+    stop, plain = (
+        IncrementalSolver(case, compiled=True).require_stop(case),
+        tr.collapse_factor(sway_frame(seed, order=1)),
+    )
     squashed = np.max(-stop.state.forces[::3] / case.capacities[1])
     assert stop.factor == approx(plain, rel=1e-4) or (squashed > 0.999 and stop.factor < plain)
 
@@ -332,7 +335,7 @@ def test_verdicts_agree_with_the_factor(seed, brace, symmetric):
     frame, parts = sway_frame(seed, brace=brace, symmetric=symmetric), np.array([0.3, 0.9, 0.998, 1.002, 1.1, 3])
     case, factor = Assembly(frame).nominal, factor_of(frame)
     samples = np.array([case.scaled(part * factor).values for part in parts])
-    failed, unsettled = Follower(case, compiled=True).verdicts(samples, NO_LIMITS)
+    failed, unsettled = IncrementalSolver(case, compiled=True).verdicts(samples, NO_LIMITS)
     assert failed.tolist() == (parts > 1).tolist() and not unsettled.any()
 
 
@@ -341,7 +344,7 @@ def test_the_factor_does_not_depend_on_the_size_of_the_loads(seed, brace, symmet
     frame, parts = sway_frame(seed, brace=brace, symmetric=symmetric), np.array([0.3, 0.9, 0.998, 1.002, 1.1, 3])
     case, factor = Assembly(frame).nominal, factor_of(frame)
     samples = np.array([case.scaled(part * factor).values for part in parts])
-    assert Follower(case, compiled=True).factors(samples, NO_LIMITS) == approx(1 / parts, rel=1e-3)
+    assert IncrementalSolver(case, compiled=True).factors(samples, NO_LIMITS) == approx(1 / parts, rel=1e-3)
 
 
 @pytest.mark.parametrize("seed", [2, 3])

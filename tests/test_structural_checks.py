@@ -194,7 +194,7 @@ def test_line_sampling_gives_way_to_a_mode_that_the_search_has_missed(problems, 
     result = tower.analyze(cov=0.04, seed=seed)
     assert result.system.method.startswith("importance sampling") and agrees(result, pf, 0.004)
     assert result.modes[0].beta == approx(4) and result.modes[0].bars[0]["member"] == "hanger"
-    monkeypatch.setattr("trussrel.reliability.sampling.guard.look_aside", lambda *_: True)
+    monkeypatch.setattr("trussrel.reliability.sampling.guard.look_around", lambda *_: True)
     assert tower.analyze(cov=0.04, seed=seed).pf < 0.7 * pf
 
 

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 import trussrel as tr
-from trussrel.study import sweep
+from trussrel.study.parametric import sweep
 
 
 @pytest.fixture(autouse=True)

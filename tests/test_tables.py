@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import trussrel as tr
-from trussrel.files.tables.numbers import read_number
+from trussrel.files.tables.cells.numbers import read_number
 
 PROBLEM = """
 [structure]

@@ -257,7 +257,7 @@ def test_shaken_frame_against_plain_time_histories(edited):
     moves = flexibility[:, heavy] @ stiffness
     to_moments = linalg.block_diag(*assembly.skeleton.shapes[:, :, 1])
     moments = to_moments * case.stiffness @ compatibility @ moves
-    outputs = np.pad(np.vstack([assembly.gauge("E", "x", "C")[free] @ moves, moments]), ((0, 0), (0, count + 2)))
+    outputs = np.pad(np.vstack([assembly.monitored("E", "x", "C")[free] @ moves, moments]), ((0, 0), (0, count + 2)))
     peaks = plain_peaks(
         a, np.eye(len(a))[-1], outputs, lambda t: math.exp(-0.347 * t) - math.exp(-0.694 * t), 8, 0.005, 15_000, 0.3
     )

@@ -4,21 +4,21 @@ import os
 from pathlib import Path
 
 from trussrel.errors import InputError
-from trussrel.files.output import require_writable, write_whole
 from trussrel.files.tables.merge import is_table
+from trussrel.files.writing.output import require_writable, write_whole
 from trussrel.probability.targets import index_of
 from trussrel.report import design, robustness
 from trussrel.report.code_page import render_code
 from trussrel.report.page import render
 from trussrel.report.path_page import render_path
 from trussrel.report.spreadsheet import FORCES_HEADER, forces_as_csv
-from trussrel.study.code.outcome import CodeCalibration
+from trussrel.study.code_calibration.outcome import CodeCalibration
+from trussrel.study.definition.preparation import require_target
+from trussrel.study.definition.problem_definition import ProblemDefinition
 from trussrel.study.design.outcome import Design, DesignCurve
-from trussrel.study.load_path import LoadPath
-from trussrel.study.preparation import require_target
-from trussrel.study.result import Result
-from trussrel.study.robustness import Robustness
-from trussrel.study.statement import Statement
+from trussrel.study.deterministic.load_path import LoadPath
+from trussrel.study.parametric.robustness import Robustness
+from trussrel.study.results.result import Result
 
 
 def write_report(
@@ -55,14 +55,14 @@ def write_report(
     write_whole(Path(path), render(result, target))
 
 
-def write_path_report(load_path: LoadPath, path: Path, problem: Statement | None = None) -> None:
+def write_path_report(load_path: LoadPath, path: Path, problem: ProblemDefinition | None = None) -> None:
     if path.suffix.lower() == ".csv":
         raise InputError("the report of a load path is HTML; name it .html", file=str(path))
     require_writable(path, problem.source.files if problem and problem.source else ())
     write_whole(path, render_path(load_path, problem))
 
 
-def write_design_report(found: Design | DesignCurve, path: Path, given: Statement | None = None) -> None:
+def write_design_report(found: Design | DesignCurve, path: Path, given: ProblemDefinition | None = None) -> None:
     if path.suffix.lower() == ".csv":
         raise InputError("the report of a design is HTML; name it .html, or pass its result for forces", file=str(path))
     result = (found if isinstance(found, Design) else found.designs[0]).result
@@ -89,7 +89,7 @@ def _write_code(found: CodeCalibration, path: Path, target_beta: float | str | N
     write_whole(path, render_code(found))
 
 
-def require_forces_writable(problem: Statement, path: Path) -> None:
+def require_forces_writable(problem: ProblemDefinition, path: Path) -> None:
     """Earlier forces may be replaced, but not a table of some model."""
     if problem.structure is None or not problem.structure.loads:
         raise InputError(

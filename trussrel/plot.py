@@ -1,6 +1,6 @@
 """The report's figures. Each draws on the matplotlib axis `ax`, or on a new one, and returns it."""
 
-from trussrel.report.figures.code import code_calibration
+from trussrel.report.figures.code_calibration import code_calibration
 from trussrel.report.figures.curves import density, hazard, load_path, rms, sweep
 from trussrel.report.figures.design import convergence, cost_curve
 from trussrel.report.figures.mechanism import mechanism

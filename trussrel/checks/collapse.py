@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from trussrel import aside
+from trussrel import background
 from trussrel.checks.base import Finding
 from trussrel.checks.structural.base import StructuralCheck, assemble
 from trussrel.checks.structural.confirmation import MEANS, claim_of, statuses
 from trussrel.checks.structural.findings import summarise
-from trussrel.checks.structural.followed.findings import assess_followed
-from trussrel.checks.structural.followed.state import FollowedState
+from trussrel.checks.structural.incremental.findings import assess_incremental
+from trussrel.checks.structural.incremental.state import IncrementalState
 from trussrel.checks.structural.stability import add_stability
 from trussrel.checks.structural.state import StructuralState
 from trussrel.mechanics.path.factors import settled
@@ -46,17 +46,17 @@ class Collapse(StructuralCheck):
             return "the structure cannot carry its loads as they grow"
         return "the loads exceed the plastic limit load"
 
-    def prepare(self, correlations: Correlations) -> tuple[StructuralState | FollowedState, Uses]:
+    def prepare(self, correlations: Correlations) -> tuple[StructuralState | IncrementalState, Uses]:
         if self.structure.needs_path:
             assembly = assemble(self, correlations)
-            return FollowedState(assembly), assembly.terms.uses
+            return IncrementalState(assembly), assembly.terms.uses
         assembly = assemble(self, correlations, elastic=False)
         return StructuralState(assembly), assembly.terms.uses
 
-    def assess(self, state: StructuralState | FollowedState, run: Run) -> Finding:
+    def assess(self, state: StructuralState | IncrementalState, run: Run) -> Finding:
         if isinstance(state, StructuralState):
             return add_stability(self._by_mechanisms(state, run), state.assembly)
-        finding, at_means = assess_followed(state, run)
+        finding, at_means = assess_incremental(state, run)
         finding.details = {
             "complete": False,
             "mechanisms": len(state.listed_modes()),
@@ -69,7 +69,7 @@ class Collapse(StructuralCheck):
         finding, pending = summarise(state, assess(state, run), run)
         nominal = state.assembly.nominal
         [critical] = state.solver.criticals(nominal.values[None], np.array([[-np.inf, np.inf]]))
-        at_means = aside.submit(settled, claim_of(nominal, critical), run.solver)
+        at_means = background.submit(settled, claim_of(nominal, critical), run.solver)
         run.tell("solving the programs in cvxpy")
         finding.details = {
             "complete": state.is_complete,

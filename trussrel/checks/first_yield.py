@@ -7,12 +7,12 @@ import numpy as np
 from trussrel.checks.base import Finding
 from trussrel.checks.structural.base import StructuralCheck, assemble
 from trussrel.checks.structural.findings import add_members
-from trussrel.checks.structural.followed.findings import assess_followed
-from trussrel.checks.structural.followed.state import FollowedState
+from trussrel.checks.structural.incremental.findings import assess_incremental
+from trussrel.checks.structural.incremental.state import IncrementalState
 from trussrel.checks.structural.stability import add_stability
 from trussrel.checks.structural.yielding import YieldState
-from trussrel.mechanics.following.data import FIRST_YIELD
-from trussrel.mechanics.model.planes import owners
+from trussrel.mechanics.incremental.data import FIRST_YIELD
+from trussrel.mechanics.model.yield_surface import owners
 from trussrel.probability.space import Correlations, Uses
 from trussrel.reliability.run import Run
 from trussrel.reliability.sampling.strategy import assess
@@ -40,21 +40,21 @@ class FirstYield(StructuralCheck):
     def condition(self) -> str:
         return "any member reaches its capacity"
 
-    def prepare(self, correlations: Correlations) -> tuple[YieldState | FollowedState, Uses]:
+    def prepare(self, correlations: Correlations) -> tuple[YieldState | IncrementalState, Uses]:
         assembly = assemble(self, correlations)
-        state = FollowedState(assembly, task=FIRST_YIELD) if self.structure.order == 2 else YieldState(assembly)
+        state = IncrementalState(assembly, task=FIRST_YIELD) if self.structure.order == 2 else YieldState(assembly)
         return state, assembly.terms.uses
 
-    def assess(self, state: YieldState | FollowedState, run: Run) -> Finding:
-        if isinstance(state, FollowedState):
-            finding, at_means = assess_followed(state, run)
-            factor, plane = at_means.factor, at_means.cause
+    def assess(self, state: YieldState | IncrementalState, run: Run) -> Finding:
+        if isinstance(state, IncrementalState):
+            finding, at_means = assess_incremental(state, run)
+            factor, facet = at_means.factor, at_means.cause
         else:
             finding = add_members(Finding(state, assess(state, run), yielded=state.yielded), state, run)
-            [factor], [plane] = state.solver.first_yields(state.assembly.nominal.values[None])
+            [factor], [facet] = state.solver.first_yields(state.assembly.nominal.values[None])
             if state.proof:
                 finding.warnings.append(f"the structure cannot yield: {state.proof}")
         skeleton = state.assembly.skeleton
-        first = skeleton.members[owners(skeleton, np.array(plane))] if plane >= 0 else None
+        first = skeleton.members[owners(skeleton, np.array(facet))] if facet >= 0 else None
         finding.details = {"first_yield_factor": float(factor), "first_member": first}
         return add_stability(finding, state.assembly, may_yield=False)

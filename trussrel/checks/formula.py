@@ -8,11 +8,11 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
-from trussrel import unsettled
+from trussrel import nonconvergence
 from trussrel.checks.base import Check, Finding, undefined_warnings
 from trussrel.checks.structural.base import assemble
-from trussrel.checks.structural.followed.findings import unsettled_warnings
-from trussrel.checks.structural.followed.responses import FollowedResponseState
+from trussrel.checks.structural.incremental.findings import nonconvergence_warnings
+from trussrel.checks.structural.incremental.responses import IncrementalResponseState
 from trussrel.checks.structural.responses import ResponseState
 from trussrel.checks.structural.stability import add_stability
 from trussrel.checks.structural.state import StructuralState
@@ -106,7 +106,7 @@ class Formula(Check):
             assembly = collapse.assembly if collapse else assemble(self, correlations, others=self.variables)
             with located("g"):
                 if assembly.skeleton.needs_path:
-                    return FollowedResponseState(self.g, assembly), assembly.terms.uses
+                    return IncrementalResponseState(self.g, assembly), assembly.terms.uses
                 collapse = collapse or StructuralState(assembly)
                 if shared is not None:
                     shared[key] = collapse
@@ -116,11 +116,11 @@ class Formula(Check):
         return CallableState(self.g, self.variables, correlations, self._by_keyword, self.vectorized), uses
 
     def assess(self, state: FunctionState, run: Run) -> Finding:
-        with unsettled.counting() as tally:
+        with nonconvergence.counting() as tally:
             outcome = assess(state, run)
             finding = Finding(state, outcome)
-            if isinstance(state, FollowedResponseState):
-                finding.warnings += unsettled_warnings(tally, state.collapse.is_unsettled, outcome, run)
+            if isinstance(state, IncrementalResponseState):
+                finding.warnings += nonconvergence_warnings(tally, state.collapse.is_unconverged, outcome, run)
         if (state.met_undefined or run.executor) and outcome.draw:  # workers keep to themselves what they met
             points, shares, _ = typical_failures(outcome, run, 500)
             finding.warnings += undefined_warnings(float(shares @ state.is_undefined(points)), "g")

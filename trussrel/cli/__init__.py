@@ -4,7 +4,7 @@ import gc
 import os
 import sys
 
-from trussrel import aside
+from trussrel import background
 from trussrel.cli import head_start
 from trussrel.errors import InputError, TrussrelError
 
@@ -36,7 +36,7 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     # Most objects belong to imported packages and live to the end, so looking for garbage among them is time lost.
     gc.set_threshold(100_000)
-    with aside.allowed():
+    with background.allowed():
         head_start.take(sys.argv[1:])
         status = run(sys.argv[1:])
     gc.freeze()

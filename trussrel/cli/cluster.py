@@ -11,12 +11,12 @@ from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from trussrel.aside import serve_parent
+from trussrel.background import serve_parent
 from trussrel.errors import InputError, WorkersLost, located, shorten, whole
 from trussrel.extras import optional
 from trussrel.machine import cores
 from trussrel.reliability.workers import dask_watch
-from trussrel.reliability.workers.parcel import parcel
+from trussrel.reliability.workers.versioned_task import versioned_task
 from trussrel.version import __version__
 
 _SECONDS_TO_CONNECT, _SECONDS_TO_CLOSE = 4, 2
@@ -89,7 +89,7 @@ def _require_workers(client: Any, address: str) -> None:
 
 def _require_same_version(client: Any) -> None:
     """Refuse at once. A worker that is too busy to answer, or joins later, is found out by its first task."""
-    nothing_to_do = parcel(pickle.dumps(int))
+    nothing_to_do = versioned_task(pickle.dumps(int))
     try:
         answers = client.run(pickle.loads, nothing_to_do, on_error="return", callback_timeout=_SECONDS_TO_CONNECT)
     except Exception:  # whatever is wrong with the cluster will show again, and be explained then

@@ -7,7 +7,7 @@ import typer
 from typer import Argument, Option
 
 from trussrel.cli import TARGET_MISSED, options
-from trussrel.cli.code import calibrate_code
+from trussrel.cli.code_calibration import calibrate_code
 from trussrel.cli.design import design
 from trussrel.cli.presets import presets
 from trussrel.cli.robustness import robustness
@@ -65,7 +65,7 @@ def run(
 ) -> None:
     """Find the failure modes and the system safety index."""
     from trussrel.cli import cluster, common
-    from trussrel.study.preparation import require_target
+    from trussrel.study.definition.preparation import require_target
 
     common.require_html(report)
     target_beta = common.typed_index(target, "--target-beta")
@@ -164,7 +164,7 @@ def sweep(
 ) -> None:
     """Run a grid of parameter values. Repeated after an interruption, it goes on where it stopped."""
     from trussrel.cli import cluster, common, studies
-    from trussrel.study.sweep import sweep
+    from trussrel.study.parametric.sweep import sweep
 
     studies.require_picture(plot)
     studies.require_no_table(csv)
@@ -216,7 +216,7 @@ def calibrate(
 ) -> None:
     """Find the parameter value that meets a target."""
     from trussrel.cli import cluster, common
-    from trussrel.study.calibration import calibrate
+    from trussrel.study.parametric.calibration import calibrate
 
     model = common.open_file(file, set_, json)
     if parameter in common.assignments(set_, "--set"):

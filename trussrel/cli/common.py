@@ -6,11 +6,11 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from trussrel import aside
+from trussrel import background
 from trussrel.errors import InputError, located, shorten
-from trussrel.files.as_json import as_json
-from trussrel.files.output import require_writable, write_whole
 from trussrel.files.problem import ProblemFile
+from trussrel.files.writing.as_json import as_json
+from trussrel.files.writing.output import require_writable, write_whole
 from trussrel.probability.parser import parse_number
 from trussrel.probability.targets import index_of
 from trussrel.report import terminal
@@ -97,7 +97,7 @@ def open_problem(file: Path, settings: Iterable[str] | None, json_path: Path | N
     """The same for a single analysis. If it is of a structure, another core starts to load cvxpy meanwhile."""
     model = open_file(file, settings, json_path, *outputs)
     if "structure" in model.document:
-        aside.start()
+        background.start()
     return model()
 
 

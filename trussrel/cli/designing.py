@@ -4,18 +4,18 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from trussrel import aside
+from trussrel import background
 from trussrel.cli import common, studies
 from trussrel.errors import InputError, located
-from trussrel.files.designed import DesignedCopy
-from trussrel.files.output import write_whole
 from trussrel.files.problem import ProblemFile
+from trussrel.files.writing.designed import DesignedCopy
+from trussrel.files.writing.output import write_whole
 from trussrel.probability.targets import index_of, names_a_code
 from trussrel.report import terminal
 from trussrel.report.text import design as text
-from trussrel.study.brief import target_index
+from trussrel.study.definition.preparation import require_target
+from trussrel.study.definition.specification import target_index
 from trussrel.study.design.outcome import Design, DesignCurve
-from trussrel.study.preparation import require_target
 
 _MOST_TARGETS = 100
 
@@ -61,7 +61,7 @@ class Outputs:
         common.require_html(report)
         studies.require_picture(plot)
         self.model = common.open_file(file, settings, json, report, plot, csv)
-        aside.start()
+        background.start()
         self._json, self._report, self._plot, self._csv = json, report, plot, csv
         self._copy: DesignedCopy | None = None
         self._remarks: list[str] = []  # on the files

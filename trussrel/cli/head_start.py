@@ -5,7 +5,7 @@ import os
 import sys
 from contextlib import suppress
 
-from trussrel import aside
+from trussrel import background
 
 _SOLVE_PROGRAMS = ("run", "push", "design")
 _UNUSED = ("f2py", "testing")  # parts of numpy that scipy imports only to list them
@@ -16,7 +16,7 @@ def take(arguments: list[str]) -> None:
     if len(arguments) > 1 and arguments[0] in _SOLVE_PROGRAMS and os.path.isfile(arguments[1]):
         with suppress(OSError), open(arguments[1], "rb") as file:
             if b"[structure]" in file.read(2**24):
-                aside.start(_defer_unused)
+                background.start(_defer_unused)
         _defer_unused()
 
 

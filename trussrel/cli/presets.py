@@ -7,7 +7,7 @@ def presets(json: options.Json = None) -> None:
     """List the presets for variables and the named target indices, with their sources."""
     from trussrel.cli.common import STANDARD_OUTPUT, deliver
     from trussrel.cli.profiles import Page
-    from trussrel.files.output import require_writable
+    from trussrel.files.writing.output import require_writable
     from trussrel.probability.presets import PRESETS
     from trussrel.probability.targets import TARGETS
     from trussrel.report.text.presets import catalogue

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from trussrel.cli.common import STANDARD_OUTPUT, deliver
-from trussrel.files.output import require_writable
+from trussrel.files.writing.output import require_writable
 from trussrel.report.text import profiles as words
 from trussrel.report.text.blocks import Block
 from trussrel.structures.profiles import FAMILIES, family, profile

@@ -28,7 +28,7 @@ def robustness(
 ) -> None:
     """Rank the members by the system index without each. Repeated after an interruption, it goes on."""
     from trussrel.cli import cluster, common, studies
-    from trussrel.study.robustness import robustness
+    from trussrel.study.parametric.robustness import robustness
 
     common.require_html(report)
     studies.require_picture(plot)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from trussrel.errors import InputError, keyword
 from trussrel.files import examples
-from trussrel.files.output import require_new, write_whole
+from trussrel.files.writing.output import require_new, write_whole
 
 
 def list_examples() -> None:
@@ -56,7 +56,7 @@ def import_model(
 
 
 def _import_drawing(path: Path, target: Path, kind: str, tolerance: float | None, layers: Sequence[str]) -> None:
-    from trussrel.files.drawing import read_drawing
+    from trussrel.files.dxf.drawing import read_drawing
     from trussrel.files.template import as_problem
 
     drawing = read_drawing(path, tolerance, layers)

@@ -12,16 +12,16 @@ import numpy as np
 
 from trussrel.cli.common import STANDARD_OUTPUT, assignments, typed_number
 from trussrel.errors import AnalysisError, InputError, TrussrelError, located, shorten
-from trussrel.files.journal import Journal
-from trussrel.files.output import write_whole
 from trussrel.files.problem import ProblemFile
 from trussrel.files.tables.merge import is_table
+from trussrel.files.writing.journal import Journal
+from trussrel.files.writing.output import write_whole
 from trussrel.report.spreadsheet import robustness_as_csv, sweep_as_csv
 from trussrel.structures.profiles import FAMILIES, profile
+from trussrel.study.parametric.robustness import Robustness
+from trussrel.study.parametric.rows import Study
+from trussrel.study.parametric.sweep import MOST_POINTS, Setting, Sweep
 from trussrel.study.problem import Problem
-from trussrel.study.robustness import Robustness
-from trussrel.study.rows import Study
-from trussrel.study.sweep import MOST_POINTS, Setting, Sweep
 from trussrel.version import __version__
 
 _PICTURES = (".png", ".svg", ".pdf")

@@ -8,7 +8,7 @@ from typing import Any
 from trussrel.errors import InputError, shorten
 from trussrel.files.calibration import read_calibration
 from trussrel.files.checks import read_check
-from trussrel.files.design import read_brief
+from trussrel.files.design import read_specification
 from trussrel.files.fields import Scope, require_table
 from trussrel.files.parameters import Parameters
 from trussrel.files.processes import read_factor, read_processes
@@ -42,7 +42,7 @@ def build(
         raise InputError("holds no check, process or structure; add a [checks.NAME] table")
     read = [read_check(name, table, scope) for name, table in checks.items()]
     design = [read_factor(name, table, scope) for name, table in factors.items()]
-    brief = read_brief(document["design"], scope) if "design" in document else None
+    specification = read_specification(document["design"], scope) if "design" in document else None
     system = read_system(document.get("system", {}), scope)
     scope.warnings += parameters.idle(scope.used, overrides)
     scope.warnings += [f"variables.{name}: is used nowhere" for name in scope.variables if name not in scope.used]
@@ -58,7 +58,7 @@ def build(
         factors=design,
         source=file,
         model=file,
-        brief=brief,
+        brief=specification,
         calibration=read_calibration(document["calibration"], scope, checks) if "calibration" in document else None,
         warnings=tuple(scope.warnings),
         changed={name: value for name, value in parameters.own.items() if name in overrides},

@@ -7,7 +7,7 @@ from typing import Any
 
 from trussrel.errors import located
 from trussrel.files.fields import Index, Keys, Scope
-from trussrel.study.code.scope import CodeScope
+from trussrel.study.code_calibration.scope import CodeScope
 
 
 class _Calibration(Keys):

@@ -6,7 +6,7 @@ from typing import Any
 
 from trussrel.errors import located
 from trussrel.files.fields import Index, Keys, Scope, require_table
-from trussrel.study.brief import Brief
+from trussrel.study.definition.specification import Specification
 
 
 class _Design(Keys):
@@ -17,15 +17,15 @@ class _Design(Keys):
     constraints: Any = None
 
 
-def read_brief(table: Any, scope: Scope) -> Brief:
+def read_specification(table: Any, scope: Scope) -> Specification:
     with located("design"):
         given = _Design.read(table, scope).given()
         vary = {}
         for name, bounds in require_table(given.get("vary", {}), "vary").items():
             with located(f"vary.{name}"):
                 vary[name] = [scope.number(bound) for bound in bounds] if isinstance(bounds, list) else bounds
-        brief = Brief.of(**given | {"vary": vary})
-        brief.require_fit(scope.parameters, scope.structure)
-    for text in (brief.minimize, *(constraint.text for constraint in brief.constraints)):
+        specification = Specification.of(**given | {"vary": vary})
+        specification.require_fit(scope.parameters, scope.structure)
+    for text in (specification.minimize, *(constraint.text for constraint in specification.constraints)):
         scope.note(text)
-    return brief
+    return specification

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from trussrel.errors import InputError
-from trussrel.files.drawing import Drawing
+from trussrel.files.dxf.drawing import Drawing
 from trussrel.files.tables.discovery import Found
 from trussrel.version import FORMAT
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from trussrel.errors import InputError, finite, positive
 from trussrel.probability import fractiles
-from trussrel.probability.own_parameters import Moments, Way
+from trussrel.probability.own_parameters import FailureSequence, Moments
 
 _CENTRES = ("mean", "value", "median")
 _SPREADS = ("std", "cov")
@@ -18,7 +18,7 @@ class Family:
     name: str
     fit: fractiles.Fit
     is_positive: bool
-    ways: Sequence[Way]
+    ways: Sequence[FailureSequence]
 
     def moments(self, given: Mapping[str, float], fractile: float | None) -> Moments:
         """By a centre and a spread, which suit every family, or else by its own parameters."""
@@ -36,7 +36,7 @@ class Family:
         own = (" and ".join(way.required) for way in self.ways)
         return ", or ".join([f"{centre} with its fractile", *own])
 
-    def _way(self, given: Mapping[str, float], own: Sequence[str]) -> Way:
+    def _way(self, given: Mapping[str, float], own: Sequence[str]) -> FailureSequence:
         remedy = f"give its mean, its median, {self._choices('a value')}"
         for key in own:
             if not any(key in way.keys for way in self.ways):

@@ -19,7 +19,7 @@ class Moments(NamedTuple):
     shift: float = 0.0
 
 
-class Way(NamedTuple):
+class FailureSequence(NamedTuple):
     """Keys that together determine a distribution."""
 
     required: tuple[str, ...]
@@ -106,13 +106,16 @@ def _gamma(shape: float, scale: float, loc: float = 0.0) -> Moments:
 
 
 NORMAL = (
-    Way(("mu", "sigma"), lambda mu, sigma: Moments(mu, sigma)),
-    Way(("loc", "scale"), lambda loc, scale: Moments(loc, scale)),
+    FailureSequence(("mu", "sigma"), lambda mu, sigma: Moments(mu, sigma)),
+    FailureSequence(("loc", "scale"), lambda loc, scale: Moments(loc, scale)),
 )
-LOGNORMAL = (Way(("mu", "sigma"), _lognormal_by_logarithm), Way(("median", "sigma"), _lognormal))
-GUMBEL = (Way(("loc", "scale"), _gumbel),)
-FRECHET = (Way(("shape", "scale"), _frechet, ("loc",)),)
-WEIBULL = (Way(("shape", "scale"), _weibull, ("loc",)),)
-GAMMA = (Way(("shape", "scale"), _gamma, ("loc",)),)
-EXPONENTIAL = (Way(("scale",), lambda scale, loc=0.0: Moments(scale, scale, loc), ("loc",)),)
-UNIFORM = (Way(("loc", "scale"), lambda loc, scale: Moments(loc + scale / 2, scale / math.sqrt(12))),)
+LOGNORMAL = (
+    FailureSequence(("mu", "sigma"), _lognormal_by_logarithm),
+    FailureSequence(("median", "sigma"), _lognormal),
+)
+GUMBEL = (FailureSequence(("loc", "scale"), _gumbel),)
+FRECHET = (FailureSequence(("shape", "scale"), _frechet, ("loc",)),)
+WEIBULL = (FailureSequence(("shape", "scale"), _weibull, ("loc",)),)
+GAMMA = (FailureSequence(("shape", "scale"), _gamma, ("loc",)),)
+EXPONENTIAL = (FailureSequence(("scale",), lambda scale, loc=0.0: Moments(scale, scale, loc), ("loc",)),)
+UNIFORM = (FailureSequence(("loc", "scale"), lambda loc, scale: Moments(loc + scale / 2, scale / math.sqrt(12))),)

@@ -157,7 +157,7 @@ def periods(variables: Iterable[Variable]) -> dict[str, int]:
     return {variable.name: years for variable in used if (years := PRESETS[str(variable.preset)].years)}
 
 
-def doubts(variables: Collection[Variable], period: float | None) -> Iterator[str]:
+def warnings_of(variables: Collection[Variable], period: float | None) -> Iterator[str]:
     """A variable load's preset has only a part of its scatter, and a period of its own."""
     for name, years in periods(variables).items():
         if period not in (None, years):

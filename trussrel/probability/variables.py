@@ -123,7 +123,7 @@ class _ByMoments(Variable):
     """
 
     is_positive = False
-    _ways: Sequence[own.Way] = ()
+    _ways: Sequence[own.FailureSequence] = ()
 
     def __init__(
         self,

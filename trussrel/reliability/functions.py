@@ -20,7 +20,7 @@ from trussrel.probability.space import Correlations, Space
 from trussrel.probability.variables import Variable
 from trussrel.reliability import exact
 from trussrel.reliability.limit_state import LimitState, Mode, Outcome
-from trussrel.reliability.patch import Omission, Patch
+from trussrel.reliability.local_surface import LocalSurface, Omission
 from trussrel.reliability.points.form import Margins, design_point
 from trussrel.reliability.run import Run
 
@@ -178,21 +178,21 @@ class ExpressionState(FunctionState):
         gradients = np.array([[by_name.get(name, 0.0) for name in self.space.names] for by_name in partials])
         return np.array(values), self.space.to_normal_gradient(u, gradients)
 
-    def patch_of(self, mode: Mode) -> Patch | Omission:
+    def local_surface_of(self, mode: Mode) -> LocalSurface | Omission:
         members = self.cut_sets[self._branch_of.get(mode, 0)]
         if len(members) > 1:
             values, gradients = self._differentiate(members, mode.point)
             binds = np.abs(values) <= _BINDS * np.linalg.norm(gradients, axis=1)
             members = tuple(compress(members, binds))
-        return self._patch(members[0]) if len(members) == 1 else Omission.CORNER
+        return self._local_surface(members[0]) if len(members) == 1 else Omission.CORNER
 
-    def _patch(self, margin: Expression) -> Patch | Omission:
+    def _local_surface(self, margin: Expression) -> LocalSurface | Omission:
         def gradients(u: Array) -> Array:
             partials = margin.differentiate(self.arguments(u))[1]
             by_x = [np.broadcast_to(partials.get(name, 0.0), len(u)) for name in self.space.names]
             return self.space.to_normal_gradient(u, np.transpose(by_x))
 
-        return Patch(gradients, 5 * self.cost, 100 + 40 * self.space.size)
+        return LocalSurface(gradients, 5 * self.cost, 100 + 40 * self.space.size)
 
     def search(self, run: Run) -> None:
         size, terms = self.space.size, linear_parts(self.margin)[1]
@@ -297,14 +297,14 @@ class CallableState(FunctionState):
         with np.errstate(invalid="ignore"):
             return values[:1], (values[1 : len(u) + 1] - values[len(u) + 1 :])[None] / (2 * self._STEP)
 
-    def patch_of(self, mode: Mode) -> Patch | Omission:
+    def local_surface_of(self, mode: Mode) -> LocalSurface | Omission:
         def gradients(u: Array) -> Array:
             try:
                 return np.vstack([self._differentiate(point)[1] for point in u])
             except AnalysisError:  # the function ends right beside the design point
                 return u * np.nan
 
-        return Patch(gradients, 100 + (2 * self.space.size + 1) * self.cost)
+        return LocalSurface(gradients, 100 + (2 * self.space.size + 1) * self.cost)
 
     def screen(self, u: Array) -> tuple[Mask, Mask] | None:
         if self.vectorized or not self.modes:

@@ -13,9 +13,9 @@ from trussrel.arrays import Array, Mask
 from trussrel.probability import normal
 from trussrel.probability.space import Space
 from trussrel.reliability.estimate import Estimate
-from trussrel.reliability.patch import Omission, Patch
-from trussrel.reliability.retreat import Differences, Retreat
+from trussrel.reliability.local_surface import LocalSurface, Omission
 from trussrel.reliability.run import Run
+from trussrel.reliability.surface_sensitivity import Differences, SurfaceSensitivity
 
 COSTLY, VERY_COSTLY = 2e3, 2e5  # nominal microseconds to judge one sample
 _REACH = 8.0
@@ -68,7 +68,7 @@ class LimitState(ABC):
     is_smooth = False  # whether it has `smooth_margins`
     is_collapse_alone = False  # whether all of its modes are mechanisms
     is_trusted = False  # whether the search for modes is thorough enough to go without a blind scout
-    retreat_cost = 0.0  # nominal microseconds that `retreat_at` takes for a point, beyond judging it
+    sensitivity_cost = 0.0  # nominal microseconds that `sensitivity_at` takes for a point, beyond judging it
     has_rival_modes = False  # whether countless modes may be as likely as the known ones
 
     def __init__(self, space: Space, cost: float) -> None:
@@ -86,7 +86,7 @@ class LimitState(ABC):
     def fails(self, u: Array) -> Mask:
         return self.margins(u) < 0
 
-    def is_unsettled(self, u: Array) -> Mask:
+    def is_unconverged(self, u: Array) -> Mask:
         """The rows that count as failed only because an iteration does not converge there."""
         return np.zeros(len(u), bool)
 
@@ -135,7 +135,7 @@ class LimitState(ABC):
         """A listed mode's name within its check, if it has one, and what else a result says of it."""
         return "", {}
 
-    def patch_of(self, mode: Mode) -> Patch | Omission:
+    def local_surface_of(self, mode: Mode) -> LocalSurface | Omission:
         """A listed mode's own surface, for its curvatures."""
         return Omission.GRADIENTS
 
@@ -147,13 +147,13 @@ class LimitState(ABC):
         """A margin that is zero on the failure surface, and precise enough for differences."""
         return self.margins(u)
 
-    def retreat_at(self, u: Array, directions: Array) -> Retreat:
+    def sensitivity_at(self, u: Array, directions: Array) -> SurfaceSensitivity:
         """At points of the failure surface."""
         return Differences(self, u, directions, type(self).fine_margins)
 
-    def retreat_of(self, modes: list[Mode]) -> Retreat:
+    def sensitivity_of(self, modes: list[Mode]) -> SurfaceSensitivity:
         """At design points, where it is the change of their indices."""
-        return self.retreat_at(np.array([mode.point for mode in modes]), np.array([mode.alpha for mode in modes]))
+        return self.sensitivity_at(np.array([mode.point for mode in modes]), np.array([mode.alpha for mode in modes]))
 
     def pilot_size(self) -> int:
         """Samples in one round of `explore`."""

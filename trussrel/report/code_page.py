@@ -5,14 +5,14 @@ from __future__ import annotations
 from functools import partial
 
 from trussrel.report.embedding import Figures, html
-from trussrel.report.figures.code import code_calibration
+from trussrel.report.figures.code_calibration import code_calibration
 from trussrel.report.page import filled_page
-from trussrel.report.text import code as words
+from trussrel.report.text import code_calibration as words
 from trussrel.report.text import front
 from trussrel.report.text.blocks import Paragraph
 from trussrel.report.text.overview import inputs
 from trussrel.report.text.presets import targets_used
-from trussrel.study.code.outcome import CodeCalibration
+from trussrel.study.code_calibration.outcome import CodeCalibration
 from trussrel.study.overview import overview
 
 

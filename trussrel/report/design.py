@@ -16,9 +16,9 @@ from trussrel.report.text import design as text
 from trussrel.report.text import front
 from trussrel.report.text.assumptions import assumptions
 from trussrel.report.text.blocks import Paragraph
+from trussrel.study.definition.problem_definition import ProblemDefinition
 from trussrel.study.design.outcome import Design, DesignCurve
 from trussrel.study.design.survey import SYSTEM
-from trussrel.study.statement import Statement
 
 _AS_GIVEN = "The tables are those of the final design. The problem file is listed as it was given, before the design."
 
@@ -36,7 +36,7 @@ def _chapter(design: Design) -> Iterator[Markup]:
     yield figure(partial(convergence, design, "beta"), caption, WIDTH / 2, 2.8)
 
 
-def _record(problem: Statement | None, designed: Container[str]) -> dict[str, str]:
+def _record(problem: ProblemDefinition | None, designed: Container[str]) -> dict[str, str]:
     """Without what the design has changed, which has a line of its own."""
     if problem is None:
         return front.record_of(None)
@@ -44,7 +44,7 @@ def _record(problem: Statement | None, designed: Container[str]) -> dict[str, st
     return front.record_of(replace(problem, changed=changed, structure=None, checks=()))
 
 
-def render(design: Design, given: Statement | None = None) -> str:
+def render(design: Design, given: ProblemDefinition | None = None) -> str:
     """An interrupted design has no run, so its record comes from the problem as it was `given`."""
     result = design.result
     problem = given if result is None else result.problem

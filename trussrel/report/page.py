@@ -26,10 +26,10 @@ from trussrel.report.text.overview import inputs
 from trussrel.report.text.presets import targets_used
 from trussrel.report.text.stability import first_damage
 from trussrel.report.text.system import modes_note, system_blocks
+from trussrel.study.definition.preparation import prepare
+from trussrel.study.definition.system_rule import renewing
 from trussrel.study.overview import overview
-from trussrel.study.preparation import prepare
-from trussrel.study.result import FailureMode, Result
-from trussrel.study.system import renewing
+from trussrel.study.results.result import FailureMode, Result
 
 _MOST_LISTED = 40_000  # characters of a problem file
 _MOST_DRAWN = 6

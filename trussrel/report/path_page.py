@@ -16,13 +16,13 @@ from trussrel.report.text import path as words
 from trussrel.report.text.assumptions import structural_assumptions
 from trussrel.report.text.blocks import Paragraph
 from trussrel.report.text.formulas import cases_text
-from trussrel.study.load_path import LoadPath
-from trussrel.study.statement import Statement
+from trussrel.study.definition.problem_definition import ProblemDefinition
+from trussrel.study.deterministic.load_path import LoadPath
 
 _MOST_ROWS = 200
 
 
-def render_path(path: LoadPath, problem: Statement | None = None) -> str:
+def render_path(path: LoadPath, problem: ProblemDefinition | None = None) -> str:
     """With its problem, the page also shows the model, the assumptions and the record of the input."""
     figure, model = Figures(), None if problem is None else problem.structure
     sections = {

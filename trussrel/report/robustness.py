@@ -13,7 +13,7 @@ from trussrel.report.text import front
 from trussrel.report.text import robustness as text
 from trussrel.report.text.assumptions import assumptions
 from trussrel.report.text.blocks import Paragraph
-from trussrel.study.robustness import Robustness
+from trussrel.study.parametric.robustness import Robustness
 
 
 def render(study: Robustness) -> str:

@@ -11,9 +11,9 @@ from trussrel.report.text.forces import dropped_bars
 from trussrel.report.text.formulas import cases_text
 from trussrel.report.text.robustness import outcome
 from trussrel.structures.loads.base import force_keys
-from trussrel.study.forces import Forces
-from trussrel.study.robustness import Robustness, estimate_of
-from trussrel.study.sweep import Sweep
+from trussrel.study.deterministic.forces import Forces
+from trussrel.study.parametric.robustness import Robustness, estimate_of
+from trussrel.study.parametric.sweep import Sweep
 
 FORCES_HEADER = ("cases", "checks", "point", "factor", "table", "name")
 

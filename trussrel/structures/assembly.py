@@ -14,8 +14,8 @@ from trussrel.errors import InputError, finite, keyword, located, unknown
 from trussrel.mechanics.elastic.stability import require_stable
 from trussrel.mechanics.model.case import Case, Layout
 from trussrel.mechanics.model.cutting import varying_members
-from trussrel.mechanics.model.planes import yielding_resultants
 from trussrel.mechanics.model.skeleton import Skeleton
+from trussrel.mechanics.model.yield_surface import yielding_resultants
 from trussrel.probability.expression import Expression, as_expression, linear_parts
 from trussrel.probability.space import Correlations, Space
 from trussrel.structures import table
@@ -175,7 +175,7 @@ class Assembly:
             raise InputError("at these values a stiffness or capacity is not above zero, or has no value", "values")
         return Case(self.skeleton, samples[0]) if values else self.nominal
 
-    def gauge(self, node: Name, direction: str, relative_to: Name | None = None) -> Array:
+    def monitored(self, node: Name, direction: str, relative_to: Name | None = None) -> Array:
         """The weights that turn all displacements into that of one node, or the difference of two."""
         skeleton, weights = self.skeleton, np.zeros(self.skeleton.shape)
         axis = skeleton.directions.index(keyword(direction, skeleton.directions, "direction", "direction"))

@@ -11,8 +11,8 @@ import scipy
 from trussrel.arrays import Array, Indices, Sparse
 from trussrel.mechanics.mechanisms.cuts import cut_mechanisms
 from trussrel.mechanics.model.case import Case, Solution
-from trussrel.mechanics.model.planes import MIDDLE, Planes, all_planes, places, yielding_resultants
 from trussrel.mechanics.model.sensitivity import demand_gradient
+from trussrel.mechanics.model.yield_surface import MIDDLE, Facets, all_facets, places, yielding_resultants
 from trussrel.probability.expression import format_sum
 from trussrel.structures.assembly import Assembly
 
@@ -65,17 +65,17 @@ def listed_margin(assembly: Assembly, mechanism: Solution, case: Case) -> Margin
     """The margin of a mechanism without axial-moment interaction, from its motion. None if no load works on it."""
     first, gradient = assembly.first_load, demand_gradient(case, mechanism, mechanism)
     gradient[:first] = 0
-    work, planes = mechanism_margin(assembly, gradient), Planes(case, mechanism.planes)
+    work, facets = mechanism_margin(assembly, gradient), Facets(case, mechanism.facets)
     if abs(work.constant) + np.abs(work.coefficients) @ assembly.term_sizes < 1e-9 * mechanism.multipliers.sum():
         return None
-    gradient -= planes.by_capacities(mechanism.multipliers[:, None] * _strengths(planes)).total()
+    gradient -= facets.by_capacities(mechanism.multipliers[:, None] * _strengths(facets)).total()
     return mechanism_margin(assembly, gradient)
 
 
-def _strengths(planes: Planes) -> Array:
-    """The weights that make each plane's limit a linear function of its capacities."""
-    shares = np.abs(planes.faces) / np.abs(planes.faces).sum(axis=1, keepdims=True)
-    return shares / planes.capacities * planes.limits[:, None]
+def _strengths(facets: Facets) -> Array:
+    """The weights that make each facet's limit a linear function of its capacities."""
+    shares = np.abs(facets.faces) / np.abs(facets.faces).sum(axis=1, keepdims=True)
+    return shares / facets.capacities * facets.limits[:, None]
 
 
 def load_patterns(assembly: Assembly) -> tuple[Indices, Iterator[Case]]:
@@ -92,14 +92,14 @@ def load_patterns(assembly: Assembly) -> tuple[Indices, Iterator[Case]]:
     return used, cases()
 
 
-def elastic_margins(assembly: Assembly, gauge: Array | None) -> Iterator[Margin]:
+def elastic_margins(assembly: Assembly, monitored: Array | None) -> Iterator[Margin]:
     """The elastic displacement either way, and then first yield of each section, the likeliest first.
 
     Every failure passes through one of these, so their design points are where to look for modes.
     """
-    if gauge is not None:
+    if monitored is not None:
         used, patterns = load_patterns(assembly)
-        constant, *by_loads = (float(gauge @ pattern.elastic_response[0]) for pattern in patterns)
+        constant, *by_loads = (float(monitored @ pattern.elastic_response[0]) for pattern in patterns)
         for sign in (1, -1):
             coefficients = assembly.limit_coefficients.copy()
             coefficients[used] -= sign * np.array(by_loads)
@@ -108,23 +108,23 @@ def elastic_margins(assembly: Assembly, gauge: Array | None) -> Iterator[Margin]
 
 
 def yield_margins(assembly: Assembly) -> Iterator[tuple[int, Margin]]:
-    """For each section a plane and its elastic margin at the mean stiffness, the likeliest first."""
+    """For each section a facet and its elastic margin at the mean stiffness, the likeliest first."""
     nominal, skeleton = assembly.nominal, assembly.skeleton
     used, patterns = load_patterns(assembly)
-    planes = Planes(nominal, all_planes(skeleton, every=MIDDLE))
-    by_span_loads = planes.sections.by_diagrams(planes.slopes, nominal.layout).matrix()
-    demands = [planes.matrix @ pattern.elastic_response[1] + by_span_loads @ pattern.values for pattern in patterns]
-    strengths = planes.by_capacities(_strengths(planes)).matrix()
+    facets = Facets(nominal, all_facets(skeleton, every=MIDDLE))
+    by_span_loads = facets.sections.by_diagrams(facets.slopes, nominal.layout).matrix()
+    demands = [facets.matrix @ pattern.elastic_response[1] + by_span_loads @ pattern.values for pattern in patterns]
+    strengths = facets.by_capacities(_strengths(facets)).matrix()
     constants = strengths @ assembly.constants - demands[0]
     by_terms = (strengths @ assembly.matrix.T).tocsr()
-    by_loads, (mean, std) = np.reshape(demands[1:], (len(used), len(planes.numbers))).T, assembly.term_spread
+    by_loads, (mean, std) = np.reshape(demands[1:], (len(used), len(facets.numbers))).T, assembly.term_spread
     variances = by_terms.power(2) @ std**2 + by_loads**2 @ std[used] ** 2
     order = _likeliest_first(constants + by_terms @ mean - by_loads @ mean[used], variances)
-    order = order[np.isfinite(planes.capacities.min(axis=1)[order]) & (planes.limits[order] > 0)]
-    for plane in order[np.sort(np.unique(places(skeleton, planes.numbers[order]), return_index=True)[1])]:
-        coefficients = by_terms[[plane]].toarray()[0]
-        coefficients[used] -= by_loads[plane]
-        yield int(planes.numbers[plane]), Margin(float(constants[plane]), coefficients)
+    order = order[np.isfinite(facets.capacities.min(axis=1)[order]) & (facets.limits[order] > 0)]
+    for facet in order[np.sort(np.unique(places(skeleton, facets.numbers[order]), return_index=True)[1])]:
+        coefficients = by_terms[[facet]].toarray()[0]
+        coefficients[used] -= by_loads[facet]
+        yield int(facets.numbers[facet]), Margin(float(constants[facet]), coefficients)
 
 
 def cut_margins(assembly: Assembly) -> Iterator[Margin]:
@@ -135,7 +135,7 @@ def cut_margins(assembly: Assembly) -> Iterator[Margin]:
     motions, numbers, rates = cut_mechanisms(skeleton)
     rates.data[np.abs(rates.data) < 1e-6 * np.abs(rates.data).max(initial=0) / skeleton.typical_length] = 0
     rates.eliminate_zeros()
-    positive, negative = Planes(nominal, numbers), Planes(nominal, numbers + 1)
+    positive, negative = Facets(nominal, numbers), Facets(nominal, numbers + 1)
     work = rates @ positive.sections.by_diagrams(positive.faces, nominal.layout).matrix()
     work += motions @ scipy.sparse.eye_array(skeleton.dof_count, nominal.layout.size, k=assembly.first_load)
     capacities = [p.by_capacities(np.abs(p.faces) * p.limits[:, None]).matrix() for p in (positive, negative)]

@@ -12,9 +12,9 @@ from trussrel.arrays import Array, Indices, Sparse
 from trussrel.errors import InputError, keyword
 from trussrel.mechanics.elements.base import TERMS
 from trussrel.mechanics.model.case import Layout
-from trussrel.mechanics.model.planes import STATIONS
 from trussrel.mechanics.model.sections import Sections, bow_slopes
 from trussrel.mechanics.model.skeleton import Skeleton
+from trussrel.mechanics.model.yield_surface import STATIONS
 from trussrel.structures.names import known_name
 from trussrel.structures.symbols import Response
 

@@ -7,11 +7,11 @@ from numbers import Integral
 
 from trussrel.errors import AnalysisError, InputError, shorten, unknown
 from trussrel.reliability.run import Run
-from trussrel.study.load_path import AtMode, LoadPath, push
-from trussrel.study.result import FailureMode, Result, by_names
-from trussrel.study.statement import Statement
-from trussrel.study.states import case_at
-from trussrel.study.tilts import leaning
+from trussrel.study.definition.problem_definition import ProblemDefinition
+from trussrel.study.definition.tilts import leaning
+from trussrel.study.deterministic.load_path import AtMode, LoadPath, push
+from trussrel.study.deterministic.states import case_at
+from trussrel.study.results.result import FailureMode, Result, by_names
 
 
 def chosen_mode(result: Result, wanted: str | int) -> FailureMode:
@@ -35,7 +35,7 @@ def require_choice(at: object, cases: object) -> None:
         raise InputError(f"must be a mode, its name or its number, not {shorten(at)}", "at")
 
 
-def push_at(problem: Statement, mode: FailureMode, solver: str | None) -> LoadPath:
+def push_at(problem: ProblemDefinition, mode: FailureMode, solver: str | None) -> LoadPath:
     check = problem.named_checks().get(mode.check)
     if check is None or check.structure is None:
         raise InputError(f'"{mode.name}" is no mode of this structure; choose one of a structural check', "at")

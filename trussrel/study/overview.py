@@ -17,10 +17,10 @@ from trussrel.structures.loads.cases import case_names
 from trussrel.structures.model import Structure
 from trussrel.structures.names import value_at_means
 from trussrel.structures.tilts import any_tilt
+from trussrel.study.definition.preparation import prepare
+from trussrel.study.definition.problem_definition import ProblemDefinition
+from trussrel.study.definition.tilts import ANY_TILT
 from trussrel.study.outputs import Output, plain
-from trussrel.study.preparation import prepare
-from trussrel.study.statement import Statement
-from trussrel.study.tilts import ANY_TILT
 from trussrel.version import FORMAT, __version__
 
 
@@ -28,7 +28,7 @@ from trussrel.version import FORMAT, __version__
 class Overview(Output):
     """A problem that has passed every test of its input."""
 
-    problem: Statement
+    problem: ProblemDefinition
     variables: Sequence[Variable]
     size: int  # the number of random variables, with each copy counted
     structure: dict[str, Any] | None
@@ -79,7 +79,7 @@ def _total(structure: Structure, loads: Sequence[Load]) -> dict[str, float]:
     return dict(zip(skeleton.axes.translations, totals.tolist(), strict=True))
 
 
-def overview(problem: Statement) -> Overview:
+def overview(problem: ProblemDefinition) -> Overview:
     prepared = prepare(problem, ANY_TILT)
     facts = None if problem.structure is None else _facts(problem.structure)
     variables = problem.variables or list(prepared.space.variables.values())

@@ -13,16 +13,17 @@ from trussrel.checks.base import Check
 from trussrel.errors import InputError, finite, located, unknown, whole
 from trussrel.mechanics.programs.solvers import require_solver
 from trussrel.reliability.run import Progress, Run
-from trussrel.structures.doubts.geometry import unjoined
 from trussrel.structures.layout import bare_skeleton
 from trussrel.structures.loads.cases import Cases
+from trussrel.structures.model_warnings.geometry import unjoined
 from trussrel.structures.names import flag
-from trussrel.study import analysis, inspected_mode
-from trussrel.study.load_path import LoadPath, push
+from trussrel.study import inspected_mode
+from trussrel.study.definition.problem_definition import Pairs, ProblemDefinition
+from trussrel.study.deterministic.load_path import LoadPath, push
 from trussrel.study.overview import Overview, overview
-from trussrel.study.result import FailureMode, Result
-from trussrel.study.sensitivity import Builder
-from trussrel.study.statement import Pairs, Statement
+from trussrel.study.results.result import FailureMode, Result
+from trussrel.study.systems import analysis
+from trussrel.study.systems.sensitivity import Builder
 
 
 class Options(TypedDict, total=False):
@@ -39,7 +40,7 @@ class Options(TypedDict, total=False):
 
 
 @dataclass(frozen=True)
-class Problem(Statement):
+class Problem(ProblemDefinition):
     """What a problem file holds, and what can be done with it. `structure` is its `Truss` or `Frame`, or None."""
 
     def analyze(self, **options: Unpack[Options]) -> Result:

@@ -11,7 +11,7 @@ import numpy as np
 from trussrel.arrays import Array, Indices
 from trussrel.errors import InputError, keyword, located, positive, require_keys, unknown, whole
 from trussrel.mechanics.elastic.modal import natural_modes
-from trussrel.mechanics.model.planes import Planes, all_planes, owners
+from trussrel.mechanics.model.yield_surface import Facets, all_facets, owners
 from trussrel.probability.expression import Expression
 from trussrel.structures.assembly import Assembly
 from trussrel.structures.loads.cases import Cases, acting, added_up, combination
@@ -120,16 +120,16 @@ class Ground(Process):
             return self._first_yield(require_keys(given, ("members",))["members"])
         given = require_keys(given, ("node",), ("direction", "relative_to"))
         node, direction, other = given["node"], given.get("direction", self.direction), given.get("relative_to")
-        gauge, case = self.assembly.gauge(node, direction, other), self.assembly.nominal
-        mean = float(gauge @ case.elastic_response[0])
-        watched = Response.magnitude(self._source, self._displacements @ gauge, mean, self.duration, self.envelope)
+        monitored, case = self.assembly.monitored(node, direction, other), self.assembly.nominal
+        mean = float(monitored @ case.elastic_response[0])
+        watched = Response.magnitude(self._source, self._displacements @ monitored, mean, self.duration, self.envelope)
         if np.abs(watched.weights).max() < 1e-9 * np.abs(self._displacements).max():
             raise InputError(f"does not move in {direction} under this shaking; choose another", "node")
         label = f"{node} {direction.lower()}" + ("" if other is None else f" {other}")
         return Watched(self.name, label, watched, warnings=self._taken_at_means())
 
     def _first_yield(self, members: str | Sequence[Name]) -> Watched:
-        """The channels are the utilisations of the yield planes, under the mean loads and the shaking."""
+        """The channels are the utilisations of the yield facets, under the mean loads and the shaking."""
         case, known = self.assembly.nominal, {name: i for i, name in enumerate(self.structure.members)}
         if not isinstance(members, list | tuple) and str(members).lower() != "all":
             raise InputError(f'must be "all" or a list such as ["{members}"]', "members")
@@ -137,15 +137,15 @@ class Ground(Process):
         for name in names:
             if name not in known:
                 raise InputError(unknown("member", name, known), "members")
-        numbers = all_planes(case.skeleton, every=5)
-        planes = Planes(case, numbers[np.isin(owners(case.skeleton, numbers), [known[name] for name in names])])
-        weights = planes.matrix @ self._forces.T
+        numbers = all_facets(case.skeleton, every=5)
+        facets = Facets(case, numbers[np.isin(owners(case.skeleton, numbers), [known[name] for name in names])])
+        weights = facets.matrix @ self._forces.T
         if not weights.any():
             raise InputError("none of them has a capacity that the shaking uses; give Mp, Nt or fy", "members")
-        means = planes.utilisation(case.elastic_response[1])
+        means = facets.utilisation(case.elastic_response[1])
         response = Response(self._source, weights, means, self.duration, self.envelope)
         label = "yield" + ("" if len(names) == len(known) else " " + " ".join(names))
-        strength = self._common_strength(np.unique(planes.members))
+        strength = self._common_strength(np.unique(facets.members))
         return Watched(self.name, label, response, None, False, strength, self._taken_at_means())
 
     def _capacity_places(self, members: Indices) -> Indices:

@@ -10,9 +10,9 @@ import numpy as np
 
 from trussrel.arrays import Array, Mask
 from trussrel.mechanics.mechanisms.flow import Flow, describe_flow, describe_shape
-from trussrel.mechanics.mechanisms.naming import name_mechanism, tell_bars
+from trussrel.mechanics.mechanisms.naming import describe_bars, name_mechanism
 from trussrel.mechanics.model.case import Case, Solution
-from trussrel.mechanics.model.planes import LAST, MISFIT, has_interaction, places, plane_number, split_number
+from trussrel.mechanics.model.yield_surface import LAST, MISFIT, facet_number, has_interaction, places, split_number
 from trussrel.reliability.limit_state import Mode
 from trussrel.reliability.points.form import smooth_design_points
 from trussrel.structures.assembly import Assembly
@@ -32,11 +32,11 @@ class Entry:
     @classmethod
     def of(cls, margin: Margin, case: Case, field: Solution, sense: int = 0) -> Entry:
         flow = Flow.of(case, field, 0.0 if sense else 10 * MISFIT)
-        piece, station, face = split_number(flow.planes)
+        piece, station, face = split_number(flow.facets)
         station = np.where(
             station == 1, 0, np.where(station == LAST - 1, LAST, station)
         )  # right beside an end is there
-        sections = np.unique(places(case.skeleton, plane_number(piece, station, face)))
+        sections = np.unique(places(case.skeleton, facet_number(piece, station, face)))
         return cls(margin, flow, field.displacements, sections.tobytes(), sense)
 
 
@@ -100,8 +100,8 @@ class Catalogue:
         return is_new
 
     def is_new_flow(self, mechanism: Solution) -> bool:
-        """False if these planes were met before and fix the margin, which spares working it out."""
-        key = np.sort(mechanism.planes).tobytes()
+        """False if these facets were met before and fix the margin, which spares working it out."""
+        key = np.sort(mechanism.facets).tobytes()
         is_new = key not in self._seen or not self.margins_prove
         self._seen.add(key)
         return is_new
@@ -149,5 +149,5 @@ class Catalogue:
         if entry.sense:
             return "+" if entry.sense > 0 else "-", details
         margin = entry.margin.formula(self.assembly, unit)
-        details |= {"margin": margin, "description": tell_bars(skeleton, entry.flow)}
+        details |= {"margin": margin, "description": describe_bars(skeleton, entry.flow)}
         return name_mechanism(skeleton, entry.flow, entry.displacements), details

@@ -10,25 +10,25 @@ from trussrel.arrays import Array
 from trussrel.mechanics.kernel.batch import JUMP
 from trussrel.mechanics.model.case import Case
 from trussrel.mechanics.model.critical import Critical
-from trussrel.mechanics.model.planes import Planes
-from trussrel.mechanics.programs.verdicts import Claim, Verdict, misfit_slack
+from trussrel.mechanics.model.yield_surface import Facets
+from trussrel.mechanics.programs.verification import Claim, Verdict, misfit_slack
 
 Pending = Callable[[], Verdict]
 MEANS, DESIGN_POINT = "means", "design point"
 
 
-def claim_of(case: Case, critical: Critical | None, gauge: Array | None = None, limit: float = math.inf) -> Claim:
+def claim_of(case: Case, critical: Critical | None, monitored: Array | None = None, limit: float = math.inf) -> Claim:
     """What the kernel says of a case."""
     if critical is None:
         return Claim(case, math.inf)
-    if critical.is_collapse or gauge is None:
+    if critical.is_collapse or monitored is None:
         mechanism = critical.virtual
-        flow = Planes(case, mechanism.planes).matrix.T @ mechanism.multipliers
+        flow = Facets(case, mechanism.facets).matrix.T @ mechanism.multipliers
         return Claim(case, critical.factor, slack=misfit_slack(case, mechanism.displacements, flow))
-    signed = math.copysign(limit, gauge @ critical.state.displacements)
+    signed = math.copysign(limit, monitored @ critical.state.displacements)
     if critical.before_jump is not None:
-        return Claim(case, critical.factor, gauge, signed, critical.before_jump, slack=JUMP)
-    return Claim(case, critical.factor, gauge, signed, critical.state.planes)
+        return Claim(case, critical.factor, monitored, signed, critical.before_jump, slack=JUMP)
+    return Claim(case, critical.factor, monitored, signed, critical.state.facets)
 
 
 def statuses(pending: Mapping[str, Pending]) -> list[dict[str, Any]]:

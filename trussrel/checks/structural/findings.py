@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from trussrel import aside
+from trussrel import background
 from trussrel.checks.base import Finding, undefined_warnings
 from trussrel.checks.structural.confirmation import DESIGN_POINT, Pending, claim_of
 from trussrel.checks.structural.sampled import SampledStructure
 from trussrel.checks.structural.state import StructuralState
-from trussrel.mechanics.programs.verdicts import MOST_FORCES, judge
+from trussrel.mechanics.programs.verification import MOST_FORCES, judge
 from trussrel.reliability.limit_state import Outcome
 from trussrel.reliability.run import Run
 from trussrel.reliability.systems.series import typical_failures
@@ -21,14 +21,14 @@ from trussrel.structures.assembly import FLOOR
 def _confirmation(state: StructuralState, run: Run) -> dict[str, Pending]:
     """The limit program is too slow for the very largest structures, but the inversion is not."""
     pairs, assembly = state.catalogue.distinct(), state.assembly
-    if not pairs or (state.gauge is None and assembly.skeleton.force_count > MOST_FORCES):
+    if not pairs or (state.monitored is None and assembly.skeleton.force_count > MOST_FORCES):
         return {}
     mode, entry = pairs[0]
     terms = state.terms(mode.point[None])
     [critical] = state.criticals(mode.point[None], entry.sense)
     case = assembly.case_of(terms[0])
-    claim = claim_of(case, critical, state.gauge, float(state.limits(terms)[0, 1]))
-    return {DESIGN_POINT: aside.submit(judge, claim, run.solver)}
+    claim = claim_of(case, critical, state.monitored, float(state.limits(terms)[0, 1]))
+    return {DESIGN_POINT: background.submit(judge, claim, run.solver)}
 
 
 def summarise(state: StructuralState, outcome: Outcome, run: Run) -> tuple[Finding, dict[str, Pending]]:

@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from trussrel.mechanics.kernel.batch import BatchSolver
-from trussrel.mechanics.model.planes import all_planes
+from trussrel.mechanics.model.yield_surface import all_facets
 from trussrel.structures.assembly import Assembly
 from trussrel.structures.margins import load_patterns
 
@@ -20,7 +20,7 @@ def proof_of_safety(assembly: Assembly, solver: BatchSolver) -> str | None:
     The safe loads form a convex set. So it is enough that the weakest structure stands at every corner of the bounded
     loads, and that it takes each unbounded load without limit.
     """
-    if not len(all_planes(assembly.skeleton)):
+    if not len(all_facets(assembly.skeleton)):
         return "no member has a capacity, so nothing can yield"
     if not assembly.has_loads:
         return "it has no loads"

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from trussrel import aside
+from trussrel import background
 from trussrel.arrays import Array, Mask
 from trussrel.checks.base import Finding, undefined_warnings
 from trussrel.checks.structural.confirmation import DESIGN_POINT, Pending
@@ -16,7 +16,7 @@ from trussrel.mechanics.mechanisms.flow import Flow, describe_flow, describe_sha
 from trussrel.mechanics.model.case import Case, Solution
 from trussrel.mechanics.path.crossing import first_crossing
 from trussrel.mechanics.path.events import yielding_members
-from trussrel.mechanics.programs.verdicts import Claim, judge
+from trussrel.mechanics.programs.verification import Claim, judge
 from trussrel.probability.expression import Expression, apply, as_expression, combine
 from trussrel.probability.space import Correlations
 from trussrel.reliability.estimate import Family
@@ -54,13 +54,13 @@ class ProportionalState(ExpressionState):
     """Fails when the factor passes the first crossing of the limit, in either direction."""
 
     def __init__(
-        self, assembly: Assembly, gauge: Array, factor: Expression, pattern: Case, correlations: Correlations
+        self, assembly: Assembly, monitored: Array, factor: Expression, pattern: Case, correlations: Correlations
     ) -> None:
-        self.assembly, self.gauge, self.factor = assembly, gauge, factor
+        self.assembly, self.monitored, self.factor = assembly, monitored, factor
         limit = float(assembly.limits(assembly.mean_terms))
         self.crossings: dict[int, tuple[Claim, Solution]] = {}
         for sign in (1, -1):
-            claim, state = first_crossing(pattern.scaled(sign), gauge, limit)
+            claim, state = first_crossing(pattern.scaled(sign), monitored, limit)
             if math.isfinite(claim.factor):
                 self.crossings[sign] = claim, state
         margins = [claim.factor - sign * factor for sign, (claim, _) in self.crossings.items()]
@@ -74,7 +74,7 @@ class ProportionalState(ExpressionState):
     def yielded(self, u: Array) -> Mask:
         result, failed = np.zeros((len(u), len(self.assembly.skeleton.members)), bool), self.fails(u)
         for sign, (claim, state) in self.crossings.items():
-            result[failed & (self._signs(u) == sign)] = yielding_members(claim.case, claim.case, state.planes)
+            result[failed & (self._signs(u) == sign)] = yielding_members(claim.case, claim.case, state.facets)
         return result
 
     def listed_modes(self) -> list[Mode]:
@@ -83,11 +83,11 @@ class ProportionalState(ExpressionState):
     def describe(self, mode: Mode) -> tuple[str, dict[str, Any]]:
         (claim, state), skeleton = self._crossing(mode), self.assembly.skeleton
         details = describe_flow(skeleton, Flow.of(claim.case, state))
-        name = "+" if self.gauge @ state.displacements > 0 else "-"
+        name = "+" if self.monitored @ state.displacements > 0 else "-"
         return name, details | {"shape": describe_shape(skeleton, state.displacements)}
 
     def mechanism_of(self, mode: Mode) -> bytes | None:
-        return b"" if self._crossing(mode)[0].gauge is None else None
+        return b"" if self._crossing(mode)[0].monitored is None else None
 
     def _crossing(self, mode: Mode) -> tuple[Claim, Solution]:
         """A structure with slack members may fail at a factor of zero, so it looks just beyond the design point."""
@@ -101,7 +101,7 @@ class ProportionalState(ExpressionState):
         finding = Finding(self, outcome, yielded=self.yielded)
         pending = {}
         if modes := self.listed_modes():
-            pending[DESIGN_POINT] = aside.submit(judge, self._crossing(modes[0])[0], run.solver)
+            pending[DESIGN_POINT] = background.submit(judge, self._crossing(modes[0])[0], run.solver)
         if outcome.draw:
             points, shares, _ = typical_failures(outcome, run, 500)
             finding.members = dict(

@@ -17,9 +17,9 @@ from trussrel.mechanics.model.sensitivity import demand_gradient
 from trussrel.probability.expression import Expression
 from trussrel.reliability.functions import ExpressionState, FunctionState
 from trussrel.reliability.limit_state import Mode, significant
-from trussrel.reliability.patch import Omission, Patch
-from trussrel.reliability.retreat import Joined, Retreat
+from trussrel.reliability.local_surface import LocalSurface, Omission
 from trussrel.reliability.run import Run
+from trussrel.reliability.surface_sensitivity import Joined, SurfaceSensitivity
 from trussrel.structures.assembly import Assembly
 from trussrel.structures.readings import combined, reading
 from trussrel.structures.symbols import Response
@@ -32,7 +32,7 @@ _TIE = 1e-8  # by which responses are enlarged, so that a force at its capacity 
 
 class ResponseState(ExpressionState):
     tolerance = 1e-6
-    retreat_cost = 80.0
+    sensitivity_cost = 80.0
 
     def __init__(self, margin: Expression, assembly: Assembly, collapse: SampledStructure) -> None:
         self.assembly, self.collapse = assembly, collapse
@@ -92,11 +92,11 @@ class ResponseState(ExpressionState):
         for margin in margins:
             value, partials = margin.differentiate(arguments | {name: value[0] for name, (value, _) in read.items()})
             by_scale = sum(partials.get(name, 0.0) * own[0] for name, (own, _) in read.items())
-            if len(state.planes) and abs(value) < 0.1 * _TIE * abs(by_scale):  # held there by yield, with no slope
+            if len(state.facets) and abs(value) < 0.1 * _TIE * abs(by_scale):  # held there by yield, with no slope
                 return unknown
             rows = [(partials.get(name, 0.0), self.readings[name], row[0]) for name, (_, row) in read.items()]
             by_dof, by_force, by_values = combined(rows)
-            gradient = demand_gradient(case, state, adjoint(case, state.planes, by_dof, by_force)) + by_values
+            gradient = demand_gradient(case, state, adjoint(case, state.facets, by_dof, by_force)) + by_values
             Case(case.skeleton, gradient).movements[:] += by_dof
             through_structure = assembly.terms.linear_form(u[None], (assembly.matrix @ gradient)[None])[1][0]
             direct = np.array([partials.get(name, 0.0) for name in self.space.names])
@@ -124,42 +124,48 @@ class ResponseState(ExpressionState):
         self.modes += self.collapse.modes
         self.evaluations, self.collapse.evaluations = self.evaluations + self.collapse.evaluations, 0
 
-    def _shared(self, collapses: Mask, of_collapse: Callable[[], Retreat], u: Array, directions: Array) -> Retreat:
-        parts: list[tuple[Mask, Retreat, Callable[[Any], Any]]] = []
+    def _shared(
+        self, collapses: Mask, of_collapse: Callable[[], SurfaceSensitivity], u: Array, directions: Array
+    ) -> SurfaceSensitivity:
+        parts: list[tuple[Mask, SurfaceSensitivity, Callable[[Any], Any]]] = []
         if collapses.any():
             parts.append((collapses, of_collapse(), attrgetter("collapse")))
         if not collapses.all():
             short = u - _SHORT * directions
-            parts.append((~collapses, super().retreat_at(short[~collapses], directions[~collapses]), lambda own: own))
+            parts.append(
+                (~collapses, super().sensitivity_at(short[~collapses], directions[~collapses]), lambda own: own)
+            )
         return Joined(len(u), parts)
 
-    def retreat_at(self, u: Array, directions: Array) -> Retreat:
+    def sensitivity_at(self, u: Array, directions: Array) -> SurfaceSensitivity:
         collapses = self.collapse.fails(u + _BEYOND * directions)
         return self._shared(
-            collapses, lambda: self.collapse.retreat_at(u[collapses], directions[collapses]), u, directions
+            collapses, lambda: self.collapse.sensitivity_at(u[collapses], directions[collapses]), u, directions
         )
 
-    def retreat_of(self, modes: list[Mode]) -> Retreat:
+    def sensitivity_of(self, modes: list[Mode]) -> SurfaceSensitivity:
         mechanisms = self._mechanisms
         points, alphas = np.array([mode.point for mode in modes]), np.array([mode.alpha for mode in modes])
         if self.space.size == 1:  # its modes are edges of the failure domain, and any may be one of collapse
             collapses = self.collapse.fails(points + 1e-6 * alphas)
-            of_collapse = partial(self.collapse.retreat_at, points[collapses], alphas[collapses])
+            of_collapse = partial(self.collapse.sensitivity_at, points[collapses], alphas[collapses])
             return self._shared(collapses, of_collapse, points, alphas)
         collapses = np.array([mode in mechanisms for mode in modes])
         return self._shared(
-            collapses, lambda: self.collapse.retreat_of([m for m in modes if m in mechanisms]), points, alphas
+            collapses, lambda: self.collapse.sensitivity_of([m for m in modes if m in mechanisms]), points, alphas
         )
 
     def listed_modes(self) -> list[Mode]:
         mechanisms = self._mechanisms
         return significant([*(mode for mode in self.modes if mode not in mechanisms), *self.collapse.listed_modes()])
 
-    def patch_of(self, mode: Mode) -> Patch | Omission:
-        return self.collapse.patch_of(mode) if mode in self._mechanisms else super().patch_of(mode)
+    def local_surface_of(self, mode: Mode) -> LocalSurface | Omission:
+        return self.collapse.local_surface_of(mode) if mode in self._mechanisms else super().local_surface_of(mode)
 
-    def _patch(self, margin: Expression) -> Patch | Omission:
-        return Patch(lambda u: np.vstack([self._differentiate([margin], row)[1] for row in u]), 3000 + 20 * self.cost)
+    def _local_surface(self, margin: Expression) -> LocalSurface | Omission:
+        return LocalSurface(
+            lambda u: np.vstack([self._differentiate([margin], row)[1] for row in u]), 3000 + 20 * self.cost
+        )
 
     def mechanism_of(self, mode: Mode) -> bytes | None:
         return self.collapse.mechanism_of(mode) if mode in self._mechanisms else None

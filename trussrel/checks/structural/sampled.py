@@ -1,4 +1,4 @@
-"""A structure at points of standard normal space: it fails when it collapses, or when its gauge reaches its limit."""
+"""A structure at points of standard normal space: it fails when it collapses, or moves beyond a limit."""
 
 from __future__ import annotations
 
@@ -10,11 +10,11 @@ from functools import partial
 import numpy as np
 
 from trussrel.arrays import Array, Mask
-from trussrel.checks.structural.retreat import ByGradients
+from trussrel.checks.structural.surface_sensitivity import ByGradients
 from trussrel.mechanics.kernel.batch import BatchSolver
 from trussrel.mechanics.model.critical import Critical
 from trussrel.reliability.limit_state import LimitState
-from trussrel.reliability.retreat import Retreat
+from trussrel.reliability.surface_sensitivity import SurfaceSensitivity
 from trussrel.structures.assembly import Assembly
 from trussrel.structures.margins import Margin
 
@@ -25,20 +25,20 @@ class SampledStructure(LimitState):
     """Follows the ray of each point's loads, so that a safe point too tells how the structure would fail."""
 
     is_trusted = is_smooth = True
-    retreat_cost = 80.0
+    sensitivity_cost = 80.0
 
-    def __init__(self, assembly: Assembly, gauge: Array | None = None) -> None:
+    def __init__(self, assembly: Assembly, monitored: Array | None = None) -> None:
         super().__init__(assembly.space, 3 + assembly.skeleton.force_count**1.5 / 100)
-        self.assembly, self.gauge = assembly, gauge
-        self.solver = BatchSolver(assembly.nominal, gauge)
+        self.assembly, self.monitored = assembly, monitored
+        self.solver = BatchSolver(assembly.nominal, monitored)
 
     def terms(self, u: Array) -> Array:
         return self.assembly.terms.evaluate(self.space.physical(u))
 
     def limits(self, terms: Array, sense: int = 0) -> Array:
-        """The lower and upper limit of the gauge; with a sense, only that one."""
+        """The lower and upper limit of the monitored displacement; with a sense, only that one."""
         limits = np.full((len(terms), 2), np.inf)
-        if self.gauge is not None:
+        if self.monitored is not None:
             limits[:, [sense <= 0, sense >= 0]] = np.fmax(self.assembly.limits(terms), 1e-300)[:, None]
         return limits * [-1, 1]
 
@@ -49,7 +49,9 @@ class SampledStructure(LimitState):
     def fails(self, u: Array) -> Mask:
         terms = self.terms(u)
         samples, _, undefined = self.assembly.sample(terms)
-        if self.gauge is not None and self.solver.is_large:  # stop where the limit is reached: beyond, all would yield
+        if (
+            self.monitored is not None and self.solver.is_large
+        ):  # stop where the limit is reached: beyond, all would yield
             return undefined | (self.solver.factors(samples, self.limits(terms)) <= 1)
         return undefined | (np.abs(self.solver.displacements(samples)) >= self.limits(terms)[:, 1])
 
@@ -58,7 +60,7 @@ class SampledStructure(LimitState):
         samples, _, undefined = self.assembly.sample(terms)
         factors = np.maximum(self.solver.factors(samples, self.limits(terms)), LEAST_FACTOR)
         margins = np.where(undefined, -np.inf, np.log(factors))
-        if self.gauge is None:
+        if self.monitored is None:
             return margins
         return np.where(self.fails(u), -np.abs(margins) - 1e-300, np.abs(margins))  # a displacement may turn back
 
@@ -71,8 +73,10 @@ class SampledStructure(LimitState):
         terms = self.terms(u)
         return np.log(np.maximum(self.solver.factors(self.assembly.sample(terms)[0], self.limits(terms)), LEAST_FACTOR))
 
-    def by_gradients(self, u: Array, directions: Array, margins: Sequence[Margin | None]) -> Retreat:
-        return ByGradients(self.assembly, u, directions, margins, partial(LimitState.retreat_at, self, u, directions))
+    def by_gradients(self, u: Array, directions: Array, margins: Sequence[Margin | None]) -> SurfaceSensitivity:
+        return ByGradients(
+            self.assembly, u, directions, margins, partial(LimitState.sensitivity_at, self, u, directions)
+        )
 
     @abstractmethod
     def yielded(self, u: Array) -> Mask:

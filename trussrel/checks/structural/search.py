@@ -14,7 +14,7 @@ from trussrel.checks.structural.sampled import SampledStructure
 from trussrel.mechanics.mechanisms.enumeration import enumerate_mechanisms, place_span_hinges
 from trussrel.mechanics.model.case import Solution
 from trussrel.mechanics.model.critical import Critical
-from trussrel.mechanics.model.planes import LAST, split_number
+from trussrel.mechanics.model.yield_surface import LAST, split_number
 from trussrel.reliability.limit_state import VERY_COSTLY, Mode
 from trussrel.reliability.points.form import design_point
 from trussrel.reliability.run import Run
@@ -56,7 +56,7 @@ class Search:
                 sources.append(mechanism)
         self.catalogue.add_mechanisms(entries, within=math.inf)
         source = dict(zip(entries, sources, strict=True))
-        spanned = [(m, source[e]) for m, e in self.catalogue.found if (split_number(e.flow.planes)[1] % LAST).any()]
+        spanned = [(m, source[e]) for m, e in self.catalogue.found if (split_number(e.flow.facets)[1] % LAST).any()]
         for _ in range(2 if nominal.skeleton.pieces.curved.any() else 0):  # the design point moves with the hinge
             spanned = self._move_span_hinges(spanned[:100], listing.self_stresses)
         return True
@@ -82,7 +82,7 @@ class Search:
             axes = self.space.from_leading(4.5 * (np.arange(len(self.space.variables)) == chunk[:, None]))
             self._follow(np.vstack([axes, -axes]))
         self._follow(self._starts(list(islice(cut_margins(self.assembly), self._width))))
-        margins, quiet = elastic_margins(self.assembly, self.state.gauge), 0
+        margins, quiet = elastic_margins(self.assembly, self.state.monitored), 0
         while quiet < max(1, min(12, 2500 / self.state.cost)) and (chunk_margins := list(islice(margins, self._width))):
             run.tell(f"searching for failure modes, {len(self.catalogue.found)} so far")
             starts = self._starts(chunk_margins)
@@ -139,8 +139,8 @@ class Search:
         return new
 
     def _reading(self, critical: Critical) -> float:
-        assert self.state.gauge is not None
-        return float(self.state.gauge @ critical.state.displacements)
+        assert self.state.monitored is not None
+        return float(self.state.monitored @ critical.state.displacements)
 
     def _sense(self, critical: Critical) -> int:
         return 1 if self._reading(critical) > 0 else -1

@@ -10,7 +10,7 @@ from trussrel.checks.base import Finding
 from trussrel.errors import AnalysisError, InputError
 from trussrel.mechanics.elastic.buckling import critical_factor
 from trussrel.mechanics.model.case import Case
-from trussrel.mechanics.model.planes import owners
+from trussrel.mechanics.model.yield_surface import owners
 from trussrel.mechanics.path.tracer import load_path
 from trussrel.reliability.limit_state import Mode
 from trussrel.structures.assembly import Assembly
@@ -26,7 +26,7 @@ def stability_of(case: Case) -> tuple[float | None, list[str]]:
         is_slack = np.zeros(len(skeleton.members), bool)
         if skeleton.slack.any():
             state = next(load_path(case)).at(1.0)
-            forces, is_slack[owners(skeleton, state.planes)] = state.forces, True
+            forces, is_slack[owners(skeleton, state.facets)] = state.forces, True
         else:
             forces = case.elastic_response[1]
         return critical_factor(case, forces, is_slack), []
@@ -34,7 +34,7 @@ def stability_of(case: Case) -> tuple[float | None, list[str]]:
         return None, [f"the critical factor is unknown, since {error.message}; try order = 2 to see if that matters"]
 
 
-def first_order_doubts(factor: float | None, loads: str, is_plastic: bool) -> Iterator[str]:
+def first_order_warnings(factor: float | None, loads: str, is_plastic: bool) -> Iterator[str]:
     """`factor` is the critical one for the `loads` that are named."""
     if factor is not None and factor < _ENOUGH[is_plastic]:
         yield (
@@ -56,12 +56,12 @@ def add_stability(finding: Finding, assembly: Assembly, may_yield: bool = True) 
     if assembly.skeleton.order == 2 or factor is None:
         return finding
     state = finding.state
-    doubts = [*first_order_doubts(factor, "the mean loads", state.is_collapse_alone)]
+    doubts = [*first_order_warnings(factor, "the mean loads", state.is_collapse_alone)]
     if not doubts and (mode := min(state.modes, key=lambda mode: mode.beta, default=None)):
         # Just short of the point, since slack members may leave a mechanism there.
         at_point, unknown = stability_of(assembly.case_like(state.space, _JUST_SHORT * mode.point_in_reach))
         is_plastic = may_yield and _yields(finding, mode)
-        doubts = [*unknown, *first_order_doubts(at_point, "the loads of the design point", is_plastic)]
+        doubts = [*unknown, *first_order_warnings(at_point, "the loads of the design point", is_plastic)]
     finding.warnings += doubts
     return finding
 

@@ -10,20 +10,20 @@ from typing import Any
 import numpy as np
 
 from trussrel.arrays import Array, Indices, Mask
-from trussrel.checks.structural import patches
+from trussrel.checks.structural import local_surface
 from trussrel.checks.structural.catalogue import Catalogue, Entry, design_points
 from trussrel.checks.structural.proofs import proof_of_safety
 from trussrel.checks.structural.sampled import SampledStructure
 from trussrel.checks.structural.search import Search
 from trussrel.mechanics.mechanisms.flow import Flow
 from trussrel.mechanics.model.case import Case
-from trussrel.mechanics.model.planes import MISFIT, has_interaction
+from trussrel.mechanics.model.yield_surface import MISFIT, has_interaction
 from trussrel.mechanics.path.events import yielding_members
 from trussrel.reliability import exact
 from trussrel.reliability.limit_state import COSTLY, VERY_COSTLY, Mode, Outcome, significant
-from trussrel.reliability.patch import Omission, Patch
-from trussrel.reliability.retreat import Retreat
+from trussrel.reliability.local_surface import LocalSurface, Omission
 from trussrel.reliability.run import Run
+from trussrel.reliability.surface_sensitivity import SurfaceSensitivity
 from trussrel.structures.assembly import Assembly
 from trussrel.structures.margins import Margin, cut_margins, tangent_margin
 
@@ -32,10 +32,10 @@ _MOST_UNEXPLAINED, _MOST_SAFE = 60, 20  # samples of one round to learn from, wh
 
 
 class StructuralState(SampledStructure):
-    def __init__(self, assembly: Assembly, gauge: Array | None = None) -> None:
-        super().__init__(assembly, gauge)
+    def __init__(self, assembly: Assembly, monitored: Array | None = None) -> None:
+        super().__init__(assembly, monitored)
         self.catalogue = Catalogue(assembly)
-        self.is_complete, self.is_collapse_alone = False, gauge is None
+        self.is_complete, self.is_collapse_alone = False, monitored is None
         self._entries: dict[Mode, Entry] = {}
         self._ahead: dict[Mode, Margin] = {}
         self.proof: str | None = None  # why it cannot collapse, if that is so
@@ -63,11 +63,11 @@ class StructuralState(SampledStructure):
     def search(self, run: Run) -> None:
         if self.assembly.skeleton.force_count > 500:
             self.cost = max(self.cost, self.solver.measure(self.limits(self.assembly.mean_terms[None])[0]))
-        self.proof = proof_of_safety(self.assembly, self.solver) if self.gauge is None else None
+        self.proof = proof_of_safety(self.assembly, self.solver) if self.monitored is None else None
         if self.proof:
             self.is_complete = True
         elif self.space.size:
-            self.is_complete = self.gauge is None and self._search.list_mechanisms()
+            self.is_complete = self.monitored is None and self._search.list_mechanisms()
             if not self.is_complete:
                 self._search.from_starts(run)
         self._publish()
@@ -87,13 +87,13 @@ class StructuralState(SampledStructure):
         entry = self._entries[mode]
         return None if entry.sense else entry.sections
 
-    def patch_of(self, mode: Mode) -> Patch | Omission:
+    def local_surface_of(self, mode: Mode) -> LocalSurface | Omission:
         entry = self._entries[mode]
         if self.catalogue.margins_prove and not entry.sense:
-            return patches.of_margin(self.assembly, entry.margin)
-        return patches.of_load_factor(self, entry.sense)
+            return local_surface.of_margin(self.assembly, entry.margin)
+        return local_surface.of_load_factor(self, entry.sense)
 
-    def retreat_at(self, u: Array, directions: Array) -> Retreat:
+    def sensitivity_at(self, u: Array, directions: Array) -> SurfaceSensitivity:
         tangents: list[Margin | None] = []
         for rows in np.array_split(u, 1 + len(u) * len(self.assembly.constants) // 1_000_000):
             for own in self.criticals(rows):
@@ -102,7 +102,7 @@ class StructuralState(SampledStructure):
                 )
         return self.by_gradients(u, directions, tangents)
 
-    def retreat_of(self, modes: list[Mode]) -> Retreat:
+    def sensitivity_of(self, modes: list[Mode]) -> SurfaceSensitivity:
         points, alphas = np.array([mode.point for mode in modes]), np.array([mode.alpha for mode in modes])
         return self.by_gradients(
             points, alphas, [self._ahead.get(mode) or self._entries[mode].margin for mode in modes]
@@ -153,10 +153,10 @@ class StructuralState(SampledStructure):
         result = np.zeros((len(u), len(self.assembly.skeleton.members)), bool)
         known: dict[bytes, Mask] = {}
 
-        def members(planes: Indices, case: Callable[[], Case]) -> Mask:
+        def members(facets: Indices, case: Callable[[], Case]) -> Mask:
             """Twins come of symmetry, and so are the same in all samples."""
-            if (key := planes.tobytes()) not in known:
-                known[key] = yielding_members(self.assembly.nominal, case(), planes)
+            if (key := facets.tobytes()) not in known:
+                known[key] = yielding_members(self.assembly.nominal, case(), facets)
             return known[key]
 
         proved = self.screen(u)[1]
@@ -164,8 +164,8 @@ class StructuralState(SampledStructure):
             values, proves = self.catalogue.margins(terms[proved])
             worst = np.where(proves, values, np.inf).argmin(axis=1)
             for row, place in zip(np.flatnonzero(proved), worst, strict=True):
-                planes = self.catalogue.found[place][1].flow.planes
-                result[row] = members(planes, partial(self.assembly.case_of, terms[row]))
+                facets = self.catalogue.found[place][1].flow.facets
+                result[row] = members(facets, partial(self.assembly.case_of, terms[row]))
         rows = np.flatnonzero(~proved)
         for chunk in np.array_split(rows, 1 + len(rows) * len(self.assembly.constants) // 1_000_000):
             for row, critical in zip(chunk, self.criticals(u[chunk]), strict=True):
@@ -175,5 +175,5 @@ class StructuralState(SampledStructure):
                         if critical.is_collapse
                         else critical.state
                     )
-                    result[row] = members(np.sort(flows.planes), partial(getattr, critical, "case"))
+                    result[row] = members(np.sort(flows.facets), partial(getattr, critical, "case"))
         return result

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from trussrel.errors import InputError
-from trussrel.files.tables.columns import AXES, ROTATIONS
 from trussrel.files.tables.document import Document, is_frame, loads, lookup, named, words
 from trussrel.files.tables.entries import Entry
-from trussrel.files.tables.table import Table
+from trussrel.files.tables.layout.columns import AXES, ROTATIONS
+from trussrel.files.tables.layout.table import Table
 
 
 def repeats_coordinates(table: Table, document: Document) -> bool:

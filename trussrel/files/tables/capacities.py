@@ -7,7 +7,7 @@ from typing import Any
 
 from trussrel.files.tables.document import Document, loads, lookup, member_properties, words
 from trussrel.files.tables.entries import Entry
-from trussrel.files.tables.table import DASHES, Table
+from trussrel.files.tables.layout.table import DASHES, Table
 
 # For each column, the keys that give a member this capacity, in lower case.
 _SUPPLIED_BY = {

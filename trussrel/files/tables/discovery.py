@@ -10,15 +10,15 @@ from pathlib import Path
 
 from trussrel.errors import InputError
 from trussrel.files.tables import sap2000, sap2000_sheets
-from trussrel.files.tables.columns import AXES, COLUMNS, KINDS, NEEDED
-from trussrel.files.tables.decimals import choose_marks
+from trussrel.files.tables.cells.grids import Grid
 from trussrel.files.tables.document import Document
 from trussrel.files.tables.entries import read_entries
-from trussrel.files.tables.grids import Grid
-from trussrel.files.tables.headers import find_header
+from trussrel.files.tables.layout.columns import AXES, COLUMNS, KINDS, NEEDED
+from trussrel.files.tables.layout.decimals import choose_marks
+from trussrel.files.tables.layout.headers import find_header
+from trussrel.files.tables.layout.table import Table
 from trussrel.files.tables.merge import MergedTables
 from trussrel.files.tables.sources import Sources
-from trussrel.files.tables.table import Table
 
 # What the name of a sheet or a file says of its contents. The first that matches counts.
 _HINTS = {

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 from trussrel.errors import InputError
 from trussrel.files.tables import sap2000
-from trussrel.files.tables.columns import AXES, COLUMNS, ROTATIONS
-from trussrel.files.tables.row_names import require_no_name_column
+from trussrel.files.tables.layout.columns import AXES, COLUMNS, ROTATIONS
+from trussrel.files.tables.layout.row_names import require_no_name_column
+from trussrel.files.tables.layout.table import NO, Table
 from trussrel.files.tables.second_moments import second_moments
 from trussrel.files.tables.spans import place_on_member
-from trussrel.files.tables.table import NO, Table
 
 _SUPPORTS = {
     "pin": "pinned",

@@ -12,15 +12,16 @@ from pydantic import BeforeValidator
 
 from trussrel.errors import InputError, TrussrelError, located, unknown
 from trussrel.files.fields import Keys, Name, Scope, require_table
-from trussrel.files.tables import axes, doubts, headers, older, sap2000, sap2000_sheets, second_moments, spans, units
+from trussrel.files.tables import axes, older, sap2000, sap2000_sheets, second_moments, spans, table_warnings, units
 from trussrel.files.tables.capacities import capacity_warnings
-from trussrel.files.tables.columns import AXES, KINDS
-from trussrel.files.tables.decimals import choose_marks
+from trussrel.files.tables.cells.numbers import read_name
 from trussrel.files.tables.document import Document, is_frame, keys_in_use, lookup, named
 from trussrel.files.tables.entries import Entry, read_entries
-from trussrel.files.tables.numbers import read_name
+from trussrel.files.tables.layout import headers
+from trussrel.files.tables.layout.columns import AXES, KINDS
+from trussrel.files.tables.layout.decimals import choose_marks
+from trussrel.files.tables.layout.table import Table
 from trussrel.files.tables.sources import Sources
-from trussrel.files.tables.table import Table
 
 _Sources = Annotated[list[str] | None, BeforeValidator(lambda value: value if isinstance(value, list) else [value])]
 
@@ -73,9 +74,9 @@ class MergedTables:
         length_unit = str(lookup(document.get("structure"), "length_unit")).lower()
         self.warnings = [
             *dict.fromkeys(warning for table in opened for warning in table.warnings),
-            *doubts.unused_warnings(tables),
+            *table_warnings.unused_warnings(tables),
             *idle_columns,
-            *doubts.load_warnings(self._entries),
+            *table_warnings.load_warnings(self._entries),
             *capacity_warnings(document, self._entries),
             *units.unit_warnings(tables, str(document.get("units", "")), length_unit),
             *self._left_out(sources),
@@ -163,7 +164,7 @@ class MergedTables:
         except TrussrelError as error:
             if not error.file and error.message.startswith("no load case"):
                 loads = [table for table in self._entries if table.kind == "loads"]
-                causes = (text for text in doubts.unused_warnings(loads) if text in self.warnings)
+                causes = (text for text in table_warnings.unused_warnings(loads) if text in self.warnings)
                 error.add_cause(next(causes, None))
             if not error.file and "unstable" not in error.message:
                 self._point(error)

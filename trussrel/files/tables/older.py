@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from trussrel.files.tables.document import Document, lookup, named
 from trussrel.files.tables.entries import Entry
-from trussrel.files.tables.table import Table
+from trussrel.files.tables.layout.table import Table
 
 
 def settle_profiles(document: Document, entries: Mapping[Table, Sequence[Entry]]) -> Iterator[str]:

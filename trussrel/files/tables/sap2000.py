@@ -7,10 +7,10 @@ from collections.abc import Container, Iterator, Sequence
 from typing import Any
 
 from trussrel.errors import InputError, shorten
-from trussrel.files.tables.grids import Grid
-from trussrel.files.tables.headers import Header
-from trussrel.files.tables.numbers import read_name
-from trussrel.files.tables.table import Table
+from trussrel.files.tables.cells.grids import Grid
+from trussrel.files.tables.cells.numbers import read_name
+from trussrel.files.tables.layout.headers import Header
+from trussrel.files.tables.layout.table import Table
 
 # Columns that hold the program's own records, what follows from the columns that are read, or what acts only out of a
 # frame's plane. Members here are rigid in shear and do not twist, whatever AS2 and TorsConst are.

@@ -7,10 +7,10 @@ from collections.abc import Collection, Container, Iterator
 from typing import NamedTuple
 
 from trussrel.errors import InputError, shorten
-from trussrel.files.tables.grids import Cell, Grid
-from trussrel.files.tables.labels import read_label
+from trussrel.files.tables.cells.grids import Cell, Grid
+from trussrel.files.tables.cells.workbooks.book import Workbook
+from trussrel.files.tables.layout.labels import read_label
 from trussrel.files.tables.sap2000 import TITLE, spelled
-from trussrel.files.tables.workbooks.book import Workbook
 
 
 class _Rule(NamedTuple):

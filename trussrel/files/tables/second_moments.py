@@ -11,7 +11,7 @@ from math import hypot
 
 from trussrel.errors import shorten
 from trussrel.files.tables.document import Document, member_properties
-from trussrel.files.tables.table import Table
+from trussrel.files.tables.layout.table import Table
 
 Size = float | str
 _BY_AXIS = ("Iz", "Ix", "Iy")  # of two that are equal, the first bends

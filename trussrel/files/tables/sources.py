@@ -6,12 +6,13 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from trussrel.errors import InputError, located
-from trussrel.files.tables import headers, sap2000
-from trussrel.files.tables.columns import NEEDED
-from trussrel.files.tables.delimited import read_delimited
-from trussrel.files.tables.grids import Grid
-from trussrel.files.tables.table import Table
-from trussrel.files.tables.workbooks.book import Workbook, is_workbook
+from trussrel.files.tables import sap2000
+from trussrel.files.tables.cells.delimited import read_delimited
+from trussrel.files.tables.cells.grids import Grid
+from trussrel.files.tables.cells.workbooks.book import Workbook, is_workbook
+from trussrel.files.tables.layout import headers
+from trussrel.files.tables.layout.columns import NEEDED
+from trussrel.files.tables.layout.table import Table
 from trussrel.files.text import read_bytes
 
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 
 from trussrel.files.tables.document import Document, lookup, named
-from trussrel.files.tables.table import Table
+from trussrel.files.tables.layout.table import Table
 
 Distance = float | str
 # What may part two distances in one cell, the least ambiguous first.

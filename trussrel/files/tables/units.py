@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 
-from trussrel.files.tables.columns import AXES, COLUMNS, VALUE
-from trussrel.files.tables.table import Table
+from trussrel.files.tables.layout.columns import AXES, COLUMNS, VALUE
+from trussrel.files.tables.layout.table import Table
 
 _UNITS = {"length": ("mm", "cm", "m", "in", "ft"), "force": ("N", "kN", "MN", "kgf", "tf", "lbf", "kip")}
 _STRESSES = {"MPa": "N mm", "GPa": "kN mm", "kPa": "kN m", "Pa": "N m", "ksi": "kip in", "psi": "lbf in"}

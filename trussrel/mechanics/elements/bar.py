@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from trussrel.mechanics.elements.base import Element, Geometry, Modes
+from trussrel.mechanics.elements.base import BasicSystem, Element, Geometry
 
 
 class Bar(Element):
-    """One mode, the stretch:  e = t . (u_end - u_start),  N = EA / L * e.
+    """One component, the stretch:  e = t . (u_end - u_start),  N = EA / L * e.
 
     >>> from trussrel.mechanics.elements.axes import Axes
     >>> bar = Geometry(Axes(("x", "y")), np.array([5.0]), np.array([[0.8, 0.6]]), np.zeros((1, 2), bool), None)
-    >>> Bar().modes(bar).rows, Bar().modes(bar).unit_stiffness
+    >>> Bar().basic_system(bar).rows, Bar().basic_system(bar).unit_stiffness
     (array([[[-0.8, -0.6,  0.8,  0.6]]]), array([[0.2]]))
     """
 
-    def modes(self, members: Geometry) -> Modes:
+    def basic_system(self, members: Geometry) -> BasicSystem:
         stretch = np.hstack([-members.tangents, members.tangents])
-        return Modes(stretch[:, None], 1 / members.lengths[:, None], np.ones((len(stretch), 1, 2)))
+        return BasicSystem(stretch[:, None], 1 / members.lengths[:, None], np.ones((len(stretch), 1, 2)))

@@ -1,7 +1,7 @@
 """What a kind of member has to say of itself.
 
-A member deforms in a few natural modes, which store energy independently of each other (Argyris). Each mode is a
-spring with one generalised force q:
+A member's basic system has a few components, which store energy independently of each other (Argyris' natural modes).
+Each is a spring with one generalised force q:
 
     deformation = row . displacements of its two nodes,    q = unit stiffness * rigidity * elastic deformation
 
@@ -42,8 +42,8 @@ class Geometry:
 
 
 @dataclass(frozen=True, eq=False)
-class Modes:
-    """Members x modes. A mode that a release takes away is zero in all three."""
+class BasicSystem:
+    """Members x components. A component that a release takes away is zero in all three."""
 
     rows: Array  # x the degrees of freedom of the start, then of the end
     unit_stiffness: Array
@@ -73,10 +73,10 @@ class SpanLoads:
 
 
 class Element(ABC):
-    """A kind of member. Its first resultant and its first mode are the axial ones."""
+    """A kind of member. Its first resultant and its first component are the axial ones."""
 
     resultants: tuple[Resultant, ...] = (AXIAL,)
-    resultant_of: tuple[int, ...] = (0,)  # for each mode
+    resultant_of: tuple[int, ...] = (0,)  # for each component
     bending_planes: tuple[int, ...] = ()  # the moment of each plane in which it bends, and so may bow
     options: tuple[str, ...] = ()  # the properties that it reads besides those of its resultants
     fills_space: bool = True  # or else it needs a plane model
@@ -99,7 +99,7 @@ class Element(ABC):
         return axes.translations
 
     @abstractmethod
-    def modes(self, members: Geometry) -> Modes: ...
+    def basic_system(self, members: Geometry) -> BasicSystem: ...
 
     def carry(self, members: Geometry, loads: SpanLoads) -> tuple[Array, Array]:
         """One way in which each member can carry its load to its nodes, with no moment at its ends.

@@ -7,7 +7,7 @@ import numpy as np
 
 from trussrel.arrays import Array
 from trussrel.mechanics.elements.axes import Axes
-from trussrel.mechanics.elements.base import Element, Geometry, Modes, SpanLoads
+from trussrel.mechanics.elements.base import BasicSystem, Element, Geometry, SpanLoads
 from trussrel.mechanics.elements.section import AXIAL, Resultant, YieldSurface
 
 _BENDING = Resultant("M", rigidity=("E", "I"), positive="Mp", negative="Mp", is_moment=True, tapers=True)
@@ -16,7 +16,7 @@ _BILINEAR = YieldSurface([(1, 0), (-1, 0)], [(0, 1), (0, -1)], _TOGETHER)
 
 
 class Beam(Element):
-    """Three modes: the stretch, a uniform moment, and a shear V. A moment is positive if it sags the member.
+    """Three components: the stretch, a uniform moment, and a shear V. A moment is positive if it sags the member.
 
     With v the displacement to the left of the member and r the rotation, the moment at x is M + V (x - c L), and
 
@@ -27,7 +27,7 @@ class Beam(Element):
     short member is merely a very stiff one.
 
     >>> propped = Geometry(Axes(("x", "y")), np.array([2.0]), np.array([[1.0, 0.0]]), np.array([[0, 1]]) > 0, None)
-    >>> Beam().modes(propped).unit_stiffness  # 1 / L, nothing, 3 / L^3
+    >>> Beam().basic_system(propped).unit_stiffness  # 1 / L, nothing, 3 / L^3
     array([[0.5  , 0.   , 0.375]])
     """
 
@@ -46,7 +46,7 @@ class Beam(Element):
     def directions(self, axes: Axes) -> tuple[str, ...]:
         return axes.translations + axes.rotations
 
-    def modes(self, members: Geometry) -> Modes:
+    def basic_system(self, members: Geometry) -> BasicSystem:
         lengths, turn = members.lengths, members.axes.turn
         along, left = members.tangents, _to_the_left(members)
         zero, one = np.zeros(len(lengths)), np.ones(len(lengths))
@@ -61,7 +61,7 @@ class Beam(Element):
 
         exists = np.column_stack([one, ~(free_start | free_end), ~(free_start & free_end)])
         uniform = np.ones((len(lengths), 2))
-        return Modes(
+        return BasicSystem(
             rows=np.stack([stretch, bend, shear], axis=1) * exists[:, :, None],
             unit_stiffness=exists / np.column_stack([lengths, lengths, shear_flexibility]),
             shapes=np.stack([uniform, uniform, shear_moments], axis=1) * exists[:, :, None],

@@ -8,7 +8,7 @@ import numpy as np
 
 from trussrel.arrays import Array, Indices
 from trussrel.mechanics.elements.axes import Axes
-from trussrel.mechanics.elements.base import TERMS, Element, Geometry, Modes, SpanLoads
+from trussrel.mechanics.elements.base import TERMS, BasicSystem, Element, Geometry, SpanLoads
 from trussrel.mechanics.elements.section import YieldSurface
 
 
@@ -33,17 +33,17 @@ class Mixed(Element):
             if len(rows := np.flatnonzero(members.kinds == number)):
                 yield kind, rows, [directions.index(direction) for direction in kind.directions(members.axes)]
 
-    def modes(self, members: Geometry) -> Modes:
+    def basic_system(self, members: Geometry) -> BasicSystem:
         count, width, size = len(members.lengths), len(self.resultant_of), len(self.directions(members.axes))
-        whole = Modes(np.zeros((count, width, 2 * size)), np.zeros((count, width)), np.zeros((count, width, 2)))
+        whole = BasicSystem(np.zeros((count, width, 2 * size)), np.zeros((count, width)), np.zeros((count, width, 2)))
         for kind, rows, directions in self._by_kind(members):
-            own, unused = kind.modes(members[rows]), list(self.resultant_of)
-            for mode, resultant in enumerate(kind.resultant_of):
+            own, unused = kind.basic_system(members[rows]), list(self.resultant_of)
+            for component, resultant in enumerate(kind.resultant_of):
                 place = unused.index(self.places_of(kind)[resultant])
                 unused[place] = -1
-                whole.rows[rows[:, None], place, np.add.outer([0, size], directions).ravel()] = own.rows[:, mode]
-                whole.unit_stiffness[rows, place] = own.unit_stiffness[:, mode]
-                whole.shapes[rows, place] = own.shapes[:, mode]
+                whole.rows[rows[:, None], place, np.add.outer([0, size], directions).ravel()] = own.rows[:, component]
+                whole.unit_stiffness[rows, place] = own.unit_stiffness[:, component]
+                whole.shapes[rows, place] = own.shapes[:, component]
         return whole
 
     def carry(self, members: Geometry, loads: SpanLoads) -> tuple[Array, Array]:

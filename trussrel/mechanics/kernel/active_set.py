@@ -1,9 +1,9 @@
-"""Goldfarb and Idnani's dual method: bring in exceeded planes one by one, and keep all multipliers non-negative.
+"""Goldfarb and Idnani's dual method: bring in exceeded facets one by one, and keep all multipliers non-negative.
 
-The Gram matrix G = N' Z N of the active planes is held as a Cholesky factor. A plane that depends on the active ones,
+The Gram matrix G = N' Z N of the active facets is held as a Cholesky factor. A facet that depends on the active ones,
 with none of them to give way, completes a mechanism and proves collapse.
 
-To second order G need not be positive: a plane whose pivot is negative ends the structure's stability in the same way.
+To second order G need not be positive: a facet whose pivot is negative ends the structure's stability in the same way.
 `bow` is None to first order, and the machine code for that has none of its branches.
 """
 
@@ -19,16 +19,26 @@ from trussrel.mechanics.kernel.algebra import (
     sort_falling,
     weighted_squares,
 )
-from trussrel.mechanics.kernel.bowing import kink_coupling, kink_moment
-from trussrel.mechanics.kernel.data import ACTIVE, COLLAPSES, EFFORT, FAILED, MOST_EFFORT, STANDS, Bow, Model, Work
+from trussrel.mechanics.kernel.beam_column import kink_coupling, kink_moment
+from trussrel.mechanics.kernel.data import (
+    ACTIVE,
+    COLLAPSES,
+    EFFORT,
+    FAILED,
+    MOST_EFFORT,
+    STANDS,
+    BeamColumns,
+    Model,
+    Work,
+)
 from trussrel.mechanics.kernel.elastic import influence, is_in_equilibrium, respond_to_flow, strain_sizes
 from trussrel.mechanics.kernel.skyline import reduce_skyline
 from trussrel.mechanics.kernel.triangle import remove_column, solve_backward, solve_forward
-from trussrel.mechanics.kernel.yielding import TOLERANCE, find_exceeded, set_plane
-from trussrel.mechanics.model.planes import MISFIT
+from trussrel.mechanics.kernel.yielding import TOLERANCE, find_exceeded, set_facet
+from trussrel.mechanics.model.yield_surface import MISFIT
 
 _SKIPPED = -1
-_MANY, _FIRM = 24, 0.01  # planes that may enter together, and the least pivot of each over its own stiffness
+_MANY, _FIRM = 24, 0.01  # facets that may enter together, and the least pivot of each over its own stiffness
 _ACCURACY = 1e-7  # of utilisation, in the final check
 
 
@@ -38,10 +48,10 @@ def solve_gram(work: Work, vector: Any) -> None:
 
 
 def utilisation(model: Model, work: Work, place: int) -> float:
-    """The part of an active plane's utilisation that the work's forces cause."""
+    """The part of an active facet's utilisation that the work's forces cause."""
     total = 0.0
-    for mode in model.flows:
-        total += work.normals[mode, place] * work.forces[work.offsets[place] + mode]
+    for component in model.flows:
+        total += work.normals[component, place] * work.forces[work.offsets[place] + component]
     return total
 
 
@@ -52,17 +62,17 @@ def set_plastic_rates(model: Model, work: Work) -> None:
     respond_to_flow(model, work, work.half, work.counts[ACTIVE], work.half[:0])
 
 
-def _release(model: Model, work: Work, bow: Bow | None, place: int) -> None:
-    """Take a plane out of the active set. The entering plane, just after the set, moves up with the others."""
+def _release(model: Model, work: Work, bow: BeamColumns | None, place: int) -> None:
+    """Take a facet out of the active set. The entering facet, just after the set, moves up with the others."""
     count = work.counts[ACTIVE]
     work.counts[EFFORT] += 2 * count * (count - place)
     remove_column(work.cholesky, place, count)
-    close_gap(work.planes, place, count + 1)
+    close_gap(work.facets, place, count + 1)
     close_gap(work.offsets, place, count + 1)
     for vector in (work.demands, work.limits, work.stiffnesses, work.multipliers, work.coupling):
         close_gap(vector, place, count + 1)
-    for mode in model.flows:
-        close_gap(work.normals[mode], place, count + 1)
+    for component in model.flows:
+        close_gap(work.normals[component], place, count + 1)
     if bow is not None:
         for i in range(bow.per_member):
             close_gap(bow.turns[i], place, count + 1)
@@ -73,8 +83,8 @@ def _release(model: Model, work: Work, bow: Bow | None, place: int) -> None:
     work.counts[ACTIVE] = count - 1
 
 
-def _couple(model: Model, work: Work, bow: Bow | None) -> None:
-    """The entering plane's column of G, its own diagonal last."""
+def _couple(model: Model, work: Work, bow: BeamColumns | None) -> None:
+    """The entering facet's column of G, its own diagonal last."""
     count, coupling, offsets = work.counts[ACTIVE], work.coupling, work.offsets
     fill(coupling[: count + 1], 0.0)
     is_direct = False
@@ -85,8 +95,8 @@ def _couple(model: Model, work: Work, bow: Bow | None) -> None:
         weight = work.normals[own, count]
         if weight and not is_direct:
             column = work.cache[influence(model, work, int(offsets[count]) + int(own))]
-            for mode in model.flows:
-                normals, shifted = work.normals[mode], column[mode:]
+            for component in model.flows:
+                normals, shifted = work.normals[component], column[component:]
                 for i in range(count + 1):
                     coupling[i] += weight * normals[i] * shifted[offsets[i]]
     if bow is not None and bow.spots[count]:
@@ -96,18 +106,18 @@ def _couple(model: Model, work: Work, bow: Bow | None) -> None:
     work.stiffnesses[count] = max(work.stiffnesses[count], coupling[count])
 
 
-def _couple_directly(model: Model, work: Work, bow: Bow) -> None:
+def _couple_directly(model: Model, work: Work, bow: BeamColumns) -> None:
     """n' Z m = n' k m - (L^-1 C' k n)' D^-1 (L^-1 C' k m), which takes half a solve. A cache would not last."""
     count, offset, own = work.counts[ACTIVE], work.offsets[work.counts[ACTIVE]], work.step
     fill(own, 0.0)
-    for mode in model.flows:
-        force = offset + mode
-        size = work.stiffness[force] * work.normals[mode, count]
+    for component in model.flows:
+        force = offset + component
+        size = work.stiffness[force] * work.normals[component, count]
         for i in range(model.row_starts[force], model.row_starts[force + 1]):
             own[model.row_places[i]] += model.row_entries[i] * size
         for i in range(count + 1):
             if work.offsets[i] == offset:
-                work.coupling[i] += size * work.normals[mode, i]
+                work.coupling[i] += size * work.normals[component, i]
     reduce_skyline(work.skyline, model.first, model.pointers, own)
     used, products = 0, bow.products
     for i in range(count + 1):
@@ -122,7 +132,7 @@ def _couple_directly(model: Model, work: Work, bow: Bow) -> None:
 
 
 def _plain_pivot(work: Work) -> float:
-    """Solve U' half = the entering plane's column of G. Returns its diagonal less half . half."""
+    """Solve U' half = the entering facet's column of G. Returns its diagonal less half . half."""
     count = work.counts[ACTIVE]
     work.counts[EFFORT] += count * count
     copy(work.half, work.coupling, count)
@@ -130,8 +140,8 @@ def _plain_pivot(work: Work) -> float:
     return work.coupling[count] - dot(work.half, work.half, count)
 
 
-def _pivot(model: Model, work: Work, bow: Bow | None) -> float:
-    """Find the flow on the active planes that best undoes the entering one's.
+def _pivot(model: Model, work: Work, bow: BeamColumns | None) -> float:
+    """Find the flow on the active facets that best undoes the entering one's.
 
     Returns the energy that is left; zero if the flows make a mechanism, and NaN if rounding hides which it is.
     """
@@ -162,16 +172,16 @@ def _pivot(model: Model, work: Work, bow: Bow | None) -> float:
 
 
 def _squared_flow(model: Model, work: Work, place: int) -> float:
-    """The squared size of a plane's unit plastic deformation, with rotations as lengths."""
+    """The squared size of a facet's unit plastic deformation, with rotations as lengths."""
     total = 0.0
-    for mode in model.flows:
-        length = work.normals[mode, place] * model.arms[work.offsets[place] + mode]
+    for component in model.flows:
+        length = work.normals[component, place] * model.arms[work.offsets[place] + component]
         total += length * length
     return total
 
 
-def _largest_motion(model: Model, work: Work, bow: Bow) -> float:
-    """Under `undoing`: the largest translation of a node, or the sag of the entering plane's member."""
+def _largest_motion(model: Model, work: Work, bow: BeamColumns) -> float:
+    """Under `undoing`: the largest translation of a node, or the sag of the entering facet's member."""
     count, largest = work.counts[ACTIVE], 0.0
     for i in range(len(work.displacements)):
         if model.reaches[i] == 1:
@@ -186,7 +196,7 @@ def _largest_motion(model: Model, work: Work, bow: Bow) -> float:
 
 
 def largest_flow(model: Model, work: Work) -> float:
-    """Of the active planes' plastic deformations, with rotations as lengths."""
+    """Of the active facets' plastic deformations, with rotations as lengths."""
     largest = 0.0
     for i in range(work.counts[ACTIVE]):
         largest = max(largest, work.multipliers[i] * work.multipliers[i] * _squared_flow(model, work, i))
@@ -194,7 +204,7 @@ def largest_flow(model: Model, work: Work) -> float:
 
 
 def mechanism_factor(work: Work) -> float:
-    """Dissipation over power for the flow -undoing: the load factor at which the entering plane yields, or -1."""
+    """Dissipation over power for the flow -undoing: the load factor at which the entering facet yields, or -1."""
     dissipation, power = 0.0, 0.0
     for i in range(work.counts[ACTIVE] + 1):
         dissipation -= work.undoing[i] * work.limits[i]
@@ -210,13 +220,13 @@ def _append(work: Work, pivot: float) -> None:
     work.counts[ACTIVE] = count + 1
 
 
-def resume(model: Model, work: Work, bow: Bow, values: Any, planes: Any) -> None:
-    """Start from these planes as the active set, less any that would leave the structure unstable."""
+def resume(model: Model, work: Work, bow: BeamColumns, values: Any, facets: Any) -> None:
+    """Start from these facets as the active set, less any that would leave the structure unstable."""
     work.counts[ACTIVE] = 0
     for place in range(len(bow.columns)):
         bow.columns[place] = place
-    for plane in planes:
-        set_plane(model, work, bow, values, plane, work.counts[ACTIVE])
+    for facet in facets:
+        set_facet(model, work, bow, values, facet, work.counts[ACTIVE])
         _couple(model, work, bow)
         pivot = _pivot(model, work, bow)
         if pivot > 0:
@@ -224,13 +234,13 @@ def resume(model: Model, work: Work, bow: Bow, values: Any, planes: Any) -> None
 
 
 def _enter(
-    model: Model, work: Work, bow: Bow | None, values: Any, plane: int, factor: float, least_excess: float
+    model: Model, work: Work, bow: BeamColumns | None, values: Any, facet: int, factor: float, least_excess: float
 ) -> int:
-    """Bring a plane into the active set, if it is still exceeded. After COLLAPSES, -undoing is the mechanism."""
+    """Bring a facet into the active set, if it is still exceeded. After COLLAPSES, -undoing is the mechanism."""
     count, multipliers, undoing = work.counts[ACTIVE], work.multipliers, work.undoing
     if count + 1 == len(multipliers) or work.counts[EFFORT] > work.counts[MOST_EFFORT]:
         return FAILED
-    set_plane(model, work, bow, values, plane, count)
+    set_facet(model, work, bow, values, facet, count)
     _couple(model, work, bow)
     excess = factor * work.demands[count] - dot(work.coupling, multipliers, count) - work.limits[count]
     if excess <= max(least_excess, TOLERANCE * abs(factor * work.demands[count])):
@@ -247,7 +257,7 @@ def _enter(
             total = 0.0
             for i in range(count + 1):
                 total += abs(undoing[i])
-            if excess < 10 * TOLERANCE * total:  # a twin of active planes, exceeded only by rounding
+            if excess < 10 * TOLERANCE * total:  # a twin of active facets, exceeded only by rounding
                 return _SKIPPED
         if bow is not None and pivot <= 0 and math.isnan(bow.onset[0]):
             bow.onset[0] = mechanism_factor(work)
@@ -270,9 +280,9 @@ def _enter(
 
 
 def _enter_together(model: Model, work: Work, values: Any, exceeded: int, factor: float) -> bool:
-    """Append the listed planes that are far from any mechanism, and leave all multipliers to `_restart`.
+    """Append the listed facets that are far from any mechanism, and leave all multipliers to `_restart`.
 
-    With U' y = demands - limits on the active planes, another's excess is its own less y . half. So each takes one
+    With U' y = demands - limits on the active facets, another's excess is its own less y . half. So each takes one
     triangular solve, where `_enter` takes two. False if none was appended.
     """
     before, y = work.counts[ACTIVE], work.undoing
@@ -283,7 +293,7 @@ def _enter_together(model: Model, work: Work, values: Any, exceeded: int, factor
         count = work.counts[ACTIVE]
         if work.counts[EFFORT] > work.counts[MOST_EFFORT]:
             break
-        set_plane(model, work, None, values, work.candidates[i], count)
+        set_facet(model, work, None, values, work.candidates[i], count)
         _couple(model, work, None)
         pivot = _plain_pivot(work)
         excess = factor * work.demands[count] - work.limits[count] - dot(work.half, y, count)
@@ -295,7 +305,7 @@ def _enter_together(model: Model, work: Work, values: Any, exceeded: int, factor
     return bool(work.counts[ACTIVE] > before)
 
 
-def _restart(model: Model, work: Work, bow: Bow | None, factor: float) -> None:
+def _restart(model: Model, work: Work, bow: BeamColumns | None, factor: float) -> None:
     """Keep as much of the active set as has non-negative multipliers at this load factor."""
     while work.counts[ACTIVE]:
         for i in range(work.counts[ACTIVE]):
@@ -309,8 +319,8 @@ def _restart(model: Model, work: Work, bow: Bow | None, factor: float) -> None:
             return
 
 
-def _update_state(model: Model, work: Work, bow: Bow | None, factor: float) -> float:
-    """Set the displacements and forces from the multipliers. Returns how far the active planes are from yield."""
+def _update_state(model: Model, work: Work, bow: BeamColumns | None, factor: float) -> float:
+    """Set the displacements and forces from the multipliers. Returns how far the active facets are from yield."""
     count, error = work.counts[ACTIVE], 0.0
     if count:
         respond_to_flow(model, work, work.multipliers, count, work.half[:0])
@@ -329,10 +339,10 @@ def _update_state(model: Model, work: Work, bow: Bow | None, factor: float) -> f
     return error
 
 
-def settle(model: Model, work: Work, bow: Bow | None, values: Any, factor: float) -> int:
+def settle(model: Model, work: Work, bow: BeamColumns | None, values: Any, factor: float) -> int:
     """Find the state under a multiple of the loads, starting from the present active set.
 
-    STANDS is returned only after the forces have been checked for equilibrium, and against every plane.
+    STANDS is returned only after the forces have been checked for equilibrium, and against every facet.
     """
     _restart(model, work, bow, factor)
     for scan in range(200 + 10 * len(work.multipliers)):
@@ -350,7 +360,7 @@ def settle(model: Model, work: Work, bow: Bow | None, values: Any, factor: float
             continue
         advanced = False
         for i in range(exceeded):
-            # A plane that the earlier ones have mostly relieved would soon leave again, so it waits for the next scan.
+            # A facet that the earlier ones have mostly relieved would soon leave again, so it waits for the next scan.
             least = max(TOLERANCE, 0.5 * work.excesses[i]) if advanced else TOLERANCE
             status = _enter(model, work, bow, values, work.candidates[i], factor, least)
             if status == COLLAPSES and is_in_equilibrium(model, work, work.elastic_forces, 1.0):
@@ -360,7 +370,7 @@ def settle(model: Model, work: Work, bow: Bow | None, values: Any, factor: float
             advanced = advanced or status == STANDS
         if not advanced:
             if exceeded:
-                set_plane(model, work, bow, values, work.candidates[0], work.counts[ACTIVE])
+                set_facet(model, work, bow, values, work.candidates[0], work.counts[ACTIVE])
                 error = max(error, work.excesses[0] / (10 + abs(factor * work.demands[work.counts[ACTIVE]])))
                 _update_state(model, work, bow, factor)
             return STANDS if error < _ACCURACY and is_in_equilibrium(model, work, work.forces, factor) else FAILED

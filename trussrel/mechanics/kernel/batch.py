@@ -28,31 +28,32 @@ _EFFORT_PER_MICROSECOND = 2000
 class BatchSolver:
     """Solves samples of one skeleton, each a row in the layout of `Case.values`.
 
-    `gauge` weighs the degrees of freedom into the displacement of interest. `compiled` forces or forbids machine code.
+    `monitored` weighs the degrees of freedom into the displacement of interest.
+    `compiled` forces or forbids machine code.
     """
 
-    def __init__(self, nominal: Case, gauge: Array | None = None, compiled: bool | None = None) -> None:
+    def __init__(self, nominal: Case, monitored: Array | None = None, compiled: bool | None = None) -> None:
         nominal.system.require_accurate()
         self.nominal, self.skeleton = nominal, nominal.skeleton
-        self.gauge = np.zeros(self.skeleton.dof_count) if gauge is None else gauge
+        self.monitored = np.zeros(self.skeleton.dof_count) if monitored is None else monitored
         self._model = model = data.build_model(nominal)
         self._runner = Runner(SOLVER, lambda: (model, data.allocate_work(model)), len(model.arms), compiled)
         self._from_unknowns = nominal.system.from_unknowns
-        self._own_gauge = self._from_unknowns.T @ self.gauge
+        self._own_weights = self._from_unknowns.T @ self.monitored
         self._fallbacks = 0
         self._programs = LargeLimits(self.skeleton, model)
         self.uses_program = False  # whether collapse is left to the linear program
         self.is_large = self.skeleton.redundancy > data.LARGE
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return BatchSolver, (self.nominal, self.gauge, self._runner.compiled), {"uses_program": self.uses_program}
+        return BatchSolver, (self.nominal, self.monitored, self._runner.compiled), {"uses_program": self.uses_program}
 
     def measure(self, limits: Array) -> float:
         """Nominal microseconds for one ray, from the kernel's effort on that of the nominal case.
 
         Where a mechanism takes in so many members that the linear program is faster, it takes over from here on.
         """
-        self.uses_program |= not self.gauge.any() and self._programs.is_surely_faster(self.nominal)
+        self.uses_program |= not self.monitored.any() and self._programs.is_surely_faster(self.nominal)
         effort = self._run(self.nominal.values[None], limits[None], with_fields=False).effort[0]
         self.uses_program |= bool(effort > self._most_effort)
         return float(self._programs.own_effort if self.uses_program else effort) / _EFFORT_PER_MICROSECOND
@@ -60,15 +61,15 @@ class BatchSolver:
     @property
     def _most_effort(self) -> int:
         """For one sample. Where the program has taken over, the kernel still answers for those with little flow."""
-        if self.gauge.any():
+        if self.monitored.any():
             return 2**62
         return self._programs.effort // 10 if self.uses_program else self._programs.effort
 
     def _drifts(self, samples: Array) -> Array:
-        """What the movements of the supports add to the gauge."""
+        """What the movements of the supports add to the monitored displacement."""
         if not self.skeleton.is_strained:
             return np.zeros(len(samples))
-        return samples[:, self.nominal.layout.movements :] @ self.gauge
+        return samples[:, self.nominal.layout.movements :] @ self.monitored
 
     def _run(self, samples: Array, limits: Array | None, with_fields: bool, task: int = data.STATE) -> data.Results:
         """The displacements come back by degree of freedom."""
@@ -81,14 +82,16 @@ class BatchSolver:
                 work.counts[data.TASK], work.counts[data.MOST_EFFORT] = task, self._most_effort
 
             samples, rays = (np.require(array, float, ["C", "W"]) for array in (samples, rays))
-            self._runner.run((samples, self._own_gauge, rays, results), len(samples), 5 if len(rays) else 1, prepare)
+            self._runner.run((samples, self._own_weights, rays, results), len(samples), 5 if len(rays) else 1, prepare)
         return results._replace(
             displacements=self._by_dof(results.displacements),
             virtual_displacements=self._by_dof(results.virtual_displacements),
         )
 
     def _by_dof(self, rows: Array) -> Array:
-        return np.ascontiguousarray((self._from_unknowns @ rows.T).T) if len(rows) else np.zeros((0, len(self.gauge)))
+        return (
+            np.ascontiguousarray((self._from_unknowns @ rows.T).T) if len(rows) else np.zeros((0, len(self.monitored)))
+        )
 
     def _fall_back(self, values: Array, effort: int = 0) -> Case:
         """A sample that only took too much effort says nothing against the kernel's accuracy."""
@@ -105,13 +108,13 @@ class BatchSolver:
             yield from zip(cases, self._programs.solve(cases), strict=True)
 
     def displacements(self, samples: Array) -> Array:
-        """The gauge's displacement in each sample; infinite where the structure collapses."""
+        """The monitored displacement's displacement in each sample; infinite where the structure collapses."""
         results = self._run(samples, None, with_fields=False)
         values = np.where(results.status == data.COLLAPSES, np.inf, results.value + self._drifts(samples))
         rows = np.flatnonzero(results.status == data.FAILED)
-        if self.gauge.any():
+        if self.monitored.any():
             states = (solve_holonomic(self._fall_back(samples[row])) for row in rows)
-            values[rows] = [np.inf if state is None else self.gauge @ state.displacements for state in states]
+            values[rows] = [np.inf if state is None else self.monitored @ state.displacements for state in states]
         else:
             limits = self._limit_loads(samples[rows], results.effort[rows])
             values[rows] = [np.inf if limit.factor < 1 else 0.0 for _, limit in limits]
@@ -142,14 +145,14 @@ class BatchSolver:
         return displacements, results.forces, stands
 
     def first_yields(self, samples: Array) -> tuple[Array, Indices]:
-        """The multiple of each sample's loads at which a section first yields, and its plane; -1 if there is none."""
+        """The multiple of each sample's loads at which a section first yields, and its facet; -1 if there is none."""
         results = self._run(samples, None, with_fields=False, task=data.FIRST_YIELD)
         for row in np.flatnonzero(results.status == data.FAILED):
-            results.value[row], results.plane[row] = first_yield_on_path(self._fall_back(samples[row]))
-        return results.value, results.plane
+            results.value[row], results.facet[row] = first_yield_on_path(self._fall_back(samples[row]))
+        return results.value, results.facet
 
     def elastic_state(self, case: Case) -> Solution | None:
-        """The state if nothing yields, with the planes of the members that are slack. None if that is a mechanism."""
+        """The state if nothing yields, with the facets of the members that are slack. None if that is a mechanism."""
         if not self.skeleton.slack.any():
             return Solution(*case.elastic_response, np.zeros(0, int), np.zeros(0))
         first = next(load_path(case))
@@ -160,7 +163,7 @@ class BatchSolver:
         return Solution(
             results.displacements[row] + case.movements,
             results.forces[row].copy(),
-            results.planes[row, :count].copy(),
+            results.facets[row, :count].copy(),
             results.multipliers[row, :count].copy(),
         )
 
@@ -169,12 +172,12 @@ class BatchSolver:
         return Solution(
             sign * results.virtual_displacements[row],
             sign * results.virtual_forces[row],
-            results.planes[row, :count].copy(),
+            results.facets[row, :count].copy(),
             sign * results.virtual_multipliers[row, :count],
         )
 
     def factors(self, samples: Array, limits: Array) -> Array:
-        """The multiple of each sample's loads at which the gauge leaves its (lower, upper) limits, or it collapses."""
+        """The multiple of each sample's loads at which it moves beyond its (lower, upper) limits, or collapses."""
         results = self._run(samples, limits, with_fields=False)
         for row, critical in self._left_over(results, samples, limits):
             results.value[row] = critical.factor if critical else np.inf
@@ -206,26 +209,26 @@ class BatchSolver:
             before, after = self.states(np.array([case.scaled(1 + side * JUMP).values for side in (-1, 1)]))
             if before and after:
                 return _across_jump(factor, case, before, after)
-        sign = math.copysign(1.0, self.gauge @ state.displacements)
-        return Critical(factor, case, state, self._virtual(results, row, sign), False, sign * self.gauge)
+        sign = math.copysign(1.0, self.monitored @ state.displacements)
+        return Critical(factor, case, state, self._virtual(results, row, sign), False, sign * self.monitored)
 
     def _critical_by_definition(self, case: Case, limit: Limit, limits: Array) -> Critical | None:
         mechanism = limit.mechanism
         if np.isfinite(limits).any():
             state = solve_holonomic(case.scaled(limit.factor * (1 - 1e-6))) if mechanism else None
-            if state is None or not limits[0] < self.gauge @ state.displacements < limits[1]:
+            if state is None or not limits[0] < self.monitored @ state.displacements < limits[1]:
                 raise case.system.beyond_reach("the structural solver lost its accuracy on the way to the limit")
         if mechanism is None:
             return None
-        virtual = Solution(mechanism.displacements, 0 * mechanism.forces, mechanism.planes, mechanism.multipliers)
+        virtual = Solution(mechanism.displacements, 0 * mechanism.forces, mechanism.facets, mechanism.multipliers)
         return Critical(limit.factor, case.scaled(limit.factor), mechanism, virtual, is_collapse=True)
 
 
 def _across_jump(factor: float, case: Case, before: Solution, after: Solution) -> Critical:
-    planes = np.union1d(before.planes, after.planes)
-    flow = np.zeros(len(planes))
-    flow[np.searchsorted(planes, after.planes)] += after.multipliers
-    flow[np.searchsorted(planes, before.planes)] -= before.multipliers
-    state = Solution(after.displacements, after.forces, planes, np.zeros(len(planes)))
-    motion = Solution(after.displacements - before.displacements, 0 * after.forces, planes, flow)
-    return Critical(factor, case, state, motion, is_collapse=False, before_jump=before.planes)
+    facets = np.union1d(before.facets, after.facets)
+    flow = np.zeros(len(facets))
+    flow[np.searchsorted(facets, after.facets)] += after.multipliers
+    flow[np.searchsorted(facets, before.facets)] -= before.multipliers
+    state = Solution(after.displacements, after.forces, facets, np.zeros(len(facets)))
+    motion = Solution(after.displacements - before.displacements, 0 * after.forces, facets, flow)
+    return Critical(factor, case, state, motion, is_collapse=False, before_jump=before.facets)

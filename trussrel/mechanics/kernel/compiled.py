@@ -4,7 +4,7 @@ from trussrel.mechanics.elements import base
 from trussrel.mechanics.kernel import (
     active_set,
     algebra,
-    bowing,
+    beam_column,
     data,
     driver,
     elastic,
@@ -15,9 +15,9 @@ from trussrel.mechanics.kernel import (
     triangle,
     yielding,
 )
-from trussrel.mechanics.model import case, planes
+from trussrel.mechanics.model import case, yield_surface
 from trussrel.native.entry import EntryPoint
 
-_OWN = (algebra, skyline, triangle, elastic, sections, taut, bowing, yielding, active_set, first_yield, data)
-SOURCES = (*_OWN, case, planes, base)
+_OWN = (algebra, skyline, triangle, elastic, sections, taut, beam_column, yielding, active_set, first_yield, data)
+SOURCES = (*_OWN, case, yield_surface, base)
 SOLVER = EntryPoint(driver.solve_samples, "the structural solver", SOURCES)

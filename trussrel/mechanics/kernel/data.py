@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from trussrel.arrays import Array, Sparse
-from trussrel.mechanics.model import planes
+from trussrel.mechanics.model import yield_surface
 from trussrel.mechanics.model.case import Case
 
 # How a solve ends.
@@ -63,11 +63,11 @@ class Model(NamedTuple):
     first_faces: Any
     face_ranges: Any
     shapes: Any
-    limits: Any  # of its planes of tension and compression
+    limits: Any  # of its facets of tension and compression
     capacities: Any  # resultants x sense x end: where a sample has that of the first member
     resultant_arms: Any
     faces: Any
-    flows: Any  # the modes that any plane has a part in
+    flows: Any  # the components that any facet has a part in
 
 
 class Work(NamedTuple):
@@ -89,8 +89,8 @@ class Work(NamedTuple):
     diagrams: Any  # of one piece
     usage: Any  # of one section: resultants x sense
     bowed: Any  # what bowing adds to each of its resultants
-    planes: Any  # the active set, and one more place for the plane that is entering
-    offsets: Any  # the place of each active plane's member among the forces
+    facets: Any  # the active set, and one more place for the facet that is entering
+    offsets: Any  # the place of each active facet's member among the forces
     normals: Any
     demands: Any
     limits: Any
@@ -104,7 +104,7 @@ class Work(NamedTuple):
     excesses: Any
 
 
-class Bow(NamedTuple):
+class BeamColumns(NamedTuple):
     """What second order adds, for one thread. After the skeleton's own forces come those across each member's chord."""
 
     is_on: bool
@@ -129,13 +129,13 @@ class Bow(NamedTuple):
     loadings: Any  # F(1)
     # By place in the active set.
     turns: Any  # in each bending plane, the rotation within a span for a unit multiplier
-    spots: Any  # its position; 0 for a plane that bowing has no part in
+    spots: Any  # its position; 0 for a facet that bowing has no part in
     columns: Any  # its column of the next two
     reduced: Any  # L^-1 C' k n, for its normal n; without rows if G is made from the cached columns of Z
     products: Any
     # One number each.
     tautness: Any  # the relative pivot up to which tension alone may be what holds a flow
-    onset: Any  # the load factor at which the last plane to enter took stability away
+    onset: Any  # the load factor at which the last facet to enter took stability away
 
 
 class Results(NamedTuple):
@@ -143,12 +143,12 @@ class Results(NamedTuple):
 
     status: Any
     effort: Any
-    plane: Any  # that yields first
-    value: Any  # the gauge's displacement; along a ray, the load factor
+    facet: Any  # that yields first
+    value: Any  # the monitored displacement's displacement; along a ray, the load factor
     displacements: Any
     forces: Any
     count: Any
-    planes: Any
+    facets: Any
     multipliers: Any
     virtual_displacements: Any
     virtual_forces: Any
@@ -182,11 +182,11 @@ def build_model(nominal: Case, chords: Sparse | None = None) -> Model:
     reaches[free] = 1 / skeleton.free_arms
     rigidities = np.add.outer(np.arange(skeleton.part_count), np.array(element.resultant_of) * skeleton.part_count)
 
-    yield_places, face_ranges = planes.yield_places(skeleton), planes.face_ranges(skeleton)
-    is_bar = yield_places[:, planes.AT_MIDDLE] & (face_ranges[skeleton.pieces.members, 1] == 2)
+    yield_places, face_ranges = yield_surface.yield_places(skeleton), yield_surface.face_ranges(skeleton)
+    is_bar = yield_places[:, yield_surface.AT_MIDDLE] & (face_ranges[skeleton.pieces.members, 1] == 2)
     is_whole = np.ptp(skeleton.pieces.bounds, axis=1) == 1
     last = len(element.resultants) - 1
-    bends_alone = (planes.yielding_resultants(skeleton) == (np.arange(last + 1) == last)).all(axis=1)
+    bends_alone = (yield_surface.yielding_resultants(skeleton) == (np.arange(last + 1) == last)).all(axis=1)
     bends_alone &= (face_ranges[:, 0] >= 2) & (np.ptp(face_ranges, axis=1) == 2) & (element.bending_planes == (last,))
     return Model(
         width=skeleton.width,
@@ -225,7 +225,7 @@ def build_model(nominal: Case, chords: Sparse | None = None) -> Model:
         capacities=_places(element.capacity_rows * skeleton.part_count),
         resultant_arms=np.array(skeleton.resultant_arms),
         faces=np.array(skeleton.faces, float, order="C"),
-        flows=_places(planes.flowing_modes(skeleton)),
+        flows=_places(yield_surface.flowing_components(skeleton)),
     )
 
 
@@ -256,7 +256,7 @@ def allocate_work(model: Model) -> Work:
         diagrams=floats(resultants, 4),
         usage=floats(resultants, 2),
         bowed=floats(resultants),
-        planes=integers(active),
+        facets=integers(active),
         offsets=np.zeros(active, np.uint32),
         normals=floats(model.width, active),
         demands=floats(active),

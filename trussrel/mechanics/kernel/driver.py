@@ -26,17 +26,17 @@ from trussrel.mechanics.kernel.data import (
 from trussrel.mechanics.kernel.elastic import is_in_equilibrium, respond_to_flow, respond_to_loads, set_stiffness
 from trussrel.mechanics.kernel.first_yield import first_yield
 from trussrel.mechanics.kernel.yielding import FARTHEST, farthest_factor, find_exceeded
-from trussrel.mechanics.model.planes import MISFIT
+from trussrel.mechanics.model.yield_surface import MISFIT
 
 _PATIENCE, _LEAST_PATIENCE = 3, 1_000_000  # the effort of one more state: times that so far, and at the least
 
 
 def solve_samples(
-    model: Model, work: Work, samples: Any, gauge: Any, limits: Any, results: Results, start: int, stop: int
+    model: Model, work: Work, samples: Any, monitored: Any, limits: Any, results: Results, start: int, stop: int
 ) -> None:
     """Solve some rows of `samples`.
 
-    For a ray, a row of `limits` has the gauge's lower and upper limit, and what moving supports add to it.
+    For a ray, a row of `limits` has the displacement's lower and upper limit, and what moving supports add to it.
     """
     for row in range(start, stop):
         values, status = samples[row], FAILED
@@ -48,15 +48,15 @@ def solve_samples(
             if work.counts[TASK] == FIRST_YIELD:
                 status, results.value[row] = first_yield(model, work, None, values)
                 if status == AT_LIMIT:
-                    results.plane[row] = work.planes[0]
+                    results.facet[row] = work.facets[0]
                 if not is_in_equilibrium(model, work, work.elastic_forces, 1.0):
                     status = FAILED
             elif work.counts[TASK] == RAY:
-                status = _follow_ray(model, work, values, gauge, limits[row], multiple, results, row)
+                status = _follow_ray(model, work, values, monitored, limits[row], multiple, results, row)
             else:
                 status = settle(model, work, None, values, 1.0)
                 if status == STANDS:
-                    results.value[row] = dot(gauge, work.displacements, len(gauge)) / multiple
+                    results.value[row] = dot(monitored, work.displacements, len(monitored)) / multiple
                     _keep_state(work, results, row, True)
             if len(results.count):
                 _rescale(results, row, multiple)
@@ -64,11 +64,11 @@ def solve_samples(
 
 
 def _follow_ray(
-    model: Model, work: Work, values: Any, gauge: Any, limits: Any, multiple: float, results: Results, row: int
+    model: Model, work: Work, values: Any, monitored: Any, limits: Any, multiple: float, results: Results, row: int
 ) -> int:
     """Newton's method on the displacement, in a bracket whose upper end each mechanism found brings down."""
     lower, upper, drift = limits[0] * multiple, limits[1] * multiple, limits[2] * multiple
-    elastic = dot(gauge, work.elastic_displacements, len(gauge)) + drift
+    elastic = dot(monitored, work.elastic_displacements, len(monitored)) + drift
     safe, unsafe, ends_in_collapse, gap = 0.0, math.inf, False, 1e-10
     farthest = farthest_factor(model, work, values)
     factor = min(1.0, (upper if elastic > 0 else lower) / elastic) if elastic else 1.0
@@ -78,7 +78,7 @@ def _follow_ray(
         factor = _factor_of_early_yield(model, work, values, factor)
     most_effort = work.counts[MOST_EFFORT]
     for _ in range(300):
-        if ends_in_collapse:  # right below a degenerate collapse the planes may go in circles, and a wider gap helps
+        if ends_in_collapse:  # right below a degenerate collapse the facets may go in circles, and a wider gap helps
             work.counts[MOST_EFFORT] = min(most_effort, _PATIENCE * work.counts[EFFORT] + _LEAST_PATIENCE)
         status = settle(model, work, None, values, factor)
         work.counts[MOST_EFFORT] = most_effort
@@ -97,7 +97,7 @@ def _follow_ray(
                 return FAILED
             factor = unsafe * (1 - gap) if ends_in_collapse else 0.5 * (safe + factor)
             continue
-        value = dot(gauge, work.displacements, len(gauge)) + factor * drift
+        value = dot(monitored, work.displacements, len(monitored)) + factor * drift
         limit = upper if value > 0 else lower
         if abs(value / limit - 1) < 1e-11:
             unsafe, safe, ends_in_collapse = factor, factor, False
@@ -110,11 +110,11 @@ def _follow_ray(
             _keep_state(work, results, row, not ends_in_collapse)
             if ends_in_collapse:
                 return COLLAPSES
-            _keep_adjoint(model, work, gauge, results, row)
+            _keep_adjoint(model, work, monitored, results, row)
             return AT_LIMIT if abs(value / limit - 1) < 1e-5 else JUMPS
         target = math.inf
         if lower > -math.inf or upper < math.inf:
-            slope = elastic + _plastic_rate(model, work, gauge)
+            slope = elastic + _plastic_rate(model, work, monitored)
             if slope:
                 target = factor + ((limit if factor == unsafe else upper if slope > 0 else lower) - value) / slope
         if unsafe == math.inf:
@@ -141,10 +141,10 @@ def _factor_of_early_yield(model: Model, work: Work, values: Any, factor: float)
     return factor / (1 + work.excesses[30]) if exceeded > 30 else factor
 
 
-def _plastic_rate(model: Model, work: Work, gauge: Any) -> float:
-    """What plastic flow adds to the gauge per unit of load factor, while the active set holds."""
+def _plastic_rate(model: Model, work: Work, monitored: Any) -> float:
+    """What plastic flow adds to the monitored displacement per unit of load factor, while the active set holds."""
     set_plastic_rates(model, work)
-    return dot(gauge, work.displacements, len(gauge))
+    return dot(monitored, work.displacements, len(monitored))
 
 
 def _keep_state(work: Work, results: Results, row: int, with_planes: bool) -> None:
@@ -153,7 +153,7 @@ def _keep_state(work: Work, results: Results, row: int, with_planes: bool) -> No
         copy(results.forces[row], work.forces, len(work.forces))
         if with_planes:
             results.count[row] = work.counts[ACTIVE]
-            copy(results.planes[row], work.planes, work.counts[ACTIVE])
+            copy(results.facets[row], work.facets, work.counts[ACTIVE])
             copy(results.multipliers[row], work.multipliers, work.counts[ACTIVE])
 
 
@@ -162,7 +162,7 @@ def _keep_mechanism(work: Work, results: Results, row: int) -> float:
     count = 0
     for i in range(work.counts[ACTIVE] + 1):
         if len(results.count) and work.undoing[i]:
-            results.planes[row, count], results.virtual_multipliers[row, count] = work.planes[i], -work.undoing[i]
+            results.facets[row, count], results.virtual_multipliers[row, count] = work.facets[i], -work.undoing[i]
             count += 1
     if len(results.count):
         results.count[row] = count
@@ -171,17 +171,17 @@ def _keep_mechanism(work: Work, results: Results, row: int) -> float:
     return mechanism_factor(work)
 
 
-def _keep_adjoint(model: Model, work: Work, gauge: Any, results: Results, row: int) -> None:
-    """Store the response to a unit load on the gauge, with the active planes free to flow."""
+def _keep_adjoint(model: Model, work: Work, monitored: Any, results: Results, row: int) -> None:
+    """Store the response to a unit load on the monitored displacement, with the active facets free to flow."""
     if len(results.count):
         count, multipliers = work.counts[ACTIVE], results.virtual_multipliers[row]
         fill(multipliers, 0.0)
-        respond_to_flow(model, work, multipliers, count, gauge)
+        respond_to_flow(model, work, multipliers, count, monitored)
         for i in range(count):
             multipliers[i] = utilisation(model, work, i)
         solve_gram(work, multipliers)
-        respond_to_flow(model, work, multipliers, count, gauge)
-        copy(results.virtual_displacements[row], work.displacements, len(gauge))
+        respond_to_flow(model, work, multipliers, count, monitored)
+        copy(results.virtual_displacements[row], work.displacements, len(monitored))
         copy(results.virtual_forces[row], work.forces, len(work.forces))
 
 

@@ -128,15 +128,15 @@ def is_in_equilibrium(model: Model, work: Work, forces: Any, factor: float) -> b
 
 
 def respond_to_flow(model: Model, work: Work, multipliers: Any, count: int, loads: Any) -> None:
-    """Set the work's displacements and forces to those of flow on the first planes, under some nodal loads."""
+    """Set the work's displacements and forces to those of flow on the first facets, under some nodal loads."""
     work.counts[EFFORT] += 2 * len(work.skyline) + 20 * len(work.forces)
     fill(work.displacements, 0.0)
     copy(work.displacements, loads, len(loads))
     fill(work.forces, 0.0)
-    for mode in model.flows:
+    for component in model.flows:
         for i in range(count):
-            force = work.offsets[i] + mode
-            work.forces[force] -= work.stiffness[force] * work.normals[mode, i] * multipliers[i]
+            force = work.offsets[i] + component
+            work.forces[force] -= work.stiffness[force] * work.normals[component, i] * multipliers[i]
     respond(model, work, work.displacements, work.forces)
 
 

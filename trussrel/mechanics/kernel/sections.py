@@ -5,7 +5,7 @@ from typing import Any
 
 from trussrel.mechanics.elements.base import TERMS
 from trussrel.mechanics.kernel.data import Model, Work
-from trussrel.mechanics.model.planes import LAST
+from trussrel.mechanics.model.yield_surface import LAST
 
 
 def position_of(model: Model, piece: int, station: int) -> float:
@@ -43,8 +43,8 @@ def end_moments(model: Model, work: Work, member: int, moment: int) -> tuple[flo
     """A resultant at either end under the work's forces, without the span loads' part."""
     start, end = 0.0, 0.0
     at_start, at_end = model.shapes[member, 0, moment], model.shapes[member, 1, moment]
-    for mode in range(model.width):
-        force = work.forces[member * model.width + mode]
-        start += at_start[mode] * force
-        end += at_end[mode] * force
+    for component in range(model.width):
+        force = work.forces[member * model.width + component]
+        start += at_start[component] * force
+        end += at_end[component] * force
     return start, end

@@ -1,20 +1,20 @@
-"""The planes of `mechanics.model.planes`, one at a time: find those that are exceeded, and form their normals."""
+"""The facets of `mechanics.model.facets`, one at a time: find those that are exceeded, and form their normals."""
 
 import math
 from typing import Any
 
 from trussrel.mechanics.elements.base import TERMS
 from trussrel.mechanics.kernel.algebra import fill
-from trussrel.mechanics.kernel.bowing import (
+from trussrel.mechanics.kernel.beam_column import (
     PINNED,
-    bend_plane,
+    bend_facet,
     bow_moment,
     has_crest,
     is_plain,
     mark_kinks,
     peak_station,
 )
-from trussrel.mechanics.kernel.data import Bow, Model, Work
+from trussrel.mechanics.kernel.data import BeamColumns, Model, Work
 from trussrel.mechanics.kernel.sections import (
     capacity_at,
     cubic_peak,
@@ -23,43 +23,55 @@ from trussrel.mechanics.kernel.sections import (
     of_span_loads,
     position_of,
 )
-from trussrel.mechanics.model.planes import AT_END, AT_MIDDLE, AT_START, FACE_SLOTS, IN_SPAN, LAST, MIDDLE, STATIONS
+from trussrel.mechanics.model.yield_surface import (
+    AT_END,
+    AT_MIDDLE,
+    AT_START,
+    FACE_SLOTS,
+    IN_SPAN,
+    LAST,
+    MIDDLE,
+    STATIONS,
+)
 
 TOLERANCE = 1e-10  # of utilisation
 FARTHEST = 1e6  # loads this many times what the strongest member carries are taken as unbounded
 
 
-def set_plane(model: Model, work: Work, bow: Bow | None, values: Any, plane: int, place: int) -> None:
-    """Write a plane's normal, elastic utilisation, limit and own stiffness at a place of the active set."""
-    piece, face = plane // (FACE_SLOTS * STATIONS), plane % FACE_SLOTS
-    member, x = int(model.members[piece]), position_of(model, piece, plane // FACE_SLOTS % STATIONS)
+def set_facet(model: Model, work: Work, bow: BeamColumns | None, values: Any, facet: int, place: int) -> None:
+    """Write a facet's normal, elastic utilisation, limit and own stiffness at a place of the active set."""
+    piece, face = facet // (FACE_SLOTS * STATIONS), facet % FACE_SLOTS
+    member, x = int(model.members[piece]), position_of(model, piece, facet // FACE_SLOTS % STATIONS)
     demand, stiffness = 0.0, 0.0
-    for mode in model.flows:
-        work.normals[mode, place] = 0.0
+    for component in model.flows:
+        work.normals[component, place] = 0.0
     entries = model.faces[model.first_faces[member] + face]
     for resultant in range(len(model.capacities)):
         slope = _slope(model, values, entries[resultant], member, resultant, x)
         if slope:
-            for mode in model.flows:
-                start, end = model.shapes[member, 0, resultant, mode], model.shapes[member, 1, resultant, mode]
-                work.normals[mode, place] += slope * (start + x * (end - start))
+            for component in model.flows:
+                start, end = (
+                    model.shapes[member, 0, resultant, component],
+                    model.shapes[member, 1, resultant, component],
+                )
+                work.normals[component, place] += slope * (start + x * (end - start))
             demand += slope * of_span_loads(model, values, piece, resultant, x)
     if bow is not None:
         bow.spots[place] = 0.0
         for i in range(bow.per_member):
             column, bow.turns[i, place] = member * bow.per_member + i, 0.0
             slope = _slope(model, values, entries[bow.moments[column]], member, bow.moments[column], x)
-            demand += bend_plane(model, work, bow, values, column, x, slope, place)
+            demand += bend_facet(model, work, bow, values, column, x, slope, place)
             if bow.turns[i, place] and bow.limits[column] < PINNED:
-                # No mode of a pin-ended member bends. Without this, its tension alone would seem to hold the hinge.
+                # A pin-ended member has no bending stiffness here, so its tension alone would seem to hold it.
                 stiffness += slope * slope * values[bow.rigidities[column]] / bow.lengths[member]
-    for mode in model.flows:
-        normal, force = work.normals[mode, place], member * model.width + mode
+    for component in model.flows:
+        normal, force = work.normals[component, place], member * model.width + component
         demand += normal * work.elastic_forces[force]
         stiffness += normal * normal * abs(work.stiffness[force])
-    work.planes[place], work.offsets[place] = plane, member * model.width
+    work.facets[place], work.offsets[place] = facet, member * model.width
     work.demands[place], work.stiffnesses[place] = demand, stiffness
-    work.limits[place] = limit_of(model, plane)
+    work.limits[place] = limit_of(model, facet)
 
 
 def _slope(model: Model, values: Any, entry: float, member: int, resultant: int, x: float) -> float:
@@ -67,13 +79,13 @@ def _slope(model: Model, values: Any, entry: float, member: int, resultant: int,
     return entry / capacity_at(model, values, member, resultant, 0 if entry > 0 else 1, x) if entry else 0.0
 
 
-def limit_of(model: Model, plane: int) -> float:
-    face = plane % FACE_SLOTS
-    return model.limits[model.members[plane // (FACE_SLOTS * STATIONS)], face] if face < 2 else 1.0
+def limit_of(model: Model, facet: int) -> float:
+    face = facet % FACE_SLOTS
+    return model.limits[model.members[facet // (FACE_SLOTS * STATIONS)], face] if face < 2 else 1.0
 
 
-def find_exceeded(model: Model, work: Work, bow: Bow | None, values: Any, factor: float) -> int:
-    """List the worst plane of every section that the work's forces exceed, with the excess. Returns their count."""
+def find_exceeded(model: Model, work: Work, bow: BeamColumns | None, values: Any, factor: float) -> int:
+    """List the worst facet of every section that the work's forces exceed, with the excess. Returns their count."""
     tension, compression = values[model.capacities[0, 0, 0] :], values[model.capacities[0, 1, 0] :]
     forces, width, limits, count = work.forces, model.width, model.limits, 0
     for piece in model.bars:
@@ -100,13 +112,13 @@ def find_exceeded(model: Model, work: Work, bow: Bow | None, values: Any, factor
             if model.yield_places[piece, place]:
                 station = 0 if place == AT_START else LAST if place == AT_END else MIDDLE
                 if bow is not None and bow.is_bowed[model.members[piece]]:
-                    excess, plane = _worst_if_bowed(model, work, bow, values, factor, piece, place, station)
+                    excess, facet = _worst_if_bowed(model, work, bow, values, factor, piece, place, station)
                 elif place == IN_SPAN:
-                    excess, plane = _worst_in_span(model, work, values, piece)
+                    excess, facet = _worst_in_span(model, work, values, piece)
                 else:
-                    excess, plane = _worst_at(model, work, values, piece, station)
+                    excess, facet = _worst_at(model, work, values, piece, station)
                 if excess > TOLERANCE:
-                    work.candidates[count], work.excesses[count] = plane, excess
+                    work.candidates[count], work.excesses[count] = facet, excess
                     count += 1
     return count
 
@@ -124,7 +136,7 @@ def _list_end(model: Model, work: Work, values: Any, piece: int, end: int, momen
     return count + 1
 
 
-def _peaks_at_an_end(model: Model, bow: Bow | None, values: Any, piece: int, start: float, end: float) -> bool:
+def _peaks_at_an_end(model: Model, bow: BeamColumns | None, values: Any, piece: int, start: float, end: float) -> bool:
     """Whether no section within a simple piece needs a look."""
     if model.yield_places[piece, AT_MIDDLE]:
         return False
@@ -139,10 +151,10 @@ def _set_diagrams(model: Model, work: Work, values: Any, factor: float, piece: i
     member, diagrams = model.members[piece], work.diagrams
     for resultant in range(len(diagrams)):
         start, end = 0.0, 0.0
-        for mode in model.flows:
-            force = work.forces[member * model.width + mode]
-            start += model.shapes[member, 0, resultant, mode] * force
-            end += model.shapes[member, 1, resultant, mode] * force
+        for component in model.flows:
+            force = work.forces[member * model.width + component]
+            start += model.shapes[member, 0, resultant, component] * force
+            end += model.shapes[member, 1, resultant, component] * force
         diagrams[resultant, 0], diagrams[resultant, 1] = start, end - start
         diagrams[resultant, 2] = diagrams[resultant, 3] = 0.0
         for power in range(TERMS if model.slots[piece] >= 0 else 0):
@@ -150,7 +162,7 @@ def _set_diagrams(model: Model, work: Work, values: Any, factor: float, piece: i
 
 
 def _worst_at(model: Model, work: Work, values: Any, piece: int, station: int) -> tuple[float, int]:
-    """The largest excess of a section's faces, and that plane."""
+    """The largest excess of a section's faces, and that facet."""
     member, x = int(model.members[piece]), position_of(model, piece, station)
     c, usage, bound = work.diagrams, work.usage, 0.0
     for r in range(len(c)):
@@ -162,22 +174,22 @@ def _worst_at(model: Model, work: Work, values: Any, piece: int, station: int) -
     for r in range(len(c)):
         usage[r, 1] = usage[r, 0] / capacity_at(model, values, member, r, 1, x)
         usage[r, 0] /= capacity_at(model, values, member, r, 0, x)
-    worst, plane = 0.0, -1
+    worst, facet = 0.0, -1
     for face in range(model.face_ranges[member, 0], model.face_ranges[member, 1]):
         excess = -model.limits[member, face] if face < 2 else -1.0
         entries = model.faces[model.first_faces[member] + face]
         for r in range(len(c)):
             excess += entries[r] * usage[r, 0 if entries[r] > 0 else 1]
         if excess > worst:
-            worst, plane = excess, (piece * STATIONS + station) * FACE_SLOTS + int(face)
-    return worst, plane
+            worst, facet = excess, (piece * STATIONS + station) * FACE_SLOTS + int(face)
+    return worst, facet
 
 
 def _worst_in_span(model: Model, work: Work, values: Any, piece: int) -> tuple[float, int]:
     """For each face, the excess times the capacity that may taper is a cubic. Its peak gives the station."""
     member, c, last = int(model.members[piece]), work.diagrams, len(work.diagrams) - 1
     lower, upper = model.bounds[piece, 0], model.bounds[piece, 1]
-    worst, plane, judged = 0.0, -1, 0
+    worst, facet, judged = 0.0, -1, 0
     for face in range(model.face_ranges[member, 0], model.face_ranges[member, 1]):
         p0, p1, p2, p3 = -1.0, 0.0, 0.0, 0.0
         for r in range(last + 1):
@@ -198,15 +210,15 @@ def _worst_in_span(model: Model, work: Work, values: Any, piece: int) -> tuple[f
                 excess, found = _worst_at(model, work, values, piece, station)
                 judged = station
                 if excess > worst:
-                    worst, plane = excess, found
-    return worst, plane
+                    worst, facet = excess, found
+    return worst, facet
 
 
 def _worst_if_bowed(
-    model: Model, work: Work, bow: Bow, values: Any, factor: float, piece: int, place: int, station: int
+    model: Model, work: Work, bow: BeamColumns, values: Any, factor: float, piece: int, place: int, station: int
 ) -> tuple[float, int]:
     """At the station, or in the span wherever the moments peak in any of their senses."""
-    worst, plane, member = 0.0, -1, int(model.members[piece])
+    worst, facet, member = 0.0, -1, int(model.members[piece])
     for senses in range(2 * bow.per_member if place == IN_SPAN else 1):
         if place == IN_SPAN:
             station = peak_station(model, work, bow, values, factor, piece, senses)
@@ -216,9 +228,9 @@ def _worst_if_bowed(
                 work.bowed[bow.moments[column]] = bow_moment(model, work, bow, values, factor, column, x)
             excess, found = _worst_at(model, work, values, piece, station)
             if excess > worst:
-                worst, plane = excess, found
+                worst, facet = excess, found
     fill(work.bowed, 0.0)
-    return worst, plane
+    return worst, facet
 
 
 def _strongest(model: Model, values: Any) -> tuple[float, float]:

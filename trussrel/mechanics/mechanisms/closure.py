@@ -82,7 +82,7 @@ class Part:
                 sprung = np.eye(count)[supports.springs[supports.springs // count == node] % count]
                 yield (np.vstack([supports.constraints(node), sprung]) @ rigid[node]).T
             else:
-                at_end = arms[key, :, None] * skeleton.modes.rows[key, :, count:] / skeleton.dof_arms[:count]
+                at_end = arms[key, :, None] * skeleton.basic_system.rows[key, :, count:] / skeleton.dof_arms[:count]
                 yield (at_end @ rigid[skeleton.ends[key, 1]]).T
 
     @cached_property

@@ -18,8 +18,8 @@ import scipy
 
 from trussrel.arrays import Array, Indices, Sparse
 from trussrel.mechanics.mechanisms.graph import GROUND, inner_nodes, member_graph
-from trussrel.mechanics.model.planes import LAST, plane_number
 from trussrel.mechanics.model.skeleton import Skeleton
+from trussrel.mechanics.model.yield_surface import LAST, facet_number
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,9 +76,9 @@ def _joints(skeleton: Skeleton) -> Iterator[Cut]:
 
 
 def cut_mechanisms(skeleton: Skeleton) -> tuple[Sparse, Indices, Sparse]:
-    """The motions of all cuts (cuts x degrees of freedom), some planes, and the plastic rates on them (cuts x planes).
+    """The motions of all cuts (cuts x degrees of freedom), some facets, and the plastic rates on them (cuts x facets).
 
-    The planes are those of each resultant alone, in its positive sense, at both ends of every member.
+    The facets are those of each resultant alone, in its positive sense, at both ends of every member.
     """
     cuts = [*storeys(skeleton), *_beams(skeleton), *_joints(skeleton)]
     starts = np.cumsum([0, *(len(cut.dofs) for cut in cuts)])
@@ -90,8 +90,8 @@ def cut_mechanisms(skeleton: Skeleton) -> tuple[Sparse, Indices, Sparse]:
     alone = np.array([(own.faces[:, None] == units).all(axis=2).argmax(axis=0) for own in skeleton.surfaces])
     first = np.searchsorted(skeleton.pieces.members, np.arange(count))
     end_pieces = np.column_stack([first, np.append(first[1:], len(skeleton.pieces.members)) - 1])
-    planes = plane_number(end_pieces[:, :, None], np.array([0, LAST])[:, None], alone[skeleton.surface_of, None])
+    facets = facet_number(end_pieces[:, :, None], np.array([0, LAST])[:, None], alone[skeleton.surface_of, None])
     to_rates = np.linalg.pinv(skeleton.shapes.reshape(count, -1, skeleton.width).transpose(0, 2, 1), 1e-12)
     blocks = scipy.sparse.bsr_array((to_rates, np.arange(count), np.arange(count + 1))).tocsr()
     deformations = skeleton.full_compatibility[: count * skeleton.width] @ motions.T
-    return motions, planes.ravel(), (blocks @ deformations).T.tocsr()
+    return motions, facets.ravel(), (blocks @ deformations).T.tocsr()

@@ -13,12 +13,12 @@ from trussrel.arrays import Array, Indices
 from trussrel.mechanics.mechanisms.circuits import MOST_COLUMNS, circuits
 from trussrel.mechanics.mechanisms.closure import ZERO, all_self_stresses, independent_parts
 from trussrel.mechanics.model.case import Case, Solution
-from trussrel.mechanics.model.planes import (
+from trussrel.mechanics.model.yield_surface import (
     FACE_SLOTS,
     LAST,
     MIDDLE,
-    Planes,
-    all_planes,
+    Facets,
+    all_facets,
     bending_senses,
     has_interaction,
     owners,
@@ -39,10 +39,10 @@ class Listing:
 def enumerate_mechanisms(case: Case) -> Listing | None:
     """None if there are too many to list. Sections whose resultants interact yield in too many ways for a list."""
     skeleton = case.skeleton
-    planes = all_planes(skeleton, every=MIDDLE)[::2]  # the next face is the opposite sense
-    if len(planes) > _MOST_SECTIONS or has_interaction(skeleton):
+    facets = all_facets(skeleton, every=MIDDLE)[::2]  # the next face is the opposite sense
+    if len(facets) > _MOST_SECTIONS or has_interaction(skeleton):
         return None
-    parts, members = independent_parts(case), owners(skeleton, planes)
+    parts, members = independent_parts(case), owners(skeleton, facets)
     groups = [np.isin(members, part.members) for part in parts]
     if any(group.sum() > MOST_COLUMNS for group in groups):
         return None
@@ -52,33 +52,33 @@ def enumerate_mechanisms(case: Case) -> Listing | None:
     if len(stresses) != skeleton.redundancy:  # the geometry is too nearly degenerate to tell
         return None
 
-    unit = Planes(Case(skeleton, np.ones(len(case.values))), planes)
+    unit = Facets(Case(skeleton, np.ones(len(case.values))), facets)
     arms = unit.faces @ skeleton.resultant_arms
     equations = (unit.matrix @ stresses.T).T / arms
-    flows = [np.eye(len(planes))[~np.any([members < 0, *groups], axis=0)]]  # a determinate section fails alone
+    flows = [np.eye(len(facets))[~np.any([members < 0, *groups], axis=0)]]  # a determinate section fails alone
     for group in groups:
         own = circuits(equations[:, group], _MOST_MECHANISMS)
         if own is None:
             return None
-        flows.append(own @ np.eye(len(planes))[group])
+        flows.append(own @ np.eye(len(facets))[group])
     if sum(map(len, flows)) > _MOST_MECHANISMS:
         return None
-    return Listing(_mechanisms(case, planes, np.vstack(flows) / arms), stresses)
+    return Listing(_mechanisms(case, facets, np.vstack(flows) / arms), stresses)
 
 
-def _mechanisms(case: Case, planes: Indices, rates: Array) -> list[Solution]:
+def _mechanisms(case: Case, facets: Indices, rates: Array) -> list[Solution]:
     """From rows of plastic rates at the sections. One that needs a sense in which a bar cannot yield is left out."""
     if not len(rates):
         return []
-    both = Planes(case, np.concatenate([planes, planes + 1]))
+    both = Facets(case, np.concatenate([facets, facets + 1]))
     capacities = both.capacities[both.faces != 0]
-    shapes = Planes(Case(case.skeleton, np.ones(len(case.values))), planes).matrix
+    shapes = Facets(Case(case.skeleton, np.ones(len(case.values))), facets).matrix
     velocities = case.respond_to_flow(shapes.T @ rates.T)[0].T
     mechanisms, no_forces = [], np.zeros(case.skeleton.force_count)
     for sign in (1, -1):
         for own, motion in zip(sign * rates, sign * velocities, strict=True):
             sections = np.flatnonzero(own)
-            chosen = sections + len(planes) * (own[sections] < 0)
+            chosen = sections + len(facets) * (own[sections] < 0)
             multipliers = np.abs(own[sections]) * capacities[chosen]
             if np.isfinite(multipliers).all():
                 mechanisms.append(Solution(motion, no_forces, both.numbers[chosen], multipliers))
@@ -87,22 +87,22 @@ def _mechanisms(case: Case, planes: Indices, rates: Array) -> list[Solution]:
 
 def place_span_hinges(mechanism: Solution, case: Case, stresses: Array) -> Solution | None:
     """Move each span hinge of a mechanism to where its load factor in `case` is least. None if none can move."""
-    numbers, best = mechanism.planes.copy(), None
+    numbers, best = mechanism.facets.copy(), None
     in_span = (split_number(numbers)[1] % LAST != 0) & (bending_senses(case.skeleton, numbers) != 0)
     spans = np.flatnonzero(in_span).tolist()
     for span in spans * min(len(spans), 2):  # hinges that depend on each other get a second turn
         trials = np.tile(numbers, (LAST - 1, 1))
         trials[:, span] += (np.arange(1, LAST) - split_number(numbers)[1][span]) * FACE_SLOTS
-        planes = Planes(case, trials.ravel())
-        closure = np.vstack([(planes.matrix @ stresses.T).T, np.zeros(trials.size)]).reshape(-1, *trials.shape)
+        facets = Facets(case, trials.ravel())
+        closure = np.vstack([(facets.matrix @ stresses.T).T, np.zeros(trials.size)]).reshape(-1, *trials.shape)
         flows = np.linalg.svd(closure.transpose(1, 0, 2))[2][:, -1]
         flows /= flows.sum(axis=1, keepdims=True)
         closes = np.abs(np.einsum("rtp,tp->tr", closure, flows)).max(axis=1) <= ZERO * np.abs(closure).max()
-        power = (flows * planes.utilisation(case.elastic_response[1]).reshape(trials.shape)).sum(axis=1)
+        power = (flows * facets.utilisation(case.elastic_response[1]).reshape(trials.shape)).sum(axis=1)
         power[~closes | (flows < -ZERO).any(axis=1)] = -np.inf
         if np.isfinite(power.max()):
             numbers, best = trials[power.argmax()], np.maximum(flows[power.argmax()], 0)
     if best is None:
         return None
-    velocities = case.respond_to_flow(Planes(case, numbers).matrix.T @ best)[0]
+    velocities = case.respond_to_flow(Facets(case, numbers).matrix.T @ best)[0]
     return Solution(velocities, mechanism.forces, numbers, best)

@@ -10,32 +10,32 @@ import numpy as np
 
 from trussrel.arrays import Array, Indices
 from trussrel.mechanics.model.case import Case, Solution
-from trussrel.mechanics.model.planes import Planes, places
 from trussrel.mechanics.model.skeleton import Skeleton
-from trussrel.mechanics.path.events import describe_planes
+from trussrel.mechanics.model.yield_surface import Facets, places
+from trussrel.mechanics.path.events import describe_facets
 
 
 @dataclass(frozen=True, eq=False)
 class Flow:
     """The plastic deformation of each yielding section. Neighbouring stations of one span count as one."""
 
-    planes: Indices  # one for each section
+    facets: Indices  # one for each section
     elongations: Array
     rotations: Array  # their size, with the sign of the greatest part
     parts: Mapping[str, Array] = field(default_factory=dict)  # of those, by moment, if there are several
 
     @classmethod
     def of(cls, case: Case, solution: Solution, least: float = 0.0) -> Flow:
-        """Planes that deform by less than `least` times the most are left out, and so are members that are slack."""
-        skeleton, planes = case.skeleton, Planes(case, solution.planes)
-        deformations = solution.multipliers[:, None] * planes.slopes
+        """Facets that deform by less than `least` times the most are left out, and so are members that are slack."""
+        skeleton, facets = case.skeleton, Facets(case, solution.facets)
+        deformations = solution.multipliers[:, None] * facets.slopes
         sizes = np.abs(deformations) @ skeleton.resultant_arms
         is_kept = sizes >= least * sizes.max(initial=0)
-        if (is_kept & (planes.limits > 0)).any():
-            is_kept &= planes.limits > 0
+        if (is_kept & (facets.limits > 0)).any():
+            is_kept &= facets.limits > 0
         order = np.argsort(-np.abs(solution.multipliers))
         order = order[is_kept[order]]
-        _, first, section = np.unique(places(skeleton, solution.planes[order]), return_index=True, return_inverse=True)
+        _, first, section = np.unique(places(skeleton, solution.facets[order]), return_index=True, return_inverse=True)
         sums = np.zeros((len(first), deformations.shape[1]))
         np.add.at(sums, section, deformations[order])
         turns = sums * skeleton.element.is_moment
@@ -44,7 +44,7 @@ class Flow:
             own.name: turn for own, turn in zip(skeleton.element.resultants, turns.T, strict=True) if own.is_moment
         }
         rotations = np.sign(greatest) * np.linalg.norm(turns, axis=1)
-        return cls(solution.planes[order][first], sums[:, 0], rotations, parts if len(parts) > 1 else {})
+        return cls(solution.facets[order][first], sums[:, 0], rotations, parts if len(parts) > 1 else {})
 
     @property
     def unit(self) -> float:
@@ -57,7 +57,7 @@ def describe_flow(skeleton: Skeleton, flow: Flow, unit: float = 1.0) -> dict[str
     """The hinges and the yielded bars."""
     hinges: list[dict[str, Any]] = []
     bars: list[dict[str, Any]] = []
-    sections = describe_planes(skeleton, flow.planes)
+    sections = describe_facets(skeleton, flow.facets)
     for i, (section, elongation) in enumerate(zip(sections, flow.elongations / unit, strict=True)):
         if section.sense == "hinge":
             place = {"member": section.member, "node": section.node, "position": section.position}

@@ -11,7 +11,7 @@ from trussrel.mechanics.mechanisms.cuts import storeys
 from trussrel.mechanics.mechanisms.flow import Flow
 from trussrel.mechanics.mechanisms.graph import inner_nodes
 from trussrel.mechanics.model.skeleton import Skeleton
-from trussrel.mechanics.path.events import describe_planes
+from trussrel.mechanics.path.events import describe_facets
 
 _SIGNS = {"tension": "+", "compression": "-"}
 _LISTED = 6
@@ -19,7 +19,7 @@ _LISTED = 6
 
 def name_mechanism(skeleton: Skeleton, flow: Flow, velocities: Array) -> str:
     """Such as "beam in b1, b2", "sway at A, B, D, E", "joint at B", "yield of 7+, 8-" or "buckling of 8-"."""
-    sections = describe_planes(skeleton, flow.planes)
+    sections = describe_facets(skeleton, flow.facets)
     if not flow.rotations.any():
         order = np.argsort(-np.abs(flow.elongations).round(9), kind="stable")
         return _of_bars(skeleton, [(sections[i].member, _SIGNS[sections[i].sense]) for i in order])
@@ -61,10 +61,10 @@ def _of_bars(skeleton: Skeleton, bars: list[tuple[str, str]]) -> str:
     return f"{how} of {listed(name + sign for name, sign in bars)}"
 
 
-def tell_bars(skeleton: Skeleton, flow: Flow) -> str | None:
+def describe_bars(skeleton: Skeleton, flow: Flow) -> str | None:
     """Such as "8, 9 buckle; 7 yields", for a mechanism of bars of which some buckle."""
     order = np.argsort(-np.abs(flow.elongations).round(9), kind="stable")
-    sections = describe_planes(skeleton, flow.planes[order])
+    sections = describe_facets(skeleton, flow.facets[order])
     if flow.rotations.any() or not any(section.buckles for section in sections):
         return None
     clauses = []
@@ -74,9 +74,9 @@ def tell_bars(skeleton: Skeleton, flow: Flow) -> str | None:
     return "; ".join(clauses)
 
 
-def name_section(skeleton: Skeleton, planes: Indices) -> str:
-    """Such as "hinge in AB at B" or "7 buckles", for one plane."""
-    [section] = describe_planes(skeleton, planes)
+def name_section(skeleton: Skeleton, facets: Indices) -> str:
+    """Such as "hinge in AB at B" or "7 buckles", for one facet."""
+    [section] = describe_facets(skeleton, facets)
     if section.sense == "hinge":
         return f"hinge in {section.member} at {section.node or f'{section.position:.2f} L'}"
     return f"{section.member} {section.what}"

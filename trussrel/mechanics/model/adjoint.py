@@ -6,13 +6,13 @@ import numpy as np
 
 from trussrel.arrays import Array, Indices
 from trussrel.mechanics.model.case import Case, Solution
-from trussrel.mechanics.model.planes import Planes
+from trussrel.mechanics.model.yield_surface import Facets
 
 
 def adjoint(case: Case, flowing: Indices, by_dof: Array, by_force: Array) -> Solution:
     """Of `by_dof . u + by_force . q`: the response to the first as loads and the second as deformations (Betti), while
-    some planes flow freely and so take no force."""
-    normals = Planes(case, flowing).matrix
+    some facets flow freely and so take no force."""
+    normals = Facets(case, flowing).matrix
     loads = np.zeros((case.skeleton.free_count, 1 + len(flowing)))
     loads[:, 0] = case.skeleton.restrict(by_dof)
     moves, forces = case.system.respond(loads, np.column_stack([by_force, normals.T.toarray()]))

@@ -42,12 +42,12 @@ class Layout:
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """A field over the structure, with the planes that flow and their multipliers."""
+    """A field over the structure, with the facets that flow and their multipliers."""
 
     displacements: Array  # by degree of freedom
     forces: Array
-    planes: Indices
-    multipliers: Array  # plastic deformations are the multipliers times the planes' normals
+    facets: Indices
+    multipliers: Array  # plastic deformations are the multipliers times the facets' normals
     # To second order.
     sway: Array | None = None  # by degree of freedom, what the axial forces take of the loads as the members turn
     bows: Array | None = None  # members x bending planes x evenly spaced stations: what bowing adds to the moment

@@ -8,8 +8,8 @@ import numpy as np
 
 from trussrel.arrays import Array, Indices
 from trussrel.mechanics.model.case import Case, Solution
-from trussrel.mechanics.model.planes import MISFIT
 from trussrel.mechanics.model.sensitivity import demand_gradient
+from trussrel.mechanics.model.yield_surface import MISFIT
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,13 +19,13 @@ class Critical:
     state: Solution
     virtual: Solution  # the mechanism, or the adjoint of the displacement
     is_collapse: bool
-    gauge: Array | None = None  # signed so that the demand is positive, if that is a displacement
-    before_jump: Indices | None = None  # the planes that flowed before, if a part has moved at constant load
+    monitored: Array | None = None  # signed so that the demand is positive, if that is a displacement
+    before_jump: Indices | None = None  # the facets that flowed before, if a part has moved at constant load
 
     @property
     def by_limit(self) -> float:
         """The derivative of the demand by the limit on the displacement."""
-        return 0.0 if self.gauge is None else -1.0
+        return 0.0 if self.monitored is None else -1.0
 
     def is_balanced(self, gradient: Array) -> bool:
         """Whether the loads do the work that the mechanism dissipates, as they must."""
@@ -35,6 +35,6 @@ class Critical:
     def gradient(self) -> Array:
         """The derivative of the demand by the entries of `case`."""
         gradient = demand_gradient(self.case, self.state, self.virtual)
-        if self.gauge is not None:
-            Case(self.case.skeleton, gradient).movements[:] += self.gauge
+        if self.monitored is not None:
+            Case(self.case.skeleton, gradient).movements[:] += self.monitored
         return gradient

@@ -9,8 +9,8 @@ import scipy
 
 from trussrel.arrays import Array, Mask, Sparse, any_of
 from trussrel.mechanics.model.case import Case
-from trussrel.mechanics.model.planes import yielding_resultants
 from trussrel.mechanics.model.skeleton import Skeleton
+from trussrel.mechanics.model.yield_surface import yielding_resultants
 
 # P L^2 / EI at which a member buckles between held nodes, by the number of its ends that take a moment.
 _HELD_BUCKLING = np.array([math.pi**2, 4.493409457909064**2, 4 * math.pi**2])

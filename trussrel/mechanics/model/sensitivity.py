@@ -4,33 +4,33 @@ At a state with forces q and a virtual field (u*, q*, mu*), the demand changes b
 
     u* . dF  +  sum mu* d(utilisation at fixed q)  +  q* . d(deformation at fixed q)  +  sum mu q* . d(normal)
 
-For a displacement, the virtual field is the response to a unit load there while the yielded planes flow freely. For a
+For a displacement, the virtual field is the response to a unit load there while the yielded facets flow freely. For a
 mechanism it is the mechanism itself, with q* = 0, and the demand is the work of the loads less the dissipation.
 """
 
 from trussrel.arrays import Array
 from trussrel.mechanics.model.case import Case, Solution
-from trussrel.mechanics.model.planes import Planes
+from trussrel.mechanics.model.yield_surface import Facets
 
 
 def demand_gradient(case: Case, state: Solution, virtual: Solution) -> Array:
-    """The derivative of the demand by every entry of the case's vector. Both fields name the same planes."""
-    planes = Planes(case, virtual.planes)
-    by_resultants = virtual.multipliers[:, None] * planes.slopes
-    gradient = Case(case.skeleton, planes.sections.by_diagrams(by_resultants, case.layout).total())
+    """The derivative of the demand by every entry of the case's vector. Both fields name the same facets."""
+    facets = Facets(case, virtual.facets)
+    by_resultants = virtual.multipliers[:, None] * facets.slopes
+    gradient = Case(case.skeleton, facets.sections.by_diagrams(by_resultants, case.layout).total())
     gradient.nodal_loads[:] = virtual.displacements
 
-    work = virtual.multipliers[:, None] * planes.sections.resultants(case, state.forces)
+    work = virtual.multipliers[:, None] * facets.sections.resultants(case, state.forces)
     if virtual.forces.any():
-        work += state.multipliers[:, None] * planes.sections.of_forces(virtual.forces)
+        work += state.multipliers[:, None] * facets.sections.of_forces(virtual.forces)
         _add_elastic_part(gradient, case, state.forces, virtual.forces)
-    by_capacity = -work * planes.slopes / planes.capacities * planes.limits[:, None]
-    return gradient.values + planes.by_capacities(by_capacity).total()
+    by_capacity = -work * facets.slopes / facets.capacities * facets.limits[:, None]
+    return gradient.values + facets.by_capacities(by_capacity).total()
 
 
 def _add_elastic_part(gradient: Case, case: Case, forces: Array, virtual_forces: Array) -> None:
     skeleton = case.skeleton
     gradient.strains[:] = virtual_forces
     work = (virtual_forces * case.flexibility * forces).reshape(-1, skeleton.width)
-    for mode, resultant in enumerate(skeleton.element.resultant_of):
-        gradient.table[resultant] -= work[:, mode] / case.table[resultant]
+    for component, resultant in enumerate(skeleton.element.resultant_of):
+        gradient.table[resultant] -= work[:, component] / case.table[resultant]

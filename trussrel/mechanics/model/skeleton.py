@@ -1,7 +1,8 @@
 """What no sample changes: geometry, supports, releases, and which members can yield.
 
-Each part has `width` generalised forces q, one for each mode of its element. The parts are the members, and after them
-the springs of the supports. With the compatibility matrix C, deformations are C u and equilibrium is C' q = F.
+Each part has `width` generalised forces q, one for each component of its element. The parts are the members,
+and after them the springs of the supports. With the compatibility matrix C, deformations are C u and equilibrium
+is C' q = F.
 """
 
 from __future__ import annotations
@@ -15,7 +16,7 @@ import scipy
 
 from trussrel.arrays import Array, Indices, Mask, Sparse, any_of
 from trussrel.mechanics.elements.axes import Axes
-from trussrel.mechanics.elements.base import Element, Geometry, Modes
+from trussrel.mechanics.elements.base import BasicSystem, Element, Geometry
 from trussrel.mechanics.elements.section import YieldSurface
 from trussrel.mechanics.model.crossings import Crossings
 from trussrel.mechanics.model.spans import Pieces
@@ -131,8 +132,8 @@ class Skeleton:
         return (self.ends[:, :, None] * count + np.arange(count)).reshape(len(self.ends), -1)
 
     @cached_property
-    def modes(self) -> Modes:
-        return self.element.modes(self.geometry)
+    def basic_system(self) -> BasicSystem:
+        return self.element.basic_system(self.geometry)
 
     @cached_property
     def faces(self) -> Array:
@@ -153,7 +154,7 @@ class Skeleton:
     def unit_stiffness(self) -> Array:
         """By generalised force, for a rigidity of one. A spring has only its first force."""
         springs = np.eye(self.width)[[0] * len(self.supports.springs)]
-        return np.vstack([self.modes.unit_stiffness, springs]).ravel()
+        return np.vstack([self.basic_system.unit_stiffness, springs]).ravel()
 
     @cached_property
     def carried(self) -> Mask:
@@ -164,7 +165,7 @@ class Skeleton:
     def shapes(self) -> Array:
         """Members x 2 x resultants x width: the resultants at either end for a unit of each generalised force."""
         owns = np.arange(len(self.element.resultants))[:, None] == np.array(self.element.resultant_of)
-        return self.modes.shapes.transpose(0, 2, 1)[:, :, None, :] * owns
+        return self.basic_system.shapes.transpose(0, 2, 1)[:, :, None, :] * owns
 
     @cached_property
     def joined(self) -> Mask:
@@ -179,11 +180,13 @@ class Skeleton:
     @cached_property
     def full_compatibility(self) -> Sparse:
         """C over all degrees of freedom, the held ones too."""
-        member, mode, place = np.nonzero(self.modes.rows)
+        member, component, place = np.nonzero(self.basic_system.rows)
         springs = self.supports.springs
-        rows = np.concatenate([member * self.width + mode, (len(self.members) + np.arange(len(springs))) * self.width])
+        rows = np.concatenate(
+            [member * self.width + component, (len(self.members) + np.arange(len(springs))) * self.width]
+        )
         columns = np.concatenate([self.member_dofs[member, place], springs])
-        entries = np.concatenate([self.modes.rows[member, mode, place], np.ones(len(springs))])
+        entries = np.concatenate([self.basic_system.rows[member, component, place], np.ones(len(springs))])
         shape = self.force_count, self.dof_count
         return self.crossings.tied(scipy.sparse.csr_array((entries, (rows, columns)), shape=shape))
 

@@ -48,7 +48,7 @@ class Pieces:
 def clamp(element: Element, geometry: Geometry, loads: SpanLoads) -> tuple[Pieces, Array, Sparse]:
     """The pieces; each load's nodal loads (loads x 2 x directions); and its diagrams (loads x their coefficients).
 
-    With the nodes held, no mode deforms. So each mode's force takes its own shape b out of the diagram S:
+    With the nodes held, no component deforms. So each component's force takes its own shape b out of the diagram S:
 
         q = -integral(b S) / integral(b b)
 
@@ -64,18 +64,18 @@ def clamp(element: Element, geometry: Geometry, loads: SpanLoads) -> tuple[Piece
     """
     members = geometry[loads.members]
     nodal, diagrams = element.carry(members, loads)
-    modes = element.modes(members)
+    basic = element.basic_system(members)
     powers = np.arange(1, TERMS + 2)
     before = loads.at[:, None] ** powers / powers
     integrals = np.stack([before, 1 / powers - before], axis=1)  # of each power of the position, either side
-    for mode, resultant in enumerate(element.resultant_of):
-        start, end = modes.shapes[:, mode].T
+    for component, resultant in enumerate(element.resultant_of):
+        start, end = basic.shapes[:, component].T
         plain = (diagrams[:, :, resultant] * integrals[:, :, :-1]).sum(axis=(1, 2))
         weighted = (diagrams[:, :, resultant] * integrals[:, :, 1:]).sum(axis=(1, 2))
         square = (start**2 + start * end + end**2) / 3
         force = -(start * plain + (end - start) * weighted) / np.where(square > 0, square, 1.0)
         diagrams[:, :, resultant, :2] += (force * np.array([start, end - start])).T[:, None]
-        nodal -= (force[:, None] * modes.rows[:, mode]).reshape(nodal.shape)
+        nodal -= (force[:, None] * basic.rows[:, component]).reshape(nodal.shape)
 
     sizes = np.abs(nodal[:, :, : members.tangents.shape[1]]).max(axis=(1, 2))
     noise = _ROUNDING * sizes[:, None] * np.where(element.is_moment, members.lengths[:, None], 1.0)

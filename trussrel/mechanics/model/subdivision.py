@@ -1,7 +1,7 @@
 """A skeleton with some members cut into segments, for a solver; and the way back to results by member.
 
 The new nodes come after the old ones. While those are held, a member has its diagrams D. In each segment, D is the
-shapes of the segment's modes times some forces q0, plus a rest that deforms no mode. So the segments have
+shapes of the segment's components times some forces q0, plus a rest that deforms no component. So the segments have
 
     diagrams = D - shapes q0,    nodal loads = the members' + C' q0
 
@@ -20,10 +20,17 @@ import scipy
 from trussrel.arrays import Array, Indices, Sparse
 from trussrel.mechanics.elements.base import TERMS
 from trussrel.mechanics.model.case import Case, Layout
-from trussrel.mechanics.model.planes import LAST, MIDDLE, STATIONS, plane_number, split_number, yielding_resultants
 from trussrel.mechanics.model.sections import Sections
 from trussrel.mechanics.model.skeleton import Skeleton
 from trussrel.mechanics.model.spans import Pieces, stretches
+from trussrel.mechanics.model.yield_surface import (
+    LAST,
+    MIDDLE,
+    STATIONS,
+    facet_number,
+    split_number,
+    yielding_resultants,
+)
 
 _POWERS = np.arange(TERMS)
 
@@ -92,12 +99,12 @@ class Subdivision:
         return _blocks(blocks, divided.slots[kept], whole.slots[self._parents[kept]], (divided.size, whole.size))
 
     @cached_property
-    def _modes_of_diagrams(self) -> tuple[Sparse, Sparse]:
+    def _projections(self) -> tuple[Sparse, Sparse]:
         """From the segments' diagrams S to q0 = integral(b S) / integral(b b), and from forces to their diagrams b."""
         divided, pieces = self.divided, self.divided.pieces
         cut = np.flatnonzero(self._is_cut[self._segments])
         segments, slots = self._segments[cut], pieces.slots[cut]
-        start, end = divided.shapes[segments].transpose(1, 0, 2, 3)  # pieces x resultants x modes
+        start, end = divided.shapes[segments].transpose(1, 0, 2, 3)  # pieces x resultants x components
         squares = ((start**2 + start * end + end**2) / 3).sum(axis=1)
         powers = np.arange(1, TERMS + 2)
         integrals = np.diff(pieces.bounds[cut, :, None] ** powers / powers, axis=1)[:, 0]
@@ -114,14 +121,14 @@ class Subdivision:
     @cached_property
     def _clamped(self) -> Sparse:
         """From the coefficients of D to q0."""
-        return self._modes_of_diagrams[0] @ self._shifted
+        return self._projections[0] @ self._shifted
 
     @cached_property
     def _loads(self) -> Sparse:
         """From all that follows the table in a case's vector to the same of the segments."""
         whole, divided = self.whole, self.divided
         nodes = scipy.sparse.eye_array(divided.dof_count, whole.dof_count)
-        diagrams = self._shifted - self._modes_of_diagrams[1] @ self._clamped
+        diagrams = self._shifted - self._projections[1] @ self._clamped
         forces = scipy.sparse.block_array([[nodes, divided.full_compatibility.T @ self._clamped], [None, diagrams]])
         if not whole.is_strained:
             return forces.tocsr()
@@ -186,23 +193,23 @@ class Subdivision:
         moments += (1 - part) * bows[..., rows, below] + part * bows[..., rows, below + 1]
         return (moments - (1 - positions) * moments[..., :1] - positions * moments[..., -1:]).swapaxes(1, 2)
 
-    def whole_planes(self, planes: Indices) -> Indices:
+    def whole_facets(self, facets: Indices) -> Indices:
         """Each at the nearest station. Only a section at the end of a piece gets to be there."""
-        piece, station, face = split_number(planes)
+        piece, station, face = split_number(facets)
         (start, end), (first, last) = self._piece_bounds[piece].T, self.whole.pieces.bounds[self._parents[piece]].T
         position = (1 - station / LAST) * start + station / LAST * end
         stations = (position - first) / (last - first) * LAST
         is_end = (position == first) | (position == last)
         nearest = np.rint(np.where(is_end, stations, np.clip(stations, 1, LAST - 1))).astype(np.int64)
-        return plane_number(self._parents[piece], nearest, face)
+        return facet_number(self._parents[piece], nearest, face)
 
-    def divided_planes(self, planes: Indices) -> Indices:
+    def divided_facets(self, facets: Indices) -> Indices:
         """In the middle of the piece that each lies in, which is where a bar drops."""
-        piece, station, face = split_number(planes)
+        piece, station, face = split_number(facets)
         sections = Sections(self.whole, piece, station / LAST)
         members = self.owners[self._segments]
         pieces = _containing(members, self._piece_bounds, sections.members, sections.positions)
-        return plane_number(pieces, MIDDLE, face)
+        return facet_number(pieces, MIDDLE, face)
 
 
 def _containing(owners: Indices, bounds: Array, members: Indices, positions: Array) -> Indices:

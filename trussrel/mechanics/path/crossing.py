@@ -8,41 +8,41 @@ import numpy as np
 
 from trussrel.arrays import Array
 from trussrel.mechanics.model.case import Case, Solution
-from trussrel.mechanics.model.planes import MISFIT, Planes
+from trussrel.mechanics.model.yield_surface import MISFIT, Facets
 from trussrel.mechanics.path.tracer import Segment, load_path
-from trussrel.mechanics.programs.verdicts import Claim
+from trussrel.mechanics.programs.verification import Claim
 
 _TIE = 1e-9
 
 
-def first_crossing(case: Case, gauge: Array, limit: float) -> tuple[Claim, Solution]:
-    """The least load factor at which |gauge . displacements| reaches the limit or the structure collapses.
+def first_crossing(case: Case, monitored: Array, limit: float) -> tuple[Claim, Solution]:
+    """The least load factor at which |monitored . displacements| reaches the limit or the structure collapses.
 
     It comes with the state there.
     """
     flowing = np.zeros(0, int)
     for segment in load_path(case):
-        value, rate = gauge @ segment.state.displacements, gauge @ segment.rate.displacements
+        value, rate = monitored @ segment.state.displacements, monitored @ segment.rate.displacements
         if abs(value) >= limit:  # a part of the structure has moved at constant load
-            return Claim(case, segment.start, gauge, math.copysign(limit, value), flowing), segment.state
-        flowing = segment.state.planes
+            return Claim(case, segment.start, monitored, math.copysign(limit, value), flowing), segment.state
+        flowing = segment.state.facets
         if abs(rate) > 1e-13 * np.abs(segment.rate.displacements).max():
             factor = float(segment.start + (math.copysign(limit, rate) - value) / rate)
             if factor < segment.end * (1 - _TIE):
-                return Claim(case, factor, gauge, math.copysign(limit, rate), flowing), segment.at(factor)
+                return Claim(case, factor, monitored, math.copysign(limit, rate), flowing), segment.at(factor)
     if math.isinf(segment.end):
         return Claim(case, math.inf), segment.state
     state = segment.at(segment.end)
-    planes = np.concatenate([state.planes, np.setdiff1d(segment.yielded_at_end, state.planes)])
-    multipliers = np.pad(state.multipliers, (0, len(planes) - len(state.planes)))
-    return collapse_claim(case, segment), Solution(state.displacements, state.forces, planes, multipliers)
+    facets = np.concatenate([state.facets, np.setdiff1d(segment.yielded_at_end, state.facets)])
+    multipliers = np.pad(state.multipliers, (0, len(facets) - len(state.facets)))
+    return collapse_claim(case, segment), Solution(state.displacements, state.forces, facets, multipliers)
 
 
 def first_yield_on_path(case: Case) -> tuple[float, int]:
-    """The load factor at which a section first yields, and its plane; -1 if there is none."""
+    """The load factor at which a section first yields, and its facet; -1 if there is none."""
     first = next(load_path(case))
-    planes = Planes(case, first.yielded_at_end if math.isfinite(first.end) else np.zeros(0, int))
-    return first.end, int(next(iter(planes.numbers[planes.limits > 0]), -1))
+    facets = Facets(case, first.yielded_at_end if math.isfinite(first.end) else np.zeros(0, int))
+    return first.end, int(next(iter(facets.numbers[facets.limits > 0]), -1))
 
 
 def collapse_claim(case: Case, last: Segment) -> Claim:

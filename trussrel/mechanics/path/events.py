@@ -10,9 +10,9 @@ import numpy as np
 
 from trussrel.arrays import Indices, Mask
 from trussrel.mechanics.model.case import Case
-from trussrel.mechanics.model.planes import LAST, Planes, bending_senses, owners, places, split_number
 from trussrel.mechanics.model.sections import Sections
 from trussrel.mechanics.model.skeleton import Skeleton
+from trussrel.mechanics.model.yield_surface import LAST, Facets, bending_senses, owners, places, split_number
 from trussrel.mechanics.path.tracer import Segment
 
 
@@ -34,12 +34,12 @@ class Section:
         return "buckles" if self.buckles else f"yields in {self.sense}"
 
 
-def describe_planes(skeleton: Skeleton, planes: Indices) -> list[Section]:
-    pieces, stations, faces = split_number(planes)
+def describe_facets(skeleton: Skeleton, facets: Indices) -> list[Section]:
+    pieces, stations, faces = split_number(facets)
     sections = Sections(skeleton, pieces, stations / LAST)
     described = []
     for member, position, face, bends in zip(
-        sections.members.tolist(), sections.positions.tolist(), faces, bending_senses(skeleton, planes), strict=True
+        sections.members.tolist(), sections.positions.tolist(), faces, bending_senses(skeleton, facets), strict=True
     ):
         if bends:
             node = skeleton.nodes[skeleton.ends[member, int(position)]] if position in (0, 1) else None
@@ -57,13 +57,13 @@ def changes(case: Case, segment: Segment, following: Segment | None) -> Iterator
     """
     if math.isinf(segment.end):
         return
-    before, now = segment.state.planes, segment.yielded_at_end
-    after = now if following is None else following.state.planes
-    for planes, others, yields in ((now, before, True), (np.intersect1d(before, now), after, False)):
-        is_new = ~np.isin(places(case.skeleton, planes), places(case.skeleton, others))  # a moving hinge is no change
-        changed = _in_order(case, planes[is_new & (Planes(case, planes).limits > 0)])
+    before, now = segment.state.facets, segment.yielded_at_end
+    after = now if following is None else following.state.facets
+    for facets, others, yields in ((now, before, True), (np.intersect1d(before, now), after, False)):
+        is_new = ~np.isin(places(case.skeleton, facets), places(case.skeleton, others))  # a moving hinge is no change
+        changed = _in_order(case, facets[is_new & (Facets(case, facets).limits > 0)])
         seen = set()
-        for section, place in zip(describe_planes(case.skeleton, changed), places(case.skeleton, changed), strict=True):
+        for section, place in zip(describe_facets(case.skeleton, changed), places(case.skeleton, changed), strict=True):
             key = section.node or int(place)  # the ends at one node are one hinge
             if key not in seen:
                 seen.add(key)
@@ -74,25 +74,25 @@ def _in_order(case: Case, numbers: Indices) -> Indices:
     """Of sections that change together, the one that took the most load from others first, whatever their names."""
     if len(numbers) < 2:
         return numbers
-    elastic = Planes(case, numbers).utilisation(case.elastic_response[1])
+    elastic = Facets(case, numbers).utilisation(case.elastic_response[1])
     relative = elastic / (np.abs(elastic).max() or 1)
     return numbers[np.argsort(relative.round(8), kind="stable")]
 
 
-def yielding_members(nominal: Case, case: Case, planes: Indices) -> Mask:
-    """The members that these planes belong to, and their twins: those that symmetry or a shared joint loads alike.
+def yielding_members(nominal: Case, case: Case, facets: Indices) -> Mask:
+    """The members that these facets belong to, and their twins: those that symmetry or a shared joint loads alike.
 
     Which of two twins yields is a matter of rounding, and strengthening only one gains nothing.
     """
     skeleton = case.skeleton
     if skeleton.slack.any():
-        planes = planes[Planes(case, planes).limits > 0]
-    result = np.bincount(owners(skeleton, planes), minlength=len(skeleton.members)) > 0
+        facets = facets[Facets(case, facets).limits > 0]
+    result = np.bincount(owners(skeleton, facets), minlength=len(skeleton.members)) > 0
     own = case.capacities[:, result]
     if np.isin(own[np.isfinite(own)], case.capacities[:, ~result]).any():
-        every = Planes.every(case)
+        every = Facets.every(case)
         usage = every.utilisation(nominal.system.respond(case.free_loads, case.strains)[1]) * every.limits
-        marks = np.sort(usage[np.searchsorted(every.numbers, planes)])
+        marks = np.sort(usage[np.searchsorted(every.numbers, facets)])
         closeness = 1e-9 * np.abs(usage)
         nearest = marks[np.minimum(np.searchsorted(marks, usage - closeness), len(marks) - 1)]
         result[every.members[np.abs(usage - nearest) < closeness]] = True

@@ -5,7 +5,7 @@ from __future__ import annotations
 from trussrel.arrays import Array
 from trussrel.mechanics.model.case import Case
 from trussrel.mechanics.path.crossing import first_crossing
-from trussrel.mechanics.programs.verdicts import MOST_FORCES, Claim, Verdict, judge
+from trussrel.mechanics.programs.verification import MOST_FORCES, Claim, Verdict, judge
 
 
 def settled(claim: Claim, solver: str | None) -> Verdict:
@@ -14,6 +14,6 @@ def settled(claim: Claim, solver: str | None) -> Verdict:
     return judge(claim, solver)
 
 
-def allowable_factor(case: Case, gauge: Array, limit: float, solver: str | None) -> Verdict:
-    """The load path says which planes flow at the first crossing, and the program says at which load."""
-    return settled(first_crossing(case, gauge, limit)[0], solver)
+def allowable_factor(case: Case, monitored: Array, limit: float, solver: str | None) -> Verdict:
+    """The load path says which facets flow at the first crossing, and the program says at which load."""
+    return settled(first_crossing(case, monitored, limit)[0], solver)

@@ -1,4 +1,4 @@
-"""How planes that could trade plastic flow freely share it."""
+"""How facets that could trade plastic flow freely share it."""
 
 import numpy as np
 import scipy

@@ -4,7 +4,7 @@ import numpy as np
 
 from trussrel.errors import InputError
 from trussrel.mechanics.model.case import Case
-from trussrel.mechanics.model.planes import Planes
+from trussrel.mechanics.model.yield_surface import Facets
 from trussrel.mechanics.path.tracer import load_path
 
 
@@ -17,11 +17,11 @@ def require_taut(case: Case) -> None:
     skeleton = case.skeleton
     if not skeleton.slack.any() or (first := next(load_path(case))).end > 0:
         return
-    planes = Planes(case, first.yielded_at_end)
-    members, is_rod = np.unique(planes.members), planes.faces[-1, 0] < 0
+    facets = Facets(case, first.yielded_at_end)
+    members, is_rod = np.unique(facets.members), facets.faces[-1, 0] < 0
     names = ", ".join(skeleton.members[member] for member in members[:8])
     raise GoesSlack(
         f"the structure is unstable under its mean loads once {names} {'goes' if len(members) == 1 else 'go'} slack; "
         f"add one that works the other way, or give this one a capacity in {'compression' if is_rod else 'tension'}",
-        f"{skeleton.place_of(int(planes.members[-1]))}.{'Nc' if is_rod else 'Nt'}",
+        f"{skeleton.place_of(int(facets.members[-1]))}.{'Nc' if is_rod else 'Nt'}",
     )

@@ -1,6 +1,6 @@
 """The exact holonomic load path.
 
-While the set of flowing planes stays the same, the state is linear in the load factor. The path is that parametric
+While the set of flowing facets stays the same, the state is linear in the load factor. The path is that parametric
 complementarity problem, followed from one change of the set to the next. Being holonomic, a member returns to the
 elastic range when its plastic deformation is back at zero.
 """
@@ -16,12 +16,12 @@ import numpy as np
 from trussrel.arrays import Array, Indices
 from trussrel.errors import AnalysisError
 from trussrel.mechanics.model.case import Case, Solution
-from trussrel.mechanics.model.planes import MISFIT, Planes
+from trussrel.mechanics.model.yield_surface import MISFIT, Facets
 from trussrel.mechanics.path.gram import GramFactor
 from trussrel.mechanics.path.sharing import least_flow
 
 _TIE = 1e-9  # relative: load factors this close are one event
-_MOST_TIED = 32  # planes that are taken together
+_MOST_TIED = 32  # facets that are taken together
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +39,7 @@ class Segment:
         return Solution(
             state.displacements + step * rate.displacements,
             state.forces + step * rate.forces,
-            state.planes,
+            state.facets,
             state.multipliers + step * rate.multipliers,
         )
 
@@ -51,10 +51,10 @@ def load_path(case: Case) -> Iterator[Segment]:
 
 class _Tracer:
     def __init__(self, case: Case) -> None:
-        self.case, self.planes = case, Planes.every(case)
-        self.normals, self.transposed = self.planes.matrix, self.planes.matrix.T.tocsr()
-        self.limits, self.elastic = self.planes.limits, case.elastic_response
-        self.demands = self.planes.utilisation(self.elastic[1])
+        self.case, self.facets = case, Facets.every(case)
+        self.normals, self.transposed = self.facets.matrix, self.facets.matrix.T.tocsr()
+        self.limits, self.elastic = self.facets.limits, case.elastic_response
+        self.demands = self.facets.utilisation(self.elastic[1])
         arms, squares = case.skeleton.force_arms, self.normals.power(2)
         self.stiffnesses, self.flow_sizes = squares @ case.system.moderate, squares @ arms**2
         largest_force = (
@@ -67,20 +67,20 @@ class _Tracer:
         self.multipliers: Array = np.zeros(0)
         self._last: Segment | None = None
         self._couplings: dict[int, Array] = {}
-        self._twins: dict[int, dict[int, float]] = {}  # for a plane at rest, the flow on others that undoes its own
+        self._twins: dict[int, dict[int, float]] = {}  # for a facet at rest, the flow on others that undoes its own
 
-    def _flow(self, planes: list[int] | Indices, multipliers: Array) -> tuple[Array, Array]:
-        """The displacements and the self-stress that plastic flow on some planes causes."""
+    def _flow(self, facets: list[int] | Indices, multipliers: Array) -> tuple[Array, Array]:
+        """The displacements and the self-stress that plastic flow on some facets causes."""
         spread = np.zeros(len(self.demands))
-        spread[planes] = multipliers
+        spread[facets] = multipliers
         return self.case.respond_to_flow(self.transposed @ spread)
 
-    def _field(self, factor: float, planes: list[int] | Indices, multipliers: Array) -> tuple[Solution, Array]:
-        displacements, forces = self._flow(planes, multipliers)
+    def _field(self, factor: float, facets: list[int] | Indices, multipliers: Array) -> tuple[Solution, Array]:
+        displacements, forces = self._flow(facets, multipliers)
         field = Solution(
             factor * self.elastic[0] + displacements,
             factor * self.elastic[1] + forces,
-            self.planes.numbers[planes],
+            self.facets.numbers[facets],
             multipliers,
         )
         return field, factor * self.demands + self.normals @ forces
@@ -103,7 +103,7 @@ class _Tracer:
                 resting &= np.abs(growth) <= self.noise if math.isinf(step) else True
                 resting[self.active] = False
                 state, rate = self._shared(factor, step, rate, np.flatnonzero(resting))
-                self._last = Segment(factor, factor + step, state, rate, self.planes.numbers[is_yielded])
+                self._last = Segment(factor, factor + step, state, rate, self.facets.numbers[is_yielded])
                 yield self._last
                 if math.isinf(step):
                     return
@@ -120,7 +120,7 @@ class _Tracer:
                 self._verify(factor)
                 if not factor:  # slack members leave a mechanism from the start
                     nothing = self._field(0.0, self.active, self.multipliers)[0]
-                    yield Segment(0.0, 0.0, nothing, nothing, self.planes.numbers[[*self.active, entering]])
+                    yield Segment(0.0, 0.0, nothing, nothing, self.facets.numbers[[*self.active, entering]])
                 return
         raise AnalysisError("the load path keeps changing without advancing; vary a capacity slightly to break the tie")
 
@@ -133,17 +133,17 @@ class _Tracer:
         growth[self.active] = 0
         return rate, growth
 
-    def _is_twin(self, plane: int) -> bool:
-        """Whether the active planes fix this one's utilisation at its limit, so that only rounding makes it grow."""
-        _, undoing, pivot = self._dependence(plane)
+    def _is_twin(self, facet: int) -> bool:
+        """Whether the active facets fix this one's utilisation at its limit, so that only rounding makes it grow."""
+        _, undoing, pivot = self._dependence(facet)
         limits = self.limits[self.active]
-        dissipation, size = self.limits[plane] - undoing @ limits, self.limits[plane] + np.abs(undoing) @ limits
+        dissipation, size = self.limits[facet] - undoing @ limits, self.limits[facet] + np.abs(undoing) @ limits
         return not pivot and abs(dissipation) < 1e-6 * size
 
     def _next_change(
         self, factor: float, usage: Array, growth: Array, rates: Array
     ) -> tuple[float, Indices, int | None]:
-        """The step to the next change, with the planes that then yield or the place of the one that stops flowing."""
+        """The step to the next change, with the facets that then yield or the place of the one that stops flowing."""
         rising = growth > self.noise
         room = np.maximum(self.limits - usage, 0)
         to_yield = np.divide(room, growth, out=np.full(len(usage), np.inf), where=rising)
@@ -153,7 +153,7 @@ class _Tracer:
         step = float(min(to_yield.min(initial=np.inf), to_release.min(initial=np.inf)))
         if math.isinf(step):
             return step, np.zeros(0, int), None
-        # Among ties the plane of least number goes first, which rules out cycles (Murty's rule).
+        # Among ties the facet of least number goes first, which rules out cycles (Murty's rule).
         entering = np.flatnonzero(to_yield <= step + 1e-13 * factor)
         leaving = min(np.flatnonzero(to_release <= step + 1e-13 * factor), key=self.active.__getitem__, default=None)
         if leaving is not None and (not len(entering) or self.active[leaving] < entering[0]):
@@ -161,32 +161,32 @@ class _Tracer:
         others = np.flatnonzero(to_yield <= step + 0.1 * _TIE * factor)
         return step, np.append(entering[0], others[others != entering[0]]), None
 
-    def _find_couplings(self, planes: Indices) -> None:
-        """Keep these planes' columns of the Gram matrix, over all planes. Together they cost less than one by one."""
-        if not self._couplings.keys() >= set(planes.tolist()):
-            stresses = self.case.respond_to_flow(self.normals[planes].T.toarray())[1]
-            self._couplings = dict(zip(planes.tolist(), -(self.normals @ stresses).T, strict=True))
+    def _find_couplings(self, facets: Indices) -> None:
+        """Keep these facets' columns of the Gram matrix, over all facets. Together they cost less than one by one."""
+        if not self._couplings.keys() >= set(facets.tolist()):
+            stresses = self.case.respond_to_flow(self.normals[facets].T.toarray())[1]
+            self._couplings = dict(zip(facets.tolist(), -(self.normals @ stresses).T, strict=True))
 
     def _engage_independent(self, tied: Indices) -> None:
-        """Of planes that have reached yield together, let those flow that still grow and complete no mechanism."""
-        for plane in tied.tolist():
-            half, undoing, pivot = self._dependence(plane)
-            if pivot and self.demands[plane] - undoing @ self.demands[self.active] > 1e3 * self.noise[plane]:
-                self._append(plane, half, pivot, 0.0)
+        """Of facets that have reached yield together, let those flow that still grow and complete no mechanism."""
+        for facet in tied.tolist():
+            half, undoing, pivot = self._dependence(facet)
+            if pivot and self.demands[facet] - undoing @ self.demands[self.active] > 1e3 * self.noise[facet]:
+                self._append(facet, half, pivot, 0.0)
 
-    def _dependence(self, plane: int) -> tuple[Array, Array, float]:
-        """A plane's Gram column, the flow on the active planes that best undoes its own, and the energy left."""
-        self._find_couplings(np.array([plane]))
-        coupling = self._couplings[plane]
+    def _dependence(self, facet: int) -> tuple[Array, Array, float]:
+        """A facet's Gram column, the flow on the active facets that best undoes its own, and the energy left."""
+        self._find_couplings(np.array([facet]))
+        coupling = self._couplings[facet]
         half = self.gram.forward(coupling[self.active])
         undoing = self.gram.backward(half)
-        self.stiffnesses[plane] = max(self.stiffnesses[plane], coupling[plane])
-        scale = self.stiffnesses[plane] + undoing**2 @ self.stiffnesses[self.active]
+        self.stiffnesses[facet] = max(self.stiffnesses[facet], coupling[facet])
+        scale = self.stiffnesses[facet] + undoing**2 @ self.stiffnesses[self.active]
         flows = undoing**2 * self.flow_sizes[self.active]
-        flow = self.flow_sizes[plane] + flows.sum()
-        pivot = coupling[plane] - half @ half
+        flow = self.flow_sizes[facet] + flows.sum()
+        pivot = coupling[facet] - half @ half
         if pivot <= 1e-6 * scale:  # the difference has lost its digits, but the energy itself has not
-            stress = self._flow([*self.active, plane], np.append(-undoing, 1.0))[1]
+            stress = self._flow([*self.active, facet], np.append(-undoing, 1.0))[1]
             strains = self.case.flexibility * stress
             misfit = np.sum((strains * self.case.skeleton.force_arms) ** 2)
             is_mechanism = misfit <= 1e-14 * flow or (strains @ stress <= 1e-14 * scale and misfit <= MISFIT**2 * flow)
@@ -194,25 +194,25 @@ class _Tracer:
         undoing[flows < 1e-14 * flow] = 0
         return half, undoing, float(pivot)
 
-    def _engage(self, plane: int) -> bool:
-        """Let a plane flow. False if that completes a collapse mechanism."""
+    def _engage(self, facet: int) -> bool:
+        """Let a facet flow. False if that completes a collapse mechanism."""
         multiplier = 0.0
         while True:
-            half, undoing, pivot = self._dependence(plane)
+            half, undoing, pivot = self._dependence(facet)
             if pivot:
-                self._append(plane, half, pivot, multiplier)
+                self._append(facet, half, pivot, multiplier)
                 return True
             if not (undoing > 0).any():
                 return False
-            # A mechanism that runs against the flow of some plane moves, at constant load, until that flow is undone.
+            # A mechanism that runs against the flow of some facet moves, at constant load, until that flow is undone.
             room = np.divide(self.multipliers, undoing, out=np.full(len(undoing), np.inf), where=undoing > 0)
             multiplier += room.min()
             self.multipliers = np.maximum(self.multipliers - room.min() * undoing, 0.0)
             self._release(int(room.argmin()))
 
-    def _append(self, plane: int, half: Array, pivot: float, multiplier: float) -> None:
+    def _append(self, facet: int, half: Array, pivot: float, multiplier: float) -> None:
         self.gram.append(half, math.sqrt(pivot))
-        self.active.append(plane)
+        self.active.append(facet)
         self.multipliers = np.append(self.multipliers, multiplier)
 
     def _release(self, place: int) -> None:
@@ -221,40 +221,40 @@ class _Tracer:
         self.multipliers = np.delete(self.multipliers, place)
 
     def _shared(self, factor: float, step: float, rate: Solution, resting: Indices) -> tuple[Solution, Solution]:
-        """The state and rate of a segment. Where planes at yield could trade flow freely, they share it.
+        """The state and rate of a segment. Where facets at yield could trade flow freely, they share it.
 
         That is the limit of a vanishing hardening, and it keeps the response of a symmetric structure symmetric.
         """
-        planes = np.concatenate([self.active, resting]).astype(int)
+        facets = np.concatenate([self.active, resting]).astype(int)
         start, rates = np.pad(self.multipliers, (0, len(resting))), np.pad(rate.multipliers, (0, len(resting)))
         trades = []
-        places = {plane: place for place, plane in enumerate(self.active)}
-        for place, plane in enumerate(resting, len(places)):
-            if plane not in self._twins or not self._twins[plane].keys() <= places.keys():
-                _, undoing, pivot = self._dependence(plane)
+        places = {facet: place for place, facet in enumerate(self.active)}
+        for place, facet in enumerate(resting, len(places)):
+            if facet not in self._twins or not self._twins[facet].keys() <= places.keys():
+                _, undoing, pivot = self._dependence(facet)
                 if pivot:
                     continue
-                self._twins[plane] = {self.active[i]: undoing[i] for i in np.flatnonzero(undoing)}
-            trades.append(1.0 * (np.arange(len(planes)) == place))
-            trades[-1][[places[twin] for twin in self._twins[plane]]] = [-size for size in self._twins[plane].values()]
+                self._twins[facet] = {self.active[i]: undoing[i] for i in np.flatnonzero(undoing)}
+            trades.append(1.0 * (np.arange(len(facets)) == place))
+            trades[-1][[places[twin] for twin in self._twins[facet]]] = [-size for size in self._twins[facet].values()]
         if trades:
-            weights, reach = np.sqrt(self.stiffnesses[planes]), step if math.isfinite(step) else 1e6 * (factor or 1)
+            weights, reach = np.sqrt(self.stiffnesses[facets]), step if math.isfinite(step) else 1e6 * (factor or 1)
             first, last = (least_flow(flow, np.transpose(trades), weights) for flow in (start, start + reach * rates))
             start, rates = first, (last - first) / reach
         if len(resting):
-            rate = self._field(1.0, planes, rates)[0]
-        return self._state(factor, planes, start), rate
+            rate = self._field(1.0, facets, rates)[0]
+        return self._state(factor, facets, start), rate
 
-    def _state(self, factor: float, planes: Indices, multipliers: Array) -> Solution:
+    def _state(self, factor: float, facets: Indices, multipliers: Array) -> Solution:
         """The end of the last segment serves without a solve, unless some flow has jumped since."""
-        numbers = self.planes.numbers[planes]
+        numbers = self.facets.numbers[facets]
         if self._last is not None:
             end = self._last.at(factor)
-            _, places = np.unique(np.append(numbers, end.planes), return_inverse=True)
+            _, places = np.unique(np.append(numbers, end.facets), return_inverse=True)
             jumps = np.bincount(places, np.append(multipliers, -end.multipliers))
             if np.abs(jumps).max(initial=0) <= 1e-12 * multipliers.max(initial=0):
                 return Solution(end.displacements, end.forces, numbers, multipliers)
-        return self._field(factor, planes, multipliers)[0]
+        return self._field(factor, facets, multipliers)[0]
 
     def _verify(self, factor: float) -> None:
         excess = self._field(factor, self.active, self.multipliers)[1] - self.limits

@@ -10,25 +10,25 @@ import numpy as np
 
 from trussrel.arrays import Array, Indices
 from trussrel.mechanics.model.case import Case
-from trussrel.mechanics.model.planes import Planes
+from trussrel.mechanics.model.yield_surface import Facets
 from trussrel.mechanics.programs.solvers import Solved, solve
 
 _NAME = "allowable load factor"
 _RESIDUAL = 1e-6
 _SEARCHED = 1.01  # times the estimate
-_WATCHED = 100  # of the planes at rest, those nearest to yield are posed; the solution is checked against all
+_WATCHED = 100  # of the facets at rest, those nearest to yield are posed; the solution is checked against all
 
 
 class AllowableProgram:
-    """The complementarity s' lam = 0 is not convex. Given which planes flow, it is linear:
+    """The complementarity s' lam = 0 is not convex. Given which facets flow, it is linear:
 
         maximise    a
         subject to  s = R - a B - D lam
-                    s = 0 and lam >= 0 on the planes that flow, and s >= 0 on the others
+                    s = 0 and lam >= 0 on the facets that flow, and s >= 0 on the others
                     lower <= u = a u0 + U' lam <= upper
 
-    B and u0 are the elastic response to the loads, and D and U that to a unit flow on each plane. Whatever proposed
-    the planes, a solution meets every condition of the holonomic state, and so proves it.
+    B and u0 are the elastic response to the loads, and D and U that to a unit flow on each facet. Whatever proposed
+    the facets, a solution meets every condition of the holonomic state, and so proves it.
 
     >>> import trussrel as tr
     >>> from trussrel.files.examples import examples
@@ -37,7 +37,7 @@ class AllowableProgram:
     """
 
     def __init__(self, flowing: int, resting: int) -> None:
-        """The planes that flow come first. There is at least one of either kind."""
+        """The facets that flow come first. There is at least one of either kind."""
         import cvxpy as cp
 
         self.lock = threading.Lock()
@@ -61,24 +61,24 @@ _program = lru_cache(maxsize=8)(AllowableProgram)
 
 
 def solve_allowable(
-    case: Case, gauge: Array, limit: float, flowing: Indices, solver: str | None = None
+    case: Case, monitored: Array, limit: float, flowing: Indices, solver: str | None = None
 ) -> tuple[float, Solved]:
-    """The multiple of the loads, expected near 1, at which `gauge . displacements` reaches a limit of either sign.
+    """The multiple of the loads, expected near 1, at which `monitored . displacements` reaches a limit of either sign.
 
-    It is less if other planes than `flowing` would have to flow before, and NaN if these never flow together.
+    It is less if other facets than `flowing` would have to flow before, and NaN if these never flow together.
     """
-    planes, (elastic_displacements, elastic_forces) = Planes.every(case), case.elastic_response
-    flows = np.flatnonzero(np.isin(planes.numbers, flowing))
-    normals = planes.matrix[flows]
+    facets, (elastic_displacements, elastic_forces) = Facets.every(case), case.elastic_response
+    flows = np.flatnonzero(np.isin(facets.numbers, flowing))
+    normals = facets.matrix[flows]
     units = 1 / np.maximum(normals.power(2) @ case.system.moderate, 1e-300)  # flows that relieve by about one
     moves, stresses = case.respond_to_flow(normals.T.toarray() * units) if len(flows) else (None, None)
 
-    # One more plane of each kind, which asks for nothing, keeps the program's shape when there is no other.
-    R, B = np.append(planes.limits, [0, 1]), np.append(planes.utilisation(elastic_forces), [0, 0])
+    # One more facet of each kind, which asks for nothing, keeps the program's shape when there is no other.
+    R, B = np.append(facets.limits, [0, 1]), np.append(facets.utilisation(elastic_forces), [0, 0])
     D, U = np.zeros((len(R), len(flows) + 1)), np.zeros(len(flows) + 1)
     if moves is not None:
-        D[:-2, :-1], U[:-1] = planes.matrix @ stresses, gauge @ moves / limit
-    u0, flows = float(gauge @ elastic_displacements) / limit, np.append(flows, len(R) - 2)
+        D[:-2, :-1], U[:-1] = facets.matrix @ stresses, monitored @ moves / limit
+    u0, flows = float(monitored @ elastic_displacements) / limit, np.append(flows, len(R) - 2)
     nearness = B - R + D @ np.linalg.lstsq(D[flows], (R - B)[flows], rcond=1e-12)[0]
     resting = np.setdiff1d(np.argsort(-nearness)[: _WATCHED + len(flows)], flows)
     posed = np.concatenate([flows, resting])
@@ -98,7 +98,7 @@ def solve_allowable(
         program.R.value, program.B.value, program.D.value = R[posed], B[posed], D[posed]
         program.u0.value, program.U.value = u0, U
         factor, solved = greatest(-1, 1, _SEARCHED)
-        # Planes that can trade flow freely leave the displacement open. The estimate is right if it is one of them.
+        # Facets that can trade flow freely leave the displacement open. The estimate is right if it is one of them.
         if factor > 1 + _RESIDUAL and greatest(1, 2, 1)[0] > 1 - _RESIDUAL:
             return 1.0, replace(solved, status=f"{solved.status}, not unique")
     return factor, solved

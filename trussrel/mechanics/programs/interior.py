@@ -15,8 +15,8 @@ import numpy as np
 
 from trussrel.arrays import Array
 from trussrel.mechanics.model.case import Case
-from trussrel.mechanics.model.planes import Planes
 from trussrel.mechanics.model.skeleton import Skeleton
+from trussrel.mechanics.model.yield_surface import Facets
 from trussrel.mechanics.programs.banded import Band
 from trussrel.mechanics.programs.limit import Limit, Optimum, strengths_and_load, verified
 from trussrel.mechanics.programs.scaling import Scaled, Scaling
@@ -27,7 +27,7 @@ _MOST_STEPS = 50
 _GAP = 2e-7  # between the static and the kinematic factor
 _REACH = 0.995  # of the way to the nearest bound
 _YIELDING = 1e-7  # of the largest rate
-_FREE = 1e-5  # of the mean rate: the least H, which holds back a force that no plane limits
+_FREE = 1e-5  # of the mean rate: the least H, which holds back a force that no facet limits
 
 
 class _Point(NamedTuple):
@@ -49,7 +49,7 @@ class InteriorPoint(Scaling):
 
     def solve(self, case: Case) -> Limit | None:
         """None unless the forces and the mechanism prove each other."""
-        strengths, load = strengths_and_load(Planes(case, self.numbers))
+        strengths, load = strengths_and_load(Facets(case, self.numbers))
         if not (load and len(strengths) and self.skeleton.free_count):
             return None
         unit = float(np.median(strengths))

@@ -12,8 +12,8 @@ import numpy as np
 from trussrel.arrays import Array
 from trussrel.errors import AnalysisError
 from trussrel.mechanics.model.case import Case, Solution
-from trussrel.mechanics.model.planes import Planes
 from trussrel.mechanics.model.skeleton import Skeleton
+from trussrel.mechanics.model.yield_surface import Facets
 from trussrel.mechanics.programs.scaling import Scaled, Scaling
 from trussrel.mechanics.programs.solvers import Solved, solve
 from trussrel.mechanics.programs.statics import Statics
@@ -65,8 +65,8 @@ class LimitProgram(Statics):
 
     def solve(self, case: Case, solver: str) -> Limit:
         """Starts with a typical capacity as the unit of force, and changes it if the collapse load is far from that."""
-        skeleton, planes = self.skeleton, Planes(case, self.numbers)
-        strengths, load = strengths_and_load(planes)
+        skeleton, facets = self.skeleton, Facets(case, self.numbers)
+        strengths, load = strengths_and_load(facets)
         if not load or not len(self.numbers):
             return Limit(math.inf, None, Solved(_NAME, solver, "unbounded"))
         unit = float(np.quantile(strengths, 0.5, method="lower")) if len(strengths) else load
@@ -96,11 +96,11 @@ class LimitProgram(Statics):
         return Optimum(float(self.a.value), self.q.value, velocities, self.constraints[-1].dual_value)
 
 
-def strengths_and_load(planes: Planes) -> tuple[Array, float]:
+def strengths_and_load(facets: Facets) -> tuple[Array, float]:
     """The finite capacities and the largest load, all as forces."""
-    case, skeleton = planes.case, planes.case.skeleton
-    strengths = (planes.capacities / skeleton.resultant_arms)[(planes.faces != 0) & (planes.limits[:, None] > 0)]
-    span_loads = np.abs(planes.sections.of_span_loads(case) / skeleton.resultant_arms)
+    case, skeleton = facets.case, facets.case.skeleton
+    strengths = (facets.capacities / skeleton.resultant_arms)[(facets.faces != 0) & (facets.limits[:, None] > 0)]
+    span_loads = np.abs(facets.sections.of_span_loads(case) / skeleton.resultant_arms)
     load = max(np.abs(case.free_loads / skeleton.free_arms).max(initial=0), span_loads.max(initial=0))
     return strengths[np.isfinite(strengths)], float(load)
 
@@ -108,15 +108,15 @@ def strengths_and_load(planes: Planes) -> tuple[Array, float]:
 def verified(scaling: Scaling, scaled: Scaled, optimum: Optimum, factor: float, solved: Solved) -> Limit | None:
     """The forces must be safe and in equilibrium, and the mechanism compatible and of the same factor."""
     level, x, velocities, rates = optimum
-    planes, equilibrium, skeleton = scaled.planes, scaling.equilibrium, scaling.skeleton
+    facets, equilibrium, skeleton = scaled.facets, scaling.equilibrium, scaling.skeleton
     flows = rates > 1e-9 * rates.max()
     forces, dissipation = scaling.forces(scaled, x), rates @ scaled.limits
-    if not planes.limits[rates > 1e-7 * rates.max()].any():  # only slack members move
+    if not facets.limits[rates > 1e-7 * rates.max()].any():  # only slack members move
         level, forces = 0.0, 0 * forces
     else:
         unbalanced = np.abs(equilibrium @ x - level * scaled.loads).max(initial=0)
-        excess = planes.matrix @ forces + level * planes.offsets - planes.limits
-        tolerances = _RESIDUAL * np.maximum(planes.limits, level * scaled.sizes)
+        excess = facets.matrix @ forces + level * facets.offsets - facets.limits
+        tolerances = _RESIDUAL * np.maximum(facets.limits, level * scaled.sizes)
         if max(unbalanced, abs(dissipation - level)) > _RESIDUAL * level or (excess > tolerances).any():
             return None
     flow = scaled.normals.T @ rates

@@ -31,7 +31,7 @@ def polish(program: Quadratic, point: Array, first_duals: Array) -> tuple[Array,
     active = is_equality | (first_duals > sides - rows @ point)
     for _ in range(12):
         block, duals = rows[np.flatnonzero(active)], np.where(active, first_duals, 0.0)
-        # The small diagonal lets planes depend on each other; the iteration removes its effect.
+        # The small diagonal lets facets depend on each other; the iteration removes its effect.
         give = scipy.sparse.diags_array(np.where(is_equality[active], 0.0, -1e-13))
         try:
             factors = scipy.sparse.linalg.splu(

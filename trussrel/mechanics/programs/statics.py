@@ -1,4 +1,4 @@
-"""What the holonomic and the limit program share: equilibrium and the yield planes, with the case as parameters."""
+"""What the holonomic and the limit program share: equilibrium and the yield facets, with the case as parameters."""
 
 from __future__ import annotations
 
@@ -9,8 +9,8 @@ import numpy as np
 import scipy
 
 from trussrel.mechanics.model.case import Case
-from trussrel.mechanics.model.planes import flowing_modes, owners
 from trussrel.mechanics.model.skeleton import Skeleton
+from trussrel.mechanics.model.yield_surface import flowing_components, owners
 from trussrel.mechanics.programs.scaling import Scaled, Scaling
 
 
@@ -24,7 +24,7 @@ class Statics(Scaling):
         self.lock = threading.Lock()
         identity = scipy.sparse.eye_array(skeleton.force_count, format="csr")[:, self.carried]
         first_forces = owners(skeleton, self.numbers) * skeleton.width
-        self._pickers = {mode: identity[first_forces + mode] for mode in flowing_modes(skeleton)}
+        self._pickers = {mode: identity[first_forces + mode] for mode in flowing_components(skeleton)}
 
         self.q = cp.Variable(len(self.carried), name="q")
         self.F = cp.Parameter(skeleton.free_count, name="F") if skeleton.free_count else None

@@ -13,7 +13,7 @@ import numpy as np
 from trussrel.arrays import Array, Indices
 from trussrel.probability.space import Space
 from trussrel.reliability.limit_state import Mode
-from trussrel.reliability.patch import Omission, Patch
+from trussrel.reliability.local_surface import LocalSurface, Omission
 
 _STEP = 0.01  # in standard deviations: wider than the uncertainty of a design point, so that it spans a kink there
 _ALIGNED = 0.999  # the least cosine between alpha and the normal of a smooth surface
@@ -32,7 +32,7 @@ class Budget:
         return is_enough
 
 
-def curvatures(patch: Patch, mode: Mode, space: Space, budget: Budget) -> Array | Omission:
+def curvatures(patch: LocalSurface, mode: Mode, space: Space, budget: Budget) -> Array | Omission:
     if not budget.affords(patch.overhead + 2 * patch.cost):
         return Omission.COST
     shake = _STEP * np.random.default_rng(0).standard_normal(space.size) / np.sqrt(space.size)
@@ -63,7 +63,7 @@ def curvatures(patch: Patch, mode: Mode, space: Space, budget: Budget) -> Array 
     return values if is_smooth else Omission.CORNER
 
 
-def _normals(patch: Patch, u: Array) -> Array:
+def _normals(patch: LocalSurface, u: Array) -> Array:
     with np.errstate(all="ignore"):
         gradients = patch.gradients(u)
         return gradients / np.linalg.norm(gradients, axis=1, keepdims=True)
@@ -80,7 +80,7 @@ def _tangents(space: Space, used: Indices, normal: Array) -> Array:
     return (mixtures[:, kept] / np.sqrt(squares[kept])).T @ spanning
 
 
-def _turning(patch: Patch, point: Array, directions: Array, step: float) -> Array:
+def _turning(patch: LocalSurface, point: Array, directions: Array, step: float) -> Array:
     """dn/ds along each direction, by central differences."""
     ahead, behind = np.split(_normals(patch, point + step * np.vstack([directions, -directions])), 2)
     return (ahead - behind) / (2 * step)

@@ -31,7 +31,7 @@ def _points(space: Space, mode: Mode, rng: np.random.Generator) -> Array:
     return u - np.outer(beyond, mode.alpha)
 
 
-def look_aside(state: LimitState, mode: Mode, run: Run) -> bool:
+def look_around(state: LimitState, mode: Mode, run: Run) -> bool:
     """Have the state learn from those that fail. False if one may belong to a mode that has no design point yet."""
     run.tell("looking for modes in other directions")
     u = _points(state.space, mode, run.rng("guard"))

@@ -65,7 +65,7 @@ def _draw(
 def line_sampling(state: LimitState, run: Run) -> Outcome | None:
     """None if the modes do not lie one way, or the lines give way. The solves count in the state's evaluations."""
     if mode := _leading_mode(state):
-        mode = _leading_mode(state) if guard.look_aside(state, mode, run) else None
+        mode = _leading_mode(state) if guard.look_around(state, mode, run) else None
     return _along(state, mode, run) if mode else None
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from trussrel import unsettled
+from trussrel import nonconvergence
 from trussrel.arrays import Array
 from trussrel.errors import CHECK_UNITS, FAR_BELOW, AnalysisError, NoHit, Unusable
 from trussrel.probability import normal
@@ -39,9 +39,9 @@ def assess(state: LimitState, run: Run) -> Outcome:
 
 def search(state: LimitState, run: Run) -> None:
     """Find the first modes. Where a solve fails on the way, a mode may be missing, and a scout has to look for it."""
-    with unsettled.counting() as tally:
+    with nonconvergence.counting() as tally:
         state.search(run)
-    unsettled.add(tally.count)
+    nonconvergence.add(tally.count)
     state.has_lost_modes |= tally.count > 0
     state.is_trusted &= not state.has_lost_modes
 

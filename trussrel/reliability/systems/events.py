@@ -19,7 +19,7 @@ from trussrel.reliability.sampling.strategy import estimate_after_search
 from trussrel.reliability.systems import rules
 from trussrel.reliability.systems.joint import Joint, joint_points
 from trussrel.reliability.systems.period import Sampler, over_period
-from trussrel.reliability.systems.ruled import RuleState
+from trussrel.reliability.systems.rule_limit_state import RuleState
 from trussrel.reliability.systems.rules import Rule, Verdict
 from trussrel.reliability.systems.series import Part
 from trussrel.reliability.systems.timeline import Timeline

@@ -10,10 +10,10 @@ from functools import lru_cache, partial
 from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
-from trussrel import unsettled
+from trussrel import nonconvergence
 from trussrel.errors import InputError, TrussrelError, WorkersLost
 from trussrel.reliability.workers.dask_watch import Watch, dask_client, scheduler_lost
-from trussrel.reliability.workers.parcel import Sealed, cannot_load, deliver, opened, parcel
+from trussrel.reliability.workers.versioned_task import Sealed, cannot_load, deliver, opened, versioned_task
 from trussrel.version import __version__
 
 T = TypeVar("T")
@@ -58,7 +58,7 @@ def spread(executor: Executor, task: Callable[[Any], T], items: Sequence[Any]) -
     due = 0
     with closing(completed(executor, calls)) as groups:
         for place, (results, count) in groups:
-            unsettled.add(count)
+            nonconvergence.add(count)
             early[place] = results
             while due in early:
                 yield from early.pop(due)
@@ -73,7 +73,7 @@ def _unpacked(packed: bytes) -> Any:
 
 def _work(task: Callable[[Any], T] | bytes, items: Sequence[Any]) -> tuple[list[T], int]:
     """With the number of samples that did not settle."""
-    with unsettled.counting() as tally:
+    with nonconvergence.counting() as tally:
         return list(map(_unpacked(task) if isinstance(task, bytes) else task, items)), tally.count
 
 
@@ -91,7 +91,7 @@ def _submit(executor: Executor, call: Callable[[], T]) -> Future[T]:
             return executor.submit(deliver, __version__, Sealed(call))
         if dask_client(executor) is None:
             return executor.submit(deliver, __version__, call)
-        return executor.submit(pickle.loads, parcel(_pickled(executor, call)))
+        return executor.submit(pickle.loads, versioned_task(_pickled(executor, call)))
     except RuntimeError as error:
         if "after shutdown" in str(error):
             raise InputError("has been shut down; use it inside its with block, or make another", "executor") from error

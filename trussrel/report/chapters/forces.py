@@ -12,8 +12,8 @@ from trussrel.report.figures import states
 from trussrel.report.figures.sketch import Sketch
 from trussrel.report.text import forces as words
 from trussrel.report.text.blocks import Paragraph, number_text, printable
-from trussrel.study.forces import Forces
-from trussrel.study.result import Result
+from trussrel.study.deterministic.forces import Forces
+from trussrel.study.results.result import Result
 
 _MOST_DRAWN = 24  # states
 _MOST_BESIDE = 12  # reactions that are kept on the page of the diagrams

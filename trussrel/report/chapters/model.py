@@ -14,7 +14,7 @@ from trussrel.report.figures.structure import NAMED, general_arrangement, legend
 from trussrel.report.text.blocks import Paragraph
 from trussrel.report.text.model import case_title, loads_table, sections_table, supports_table
 from trussrel.structures.model import Structure
-from trussrel.study.loading import by_case, mean_loads
+from trussrel.study.deterministic.loading import by_case, mean_loads
 
 _MOST_DRAWN = 12  # load cases
 

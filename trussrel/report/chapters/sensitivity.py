@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from trussrel.report.embedding import WIDTH, Figures, html
 from trussrel.report.figures.style import BLUE, GREY, INK, RED, axis, label
 from trussrel.report.text import sensitivity as text
-from trussrel.study.result import Result
+from trussrel.study.results.result import Result
 
 _MOST_DRAWN, _MOST_LISTED = 12, 200
 

@@ -17,11 +17,11 @@ from trussrel.report.figures import pushover
 from trussrel.report.figures.style import BLUE, GREY, INK, RED, SERIES, axis, check_of, label
 from trussrel.structures.assembly import Assembly
 from trussrel.structures.tilts import tilted
-from trussrel.study.load_path import push
-from trussrel.study.result import Result
-from trussrel.study.states import ByNode
-from trussrel.study.sweep import Setting, Sweep, point_text
-from trussrel.study.tilts import on_structure
+from trussrel.study.definition.tilts import on_structure
+from trussrel.study.deterministic.load_path import push
+from trussrel.study.deterministic.states import ByNode
+from trussrel.study.parametric.sweep import Setting, Sweep, point_text
+from trussrel.study.results.result import Result
 from trussrel.vibration.process import Process, require_process
 
 
@@ -30,12 +30,12 @@ def load_path(result: Result, check: str | None = None, ax: Axes | None = None) 
     name, found = check_of(result, check, "displacement")
     found = on_structure(found, tilted(found.structure)[result.tilts.get(name)])
     assembly = Assembly(found.structure, limit=found.limit, cases=found.cases)
-    gauge, limit = (
-        assembly.gauge(found.node, found.direction, found.relative_to),
+    monitored, limit = (
+        assembly.monitored(found.node, found.direction, found.relative_to),
         float(assembly.limits(assembly.mean_terms)),
     )
     if found.structure.needs_path:
-        return _followed_path(name, found, gauge, limit, ax)
+        return _followed_path(name, found, monitored, limit, ax)
     allowed, points, collapses = result.checks[name].allowable_load_factor, [(0.0, 0.0)], False
     for segment in follow_path(assembly.nominal):
         end = (
@@ -43,7 +43,7 @@ def load_path(result: Result, check: str | None = None, ax: Axes | None = None) 
             if math.isfinite(segment.end)
             else 2 * max(segment.start, allowed if math.isfinite(allowed) else 1)
         )
-        points += [(float(gauge @ segment.at(factor).displacements), factor) for factor in (segment.start, end)]
+        points += [(float(monitored @ segment.at(factor).displacements), factor) for factor in (segment.start, end)]
         if not (collapses := math.isfinite(segment.end) and abs(points[-1][0]) < 2 * limit):
             break
     moves, factors = np.transpose(points)
@@ -72,9 +72,9 @@ def _path_axis(name: str, check: Displacement, side: float, ax: Axes | None) -> 
     return axis(ax, label(across), "Factor on the mean loads", label(name))
 
 
-def _followed_path(name: str, check: Displacement, gauge: Array, limit: float, ax: Axes | None) -> Axes:
+def _followed_path(name: str, check: Displacement, monitored: Array, limit: float, ax: Axes | None) -> Axes:
     def read(moved: ByNode) -> float:
-        return float(gauge @ np.nan_to_num(moved.array).ravel())
+        return float(monitored @ np.nan_to_num(moved.array).ravel())
 
     path = push(check.structure, cases=check.cases)
     moves, factors = pushover.points(path, read)

@@ -13,7 +13,7 @@ from trussrel.arrays import Array, Indices
 from trussrel.mechanics.elements.axes import SPACE
 from trussrel.report.figures.sketch import Sketch
 from trussrel.structures.layout import bare_skeleton
-from trussrel.study.result import FailureMode
+from trussrel.study.results.result import FailureMode
 
 Hinges = Sequence[Mapping[str, Any]]
 Sag = Callable[[float], float]  # off the chord in one bending plane, over the length, at a part of the span

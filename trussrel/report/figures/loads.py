@@ -15,7 +15,7 @@ from trussrel.report.figures.labels import Labels, along
 from trussrel.report.figures.sketch import Sketch
 from trussrel.report.figures.style import BLUE, GREY, ORANGE
 from trussrel.report.text.model import load_value
-from trussrel.study.loading import MeanLoad
+from trussrel.study.deterministic.loading import MeanLoad
 
 _EACH_LABELLED = 24  # with more loads than this, equal ones share a label
 _MOST_LABELS = 40

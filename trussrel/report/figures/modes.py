@@ -13,9 +13,9 @@ from trussrel.probability.space import Embedding
 from trussrel.reliability.systems import rules
 from trussrel.report.figures.style import BLUE, GREY, INK, PALE, RED, SERIES, axis, label, mode_of
 from trussrel.report.text.summary import ESTIMATE_NAMES, mode_title
-from trussrel.study.preparation import prepare
-from trussrel.study.result import Result
-from trussrel.study.system import renewing
+from trussrel.study.definition.preparation import prepare
+from trussrel.study.definition.system_rule import renewing
+from trussrel.study.results.result import Result
 
 TITLE_WIDTH = 44  # characters in a line of a mode's name
 

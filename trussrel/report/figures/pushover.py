@@ -12,8 +12,8 @@ from trussrel.arrays import Array
 from trussrel.errors import InputError, keyword, unknown
 from trussrel.report.figures.style import BLUE, GREY, INK, ORANGE, RED, axis, label
 from trussrel.report.text.path import loads, watched
-from trussrel.study.load_path import LoadPath
-from trussrel.study.states import ByNode
+from trussrel.study.deterministic.load_path import LoadPath
+from trussrel.study.deterministic.states import ByNode
 
 Reading = Callable[[ByNode], float]
 _MOST_NUMBERED = 30  # events

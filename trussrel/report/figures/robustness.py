@@ -15,7 +15,7 @@ from trussrel.report.figures.labels import Labels, along
 from trussrel.report.figures.sketch import Sketch
 from trussrel.report.figures.structure import NAMED
 from trussrel.report.figures.style import BLUE, GREY, INK, PALE, RED, axis
-from trussrel.study.robustness import Robustness, estimate_of
+from trussrel.study.parametric.robustness import Robustness, estimate_of
 
 _INDEX = LinearSegmentedColormap.from_list("index", [RED, "#f0b04f", "#6fb5a0", BLUE])
 _UNSTABLE = "#3b0a0e"

@@ -16,7 +16,7 @@ from trussrel.report.figures.style import BLUE, DASHED, GREY, INK, RED, axis, la
 from trussrel.report.text.blocks import index_text
 from trussrel.report.text.stability import drop_text
 from trussrel.report.text.summary import mode_title
-from trussrel.study.result import FailureMode, Result
+from trussrel.study.results.result import FailureMode, Result
 
 Steps = Sequence[Mapping[str, Any]]
 _MOST_PANELS = 6

@@ -11,7 +11,7 @@ from trussrel.report.figures.labels import Labels, along
 from trussrel.report.figures.sketch import Sketch
 from trussrel.report.figures.style import BLUE, GREY, INK, PALE, RED
 from trussrel.report.text.blocks import number_text
-from trussrel.study.diagrams import Diagrams, greatest
+from trussrel.study.deterministic.diagrams import Diagrams, greatest
 
 _ALL_LABELLED = 40  # members
 _MARGINS = (36, 36, 22, 14)  # with room for a label on either side

@@ -20,8 +20,8 @@ from trussrel.report.figures.style import GREY, INK, PALE, RED, SERIES, axis, la
 from trussrel.report.text.model import by_section, section_name
 from trussrel.structures.loads.cases import case_names
 from trussrel.structures.model import Structure, require_structure
-from trussrel.study.loading import MeanLoad, mean_loads
-from trussrel.study.result import Result
+from trussrel.study.deterministic.loading import MeanLoad, mean_loads
+from trussrel.study.results.result import Result
 
 NAMED = 45  # up to this many members are labelled, and their nodes
 _FEW_SUPPORTS = 12

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from trussrel.errors import InputError, unknown
 from trussrel.report.text.blocks import printable
-from trussrel.study.result import FailureMode, Result, by_names
+from trussrel.study.results.result import FailureMode, Result, by_names
 
 INK, GREY, PALE, BLUE, RED = "#22303c", "#7b8794", "#cdd3d9", "#1f6fb2", "#c8372d"
 ORANGE = "#d9791a"

@@ -9,11 +9,11 @@ from trussrel.structures.buckling.rules import CURVES
 from trussrel.structures.loads.cases import case_names
 from trussrel.structures.members import Member, goes_slack, residuals
 from trussrel.structures.model import Structure
-from trussrel.study.forces import unchecked_cases
-from trussrel.study.statement import Statement
+from trussrel.study.definition.problem_definition import ProblemDefinition
+from trussrel.study.deterministic.forces import unchecked_cases
 
 
-def assumptions(problem: Statement) -> dict[str, str]:
+def assumptions(problem: ProblemDefinition) -> dict[str, str]:
     """By topic."""
     if (model := problem.structure) is None:
         return {}
@@ -75,7 +75,7 @@ def _rule(member: Member, bows: bool) -> str:
     return "in the plane only, by bowing" if bows and "I" in member.properties and not has_own_limit else "not checked"
 
 
-def _combinations(problem: Statement, model: Structure) -> str:
+def _combinations(problem: ProblemDefinition, model: Structure) -> str:
     checks = {name: check for name, check in problem.named_checks().items() if check.structure is model}
     if not case_names(model.loads):
         return "There are none: all loads act together."

@@ -12,7 +12,7 @@ from trussrel.report.text.blocks import Block, Paragraph, Table, index_text, num
 from trussrel.report.text.model import some
 from trussrel.study.design.outcome import Design, DesignCurve
 from trussrel.study.design.survey import SYSTEM
-from trussrel.study.result import FailureMode
+from trussrel.study.results.result import FailureMode
 
 NOTHING_YET = "no design had met the targets yet, so nothing is written"
 CURVE_CUT_SHORT = "the curve was interrupted, and has only the designs that were finished"

@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from trussrel.mechanics.path.events import describe_planes
+from trussrel.mechanics.path.events import describe_facets
 from trussrel.report.text.blocks import Paragraph, Table, index_text, number_text
 from trussrel.report.text.formulas import cases_text
 from trussrel.report.text.model import some
@@ -14,9 +14,9 @@ from trussrel.report.text.stability import drop_text
 from trussrel.report.text.summary import mode_words
 from trussrel.structures.loads.base import force_keys
 from trussrel.structures.members import residuals
-from trussrel.study.force_rows import Rows
-from trussrel.study.forces import Forces
-from trussrel.study.result import Result
+from trussrel.study.deterministic.force_rows import Rows
+from trussrel.study.deterministic.forces import Forces
+from trussrel.study.results.result import Result
 
 _ALL_SHOWN, _LEADING = 60, 20  # a table of more rows than the first shows only so many
 _HEADS = {"length": "Length", "M_start": "M start", "M_end": "M end", "M": "M max", "utilisation": "Utilisation"}
@@ -102,7 +102,7 @@ def dropped_bars(state: Forces) -> dict[str, str]:
     if state.diagrams is None or not len(state.diagrams.dropped):
         return {}
     words = {}
-    for bar in describe_planes(state.diagrams.case.skeleton, state.diagrams.dropped):
+    for bar in describe_facets(state.diagrams.case.skeleton, state.diagrams.dropped):
         kept = residuals(state.structure.members[bar.member].properties)[bar.sense == "compression"]
         words[bar.member] = drop_text(bar.sense, kept)
     return words

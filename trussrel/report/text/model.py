@@ -10,7 +10,7 @@ from trussrel.report.text.blocks import Table, number_text
 from trussrel.structures.members import Member
 from trussrel.structures.model import Structure
 from trussrel.structures.names import as_list, value_at_means
-from trussrel.study.loading import MeanLoad
+from trussrel.study.deterministic.loading import MeanLoad
 
 _MOST_NAMED = 8
 _MOST_ROWS = 200

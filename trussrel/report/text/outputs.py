@@ -6,7 +6,7 @@ from trussrel.report.text import sensitivity, summary
 from trussrel.report.text.blocks import Block, Paragraph, as_html, as_plain_text
 from trussrel.report.text.summary import verdict as verdict
 from trussrel.study.outputs import Output
-from trussrel.study.result import Result
+from trussrel.study.results.result import Result
 
 # By name, so that a run imports no other kind of study.
 _WRITERS = {
@@ -16,7 +16,7 @@ _WRITERS = {
     "LoadPath": "path:summarise",
     "Sweep": "studies:sweep",
     "Robustness": "robustness:summarise",
-    "CodeCalibration": "code:summarise",
+    "CodeCalibration": "code_calibration:summarise",
     "Calibration": "studies:calibration",
 }
 

@@ -9,7 +9,7 @@ from typing import Any
 from trussrel.checks.base import Check
 from trussrel.probability.distributions import Truncated
 from trussrel.probability.variables import Variable
-from trussrel.report.text import brief
+from trussrel.report.text import specification
 from trussrel.report.text.blocks import Block, Paragraph, Table, number_text, titled
 from trussrel.report.text.formulas import cases_text, readable
 from trussrel.report.text.presets import presets_used, target_text
@@ -21,7 +21,7 @@ from trussrel.vibration.peaks import Peak
 
 def summarise(overview: Overview) -> list[Block]:
     valid = Paragraph("The problem is valid. Nothing was analysed.", "headline")
-    return [*titled(overview.problem.title), valid, *inputs(overview), *brief.blocks(overview.problem)]
+    return [*titled(overview.problem.title), valid, *inputs(overview), *specification.blocks(overview.problem)]
 
 
 def inputs(overview: Overview) -> Iterator[Block]:

@@ -10,8 +10,8 @@ import numpy as np
 from trussrel.report.text.blocks import Block, Paragraph, Table, index_text, number_text, titled
 from trussrel.report.text.formulas import cases_text
 from trussrel.report.text.stability import critical_text, drop_text
-from trussrel.study.load_path import Event, LoadPath
-from trussrel.study.states import State
+from trussrel.study.deterministic.load_path import Event, LoadPath
+from trussrel.study.deterministic.states import State
 
 _EVENTS, _ROWS = 30, 12
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from trussrel.reliability.patch import Omission
+from trussrel.reliability.local_surface import Omission
 from trussrel.report.text.blocks import Block, Paragraph, Table, index_text, number_text
-from trussrel.study.result import FailureMode, Result
+from trussrel.study.results.result import FailureMode, Result
 
 _REASONS = {
     Omission.CURVATURE: "the surface bends towards the origin too sharply",

@@ -7,8 +7,8 @@ import math
 from trussrel.report.text.blocks import Block, Paragraph, Table, index_text, probability_text, titled
 from trussrel.report.text.model import some
 from trussrel.report.text.summary import headline
-from trussrel.study.robustness import Robustness, estimate_of
-from trussrel.study.rows import Row
+from trussrel.study.parametric.robustness import Robustness, estimate_of
+from trussrel.study.parametric.rows import Row
 
 _SHOWN = 40
 _FALLS = {

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from trussrel.report.text.blocks import Block, Paragraph, Table, number_text
 from trussrel.structures.sizing import volume
 from trussrel.study.overview import overview
-from trussrel.study.result import Result
+from trussrel.study.results.result import Result
 
 _SHOWN = 12  # rows of each table in a terminal
 _NOTE = "Each is a slope at the present values, with one standard error. In a large change, other modes take over."

@@ -12,7 +12,7 @@ from trussrel.report.text.formulas import readable
 from trussrel.report.text.model import some
 from trussrel.structures.members import residuals
 from trussrel.structures.model import Structure
-from trussrel.study.result import Result
+from trussrel.study.results.result import Result
 
 
 def drop_text(sense: str, residual: float) -> str:

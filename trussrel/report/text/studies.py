@@ -7,8 +7,8 @@ from collections.abc import Callable
 
 from trussrel.report.text.blocks import Block, Paragraph, Table, index_text, number_text, probability_text, titled
 from trussrel.report.text.summary import headline
-from trussrel.study.calibration import Calibration
-from trussrel.study.sweep import Sweep
+from trussrel.study.parametric.calibration import Calibration
+from trussrel.study.parametric.sweep import Sweep
 
 _STYLES: dict[str, Callable[[float], str]] = {
     "beta": index_text,

@@ -13,7 +13,7 @@ from trussrel.report.text.formulas import cases_text
 from trussrel.report.text.presets import target_text
 from trussrel.report.text.stability import first_damage, model_note
 from trussrel.report.text.system import modes_note, system_blocks
-from trussrel.study.result import CheckResult, FailureMode, Result
+from trussrel.study.results.result import CheckResult, FailureMode, Result
 
 ESTIMATE_NAMES = {
     "first_order": "First-order union",

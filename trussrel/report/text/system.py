@@ -7,18 +7,18 @@ from collections.abc import Iterator
 
 from trussrel.reliability.estimate import Estimate
 from trussrel.report.text.blocks import Block, Paragraph, Table, index_text, probability_text
-from trussrel.study.result import Result
-from trussrel.study.statement import Statement
+from trussrel.study.definition.problem_definition import ProblemDefinition
+from trussrel.study.results.result import Result
 
 
-def rule_text(problem: Statement) -> str:
+def rule_text(problem: ProblemDefinition) -> str:
     """When the system fails."""
     if problem.fails is None and problem.given is None:
         return "any of its checks fails"
     return problem.system_rule().text + ("" if problem.given is None else f", given {problem.given}")
 
 
-def stated(problem: Statement) -> Iterator[Paragraph]:
+def stated(problem: ProblemDefinition) -> Iterator[Paragraph]:
     if problem.fails is not None or problem.given is not None:
         yield Paragraph(f"The system fails by the rule: {rule_text(problem)}.")
     if problem.period is not None:

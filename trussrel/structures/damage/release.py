@@ -47,7 +47,7 @@ class Release:
         intact = elastic_intact(structure)
         self._skeleton = skeleton = intact.skeleton
         number = skeleton.member_numbers[member]
-        self._dofs, self._rows = skeleton.member_dofs[number], skeleton.modes.rows[number]
+        self._dofs, self._rows = skeleton.member_dofs[number], skeleton.basic_system.rows[number]
         own = number * skeleton.width + np.arange(skeleton.width)
         deformations = np.zeros((skeleton.force_count, skeleton.width))
         deformations[own, np.arange(skeleton.width)] = skeleton.carried[own]

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from trussrel.errors import InputError
-from trussrel.mechanics.elastic.remains import standing_members
+from trussrel.mechanics.elastic.residual_structure import standing_members
 from trussrel.structures.damage.release import Release
 from trussrel.structures.damage.shares import Share, Shares, at_ends, by_lever_rule, on_member
 from trussrel.structures.layout import bare_skeleton
@@ -40,7 +40,7 @@ class Removal:
         self.bare_nodes = {skeleton.nodes[node] for node in np.setdiff1d(skeleton.ends, skeleton.ends[stands])}
         self.idle_rollers = self.bare_nodes.intersection(intact.inclines)  # an inclined one needs a member
         is_joined = np.zeros(skeleton.dof_count, bool)
-        is_joined[skeleton.member_dofs[stands][skeleton.modes.rows[stands].any(axis=1)]] = True
+        is_joined[skeleton.member_dofs[stands][skeleton.basic_system.rows[stands].any(axis=1)]] = True
         self._is_joined = is_joined.reshape(skeleton.shape)
 
     def holds(self, node: str, direction: str) -> bool:

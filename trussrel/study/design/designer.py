@@ -14,7 +14,6 @@ from trussrel.arrays import Array
 from trussrel.errors import AnalysisError
 from trussrel.reliability.estimate import Estimate
 from trussrel.reliability.run import Run
-from trussrel.study import analysis
 from trussrel.study.design.choice import Chooser
 from trussrel.study.design.outcome import Design
 from trussrel.study.design.reach import Reach
@@ -22,7 +21,8 @@ from trussrel.study.design.search import KEPT, LEVELLING_LIMIT, ROUGH_COV, Searc
 from trussrel.study.design.space import DesignSpace
 from trussrel.study.design.step import Step
 from trussrel.study.design.survey import SYSTEM, Survey, Target
-from trussrel.study.result import Result
+from trussrel.study.results.result import Result
+from trussrel.study.systems import analysis
 
 _MOST_VERIFICATIONS = 6
 _ABOVE = 1.5  # standard errors of the verification by which a design aims above its targets
@@ -139,7 +139,8 @@ class Designer:
         sides = self.space.figures(problem, self.space.rounded(x))[1]
         room = (sides[:, 1] - sides[:, 0]) / np.abs(sides).max(axis=1, initial=1e-300)
         return {
-            constraint.text: own for constraint, own in zip(self.space.brief.constraints, room.tolist(), strict=True)
+            constraint.text: own
+            for constraint, own in zip(self.space.specification.constraints, room.tolist(), strict=True)
         }
 
     def _broken(self, x: Array, result: Result | None) -> list[str]:
@@ -153,7 +154,7 @@ class Designer:
                     active[name] = side
         for section, one in (space.profiles(x) or {}).items():
             for side, end in (("lower", 0), ("upper", -1)):
-                if one is space.brief.choose[section][end]:
+                if one is space.specification.choose[section][end]:
                     active[section] = side
         return active
 
@@ -204,9 +205,9 @@ class Designer:
         is_as_given = math.isclose(history[0]["objective"], self.start["objective"], rel_tol=1e-9)  # type: ignore[arg-type]
         return Design(
             objective=objective,
-            minimize=space.brief.minimize,
+            minimize=space.specification.minimize,
             parameters={**problem.parameters, **values},
-            bounds=space.brief.vary,
+            bounds=space.specification.vary,
             profiles=names,
             targets={target.key: target.beta for target in self.targets},
             met=result is not None and not obstacles,

@@ -9,15 +9,15 @@ from dataclasses import replace
 from typing import Any, Unpack
 
 from trussrel.errors import InputError, located
-from trussrel.study.brief import Brief, target_index
+from trussrel.study.definition.preparation import require_target
+from trussrel.study.definition.specification import Specification, target_index
 from trussrel.study.design.designer import Designer
 from trussrel.study.design.outcome import Design, DesignCurve, DesignInterrupted
 from trussrel.study.design.space import DesignSpace
 from trussrel.study.design.survey import targets_of
-from trussrel.study.preparation import require_target
+from trussrel.study.parametric.sweep import Model, build
 from trussrel.study.problem import Options, Problem, settings
-from trussrel.study.sensitivity import require_derivatives
-from trussrel.study.sweep import Model, build
+from trussrel.study.systems.sensitivity import require_derivatives
 
 
 def design(
@@ -43,20 +43,22 @@ def design(
     first = build(model, given)
     with located(file=first.file):
         with located("design"):
-            brief = _brief(first.brief, minimize, vary, choose, constraints)
-            brief.require_fit({**first.parameters, **given}, first.structure)
+            specification = _specification(first.brief, minimize, vary, choose, constraints)
+            specification.require_fit({**first.parameters, **given}, first.structure)
         is_curve = isinstance(beta, Iterable) and not isinstance(beta, str)
-        wanted: list[Any] = list(beta) if is_curve else [brief.beta if beta is None else beta]  # type: ignore[arg-type]
+        wanted: list[Any] = list(beta) if is_curve else [specification.beta if beta is None else beta]  # type: ignore[arg-type]
         betas = [None if one is None else target_index(one, "beta") for one in wanted]
         for one in betas:
             require_target(first, one, "design.beta" if beta is None else "beta")
         _require_targets(first, betas)
-        space, values = DesignSpace(model, brief, first), {**first.parameters, **given}
+        space, values = DesignSpace(model, specification, first), {**first.parameters, **given}
         x, designs = space.start(first, values), list[Design]()
         before = {
             "objective": space.figures(first, values)[0],
-            "parameters": {name: values[name] for name in brief.vary},
-            "profiles": {name: first.structure.sections[name]["profile"] for name in brief.choose if first.structure},
+            "parameters": {name: values[name] for name in specification.vary},
+            "profiles": {
+                name: first.structure.sections[name]["profile"] for name in specification.choose if first.structure
+            },
         }
         for one in betas:
             designer = Designer(
@@ -96,7 +98,7 @@ def _starting_values(model: Model, vary: Any, start: Mapping[str, float] | None)
     has_own = hasattr(getattr(model, "func", model), "parameters")
     if isinstance(vary, Mapping) and not has_own:
         with located("design"):
-            bounds = Brief.of(vary=vary).vary if vary else {}
+            bounds = Specification.of(vary=vary).vary if vary else {}
         for name, (lower, upper) in bounds.items():
             default = signature[name].default if name in signature else None
             middle = math.sqrt(lower * upper) if lower > 0 else (lower + upper) / 2
@@ -104,12 +106,12 @@ def _starting_values(model: Model, vary: Any, start: Mapping[str, float] | None)
     return values
 
 
-def _brief(own: Brief | None, minimize: Any, vary: Any, choose: Any, constraints: Any) -> Brief:
+def _specification(own: Specification | None, minimize: Any, vary: Any, choose: Any, constraints: Any) -> Specification:
     if own is None and not (vary or choose):
         raise InputError("is missing; add [design] with a target, and [design.vary] or [design.choose]")
     if own is None:
-        return Brief.of(minimize or "volume", None, vary, choose, constraints)
-    return Brief.of(
+        return Specification.of(minimize or "volume", None, vary, choose, constraints)
+    return Specification.of(
         minimize or own.minimize,
         own.beta,
         own.vary if vary is None else vary,

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from trussrel.study.outputs import Output, plain
-from trussrel.study.result import Result
+from trussrel.study.results.result import Result
 from trussrel.version import FORMAT, __version__
 
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from trussrel.arrays import Array, Mask
-from trussrel.reliability.systems.moving import Index, MovingUnion
-from trussrel.study.design.survey import ALIKE, Modes, Survey, Target
+from trussrel.reliability.systems.union_surrogate import Index, UnionSurrogate
+from trussrel.study.design.survey import ALIKE, ModeSlopes, Survey, Target
 
 _MOST_MODES, _LEAST_MERIT = 500, -9.0
 _AFAR = 0.1
@@ -22,7 +22,7 @@ class Prediction:
     """A target's index as a function of the step from one design: that of its modes' union, plus a correction."""
 
     target: Target
-    modes: Modes
+    modes: ModeSlopes
     seeds: np.random.SeedSequence
     correction: float = 0.0
 
@@ -32,7 +32,7 @@ class Prediction:
     def centre_on(self, step: Array) -> None:
         """Sample afresh, around the modes that govern after this step."""
         modes, rng = self.modes, np.random.default_rng(self.seeds)
-        self._union = MovingUnion(modes.alphas, modes.betas, modes.slopes, step, self.target.beta + _LEVEL, rng)
+        self._union = UnionSurrogate(modes.alphas, modes.betas, modes.slopes, step, self.target.beta + _LEVEL, rng)
 
     def at(self, step: Array) -> Index:
         index = self._union.at(step)
@@ -43,7 +43,7 @@ class Pool:
     """Of each round it keeps the modes that stand out, until they are found again."""
 
     def __init__(self) -> None:
-        self._rounds: list[dict[str, Modes]] = []
+        self._rounds: list[dict[str, ModeSlopes]] = []
 
     def add(self, survey: Survey) -> None:
         """A mode from afar that claims to govern here, and was not found here, has been carried too far."""
@@ -56,7 +56,7 @@ class Pool:
                 by_check[name] = own.only(kept)
         self._rounds.append({name: _outstanding(modes) for name, modes in survey.modes.items()})
 
-    def modes(self, checks: Sequence[str], x: Array) -> Modes | None:
+    def modes(self, checks: Sequence[str], x: Array) -> ModeSlopes | None:
         """Carried over to a design."""
         parts = []
         for age, by_check in enumerate(reversed(self._rounds)):
@@ -66,10 +66,10 @@ class Pool:
         if not any(len(betas) for _, betas, _ in parts):
             return None
         alphas, betas, slopes = (np.concatenate(part) for part in zip(*parts, strict=True))
-        return _outstanding(Modes(alphas, betas, slopes, x))
+        return _outstanding(ModeSlopes(alphas, betas, slopes, x))
 
 
-def _found_again(old: Modes, new: Modes | None) -> Mask:
+def _found_again(old: ModeSlopes, new: ModeSlopes | None) -> Mask:
     """The old modes that a new one replaces: each is the other's nearest.
 
     Where an index is not concave, its old tangent cuts off safe designs, and would stop the search short of them.
@@ -82,14 +82,14 @@ def _found_again(old: Modes, new: Modes | None) -> Mask:
     return is_mutual & (nearest < ALIKE)
 
 
-def _carried(modes: Modes, x: Array) -> Array:
+def _carried(modes: ModeSlopes, x: Array) -> Array:
     """Their indices at another design, each raised by a bound on its error, lest it hold the design back."""
     step = x - modes.x
     change = modes.slopes @ step
     return modes.betas + change + 0.5 * np.abs(modes.slopes) @ step**2 + 0.15 * change**2 + 1e-3
 
 
-def _outstanding(modes: Modes) -> Modes:
+def _outstanding(modes: ModeSlopes) -> ModeSlopes:
     """One by one, the mode that is likeliest to show from behind all those chosen, now or after a step.
 
     Two modes differ by a scatter sigma, from their directions and their slopes. On the surface of the likelier, the
@@ -108,4 +108,4 @@ def _outstanding(modes: Modes) -> Modes:
         if merits.max() < _LEAST_MERIT:
             break
         chosen.append(int(merits.argmax()))
-    return Modes(modes.alphas[chosen], betas[chosen], modes.slopes[chosen], modes.x)
+    return ModeSlopes(modes.alphas[chosen], betas[chosen], modes.slopes[chosen], modes.x)

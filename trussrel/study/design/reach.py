@@ -80,7 +80,9 @@ class Reach:
                 multipliers[f"the {side} bound of {name} ({values[name]:g})"] = outward * pull[space.names.index(name)]
             elif side == "upper":
                 multipliers[f"the heaviest profile for {name}"] = pull[space.blocks[name]].sum()
-        for own, price, excess in zip(space.brief.constraints, step.constraint_prices, found.excesses, strict=True):
+        for own, price, excess in zip(
+            space.specification.constraints, step.constraint_prices, found.excesses, strict=True
+        ):
             if abs(excess) < 1e-3:
                 multipliers[f'the constraint "{own.text}"'] = price
         return multipliers

@@ -13,10 +13,10 @@ from trussrel.errors import InputError, TrussrelError, located
 from trussrel.structures.profiles import Profile, profile
 from trussrel.structures.properties import Sizes
 from trussrel.structures.sizing import with_profiles
-from trussrel.study.brief import Brief
+from trussrel.study.definition.problem_definition import ProblemDefinition
+from trussrel.study.definition.specification import Specification
+from trussrel.study.parametric.sweep import Model, build
 from trussrel.study.problem import Problem
-from trussrel.study.statement import Statement
-from trussrel.study.sweep import Model, build
 
 _PROPERTIES = tuple(field.name for field in fields(Sizes))
 _OF_A_BAR = ("A", "I_min")
@@ -26,14 +26,16 @@ _DIGITS = 6  # of a parameter in the final design
 class DesignSpace:
     """The parameters come first. One whose range reaches zero is measured in halves of that range."""
 
-    def __init__(self, model: Model, brief: Brief, first: Problem) -> None:
-        self.model, self.brief, self.names = model, brief, list(brief.vary)
-        self._bounds = np.reshape(list(brief.vary.values()), (-1, 2))
+    def __init__(self, model: Model, specification: Specification, first: Problem) -> None:
+        self.model, self.specification, self.names = model, specification, list(specification.vary)
+        self._bounds = np.reshape(list(specification.vary.values()), (-1, 2))
         self._is_logarithmic = self._bounds[:, 0] > 0
         self._units = np.diff(self._bounds)[:, 0] / 2
         count, width = len(self.names), len(_PROPERTIES)
-        self.blocks = {name: slice(count + width * i, count + width * (i + 1)) for i, name in enumerate(brief.choose)}
-        self.catalogues = {name: np.log([_sizes(one) for one in own]) for name, own in brief.choose.items()}
+        self.blocks = {
+            name: slice(count + width * i, count + width * (i + 1)) for i, name in enumerate(specification.choose)
+        }
+        self.catalogues = {name: np.log([_sizes(one) for one in own]) for name, own in specification.choose.items()}
         self.lower = np.concatenate(
             [self._scaled(self._bounds[:, 0]), *(c.min(axis=0) for c in self.catalogues.values())]
         )
@@ -41,7 +43,7 @@ class DesignSpace:
             [self._scaled(self._bounds[:, 1]), *(c.max(axis=0) for c in self.catalogues.values())]
         )
         self.is_parameter: Mask = np.arange(len(self.lower)) < count
-        bends = first.structure is not None and first.structure.element.bending_planes
+        bends = first.structure is not None and bool(first.structure.element.bending_planes)
         used = [bends or name in _OF_A_BAR for name in _PROPERTIES]
         self.matters: Mask = np.array([True] * count + used * len(self.blocks), bool)
 
@@ -75,7 +77,7 @@ class DesignSpace:
             distances = np.abs(catalogue - x[self.blocks[name]]).max(axis=1)
             if distances.min() > 1e-9:
                 return None
-            chosen[name] = self.brief.choose[name][int(distances.argmin())]
+            chosen[name] = self.specification.choose[name][int(distances.argmin())]
         return chosen
 
     def problem(self, x: Array) -> Problem:
@@ -90,10 +92,10 @@ class DesignSpace:
             error.message += f" (in the design with {described(values)})" * bool(values)
             raise
 
-    def figures(self, problem: Statement, values: Mapping[str, float]) -> tuple[float, Array]:
+    def figures(self, problem: ProblemDefinition, values: Mapping[str, float]) -> tuple[float, Array]:
         """The objective, and both sides of each constraint."""
         with located("design", file=problem.file):
-            objective, sides = self.brief.figures({**problem.parameters, **values}, problem.structure)
+            objective, sides = self.specification.figures({**problem.parameters, **values}, problem.structure)
         return objective, np.reshape(sides, (-1, 2))
 
 

@@ -19,10 +19,10 @@ import numpy as np
 from trussrel.arrays import Array, Mask
 from trussrel.errors import AnalysisError
 from trussrel.mechanics.programs.solvers import solve
-from trussrel.reliability.systems.moving import Index
+from trussrel.reliability.systems.union_surrogate import Index
 from trussrel.study.design.pool import Prediction
 from trussrel.study.design.space import DesignSpace
-from trussrel.study.design.survey import Modes, Survey
+from trussrel.study.design.survey import ModeSlopes, Survey
 
 PENALTY = 20.0  # in relative cost, for each unit of the index that a target is missed by
 _CONSTRAINT_PENALTY = 2000.0
@@ -36,7 +36,7 @@ class PricedModes(NamedTuple):
     """A target's modes, each with its Lagrange multiplier."""
 
     checks: tuple[str, ...]
-    modes: Modes
+    modes: ModeSlopes
     prices: Array
 
 

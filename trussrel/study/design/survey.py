@@ -17,10 +17,10 @@ from trussrel.reliability.limit_state import LimitState
 from trussrel.reliability.run import Run
 from trussrel.reliability.sampling.strategy import estimate_after_search, search
 from trussrel.reliability.systems.series import Part, combine
+from trussrel.study.definition.preparation import correlated_states, inside
+from trussrel.study.definition.tilts import tilts_of
 from trussrel.study.design.space import DesignSpace, described
-from trussrel.study.preparation import correlated_states, inside
 from trussrel.study.problem import Problem
-from trussrel.study.tilts import tilts_of
 
 SYSTEM = "system"
 ALIKE = 0.7  # the distance within which a mode of one survey may be taken for that of another
@@ -38,7 +38,7 @@ class Target:
 
 
 @dataclass(frozen=True, eq=False)
-class Modes:
+class ModeSlopes:
     """Half-spaces in the space of the whole problem, with indices that are linear in the design around `x`."""
 
     alphas: Array
@@ -46,10 +46,10 @@ class Modes:
     slopes: Array
     x: Array
 
-    def only(self, rows: Mask) -> Modes:
-        return Modes(self.alphas[rows], self.betas[rows], self.slopes[rows], self.x)
+    def only(self, rows: Mask) -> ModeSlopes:
+        return ModeSlopes(self.alphas[rows], self.betas[rows], self.slopes[rows], self.x)
 
-    def distances(self, other: Modes) -> Array:
+    def distances(self, other: ModeSlopes) -> Array:
         """Own modes x the other's: how unlike they are, in their directions and in those of their slopes."""
         own, others = self._features(), other._features()
         squares = (own**2).sum(axis=1)[:, None] + (others**2).sum(axis=1) - 2 * own @ others.T
@@ -68,12 +68,12 @@ class Survey:
     objective_slopes: Array
     excesses: Array  # of the constraints, relative; they hold where these are negative
     excess_slopes: Array
-    modes: Mapping[str, Modes]  # by check
+    modes: Mapping[str, ModeSlopes]  # by check
     estimates: Mapping[str, Estimate]  # by target, where it is near enough to have been sampled
     is_cheap: bool
     excess_at: Callable[[Array], Array]  # from both sides of each constraint, on the same scale
 
-    def counterparts(self, modes: Modes, checks: Sequence[str]) -> tuple[Array, Array]:
+    def counterparts(self, modes: ModeSlopes, checks: Sequence[str]) -> tuple[Array, Array]:
         """For each of some modes, the slopes of the one here that is most like it, and how far that is from it."""
         own = [self.modes[name] for name in checks if name in self.modes]
         if not own:
@@ -105,7 +105,7 @@ def survey(space: DesignSpace, x: Array, free: Mask, targets: Sequence[Target], 
             return np.where(is_ratio, np.log(own[:, 0] / own[:, 1]), (own[:, 0] - own[:, 1]) / sizes)
 
     leading = {name: state.modes_ahead() for name, state in states.items() if state.modes}
-    retreats = {name: states[name].retreat_of(modes) for name, modes in leading.items()} if free.any() else {}
+    retreats = {name: states[name].sensitivity_of(modes) for name, modes in leading.items()} if free.any() else {}
     slopes = {name: np.zeros((len(modes), len(x))) for name, modes in leading.items()}
     by_objective, by_excess = np.zeros(len(x)), np.zeros((len(sides), len(x)))
     for place in np.flatnonzero(free & space.matters):
@@ -134,7 +134,7 @@ def survey(space: DesignSpace, x: Array, free: Mask, targets: Sequence[Target], 
                 "make it continuous, or use sweep",
                 f"checks.{name}",
             )
-        modes[name] = Modes(alphas[known], np.array([mode.beta for mode in own])[known], slopes[name][known], x)
+        modes[name] = ModeSlopes(alphas[known], np.array([mode.beta for mode in own])[known], slopes[name][known], x)
     is_cheap = all(state.cost < 3 for state in states.values())
     return Survey(x, objective, by_objective, excesses(sides), by_excess, modes, estimates, is_cheap, excesses)
 

@@ -1,0 +1,73 @@
+"""How a structure's failure surface moves, from the gradients by its properties and loads. It takes no solve."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import scipy
+
+from trussrel.arrays import Array
+from trussrel.mechanics.model.skeleton import Skeleton
+from trussrel.reliability.surface_sensitivity import SurfaceSensitivity
+from trussrel.structures.assembly import Assembly
+from trussrel.structures.margins import Margin
+
+
+class ByGradients(SurfaceSensitivity):
+    """`margins` are the tangents at the points. Only a change of the geometry takes the slower way, `otherwise`."""
+
+    def __init__(
+        self,
+        assembly: Assembly,
+        u: Array,
+        directions: Array,
+        margins: Sequence[Margin | None],
+        otherwise: Callable[[], SurfaceSensitivity],
+    ) -> None:
+        self.assembly, self.u, self._make_other = assembly, u, otherwise
+        nothing = Margin(0.0, np.zeros(len(assembly.mean_terms)))
+        known = [margin or nothing for margin in margins]
+        starts = np.cumsum([0, *(len(margin.places) for margin in known)])
+        entries = np.concatenate([m.by_values for m in known]), np.concatenate([m.places for m in known]), starts
+        self._by_values = scipy.sparse.csr_array(entries, shape=(len(u), len(assembly.constants))).tocoo()
+        self._by_limit = np.array([margin.by_limit for margin in known])
+        self._gradients = assembly.terms.linear_form(u, np.array([margin.coefficients for margin in known]))[1]
+        falls = -(self._gradients * directions).sum(axis=1)
+        self._falls = np.where(falls > 0, falls, np.nan)
+        self._x = assembly.space.physical(u)
+        self._demands = self._demand(assembly)
+
+    @cached_property
+    def _otherwise(self) -> SurfaceSensitivity:
+        return self._make_other()
+
+    def _demand(self, assembly: Assembly) -> Array:
+        is_same = assembly.space.uses() == self.assembly.space.uses() and not assembly.space.is_paired
+        terms = assembly.terms.evaluate(self._x if is_same else assembly.space.physical(self.u))
+        constants = np.where(np.isfinite(assembly.constants), assembly.constants, 0.0)
+        by_terms = (self._by_values @ assembly.matrix.T).multiply(terms).sum(axis=1)
+        return self._by_values @ constants + by_terms + self._by_limit * assembly.limits(terms)
+
+    def towards(self, other: Any) -> Array:
+        if not _have_one_shape(self.assembly, other.assembly):
+            return self._otherwise.towards(other)
+        return (self._demands - self._demand(other.assembly)) / self._falls
+
+    def under(self, moves: Array) -> Array:
+        return (self._gradients * moves).sum(axis=1) / self._falls
+
+
+def _have_one_shape(first: Assembly, second: Assembly) -> bool:
+    def arrays(skeleton: Skeleton) -> list[Any]:
+        return [
+            skeleton.coordinates,
+            skeleton.pieces.bounds,
+            skeleton.pieces.slots,
+            *skeleton.supports.inclined.values(),
+        ]
+
+    pairs = zip(arrays(first.skeleton), arrays(second.skeleton), strict=False)
+    return first.nominal.layout == second.nominal.layout and all(np.array_equal(*pair) for pair in pairs)

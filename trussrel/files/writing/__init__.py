@@ -1,0 +1,1 @@
+"""Output files, each written whole or not at all."""

@@ -1,0 +1,175 @@
+"""The arrays that following the loads takes, beside the kernel's."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from trussrel.mechanics.kernel import data as kernel
+from trussrel.mechanics.model import geometric, yield_surface
+from trussrel.mechanics.model.case import Case
+from trussrel.mechanics.model.skeleton import Skeleton
+
+# What is wanted of each sample. With REPLAY it is each event of a given sequence, and with the others the first stop.
+FAILURE, FIRST_DAMAGE, FIRST_YIELD, REPLAY = range(4)
+# Places in `PathState.flags`. A cause is a facet; or MONITORED, or BUCKLING of the structure as it is without any flow.
+TASK, FLOWING, CAUSE, IS_MONITORED, PATIENCE, HINTED, SAFE_COUNT = range(7)
+MONITORED, BUCKLING = -1, -2
+# Places in `PathState.numbers`, of which four are a row of the limits.
+# The drift is what moving supports add to the monitored displacement.
+LOWER, UPPER, DRIFT, CEILING, MULTIPLE, TOLERANCE, GAP, HINT = range(8)
+UNCONVERGED = kernel.FAILED + 1  # how a solve ends whose axial forces neither converge nor overturn the structure
+
+_SPARE_FACETS = 10
+_SNAP = 0.001  # of the diagonal of the structure
+_LARGE_ROTATION = 0.06
+
+
+class PathState(NamedTuple):
+    """One thread's memory of the way so far."""
+
+    flags: Any
+    numbers: Any
+    monitored: Any
+    # Members x sense.
+    residuals: Any
+    limits: Any  # of the ductile structure
+    is_watched: Any  # whether it is intact, and drops on reaching its capacity
+    brittle: Any  # the pieces of members that may drop
+    columns: Any  # and those of members that bow, and lose their bending stiffness as they are squashed
+    # The last state that stood.
+    facets: Any
+    multipliers: Any
+    displacements: Any
+    forces: Any
+    motion: Any  # in which the structure last gave way
+    # By member, for the iteration on the axial forces.
+    changes: Any
+    stable: Any
+    linear: Any
+    safe: Any  # for a unit load, in the last safe state
+    safe_facets: Any
+    safe_displacements: Any  # for a unit load too
+    # Where a very like sample has stopped, if the number HINT has its load factor. The flag HINTED counts the facets.
+    hinted_axial: Any
+    hinted_facets: Any
+
+
+class Ends(NamedTuple):
+    """One row a sample. The fields from `displacements` on have no rows unless they are wanted."""
+
+    status: Any
+    effort: Any
+    factor: Any
+    value: Any  # of the monitored displacement
+    cause: Any
+    drop_count: Any
+    drops: Any  # the facet of each bar that has dropped, in order
+    drop_factors: Any
+    displacements: Any
+    forces: Any
+    motion: Any
+    count: Any
+    facets: Any
+    multipliers: Any
+    bowed: Any  # the members for which the next is wanted
+    bows: Any  # x their beam-columns x stations
+
+
+def build_model(nominal: Case) -> kernel.Model:
+    skeleton = nominal.skeleton
+    if skeleton.order == 1:
+        return kernel.build_model(nominal)
+    model = kernel.build_model(nominal, geometric.chords(skeleton))
+    model.yield_places[:, yield_surface.IN_SPAN] |= geometric.hinging_pieces(skeleton)
+    return model._replace(most_active=model.most_active + _SPARE_FACETS)
+
+
+def allocate(
+    nominal: Case, model: kernel.Model, monitored: Any
+) -> tuple[kernel.Model, kernel.Work, kernel.BeamColumns, PathState]:
+    """Each thread has limits of its own, since they change as bars drop."""
+    skeleton, active = nominal.skeleton, model.most_active
+    members, size, count = len(skeleton.members), len(model.first), len(skeleton.bending_planes)
+    owners, moments = (
+        np.repeat(np.arange(members), count),
+        np.tile(np.array(skeleton.bending_planes, np.int64), members),
+    )
+
+    diagonal = float(np.linalg.norm(np.ptp(skeleton.coordinates[skeleton.is_used], axis=0)))
+
+    def by_member() -> Any:
+        return np.zeros(members)
+
+    bow = kernel.BeamColumns(
+        is_on=skeleton.order == 2,
+        snap=_SNAP * diagonal if skeleton.order == 2 else np.inf,
+        large_flow=_LARGE_ROTATION * skeleton.typical_length,
+        per_member=count,
+        lengths=np.array(skeleton.lengths),
+        first_pieces=np.searchsorted(skeleton.pieces.members, np.arange(members + 1)).astype(np.int64),
+        axial=by_member(),
+        is_bowed=np.zeros(members, bool),
+        kinked=np.zeros(members, bool),
+        members=owners.astype(np.int64),
+        moments=moments,
+        rigidities=moments * skeleton.part_count + owners,
+        limits=geometric.member_limits(skeleton).ravel(),
+        **{name: np.zeros(len(owners)) for name in ("slenderness", "cosines", "sines", "pulls", "loadings")},
+        turns=np.zeros((count, active)),
+        spots=np.zeros(active),
+        columns=np.arange(active, dtype=np.int64),
+        reduced=np.zeros((size if skeleton.order == 2 and model.passes == 1 else 0, active | 1)),
+        products=np.zeros(active),
+        tautness=np.zeros(1),
+        onset=np.zeros(1),
+    )
+    path = PathState(
+        flags=np.zeros(7, np.int64),
+        numbers=np.zeros(8),
+        monitored=np.array(monitored),
+        residuals=np.array(skeleton.residuals, float, order="C"),
+        limits=model.limits,
+        is_watched=np.zeros((members, 2), bool),
+        brittle=np.flatnonzero(skeleton.residuals.min(axis=1)[skeleton.pieces.members] < 1).astype(np.int64),
+        columns=np.flatnonzero(geometric.squashing_pieces(skeleton) & (skeleton.order == 2)).astype(np.int64),
+        facets=np.zeros(active, np.int64),
+        multipliers=np.zeros(active),
+        displacements=np.zeros(size),
+        forces=np.zeros(len(model.arms)),
+        motion=np.zeros(size),
+        changes=by_member(),
+        stable=by_member(),
+        linear=by_member(),
+        safe=by_member(),
+        safe_facets=np.zeros(active, np.int64),
+        safe_displacements=np.zeros(size),
+        hinted_axial=by_member(),
+        hinted_facets=np.zeros(active, np.int64),
+    )
+    return model._replace(limits=model.limits.copy()), kernel.allocate_work(model), bow, path
+
+
+def allocate_ends(
+    model: kernel.Model, samples: int, drops: int, with_fields: bool, bowed: Any, skeleton: Skeleton
+) -> Ends:
+    rows, size = samples if with_fields else 0, len(model.first)
+    return Ends(
+        status=np.full(samples, kernel.FAILED, np.int64),
+        effort=np.zeros(samples, np.int64),
+        factor=np.full(samples, np.nan),
+        value=np.full(samples, np.nan),
+        cause=np.zeros(samples, np.int64),
+        drop_count=np.zeros(samples, np.int64),
+        drops=np.zeros((samples, drops), np.int64),
+        drop_factors=np.zeros((samples, drops)),
+        displacements=np.zeros((rows, size)),
+        forces=np.zeros((rows, len(model.arms))),
+        motion=np.zeros((rows, size)),
+        count=np.zeros(rows, np.int64),
+        facets=np.zeros((rows, model.most_active), np.int64),
+        multipliers=np.zeros((rows, model.most_active)),
+        bowed=np.array(bowed, np.int64),
+        bows=np.zeros((rows, len(bowed) * len(skeleton.bending_planes), yield_surface.STATIONS)),
+    )

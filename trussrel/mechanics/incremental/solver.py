@@ -1,0 +1,253 @@
+"""Follow batches of samples, and say so of each one that could not be followed."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from trussrel import nonconvergence
+from trussrel.arrays import Array, Indices, Mask
+from trussrel.errors import AnalysisError
+from trussrel.mechanics.incremental import (
+    data,
+    driver,
+    geometric_stiffness,
+    load_stepping,
+    second_order,
+    snap_through,
+    stop_criteria,
+)
+from trussrel.mechanics.incremental.stop import Stop, by_member
+from trussrel.mechanics.kernel import compiled as kernel_code
+from trussrel.mechanics.kernel.data import AT_LIMIT, COLLAPSES, FAILED, STANDS, UNBOUNDED
+from trussrel.mechanics.kernel.runner import Runner
+from trussrel.mechanics.model import geometric
+from trussrel.mechanics.model.case import Case, Solution
+from trussrel.mechanics.model.cutting import cuts_for, varying_members
+from trussrel.mechanics.model.subdivision import Subdivision
+from trussrel.mechanics.model.yield_surface import STATIONS
+from trussrel.native.entry import EntryPoint
+
+INCREMENTAL = EntryPoint(
+    driver.solve_incrementally,
+    "the solver for second order and loss of strength",
+    (*kernel_code.SOURCES, geometric_stiffness, snap_through, stop_criteria, load_stepping, second_order, data),
+)
+NO_LIMITS = np.array([-np.inf, np.inf])
+# Of the axial forces: for a verdict or a margin, for a tangent, and for a state. The factor's error is alike.
+ROUGH, CLOSE, FINE = 2e-4, 1e-6, 1e-8
+REMEDY = "look for a part that is nearly a mechanism, or for a member that is far stiffer or softer than the others"
+_PATIENCE = 60_000  # multiplications for one state, per generalised force
+_NUDGE = 1e-7  # of each value, which undoes the exact ties that rounding cannot decide
+_MOST_DROPS = 2000  # that are listed
+
+
+class IncrementalSolver:
+    """Like `BatchSolver`, with the skeleton's order and residual strengths. `task` says what counts as a stop.
+
+    Members whose axial force varies are solved in segments, as finely as the nominal loads need it up to collapse, and
+    the rows of `extremes` as they are. Samples and results are by member all the same.
+    """
+
+    def __init__(
+        self,
+        nominal: Case,
+        monitored: Array | None = None,
+        task: int = data.FAILURE,
+        compiled: bool | None = None,
+        extremes: Array | None = None,
+    ) -> None:
+        self.nominal, self.skeleton, self.task, self._extremes = nominal, nominal.skeleton, task, extremes
+        self.monitored = np.zeros(self.skeleton.dof_count) if monitored is None else monitored
+        self._parts: Subdivision | None = None
+        self._set_up(nominal, compiled)
+        if self.skeleton.order == 2 and len(varying_members(self.skeleton)):
+            with nonconvergence.counting():  # it decides no result: a factor that is unknown gives the finest cuts
+                factor = float(self.factors(nominal.values[None], NO_LIMITS)[0])
+            axial = nominal.elastic_response[1][:: self.skeleton.width]
+            if cuts := cuts_for(nominal, axial, factor, extremes):
+                self._parts = Subdivision(self.skeleton, cuts)
+                self._set_up(self._parts.case(nominal), compiled)
+
+    def _set_up(self, solved: Case, compiled: bool | None) -> None:
+        solved.system.require_accurate()
+        self._solved, skeleton = solved, solved.skeleton
+        self._from_unknowns = solved.system.from_unknowns
+        self._chords = geometric.chords(skeleton) if skeleton.order == 2 else None
+        self._model = model = data.build_model(solved)
+        own_weights = self._from_unknowns[: len(self.monitored)].T @ self.monitored
+        self._runner = Runner(INCREMENTAL, lambda: data.allocate(solved, model, own_weights), len(model.arms), compiled)
+        self._most_drops = min(int((skeleton.residuals < 1).sum()), _MOST_DROPS)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return IncrementalSolver, (self.nominal, self.monitored, self.task, self._runner.compiled, self._extremes)
+
+    def _movements(self, samples: Array) -> Array:
+        """Of the supports, with the zeros of the nodes between segments."""
+        movements = np.zeros((len(samples), self._solved.skeleton.dof_count))
+        if self.skeleton.is_strained:
+            movements[:, : self.skeleton.dof_count] = samples[:, self.nominal.layout.movements :]
+        return movements
+
+    def _solve(
+        self, samples: Array, limits: Array, ends: data.Ends, task: int, tolerance: float, hint: Stop | None
+    ) -> None:
+        drifts, skeleton, hint = np.zeros(len(samples)), self._solved.skeleton, hint and (hint.divided or hint)
+        samples = self._parts.samples(samples) if self._parts else samples
+        if skeleton.is_strained:
+            movements = samples[:, self._solved.layout.movements :]
+            drifts = movements[:, : len(self.monitored)] @ self.monitored
+            if self._chords is not None:  # the chords' strains follow those of the skeleton's own forces
+                samples = np.hstack([samples[:, : self._solved.layout.movements], -movements @ self._chords.T])
+        rows = np.column_stack([limits[:, :2], drifts, limits[:, 2]])
+
+        def prepare(*memory: Any) -> None:
+            path = memory[-1]
+            path.flags[data.TASK], path.numbers[data.TOLERANCE] = task, tolerance
+            path.flags[data.PATIENCE] = _PATIENCE * max(skeleton.force_count, 500)
+            path.numbers[data.HINT] = 0.0 if hint is None else hint.factor
+            if hint is not None:
+                path.flags[data.HINTED] = count = len(hint.state.facets)
+                path.hinted_facets[:count] = hint.state.facets
+                path.hinted_axial[:] = hint.state.forces[:: skeleton.width][: len(skeleton.members)]
+
+        weight = 100 if self.skeleton.order == 2 else 15
+        arguments = np.require(samples, float, ["C", "W"]), np.require(rows, float, ["C", "W"]), ends
+        self._runner.run(arguments, len(samples), weight, prepare)
+
+    def _run(
+        self,
+        samples: Array,
+        limits: Array,
+        ceilings: Array | float,
+        tolerance: float,
+        *,
+        drops: Indices | None = None,
+        with_fields: bool = False,
+        lists_drops: bool = False,
+        bowed: Indices | None = None,
+        hint: Stop | None = None,
+    ) -> data.Ends:
+        """With `drops`, that sequence is replayed. A sample that fails to settle gets a second try."""
+        task, bowed = self.task if drops is None else data.REPLAY, np.zeros(0, int) if bowed is None else bowed
+        if self._parts:
+            bowed, drops = self._parts.segments_of(bowed), None if drops is None else self._parts.divided_facets(drops)
+        limits = np.column_stack([np.broadcast_to(limits, (len(samples), 2)), np.broadcast_to(ceilings, len(samples))])
+
+        def attempt(values: Array, own_limits: Array) -> data.Ends:
+            listed = len(drops) if drops is not None else self._most_drops if lists_drops else 0
+            ends = data.allocate_ends(self._model, len(values), listed, with_fields, bowed, self.skeleton)
+            if drops is not None:
+                ends.drops[:], ends.drop_count[:] = drops, len(drops)
+            self._solve(values, own_limits, ends, task, tolerance, hint)
+            return ends
+
+        ends = attempt(samples, limits)
+        if len(rows := np.flatnonzero(ends.status == FAILED)):
+            nudges = 1 + _NUDGE * np.sin(np.arange(samples.shape[1]) ** 2.0)
+            again = attempt(samples[rows] * nudges, limits[rows])
+            for name, field in ends._asdict().items():
+                if name != "bowed" and len(field):
+                    field[rows] = getattr(again, name)
+            ends.factor[ends.status == FAILED] = math.nan
+            nonconvergence.add(int(np.sum(again.status == FAILED)))
+        return ends
+
+    def verdicts(self, samples: Array, limits: Array) -> tuple[Mask, Mask]:
+        """Which samples do not reach their full loads, and which of those are merely not settled."""
+        status = self._run(samples, limits, 1.0, ROUGH).status
+        return status != STANDS, status == FAILED
+
+    def factors(self, samples: Array, limits: Array, tolerance: float = ROUGH) -> Array:
+        """The multiple of each sample's loads at which it stops; NaN where that is not settled."""
+        return self._run(samples, limits, math.inf, tolerance).factor
+
+    def replay(
+        self, samples: Array, limits: Array, drops: Indices, tolerance: float = FINE, near: Stop | None = None
+    ) -> Array:
+        """Samples x events: the load factor at which each bar drops once those before it have, and that of failure.
+
+        All samples may be said to be very `near` one whose stop is known.
+        """
+        if not len(drops):
+            drops_only = None if not self.skeleton.loses_strength or self.task == data.FIRST_YIELD else drops
+            return self._run(samples, limits, math.inf, tolerance, drops=drops_only, hint=near).factor[:, None]
+        ends = self._run(samples, limits, math.inf, tolerance, drops=drops)
+        factors = np.column_stack([ends.drop_factors, ends.factor])
+        return np.where((ends.status == FAILED)[:, None], math.nan, factors)
+
+    def stops(
+        self,
+        samples: Array,
+        limits: Array = NO_LIMITS,
+        ceilings: Array | float = math.inf,
+        *,
+        drops: Indices | None = None,
+        tolerance: float = FINE,
+        with_bows: bool = False,
+    ) -> list[Stop | None]:
+        """None for a sample that is not settled. With `drops`, it is the failure of the structure with that damage."""
+        bowed = (
+            np.flatnonzero(geometric.bowing_members(self.skeleton)) if with_bows and self._chords is not None else None
+        )
+        ends = self._run(
+            samples, limits, ceilings, tolerance, drops=drops, with_fields=True, lists_drops=True, bowed=bowed
+        )
+        movements = self._movements(samples)
+        return [
+            None if status == FAILED else self._by_member(self._stop(ends, row, movements[row]), samples[row])
+            for row, status in enumerate(ends.status)
+        ]
+
+    def require_stop(self, case: Case, limits: Array = NO_LIMITS, ceiling: float = math.inf) -> Stop:
+        [stop] = self.stops(case.values[None], limits, ceiling, with_bows=True)
+        if stop is None:
+            raise AnalysisError(f"the iteration on the way to collapse does not converge; {REMEDY}")
+        return stop
+
+    def fields(self, samples: Array, bowed: Indices) -> tuple[Array, Array, Array, Array, Mask]:
+        """As rows: displacements, forces, sway and the bows of some members; and which samples stand."""
+        ends = self._run(samples, NO_LIMITS, 1.0, FINE, with_fields=True, bowed=bowed)
+        displacements = (self._from_unknowns @ ends.displacements.T).T + self._movements(samples)
+        forces, across = np.split(ends.forces, [self._solved.skeleton.force_count], axis=1)
+        sway, bows = np.zeros(displacements.shape) if self._chords is None else across @ self._chords, self._bows(ends)
+        if self._parts:
+            forces = forces - self._parts.clamped_forces(samples)
+            bows = self._parts.bows(bowed, forces, bows)
+            forces, sway = self._parts.gathered(forces, sway)
+        return displacements[:, : self.skeleton.dof_count], forces, sway, bows, ends.status == STANDS
+
+    def _bows(self, ends: data.Ends) -> Array:
+        return np.reshape(ends.bows, (len(ends.bows), len(ends.bowed), len(self.skeleton.bending_planes), STATIONS))
+
+    def _by_member(self, stop: Stop, values: Array) -> Stop:
+        return stop if self._parts is None else by_member(self._parts, stop, values)
+
+    def _stop(self, ends: data.Ends, row: int, movements: Array) -> Stop:
+        status, factor = ends.status[row], float(ends.factor[row])
+        flowing, dropped = ends.count[row], ends.drop_count[row]
+        forces, across = np.split(ends.forces[row], [self._solved.skeleton.force_count])
+        bows = None
+        if len(ends.bowed) and status == STANDS:
+            bows = np.zeros((len(self._solved.skeleton.members), len(self.skeleton.bending_planes), STATIONS))
+            bows[ends.bowed] = self._bows(ends)[row]
+        state = Solution(
+            self._from_unknowns @ ends.displacements[row] + (0.0 if status == UNBOUNDED else factor) * movements,
+            forces.copy(),
+            ends.facets[row, :flowing].copy(),
+            ends.multipliers[row, :flowing].copy(),
+            sway=None if self._chords is None else across @ self._chords,
+            bows=bows,
+        )
+        return Stop(
+            factor=factor,
+            stands=status == STANDS,
+            collapses=status == COLLAPSES,
+            cause=int(ends.cause[row]) if status in (COLLAPSES, AT_LIMIT) else data.MONITORED,
+            drops=ends.drops[row, :dropped].copy(),
+            drop_factors=ends.drop_factors[row, :dropped].copy(),
+            state=state,
+            motion=self._from_unknowns @ ends.motion[row],
+        )

@@ -1,0 +1,204 @@
+"""The yield condition as facets: at each section, sum(face * resultants / capacities) <= 1 for every face.
+
+A facet's number is `(piece * STATIONS + station) * FACE_SLOTS + face`. Sections stand at the ends of each piece and,
+under a spread load, at every hundredth of its length. Between two of them a moment exceeds the larger by at most 1e-4
+of the free span moment.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import scipy
+
+from trussrel.arrays import Array, Indices, Mask, Sparse, any_of
+from trussrel.mechanics.model.case import Case
+from trussrel.mechanics.model.sections import Entries, Sections
+from trussrel.mechanics.model.skeleton import Skeleton
+
+LAST = 100
+MIDDLE = LAST // 2
+STATIONS = LAST + 1
+FACE_SLOTS = 128
+AT_START, AT_END, AT_MIDDLE, IN_SPAN = range(4)
+# Plastic flow is a mechanism if the elastic deformation that it needs is less than this part of its own. Coordinates
+# rounded to six digits turn a mechanism into one that is held by such a misfit, and no arithmetic survives that.
+MISFIT = 1e-4
+
+
+def acting_resultants(skeleton: Skeleton) -> Mask:
+    """Members x resultants: those that can be other than zero."""
+    acts = any_of(skeleton.joined, 1)
+    np.logical_or.at(acts, skeleton.pieces.members, skeleton.pieces.loaded)
+    return acts
+
+
+def yielding_resultants(skeleton: Skeleton) -> Mask:
+    return skeleton.limited & acting_resultants(skeleton)
+
+
+def flowing_components(skeleton: Skeleton) -> Indices:
+    """Those of the element's components in which any member can deform plastically."""
+    return np.flatnonzero(any_of(yielding_resultants(skeleton), 0)[list(skeleton.element.resultant_of)])
+
+
+def face_ranges(skeleton: Skeleton) -> Indices:
+    """The first and one past the last face of each member. One that goes slack needs the axial faces in any case."""
+    ranges, yields = np.zeros((len(skeleton.members), 2), np.int64), yielding_resultants(skeleton)
+    for number, surface in enumerate(skeleton.surfaces):
+        ranges[skeleton.surface_of == number] = surface.ranges(yields[skeleton.surface_of == number])
+    ranges[skeleton.slack.any(axis=1), 0] = 0
+    return ranges
+
+
+def has_interaction(skeleton: Skeleton) -> bool:
+    """Whether two resultants of any member share its strength."""
+    return bool((yielding_resultants(skeleton).sum(axis=1) > 1).any())
+
+
+def yield_places(skeleton: Skeleton) -> Mask:
+    """Whether each piece can yield at its start, at its end, in its middle alone, and anywhere in its span."""
+    pieces, is_moment = skeleton.pieces, skeleton.element.is_moment
+    yields = yielding_resultants(skeleton)[pieces.members]
+    is_inner = (pieces.bounds > 0) & (pieces.bounds < 1)
+    is_joined = skeleton.joined[pieces.members] | is_inner[:, :, None]
+    matters = np.where(is_moment, is_joined, pieces.loaded[:, None])
+    matters[is_inner[:, 0], 0] = pieces.jumps[is_inner[:, 0]]  # or else the end of the piece before stands for it
+    at_ends = any_of(matters & yields[:, None], 2)
+    in_span = (pieces.curved & yields).any(axis=1)
+    in_middle = yields.any(axis=1) & ~at_ends.any(axis=1) & ~in_span
+    in_middle |= skeleton.slack[pieces.members].any(axis=1) & ~pieces.loaded[:, 0]  # where it goes slack
+    return np.column_stack([at_ends, in_middle, in_span])
+
+
+def facet_number(piece: Indices | int, station: Indices | int, face: Indices | int) -> Indices:
+    return np.asarray((piece * STATIONS + station) * FACE_SLOTS + face)
+
+
+def split_number(facets: Indices) -> tuple[Indices, Indices, Indices]:
+    """The piece, station and face of each facet."""
+    return facets // (FACE_SLOTS * STATIONS), facets // FACE_SLOTS % STATIONS, facets % FACE_SLOTS
+
+
+def owners(skeleton: Skeleton, facets: Indices) -> Indices:
+    """The member of each facet."""
+    return skeleton.pieces.members[split_number(facets)[0]]
+
+
+def faces_of(skeleton: Skeleton, facets: Indices) -> Array:
+    """Facets x resultants."""
+    return skeleton.faces[skeleton.first_faces[owners(skeleton, facets)] + split_number(facets)[2]]
+
+
+def bending_senses(skeleton: Skeleton, facets: Indices) -> Indices:
+    """For a facet of a hinge, the sign of its first moment; and 0 for one that has no moment in it."""
+    is_moment = skeleton.element.is_moment
+    return np.sign(np.sign(faces_of(skeleton, facets)) @ (is_moment * 0.5 ** np.arange(len(is_moment)))).astype(int)
+
+
+def places(skeleton: Skeleton, facets: Indices) -> Indices:
+    """One number for all facets of a section that yield in the same sense. The span of a piece is one section."""
+    piece, station, face = split_number(facets)
+    bending, members = bending_senses(skeleton, facets), skeleton.pieces.members
+    is_at_point_load = (station == 0) & (skeleton.pieces.bounds[piece, 0] > 0)
+    piece, station = piece - is_at_point_load, np.where(is_at_point_load, LAST, station)
+    hinge = facet_number(piece, np.where(station % LAST == 0, station, MIDDLE), np.where(bending > 0, 2, 3))
+    return np.where(bending != 0, hinge, facet_number(np.searchsorted(members, members[piece]), MIDDLE, face))
+
+
+def all_facets(skeleton: Skeleton, every: int = 1, bowing: Mask | None = None) -> Indices:
+    """In rising order. `every` thins out the stations within spans. `bowing` pieces have those whatever their loads."""
+    start, end, middle, span = yield_places(skeleton).T
+    span = span if bowing is None else span | bowing
+    stations = np.zeros((len(start), STATIONS), bool)
+    stations[:, 0], stations[:, LAST], stations[:, MIDDLE] = start, end, middle
+    stations[span, every:LAST:every] = True
+    piece, station = np.nonzero(stations)
+    first, stop = face_ranges(skeleton)[skeleton.pieces.members[piece]].T
+    faces = np.arange(max(stop.max(initial=0), 2))
+    is_own = (faces >= first[:, None]) & (faces < stop[:, None])
+    # An axial force that is the same all along reaches its limit in the middle.
+    is_own[(station != MIDDLE) & middle[piece], :2] = False
+    section, face = np.nonzero(is_own)
+    return facet_number(piece[section], station[section], face)
+
+
+@dataclass(frozen=True, eq=False)
+class Facets:
+    """Some facets of one case. Their utilisation is `matrix @ forces + offsets`, and at most their `limits`."""
+
+    case: Case
+    numbers: Indices
+
+    @classmethod
+    def every(cls, case: Case) -> Facets:
+        return cls(case, all_facets(case.skeleton))
+
+    @cached_property
+    def sections(self) -> Sections:
+        piece, station, _ = split_number(self.numbers)
+        return Sections(self.case.skeleton, piece, station / LAST)
+
+    @property
+    def members(self) -> Indices:
+        return self.sections.members
+
+    @cached_property
+    def faces(self) -> Array:
+        """Facets x resultants."""
+        return faces_of(self.case.skeleton, self.numbers)
+
+    @cached_property
+    def limits(self) -> Array:
+        """1, but 0 in the sense in which a member goes slack. Its capacity there is only a unit of force."""
+        face = split_number(self.numbers)[2]
+        goes_slack = (face < 2) & self.case.skeleton.slack[self.members, face % 2]
+        return np.where(goes_slack, 0.0, 1.0)
+
+    @cached_property
+    def _capacity_places(self) -> Indices:
+        """Facets x resultants x 2: where the case's vector has the capacity at either end of the member."""
+        skeleton = self.case.skeleton
+        rows = skeleton.element.capacity_rows[np.arange(self.faces.shape[1]), (self.faces < 0).astype(int)]
+        return rows * skeleton.part_count + self.members[:, None, None]
+
+    @cached_property
+    def capacities(self) -> Array:
+        """Facets x resultants. One that tapers varies linearly between the ends."""
+        start, end = self.case.values[self._capacity_places].transpose(2, 0, 1)
+        taper = np.subtract(end, start, out=np.zeros(start.shape), where=end != start)
+        return start + self.sections.positions[:, None] * taper
+
+    def by_capacities(self, weights: Array) -> Entries:
+        """The derivative of each facet's sum(weights * capacities)."""
+        positions = self.sections.positions[:, None]
+        entries = np.stack([weights * (1 - positions), weights * positions], axis=2)
+        used = np.nonzero(entries)
+        return Entries(used[0], self._capacity_places[used], entries[used], (len(weights), len(self.case.values)))
+
+    @cached_property
+    def slopes(self) -> Array:
+        """The utilisation per unit of each resultant at the section."""
+        return self.faces / self.capacities
+
+    @cached_property
+    def normals(self) -> Array:
+        """The utilisation per unit of each generalised force of the facet's member."""
+        return np.einsum("pr,prw->pw", self.slopes, self.sections.shapes)
+
+    @cached_property
+    def matrix(self) -> Sparse:
+        skeleton, count = self.case.skeleton, len(self.numbers)
+        columns = (self.members[:, None] * skeleton.width + np.arange(skeleton.width)).ravel()
+        rows = np.arange(count + 1) * skeleton.width
+        return scipy.sparse.csr_array((self.normals.flatten(), columns, rows), shape=(count, skeleton.force_count))
+
+    @cached_property
+    def offsets(self) -> Array:
+        """The utilisation by span loads."""
+        return (self.slopes * self.sections.of_span_loads(self.case)).sum(axis=1)
+
+    def utilisation(self, forces: Array) -> Array:
+        return self.matrix @ forces + self.offsets

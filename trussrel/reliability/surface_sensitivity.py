@@ -1,0 +1,71 @@
+"""How the failure surface moves when its limit state changes a little."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from trussrel.arrays import Array, Mask
+
+
+class SurfaceSensitivity(ABC):
+    """How far the failure surface moves along a direction at each of some points on it, to first order.
+
+    Positive is towards safety. It is NaN where it is not known.
+    """
+
+    @abstractmethod
+    def towards(self, other: Any) -> Array:
+        """If the limit state becomes another one, which is very like it."""
+
+    @abstractmethod
+    def under(self, moves: Array) -> Array:
+        """If the limit state is evaluated this little way from each point instead."""
+
+
+class Differences(SurfaceSensitivity):
+    """From the differences of a margin. `measure` gives that for a limit state and rows of points."""
+
+    _STEP = 1e-3
+
+    def __init__(self, state: Any, u: Array, directions: Array, measure: Callable[[Any, Array], Array]) -> None:
+        self.state, self.u, self.measure = state, u, measure
+        self._values = measure(state, u)
+        with np.errstate(all="ignore"):
+            # On the safe side, since the other may have no values.
+            falls = (measure(state, u - self._STEP * directions) - self._values) / self._STEP
+            self._falls = np.where((falls > 0) & (np.abs(self._values) < 0.5 * falls), falls, np.nan)
+
+    def _retreat(self, values: Array) -> Array:
+        with np.errstate(all="ignore"):
+            retreats = (values - self._values) / self._falls
+        return np.where(np.isfinite(retreats), retreats, np.nan)
+
+    def towards(self, other: Any) -> Array:
+        return self._retreat(self.measure(other, self.u))
+
+    def under(self, moves: Array) -> Array:
+        return self._retreat(self.measure(self.state, self.u + moves))
+
+
+class Joined(SurfaceSensitivity):
+    """The points are shared out among several."""
+
+    def __init__(self, count: int, parts: list[tuple[Mask, SurfaceSensitivity, Callable[[Any], Any]]]) -> None:
+        """Each part has its points, and a function that gives its own limit state within the whole."""
+        self.count, self.parts = count, parts
+
+    def towards(self, other: Any) -> Array:
+        retreats = np.full(self.count, np.nan)
+        for rows, part, within in self.parts:
+            retreats[rows] = part.towards(within(other))
+        return retreats
+
+    def under(self, moves: Array) -> Array:
+        retreats = np.full(self.count, np.nan)
+        for rows, part, _ in self.parts:
+            retreats[rows] = part.under(moves[rows])
+        return retreats

@@ -1,0 +1,52 @@
+"""Members that cannot yield, among others that can. They make the structure look safer than it is."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from trussrel.mechanics.model.skeleton import Skeleton
+from trussrel.mechanics.model.yield_surface import acting_resultants
+from trussrel.structures.members import goes_slack
+from trussrel.structures.model import Structure
+from trussrel.structures.model_warnings.struts import loaded_in_span
+from trussrel.structures.model_warnings.wording import warning
+
+_REMEDY = "give {}, or a huge one such as 1e12 if that is meant"
+
+
+def warnings_of(structure: Structure, skeletons: Sequence[Skeleton]) -> Iterator[str]:
+    names, limited, is_moment = np.array(skeletons[0].members), skeletons[0].limited, structure.element.is_moment
+    if not limited.any():
+        return
+    acts = np.any([acting_resultants(skeleton) for skeleton in skeletons], axis=0)
+    yields = (limited & acts).any(axis=1)
+    yield from warning("members with no capacity, so never yielding", names[~yields].tolist(), _REMEDY.format("one"))
+    never_hinges = yields & (acts & ~limited)[:, is_moment].any(axis=1)
+    is_sagging_rod = skeletons[0].slack.any(axis=1) & ~np.isin(names, list(loaded_in_span(structure)))
+    loses_strength = (skeletons[0].residuals < 1).any(axis=1)
+    yield from warning(
+        "members with no Mp, so never yielding in bending",
+        names[never_hinges & ~is_sagging_rod & ~loses_strength].tolist(),
+        _REMEDY.format("an Mp"),
+    )
+    yield from warning(
+        "braces that lose strength, whose bending under the loads in their spans is not checked",
+        names[never_hinges & ~is_sagging_rod & loses_strength].tolist(),
+        "put those loads on their nodes and lower Nt and Nc for the bending, or remove their residuals",
+    )
+    only_compression = [
+        name
+        for name, member in structure.members.items()
+        if "Nc" in member.properties and member.properties.keys().isdisjoint({"Nt"})
+    ]
+    yield from warning(
+        "members with no Nt or fy, so never yielding in tension", only_compression, _REMEDY.format("an Nt")
+    )
+    only_slack = [
+        name
+        for name, member in structure.members.items()
+        if goes_slack(member.properties)[0] and "Nc" not in member.properties
+    ]
+    yield from warning(
+        "members with Nt = 0 and no Nc or fy, so never yielding in compression", only_slack, _REMEDY.format("an Nc")
+    )

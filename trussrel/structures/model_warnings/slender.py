@@ -1,0 +1,44 @@
+"""Profiles that buckle locally before they reach the capacities that follow from them."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from trussrel.arrays import Array
+from trussrel.mechanics.model.skeleton import Skeleton
+from trussrel.mechanics.model.yield_surface import yielding_resultants
+from trussrel.structures.model import Structure
+from trussrel.structures.model_warnings.wording import warning
+from trussrel.structures.names import value_at_means
+from trussrel.structures.profiles import profile
+
+WHATS = (
+    "sections too slender to form a hinge",
+    "sections too slender to reach their squash load",
+    "sections whose local buckling is not checked",
+)
+_COMPRESSED = {False: 0.01, True: 0.25}  # of the squash load: for a strut, and for a member that also bends
+
+
+def warnings_of(structure: Structure, skeletons: Sequence[Skeleton], compression: Callable[[], Array]) -> Iterator[str]:
+    is_moment = structure.element.is_moment
+    hinges = np.any([yielding_resultants(skeleton)[:, is_moment].any(axis=1) for skeleton in skeletons], axis=0)
+    in_bending, in_compression, unknown = (dict[str, None]() for _ in range(3))
+    for i, (name, member) in enumerate(structure.members.items()):
+        given, own = member.given, member.properties
+        if not {"profile", "fy"} <= given.keys():
+            continue
+        place = f"{member.section or name} ({given['profile']}"
+        if "E" not in own:
+            unknown[f"{place})"] = None
+            continue
+        shape, strain = profile(given["profile"]), value_at_means(own["fy"]) / value_at_means(own["E"])
+        if hinges[i] and "Mp" not in given and (reason := shape.slender_in_bending(strain)):
+            in_bending[f"{place}: {reason})"] = None
+        if "Nc" not in given and (reason := shape.slender_in_compression(strain)):
+            squash = value_at_means(own["A"]) * value_at_means(own["fy"])
+            if compression()[i] > _COMPRESSED[bool(skeletons[0].bends[i])] * squash:
+                in_compression[f"{place}: {reason})"] = None
+    remedies = "choose a stockier one, or give its Mp", "choose a stockier one, or give its Nc", "give their E"
+    for what, places, remedy in zip(WHATS, (in_bending, in_compression, unknown), remedies, strict=True):
+        yield from warning(what, list(places), remedy)

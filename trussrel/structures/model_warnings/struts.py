@@ -1,0 +1,96 @@
+"""Compressed members that are allowed their squash load, because nothing says when they buckle."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import zip_longest
+
+import numpy as np
+
+from trussrel.arrays import Array
+from trussrel.mechanics.model.case import Case
+from trussrel.mechanics.model.sections import Sections
+from trussrel.structures.assembly import Assembly
+from trussrel.structures.loads.point import PointLoad
+from trussrel.structures.loads.spread import SpreadLoad
+from trussrel.structures.members import Member
+from trussrel.structures.model import Structure
+from trussrel.structures.model_warnings.wording import warning
+from trussrel.structures.names import value_at_means
+from trussrel.structures.properties import Properties
+
+UNRULED = "compressed members that may reach their squash load, since nothing says when they buckle"
+_DEVIATIONS = 2.0  # of the axial force, so that a load without a mean counts too
+_SAMPLES = 24
+_STOCKY = 0.04  # EN 1993-1-1, 6.3.1.2(4): under this part of the Euler load, buckling may be ignored
+_LIGHT = 0.1  # for a beam: of its squash load, and of its Euler load in the frame's plane
+_NOTICEABLE = 0.01  # of the squash load, where the Euler load is not known
+
+
+def warnings_of(structure: Structure, nominal: Case, compressions: Callable[[], Array]) -> Iterator[str]:
+    members = list(structure.members.values())
+    bare = [i for i, member in enumerate(members) if _has_squash_load(member)]
+    if not bare:
+        return
+    skeleton, compression = nominal.skeleton, compressions()
+    squash = nominal.table[skeleton.element.capacity_rows[0, 1, 0], : len(members)]
+    is_compressed = (compression > 1e-4 * compression.max(initial=0)) & (squash < 1e6 * compression)
+    loaded = loaded_in_span(structure) if skeleton.element.bending_planes else set()
+    struts = []
+    for i in (i for i in bare if is_compressed[i]):
+        own = Properties(members[i].given, skeleton.lengths[i], structure.length_unit, False, members[i].free_length)
+        if _may_buckle(own, compression[i], squash[i], skeleton.bends[i] or skeleton.members[i] in loaded):
+            struts.append(skeleton.members[i])
+    yield from warning(
+        UNRULED,
+        struts,
+        'give a rule such as buckling = "c", or Nc, equal to Nt if they cannot buckle',
+    )
+
+
+def _has_squash_load(member: Member) -> bool:
+    return ("Nt" in member.given or "fy" in member.given) and member.given.keys().isdisjoint({"Nc", "buckling"})
+
+
+def loaded_in_span(structure: Structure) -> set[str]:
+    """By more than their own weight."""
+    loads = (load for load in structure.loads if isinstance(load, SpreadLoad | PointLoad))
+    return {name for load in loads for name in load.target.among(structure.members)}
+
+
+def _may_buckle(own: Properties, compression: float, squash: float, is_beam: bool) -> bool:
+    """A beam is taken to be held sideways, as its plastic moment needs. Only a real thrust puts that in doubt."""
+    least, in_plane = _euler_load(own, "I_min"), _euler_load(own, "I")
+    if is_beam and compression <= _LIGHT * min(squash, in_plane or math.inf):
+        return False
+    if least is None:
+        return compression > _NOTICEABLE * squash
+    return min(compression, squash) > _STOCKY * least
+
+
+def _euler_load(own: Properties, inertia_key: str) -> float | None:
+    modulus, inertia = own.get("E"), own.get(inertia_key)
+    if modulus is None or inertia is None:
+        return None
+    return math.pi**2 * value_at_means(modulus) * value_at_means(inertia) / own.free_length**2
+
+
+def compression(assemblies: Sequence[Assembly], points: Sequence[Callable[[], Iterable[Case]]] = ()) -> Array:
+    """The greatest of each member, elastic: under loads that are somewhat above their means, and in further cases."""
+    pairs = zip_longest(assemblies, points)
+    return np.max([_compression(assembly, list(cases()) if cases else []) for assembly, cases in pairs], axis=0)
+
+
+def _compression(assembly: Assembly, points: Sequence[Case]) -> Array:
+    nominal, skeleton = assembly.nominal, assembly.skeleton
+    u = np.random.default_rng(0).standard_normal((_SAMPLES if assembly.space.size else 0, assembly.space.size))
+    samples = assembly.sample(assembly.terms.evaluate(assembly.space.physical(u)))[0]
+    cases = [nominal, *(Case(skeleton, values) for values in samples), *points]
+    loads, strains = np.transpose([c.free_loads for c in cases]), np.transpose([c.strains for c in cases])
+    forces = nominal.system.respond(loads, strains)[1]
+    ends = Sections.along(skeleton, np.arange(len(skeleton.pieces.members)), 2)
+    axial = np.array([ends.resultants(case, own)[:, 0] for case, own in zip(cases, forces.T, strict=True)])
+    sampled, at_points = np.split(axial, [1 + len(samples)])
+    scatter = np.sqrt(np.mean((sampled - axial[0]) ** 2, axis=0))
+    compression = np.zeros(len(skeleton.members))
+    np.maximum.at(compression, ends.members, np.max([_DEVIATIONS * scatter - axial[0], *-at_points], axis=0))
+    return compression

@@ -1,0 +1,1 @@
+"""A problem as it is stated, tested and made ready for analysis."""

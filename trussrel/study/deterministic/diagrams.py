@@ -1,0 +1,168 @@
+"""A solved state along its members: the resultants, the deflected shape, and how much of each capacity is used."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import scipy
+
+from trussrel.arrays import Array, Indices
+from trussrel.mechanics.elements.base import TERMS
+from trussrel.mechanics.model.case import Case, Solution
+from trussrel.mechanics.model.geometric import hinging_pieces
+from trussrel.mechanics.model.sections import Sections, bow_slopes
+from trussrel.mechanics.model.yield_surface import STATIONS, Facets, all_facets, places
+from trussrel.mechanics.path.events import Section, describe_facets
+
+_AT_LIMIT = 1 - 1e-4  # the utilisation from which a section counts as having reached its capacity
+_STRAIGHT_STATIONS = 21  # of a beam without a spread load; they only trace its deflected shape
+
+
+def greatest(values: Array, owners: Indices) -> Indices:
+    """For each owner that occurs, in rising order, the place of its greatest value."""
+    order = np.lexsort((-values, owners))
+    return order[np.unique(owners[order], return_index=True)[1]]
+
+
+@dataclass(frozen=True, eq=False)
+class Diagrams:
+    """Values at stations. These run from the start of each member to its end, with two at every point load."""
+
+    case: Case
+    solution: Solution
+    dropped: Indices = field(default_factory=lambda: np.zeros(0, int))  # the facets of the bars that have
+
+    @cached_property
+    def bends(self) -> bool:
+        return bool(self.case.skeleton.bending_planes)
+
+    @cached_property
+    def stations(self) -> Sections:
+        skeleton = self.case.skeleton
+        is_curved = skeleton.pieces.curved.any(axis=1) | (self.solution.bows is not None)
+        counts = np.where(is_curved, STATIONS, _STRAIGHT_STATIONS if self.bends else 2)
+        pieces = np.repeat(np.arange(len(counts)), counts)
+        steps = np.arange(len(pieces)) - np.searchsorted(pieces, pieces)
+        return Sections(skeleton, pieces, steps / (counts[pieces] - 1))
+
+    def spans(self) -> Iterator[slice]:
+        """The stations of each member."""
+        bounds = np.searchsorted(self.stations.members, np.arange(len(self.case.skeleton.members) + 1)).tolist()
+        return map(slice, bounds, bounds[1:])
+
+    @cached_property
+    def noise(self) -> float:
+        """A force below this is rounding."""
+        return 1e-9 * float(np.abs(self._resultants / self.case.skeleton.resultant_arms).max())
+
+    @cached_property
+    def _resultants(self) -> Array:
+        return self.stations.resultants(self.case, self.solution.forces, self.solution.bows)
+
+    def rounded(self, values: Array, arms: Array | float = 1.0) -> Array:
+        return np.where(np.abs(values) > self.noise * arms, values, 0.0)
+
+    @cached_property
+    def axial(self) -> Array:
+        return self.rounded(self._resultants[:, 0])
+
+    @cached_property
+    def moments(self) -> Array:
+        """Stations x bending planes."""
+        return self.rounded(self._resultants[:, self.case.skeleton.bending_planes], self.case.skeleton.typical_length)
+
+    @cached_property
+    def shears(self) -> Array:
+        """V = dM/dx, in the same way."""
+        skeleton, stations = self.case.skeleton, self.stations
+        forces = self.solution.forces.reshape(-1, skeleton.width)[stations.members]
+        start, end = np.einsum("sepw,sw->esp", skeleton.shapes[:, :, skeleton.bending_planes][stations.members], forces)
+        slopes = end - start
+        is_loaded = stations.slots >= 0
+        derivatives = self.case.diagrams[stations.slots[is_loaded]][:, skeleton.bending_planes, 1:] * np.arange(
+            1, TERMS
+        )
+        slopes[is_loaded] += (derivatives * stations.powers[is_loaded, None, :-1]).sum(axis=2)
+        if self.solution.bows is not None:
+            slopes += stations.of_stations(bow_slopes(self.solution.bows))
+        return self.rounded(slopes / skeleton.lengths[stations.members, None])
+
+    @cached_property
+    def points(self) -> Array:
+        return self._between_ends(self.case.skeleton.coordinates)
+
+    @cached_property
+    def moves(self) -> Array:
+        """Stations x translations."""
+        skeleton = self.case.skeleton
+        at_nodes = self.solution.displacements.reshape(skeleton.shape)[:, : len(skeleton.axes.translations)]
+        moves = self._between_ends(at_nodes)
+        return moves + np.einsum("sp,spt->st", self._sags(), self.sag_directions) if self.bends else moves
+
+    @cached_property
+    def sag_directions(self) -> Array:
+        """Stations x bending planes x translations."""
+        skeleton = self.case.skeleton
+        return skeleton.element.sag_directions(skeleton.geometry)[self.stations.members]
+
+    def _between_ends(self, by_node: Array) -> Array:
+        start, end = by_node[self.case.skeleton.ends[self.stations.members].T]
+        return start + self.stations.positions[:, None] * (end - start)
+
+    def _sags(self) -> Array:
+        """Off the chord: the curvature M / EI integrated twice, and the kink of each plastic hinge."""
+        skeleton, stations = self.case.skeleton, self.stations
+        flowing = Facets(self.case, self.solution.facets)
+        kinks = self.solution.multipliers[:, None] * flowing.slopes[:, skeleton.bending_planes]
+        sags, spans = np.zeros(self.moments.shape), list(self.spans())
+        for member in np.flatnonzero(skeleton.has_bending_stiffness):
+            span, rigidities = spans[member], self.case.table[skeleton.bending_planes, member]
+            positions = stations.positions[span]
+            curvatures = self.moments[span] / rigidities * skeleton.lengths[member] ** 2
+            slopes = scipy.integrate.cumulative_trapezoid(curvatures, positions, axis=0, initial=0)
+            rises = scipy.integrate.cumulative_trapezoid(slopes, positions, axis=0, initial=0)
+            sags[span] = np.outer(positions, rises[-1]) - rises
+        for member, at, kink in zip(flowing.members, flowing.sections.positions, kinks, strict=True):
+            positions = stations.positions[spans[member]]
+            influence = skeleton.lengths[member] * np.minimum(positions * (1 - at), at * (1 - positions))
+            sags[spans[member]] += np.outer(influence, kink)
+        return sags
+
+    @cached_property
+    def _usage(self) -> tuple[Facets, Array]:
+        """The yield facets that are capacities, which going slack is not, and the utilisation of each."""
+        skeleton, bows = self.case.skeleton, self.solution.bows
+        every = Facets(self.case, all_facets(skeleton, bowing=None if bows is None else hinging_pieces(skeleton)))
+        facets = Facets(self.case, every.numbers[every.limits > 0])
+        return facets, (facets.slopes * facets.sections.resultants(self.case, self.solution.forces, bows)).sum(axis=1)
+
+    @cached_property
+    def utilisations(self) -> Array:
+        """By member, at its worst section; NaN for one without a capacity."""
+        facets, usage = self._usage
+        worst = np.full(len(self.case.skeleton.members), np.nan)
+        np.fmax.at(worst, facets.members, np.where(usage > 1e-9, usage, 0.0))
+        return worst
+
+    @cached_property
+    def at_capacity(self) -> list[Section]:
+        """The sections that yield or buckle."""
+        skeleton, (facets, usage) = self.case.skeleton, self._usage
+        reached = facets.numbers[usage >= _AT_LIMIT]
+        worst = greatest(usage[usage >= _AT_LIMIT], places(skeleton, reached))
+        return describe_facets(skeleton, np.union1d(reached[worst], self.dropped))
+
+    def is_admissible(self) -> bool:
+        """Whether the forces balance the loads and stay within the capacities."""
+        skeleton, forces = self.case.skeleton, self.solution.forces
+        if not (np.isfinite(forces).all() and np.isfinite(self.solution.displacements).all()):
+            return False
+        sway = 0.0 if self.solution.sway is None else skeleton.restrict(self.solution.sway)
+        unbalanced = (skeleton.equilibrium @ forces + sway - self.case.free_loads) / skeleton.free_arms
+        sizes = forces / skeleton.force_arms, self.case.nodal_loads / skeleton.dof_arms
+        locked = 1e-6 * self.case.system.moderate * self.case.strains / skeleton.force_arms
+        scale = max(np.abs(part).max() for part in (*sizes, locked))
+        return bool(np.abs(unbalanced).max(initial=0) <= 1e-4 * scale and not (self.utilisations > 1.001).any())

@@ -1,0 +1,175 @@
+"""The state of the structure under each load combination: at the means, and at each check's design point."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from trussrel.checks.base import Check
+from trussrel.errors import AnalysisError, InputError, TrussrelError
+from trussrel.mechanics.incremental.solver import IncrementalSolver
+from trussrel.mechanics.kernel.batch import BatchSolver
+from trussrel.mechanics.model.case import Case
+from trussrel.structures.assembly import Assembly
+from trussrel.structures.loads.cases import Combination, case_names, combination
+from trussrel.structures.model import Structure
+from trussrel.structures.tilts import tilted
+from trussrel.study.definition.problem_definition import ProblemDefinition
+from trussrel.study.deterministic.diagrams import Diagrams
+from trussrel.study.deterministic.force_rows import Rows, displacement_rows, member_rows, reaction_rows
+from trussrel.study.deterministic.response import weakest_tilt
+
+# A state at collapse is not unique, so it is taken this far below. The first that can be solved is used.
+_SHORT_OF_COLLAPSE = (1e-7, 1e-5)
+_AT_COLLAPSE = 1e-3  # how close a design point of a followed structure is to its collapse, if that is its mode
+_NO_LIMITS = np.array([[-np.inf, np.inf]])
+
+
+class DesignPoint(Protocol):
+    @property
+    def design_point(self) -> Mapping[str, float]: ...
+
+    @property
+    def margin(self) -> str | None:
+        """Only a mechanism has one, and only to first order and with ductile members."""
+
+
+@dataclass(frozen=True, eq=False)
+class Forces:
+    """One state of a structure. Its rows are empty if there is none, and `missing` then says why."""
+
+    structure: Structure = field(repr=False)
+    cases: Combination
+    checks: tuple[str, ...]  # at the means, all that have these cases
+    point: str  # "means" or "design point"
+    values: Mapping[str, float] = field(default_factory=dict, repr=False)  # of the variables at a design point
+    factor: float | None = None  # on the loads: 1, or else that at which it collapses
+    at_collapse: bool = False
+    is_unique: bool = True  # or else it is one of the distributions that carry the collapse load
+    missing: str | None = None
+    members: Rows = field(default_factory=dict, repr=False)
+    reactions: Rows = field(default_factory=dict, repr=False)
+    displacements: Rows = field(default_factory=dict, repr=False)  # empty if the stiffness is not given
+    diagrams: Diagrams | None = field(default=None, repr=False)
+
+
+def force_tables(
+    problem: ProblemDefinition, governing: Mapping[str, DesignPoint], tilts: Mapping[str, str]
+) -> tuple[Forces, ...]:
+    """By combination: the state at the means, and then one for each of its checks that has a design point.
+
+    Loads that no check uses come last, case by case.
+    """
+    checks, states = problem.named_checks(), list[Forces]()
+    for names in _by_combination(checks, tilts):
+        first = checks[names[0]]
+        assert first.structure is not None
+        structure = tilted(first.structure)[tilts.get(names[0])]
+        solver = _Solver(structure, first.cases)
+        states.append(solver.solve(Forces(structure, first.cases, tuple(names), "means")))
+        for name in (name for name in names if name in governing):
+            blank = Forces(structure, first.cases, (name,), "design point")
+            states.append(solver.solve(blank, governing[name]))
+    if (model := problem.structure) is not None and model.loads:
+        alone = [combination([case]) for case in unchecked_cases(problem)]
+        if not case_names(model.loads) and not any(check.structure is model for check in problem.checks):
+            alone = [None]
+        for cases in alone:
+            structure = weakest_tilt(model, None, cases)
+            states.append(_Solver(structure, cases).solve(Forces(structure, cases, (), "means")))
+    return tuple(states)
+
+
+def unchecked_cases(problem: ProblemDefinition) -> list[str]:
+    """The load cases of the problem's structure that act in no check."""
+    cases = [] if problem.structure is None else case_names(problem.structure.loads)
+    checks = [check for check in problem.checks if check.structure is problem.structure]
+    return [case for case in cases if not any(check.cases is None or case in check.cases for check in checks)]
+
+
+def _by_combination(checks: Mapping[str, Check], tilts: Mapping[str, str]) -> Iterator[Sequence[str]]:
+    groups: dict[object, list[str]] = {}
+    for name, check in checks.items():
+        if check.structure is not None:
+            factors = None if check.cases is None else frozenset(check.cases.items())
+            groups.setdefault((id(check.structure), factors, tilts.get(name)), []).append(name)
+    return iter(groups.values())
+
+
+class _Solver:
+    """Solves one combination with the kernel that judges the samples, and tests each answer."""
+
+    def __init__(self, structure: Structure, cases: Combination) -> None:
+        self.structure, self.cases = structure, cases
+
+    @cached_property
+    def assembly(self) -> Assembly:
+        try:
+            return Assembly(self.structure, cases=self.cases)
+        except InputError:  # a collapse check needs no stiffness
+            return Assembly(self.structure, cases=self.cases, elastic=False)
+
+    @property
+    def is_unique(self) -> bool:
+        return self.assembly.is_elastic or not self.assembly.skeleton.redundancy
+
+    def solve(self, blank: Forces, mode: DesignPoint | None = None) -> Forces:
+        try:
+            if mode is not None:
+                names = [name for name in self.assembly.space.names if name in mode.design_point]
+                blank = replace(blank, values={name: mode.design_point[name] for name in names})
+            return self._solved(blank, is_mechanism=mode is not None and mode.margin is not None)
+        except TrussrelError as error:
+            return replace(blank, missing=f"the state could not be found: {error.message}")
+
+    def _solved(self, blank: Forces, is_mechanism: bool) -> Forces:
+        case, nominal = self.assembly.case_at(blank.values), self.assembly.nominal
+        kernel = IncrementalSolver(nominal) if nominal.skeleton.needs_path else BatchSolver(nominal)
+        if isinstance(kernel, IncrementalSolver) and blank.point != "means":
+            is_mechanism = abs(kernel.require_stop(case).factor - 1) < _AT_COLLAPSE
+        diagrams = None if is_mechanism else self._state(kernel, case)
+        factor, at_collapse = 1.0, diagrams is None
+        if at_collapse:
+            factor = (
+                kernel.require_stop(case).factor
+                if isinstance(kernel, IncrementalSolver)
+                else float(kernel.factors(case.values[None], _NO_LIMITS)[0])
+            )
+            if not is_mechanism and factor > 1.001:
+                raise AnalysisError("the solver's forces fail the test of equilibrium and of the capacities")
+            if (blank.point == "means" and factor < 1 - 1e-6) or factor < 1e-9:
+                return replace(blank, missing=f"the structure collapses at {factor:.4g} times these loads")
+            diagrams = self._short_of_collapse(kernel, case, factor)
+        elif not self.is_unique:
+            return replace(blank, missing="the forces depend on the members' stiffness, which is not given in full")
+        assert diagrams is not None
+        return replace(
+            blank,
+            factor=factor,
+            at_collapse=at_collapse,
+            is_unique=self.is_unique,
+            members=member_rows(blank.structure, diagrams),
+            reactions=reaction_rows(diagrams),
+            displacements=displacement_rows(diagrams) if self.assembly.is_elastic else {},
+            diagrams=diagrams,
+        )
+
+    def _short_of_collapse(self, kernel: BatchSolver | IncrementalSolver, case: Case, factor: float) -> Diagrams:
+        for gap in _SHORT_OF_COLLAPSE if math.isfinite(factor) else ():
+            if (diagrams := self._state(kernel, case.scaled(factor * (1 - gap)))) is not None:
+                return diagrams
+        raise AnalysisError("no forces just below the collapse load pass the test of equilibrium and of the capacities")
+
+    def _state(self, kernel: BatchSolver | IncrementalSolver, case: Case) -> Diagrams | None:
+        if isinstance(kernel, IncrementalSolver):
+            stop = kernel.require_stop(case, ceiling=1.0)
+            diagrams = Diagrams(case, stop.state, stop.drops) if stop.stands else None
+        else:
+            [solution] = kernel.states(case.values[None])
+            diagrams = None if solution is None else Diagrams(case, solution)
+        return diagrams if diagrams and diagrams.is_admissible() else None

@@ -1,0 +1,119 @@
+"""Deterministic analyses of a structure: its state, its allowable and collapse loads, and its natural modes.
+
+To first order and with ductile members they come from the programs in cvxpy, and else from following the loads.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from trussrel.errors import AnalysisError, InputError, finite, positive, whole
+from trussrel.mechanics.elastic import modal
+from trussrel.mechanics.incremental.solver import IncrementalSolver
+from trussrel.mechanics.path.factors import allowable_factor
+from trussrel.mechanics.programs.holonomic import solve_holonomic
+from trussrel.mechanics.programs.limit import solve_limit
+from trussrel.structures.loads.cases import Cases
+from trussrel.structures.masses import lumped_masses, require_linear
+from trussrel.structures.model import Structure, require_structure
+from trussrel.structures.names import Name
+from trussrel.structures.tilts import any_tilt, tilted
+from trussrel.study.deterministic.states import ByNode, State, case_at, solver_for, state_of
+
+
+def holonomic(
+    structure: Structure,
+    factor: float = 1.0,
+    values: Mapping[str, float] | None = None,
+    *,
+    cases: Cases = None,
+    solver: str | None = None,
+) -> State:
+    """The elastic-plastic state under a multiple of the loads, from the quadratic program in cvxpy.
+
+    Variables are at their means, except those in `values`, which may be a mode's design point. Raises `AnalysisError`
+    if the structure collapses.
+    """
+    case = case_at(weakest_tilt(structure, values, cases), values, cases)[1].scaled(finite(factor, "factor"))
+    solver = solver_for(case, solver)
+    if case.skeleton.needs_path:
+        stop = IncrementalSolver(case).require_stop(case, ceiling=1.0)
+        solution = stop.state if stop.stands else None
+    else:
+        solution = solve_holonomic(case, solver)
+    if solution is None:
+        raise AnalysisError(f"the structure collapses before the load factor {factor:g}; collapse_factor() says where")
+    return state_of(case, solution)
+
+
+def collapse_factor(
+    structure: Structure, values: Mapping[str, float] | None = None, *, cases: Cases = None, solver: str | None = None
+) -> float:
+    """The multiple of the loads at which the structure collapses, from the limit analysis in cvxpy."""
+    if require_structure(structure).imperfection is not None:
+        return min(collapse_factor(own, values, cases=cases, solver=solver) for own in tilted(structure).values())
+    case = case_at(structure, values, cases, elastic=False)[1]
+    solver = solver_for(case, solver)
+    return (
+        IncrementalSolver(case).require_stop(case) if case.skeleton.needs_path else solve_limit(case, solver)
+    ).factor
+
+
+def weakest_tilt(structure: Structure, values: Mapping[str, float] | None, cases: Cases) -> Structure:
+    """With its imperfection in the sense in which it collapses first; or, in a tie, in which it moves most."""
+
+    def strength(own: Structure) -> tuple[float, float]:
+        factor = float(f"{collapse_factor(own, values, cases=cases):.6g}")
+        try:
+            case = case_at(own, values, cases)[1]
+        except InputError:  # collapse needs no stiffness
+            return factor, 0.0
+        return factor, -float(np.abs(case.elastic_response[0] * case.skeleton.dof_arms).max())
+
+    senses = list(tilted(require_structure(structure)).values())
+    return min(senses, key=strength) if len(senses) > 1 else structure
+
+
+def allowable_load_factor(
+    structure: Structure,
+    node: Name,
+    direction: str,
+    limit: float,
+    values: Mapping[str, float] | None = None,
+    *,
+    relative_to: Name | None = None,
+    cases: Cases = None,
+    solver: str | None = None,
+) -> float:
+    """The least multiple of the loads at which a displacement's magnitude reaches the limit, or collapse comes."""
+    if require_structure(structure).imperfection is not None:
+        return min(
+            allowable_load_factor(
+                own, node, direction, limit, values, relative_to=relative_to, cases=cases, solver=solver
+            )
+            for own in tilted(structure).values()
+        )
+    assembly, case = case_at(structure, values, cases)
+    monitored = assembly.monitored(node, direction, relative_to)
+    limit, solver = positive(limit, "limit"), solver_for(case, solver)
+    if case.skeleton.needs_path:
+        return IncrementalSolver(case, monitored).require_stop(case, np.array([-limit, limit])).factor
+    return allowable_factor(case, monitored, limit, solver).factor
+
+
+@dataclass(frozen=True)
+class NaturalMode:
+    frequency: float  # in cycles per unit time
+    shape: ByNode  # at unit modal mass
+
+
+def natural_modes(structure: Structure, count: int = 6) -> list[NaturalMode]:
+    """The lowest elastic modes of a structure with masses, with every variable at its mean."""
+    case = case_at(any_tilt(require_structure(structure)), None, None)[1]
+    require_linear(structure, "structure")
+    omega, shapes, _ = modal.natural_modes(case, lumped_masses(structure, case.skeleton), whole(count, "count", 1))
+    return [NaturalMode(float(w) / math.tau, ByNode(case.skeleton, s)) for w, s in zip(omega, shapes, strict=True)]

@@ -1,0 +1,101 @@
+"""A structure's response to one load, by the names of its nodes and members."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from trussrel.arrays import Array
+from trussrel.errors import InputError
+from trussrel.mechanics.model.case import Case, Solution
+from trussrel.mechanics.model.sections import end_resultants, worst_axial_sections
+from trussrel.mechanics.model.skeleton import Skeleton
+from trussrel.mechanics.model.yield_surface import Facets
+from trussrel.mechanics.programs.solvers import require_solver
+from trussrel.structures.assembly import Assembly
+from trussrel.structures.loads.cases import Cases, combination
+from trussrel.structures.model import Structure, require_structure
+from trussrel.structures.names import Name
+
+NO_PROGRAMS = "has no effect, since second order and loss of strength are no convex programs"
+
+
+class ByNode(Mapping[str, dict[str, float]]):
+    """Values by node and direction, read from one array."""
+
+    def __init__(self, skeleton: Skeleton, values: Array, nodes: Mapping[str, int] | None = None) -> None:
+        self.skeleton, self.array = skeleton, values.reshape(skeleton.shape)
+        self._nodes = skeleton.node_numbers if nodes is None else nodes
+
+    def __getitem__(self, node: Name) -> dict[str, float]:
+        return dict(zip(self.skeleton.directions, (self.array[self._nodes[str(node)]] + 0.0).tolist(), strict=True))
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._nodes)
+
+    def __len__(self) -> int:
+        return len(self._nodes)
+
+    def __repr__(self) -> str:
+        return repr(dict(self))
+
+    def plain(self, nodes: Sequence[str] | None = None) -> dict[str, dict[str, float | None]]:
+        """For JSON, of some nodes or all. Many times faster than node by node."""
+        nodes = list(self._nodes) if nodes is None else nodes
+        values = self.array[[self._nodes[node] for node in nodes]] + 0.0
+        rows, directions = np.where(np.isfinite(values), values, None).tolist(), self.skeleton.directions  # type: ignore[call-overload]
+        return {node: dict(zip(directions, row, strict=True)) for node, row in zip(nodes, rows, strict=True)}
+
+    def largest(self) -> tuple[str, str]:
+        """The node and direction of the largest translation."""
+        sizes = np.nan_to_num(np.abs(self.array[:, : self.skeleton.coordinates.shape[1]]))
+        node, direction = np.unravel_index(np.argmax(sizes), sizes.shape)
+        return self.skeleton.nodes[node], self.skeleton.directions[direction]
+
+
+@dataclass(frozen=True)
+class State:
+    """The response to one load. Tension and sagging are positive."""
+
+    displacements: ByNode
+    axial: Mapping[str, float]  # where its magnitude is greatest, if it varies along the member
+    moments: Mapping[str, tuple[float, float]]  # at the start and the end; empty for a truss
+    reactions: ByNode
+    plastic: Mapping[str, float]  # the plastic elongation of each member
+
+
+def displacements_of(skeleton: Skeleton, displacements: Array) -> ByNode:
+    return ByNode(skeleton, np.where(skeleton.is_loose, np.nan, displacements))
+
+
+def state_of(case: Case, solution: Solution) -> State:
+    skeleton = case.skeleton
+    forces, names = solution.forces, skeleton.members
+    axial = worst_axial_sections(case, forces).resultants(case, forces)[:, 0] + 0.0
+    moments = end_resultants(case, forces)[:, :, skeleton.element.is_moment] + 0.0
+    facets = Facets(case, solution.facets)
+    plastic = (facets.matrix.T @ (solution.multipliers * facets.limits))[:: skeleton.width]
+    supports = {skeleton.nodes[node]: int(node) for node in skeleton.supports.nodes}
+    return State(
+        displacements_of(skeleton, solution.displacements),
+        dict(zip(names, axial.tolist(), strict=True)),
+        {name: (start[0], end[0]) for name, (start, end) in zip(names, moments.tolist(), strict=True) if start},
+        ByNode(skeleton, case.reactions(forces, solution.sway), supports),
+        dict(zip(names, plastic.tolist(), strict=False)),
+    )
+
+
+def case_at(
+    structure: Structure, values: Mapping[str, float] | None, cases: Cases, elastic: bool = True
+) -> tuple[Assembly, Case]:
+    elastic = elastic or require_structure(structure).needs_path
+    assembly = Assembly(require_structure(structure), elastic=elastic, cases=combination(cases))
+    return assembly, assembly.case_at(values or {})
+
+
+def solver_for(case: Case, solver: str | None) -> str | None:
+    if solver is not None and case.skeleton.needs_path:
+        raise InputError(f"{NO_PROGRAMS}; leave it out", "solver")
+    return require_solver(solver)

@@ -1,0 +1,1 @@
+"""Studies of many analyses: sweeps, calibration and robustness."""

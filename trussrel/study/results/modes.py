@@ -1,0 +1,119 @@
+"""The modes of all checks in one list."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from trussrel.arrays import Array
+from trussrel.probability import normal
+from trussrel.probability.space import Space
+from trussrel.reliability.limit_state import LimitState, Mode
+from trussrel.reliability.points.curvatures import Budget
+from trussrel.reliability.systems.series import Part
+from trussrel.study.definition.problem_definition import unused_name
+from trussrel.study.results import sorm
+from trussrel.study.results.partial_factors import PartialFactors
+from trussrel.study.results.result import FailureMode
+
+_MOST_COMBINED, _APART = 1000, 5
+
+
+@dataclass(eq=False)
+class Ranked:
+    checks: list[str]  # that fail by it; the first describes it
+    mode: Mode
+    alpha: Array  # in the space of the whole
+    mechanism: bytes | None
+
+
+def ranked(parts: Mapping[str, Part], before: Sequence[Ranked] = ()) -> list[Ranked]:
+    """By rising beta. A mechanism that several checks share is listed once, under a collapse check if there is one.
+
+    One that is among those listed `before` is left to them.
+    """
+    modes = [
+        Ranked([name], mode, part.embedding.lift(mode.alpha), part.state.mechanism_of(mode))
+        for name, part in parts.items()
+        for mode in part.state.listed_modes()[:_MOST_COMBINED]
+    ]
+    kept: list[Ranked] = []
+    mechanisms = [item for item in before if item.mechanism is not None]
+    for own in sorted(modes, key=lambda item: not parts[item.checks[0]].state.is_collapse_alone):
+        twin = _twin(own, mechanisms) if (len(parts) > 1 or before) and own.mechanism is not None else None
+        if twin is not None:
+            twin.checks += own.checks
+            continue
+        kept.append(own)
+        if own.mechanism is not None:
+            mechanisms.append(own)
+    # Rounding must not decide between modes of equal index.
+    kept.sort(key=lambda item: (round(item.mode.beta, 7), item.alpha[:20].round(5).tolist(), item.mechanism or b""))
+    return kept[:_MOST_COMBINED]
+
+
+def shown(in_system: int, apart: Sequence[Ranked], listed: int) -> list[int]:
+    """The places of the system's leading modes, and after them of the first few of each check that stands apart."""
+    counts, places = Counter[str](), list(range(min(in_system, listed)))
+    for place, item in enumerate(apart, in_system):
+        counts[item.checks[0]] += 1
+        if counts[item.checks[0]] <= min(listed, _APART):
+            places.append(place)
+    return places
+
+
+def _twin(own: Ranked, mechanisms: Sequence[Ranked]) -> Ranked | None:
+    """Another check's mode with the same design point; or nearly so, if only the place of a span hinge differs."""
+    for other in mechanisms:
+        gap = abs(other.mode.beta - own.mode.beta)
+        if gap < 0.02 and own.checks[0] not in other.checks:
+            angle = 1 - other.alpha @ own.alpha
+            if (gap < 1e-4 and angle < 1e-6) or (angle < 1e-3 and other.mechanism == own.mechanism):
+                return other
+    return None
+
+
+def described(
+    modes: Sequence[Ranked], places: Iterable[int], states: Mapping[str, LimitState], space: Space, budget: Budget
+) -> tuple[FailureMode, ...]:
+    """Some of them, as a result gives them. The `budget` is for their curvatures."""
+    factors = PartialFactors(space)
+    results: dict[str, FailureMode] = {}
+    counts, seen = Counter(check for item in modes for check in item.checks), Counter[str]()
+    for item in (modes[place] for place in places):
+        check, beta = item.checks[0], item.mode.beta + 0.0
+        label, details = states[check].describe(item.mode)
+        seen[check] += 1
+        if counts[check] == 1:
+            if len(label) > 1 and not details.get("description"):
+                details["description"] = label
+            label = check
+        elif "margin" not in details:
+            label = f"{check}{': ' if len(label) > 1 else ' '}{label or seen[check]}"
+        u = beta * item.alpha
+        vectors = np.array([space.physical(u), u, item.alpha, item.alpha**2]) + 0.0
+        point, by_u, by_alpha, shares = (dict(zip(space.names, row, strict=True)) for row in vectors.tolist())
+        details |= sorm.estimates_of(states[check], item.mode, budget) | factors.at(vectors[0], item.alpha)
+        name, pf = unused_name(label, results), float(normal.cdf(-beta))
+        results[name] = FailureMode(
+            name, check, beta, pf, point, by_u, by_alpha, shares, checks=tuple(item.checks), **details
+        )
+    return tuple(results.values())
+
+
+def governing(
+    modes: Sequence[Ranked], listed: Mapping[int, FailureMode], parts: Mapping[str, Part], space: Space
+) -> dict[str, FailureMode]:
+    """The likeliest mode of each check that has one. `listed` are those described already, by their places."""
+    found = {}
+    for name, part in parts.items():
+        own = [place for place, item in enumerate(modes) if name in item.checks]
+        first = min(own, key=lambda place: round(modes[place].mode.beta, 7), default=-1)
+        if first in listed:
+            found[name] = listed[first]
+        elif alone := ranked({name: part}):
+            [found[name]] = described(alone, [0], {name: part.state}, space, Budget(0))
+    return found

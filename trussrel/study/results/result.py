@@ -1,0 +1,223 @@
+"""What an analysis returns."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from trussrel.arrays import Array
+from trussrel.errors import InputError
+from trussrel.probability.targets import index_of
+from trussrel.reliability.estimate import Estimate
+from trussrel.reliability.local_surface import Omission
+from trussrel.study.definition.preparation import require_target
+from trussrel.study.definition.problem_definition import ProblemDefinition
+from trussrel.study.deterministic.forces import Forces, force_tables
+from trussrel.study.outputs import Output, plain, worded
+from trussrel.version import FORMAT, __version__
+from trussrel.vibration.factor import ResponseFactor
+from trussrel.vibration.process import Process
+
+
+@dataclass(frozen=True)
+class FailureMode:
+    """A design point. The dictionaries are by variable name; a structural mode also says what yields there."""
+
+    name: str
+    check: str
+    beta: float
+    pf: float
+    design_point: Mapping[str, float]
+    u: Mapping[str, float]
+    alpha: Mapping[str, float]
+    importance: Mapping[str, float]
+    margin: str | None = None  # of a mechanism
+    hinges: Sequence[Mapping[str, Any]] | None = None
+    bars: Sequence[Mapping[str, Any]] | None = None
+    shape: Mapping[str, Mapping[str, float]] | None = None
+    description: str | None = None  # what happens, in words, where the name does not say it
+    checks: Sequence[str] = ()  # all that fail by it, if they share a mechanism
+    sequence: Sequence[Mapping[str, Any]] | None = None  # where bars lose strength: its steps, in order
+    sorm: Mapping[str, Estimate | None] = field(default_factory=dict)
+    sorm_omitted: Omission | None = None  # why any of those is None
+    partial_factors: Mapping[str, float | None] | None = None  # of the variables with a fractile that take part
+    acts_as: Mapping[str, str] | None = None  # for each of them, "load" or "resistance"
+
+    def drivers(self) -> list[tuple[str, float]]:
+        """The variables by falling importance, with the copies of each one added up."""
+        shares: dict[str, float] = {}
+        for name, share in self.importance.items():
+            variable = name.partition("[")[0]
+            shares[variable] = shares.get(variable, 0.0) + share
+        return sorted(shares.items(), key=lambda pair: -round(pair[1], 9))
+
+    def __repr__(self) -> str:
+        return f"<FailureMode {self.name}: beta {self.beta:.3f}, pf {self.pf:.3g}>"
+
+
+def by_names(modes: Sequence[FailureMode]) -> dict[str, FailureMode]:
+    """By their names and descriptions. One whose bars buckle also answers to "yield of" them."""
+    named = {re.sub("buckling( and yield)? of", "yield of", mode.name): mode for mode in reversed(modes)}
+    named |= {mode.description: mode for mode in reversed(modes) if mode.description}
+    return named | {mode.name: mode for mode in modes}
+
+
+@dataclass(frozen=True)
+class CheckResult(Estimate):
+    """One check's own estimate. What its kind adds is in `details`, and can be read as attributes too."""
+
+    kind: str = ""
+    details: Mapping[str, Any] = field(default_factory=dict, repr=False)
+
+    def __getattr__(self, name: str) -> Any:
+        try:
+            return vars(self)["details"][name]
+        except KeyError:
+            raise AttributeError(name) from None
+
+
+@dataclass(frozen=True)
+class Ruling:
+    """The rule by which the system fails, where the problem has one."""
+
+    fails: str
+    is_series: bool  # whether it is a plain union of checks
+    given: str | None = None
+    condition: Estimate | None = None  # the probability of what is given
+
+
+@dataclass(frozen=True)
+class Renewals:
+    """What stands beside the system index where loads renew. An estimate that could not be made is None."""
+
+    counts: Mapping[str, int]
+    period: float | None
+    one_year: Estimate | None = None
+    turkstra: Estimate | None = None
+    leading: str | None = None  # the load at its maximum in the worst of Turkstra's combinations
+    all_maxima: Estimate | None = None
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """d beta / d value. `errors` has their standard errors, in the same shape. None is what could not be found."""
+
+    parameters: Mapping[str, float | None]
+    variables: Mapping[str, Mapping[str, float | None]]  # by "mean" and "std"
+    errors: Mapping[str, Any]
+    volumes: Mapping[str, float] = field(default_factory=dict)  # d volume / d parameter, where that is not zero
+    sizes: Sequence[str] = ()  # the parameters that enlarge members, or that a design varies
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result(Output):
+    """The system's estimate, its modes by rising beta, and their correlations."""
+
+    problem: ProblemDefinition  # the `Problem` that was analysed
+    seed: int
+    seconds: float
+    warnings: tuple[str, ...]
+    system: Estimate | None  # None if no check belongs to it
+    estimates: Mapping[str, Estimate]  # the first-order ones
+    modes: tuple[FailureMode, ...]
+    correlation: Array
+    checks: Mapping[str, CheckResult]
+    members: Mapping[str, float]  # the share of the failure probability in which each member yields or buckles
+    processes: Mapping[str, Process]
+    factors: Mapping[str, ResponseFactor]
+    governing: Mapping[str, FailureMode] = field(default_factory=dict)  # each check's likeliest mode, listed or not
+    sensitivity: Sensitivity | None = None  # if it was asked for
+    rule: Ruling | None = None
+    renewals: Renewals | None = None
+
+    @cached_property
+    def forces(self) -> tuple[Forces, ...]:
+        """The member forces and reactions of each load combination, at the means and at the design points."""
+        return force_tables(self.problem, self.governing, self.tilts)
+
+    @property
+    def tilts(self) -> dict[str, str]:
+        """The sense of the imperfection that is worst for each check, such as "-x"."""
+        return {name: check.details["tilt"] for name, check in self.checks.items() if "tilt" in check.details}
+
+    def _system(self) -> Estimate:
+        if self.system is None:
+            raise InputError("no check belongs to the system, so it has no index; add one", "checks")
+        return self.system
+
+    @property
+    def beta(self) -> float:
+        return self._system().beta
+
+    @property
+    def pf(self) -> float:
+        return self._system().pf
+
+    @property
+    def cov(self) -> float:
+        return self._system().cov
+
+    @property
+    def missed(self) -> list[str]:
+        """The checks that miss their own targets."""
+        return [name for name, check in self.checks.items() if check.details.get("met") is False]
+
+    def _index(self, target: float | str) -> float:
+        index = index_of(target, "target_beta") if isinstance(target, str) else target
+        require_target(self.problem, index, "target_beta")
+        return index
+
+    def meets(self, target_beta: float | str) -> bool:
+        """Whether the system index reaches a target. A named one of another reference period is refused."""
+        return self.beta >= self._index(target_beta)
+
+    def verdict(self, target_beta: float | str) -> Any:
+        """A paragraph that says whether the system index meets a target."""
+        self._system()
+        return worded("verdict", self, self._index(target_beta))
+
+    def unsafe_estimates(self) -> list[str]:
+        """The first-order estimates whose index is above the system's by more than the sampling error explains."""
+        if self.system is None or not math.isfinite(self.beta):
+            return []
+        return [
+            name
+            for name, estimate in self.estimates.items()
+            if estimate.beta - self.beta > max(2.5 * math.hypot(self.system.beta_error, estimate.beta_error), 1e-3)
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON result: plain values only, with None for what is infinite or undefined."""
+        system = None if self.system is None else vars(self.system) | {"estimates": self.estimates}
+        if system is not None:
+            system |= {key: vars(own) for key, own in (("rule", self.rule), ("renewals", self.renewals)) if own}
+        return plain(
+            {
+                "format": FORMAT,
+                "title": self.problem.title,
+                "units": self.problem.units,
+                "version": __version__,
+                "seed": self.seed,
+                "seconds": self.seconds,
+                "warnings": self.warnings,
+                "parameters": self.problem.parameters,
+                "system": system,
+                "modes": [{key: v for key, v in vars(mode).items() if v is not None} for mode in self.modes],
+                "correlation": self.correlation,
+                "checks": {
+                    name: {key: v for key, v in vars(check).items() if key != "details"} | dict(check.details)
+                    for name, check in self.checks.items()
+                },
+                "members": self.members,
+                "processes": {
+                    name: {"kind": p.kind, "mean": p.mean, "std": p.std, "rate": p.rate, "frequencies": p.frequencies}
+                    for name, p in self.processes.items()
+                },
+                "factors": {name: {"K": f.K, "davenport": f.davenport, "pf": f.pf} for name, f in self.factors.items()},
+            }
+            | ({"sensitivity": vars(self.sensitivity)} if self.sensitivity else {})
+        )

@@ -1,0 +1,38 @@
+"""Second-order estimates for the listed modes, the likeliest first, for as long as a small budget lasts."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from trussrel.arrays import Array
+from trussrel.reliability.limit_state import LimitState, Mode
+from trussrel.reliability.local_surface import Omission
+from trussrel.reliability.points.curvatures import Budget, curvatures
+from trussrel.reliability.points.sorm import NAMES, second_order
+from trussrel.reliability.systems.series import Part
+
+_FREE = 1e5  # nominal microseconds that any run may spend
+_SHARE = 0.02  # of the nominal cost of the checks
+
+
+def budget_for(parts: Iterable[Part] = ()) -> Budget:
+    return Budget(_FREE + _SHARE * sum(part.state.cost * part.outcome.estimate.evaluations for part in parts))
+
+
+def estimates_of(state: LimitState, mode: Mode, budget: Budget) -> dict[str, Any]:
+    """The fields `sorm` and `sorm_omitted` of a listed mode."""
+    found = _curvatures(state, mode, budget)
+    if isinstance(found, Omission):
+        return {"sorm": dict.fromkeys(NAMES), "sorm_omitted": found}
+    estimates = second_order(mode.beta, found)
+    return {"sorm": estimates, "sorm_omitted": None if all(estimates.values()) else Omission.CURVATURE}
+
+
+def _curvatures(state: LimitState, mode: Mode, budget: Budget) -> Array | Omission:
+    if state.space.size == 1:
+        return np.zeros(0)
+    patch = state.local_surface_of(mode)
+    return patch if isinstance(patch, Omission) else curvatures(patch, mode, state.space, budget)

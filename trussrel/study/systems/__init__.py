@@ -1,0 +1,1 @@
+"""From the checks of a problem to its system index, and the derivatives of that."""
