@@ -8,7 +8,8 @@ import scipy
 from timing import CASES, PROBLEMS, head, loaded, row
 
 import trussrel as tr
-from trussrel.mechanics.incremental.solver import FINE, NO_LIMITS, IncrementalSolver
+from trussrel.mechanics.incremental.solver import IncrementalSolver
+from trussrel.mechanics.model.solver import FINE, NO_LIMITS
 from trussrel.structures.assembly import Assembly
 
 

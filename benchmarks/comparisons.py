@@ -7,7 +7,8 @@ import numpy as np
 from timing import CASES, PROBLEMS, command, head, in_turns, on_one_core, row, state_of, timed
 
 import trussrel as tr
-from trussrel.mechanics.incremental.solver import NO_LIMITS, IncrementalSolver
+from trussrel.mechanics.incremental.solver import IncrementalSolver
+from trussrel.mechanics.model.solver import NO_LIMITS
 from trussrel.reliability.run import Run
 from trussrel.structures.assembly import Assembly
 

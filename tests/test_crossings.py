@@ -38,8 +38,8 @@ def tower(is_joined, taper=1.0, angle=0.0, order=1, digits=12, **brace):
 def test_a_tower_is_the_same_without_the_crossings(taper, angle, order, digits):
     joined, plain = (tower(is_joined, taper, angle, order, digits) for is_joined in (True, False))
     assert tr.collapse_factor(joined) == approx(tr.collapse_factor(plain), rel=5e-3)
-    first, second = (tr.holonomic(truss).displacements["t2"] for truss in (joined, plain))
-    assert first == approx(second, abs=0.01 * max(map(abs, second.values())))
+    first, second = (tr.holonomic(truss).displacements["t0"] for truss in (joined, plain))
+    assert first == approx(second, rel=0.01)
 
 
 def test_own_weight_across_a_leaning_face_reaches_the_supports():

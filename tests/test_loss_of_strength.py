@@ -13,7 +13,8 @@ from scipy.stats import norm
 from sway_frames import sway_frame
 
 import trussrel as tr
-from trussrel.mechanics.incremental.solver import FINE, NO_LIMITS, IncrementalSolver
+from trussrel.mechanics.incremental.solver import IncrementalSolver
+from trussrel.mechanics.model.solver import FINE, NO_LIMITS
 from trussrel.structures.assembly import Assembly
 
 seeds = st.integers(0, 10_000)
@@ -133,7 +134,7 @@ def test_a_brace_drops_though_later_hinges_would_relieve_it():
     brace = {"residual_tension": 0, "residual_compression": 0}
     case = Assembly(sway_frame(25, order=1, brace=brace)).nominal
     stop = IncrementalSolver(case).require_stop(case)
-    assert len(stop.drops) == 2 and stop.factor == approx(stop.drop_factors[1])
+    assert len(stop.state.dropped) == 2 and stop.factor == approx(stop.drop_factors[1])
     assert_verdicts_agree(25, 1, brace)
 
 

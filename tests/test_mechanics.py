@@ -105,7 +105,7 @@ def test_gradients_equal_differences(structure, seed):
         0, 1e-7, len(case.values)
     )
     for limits in (UNLIMITED, abs(solver.displacements(near_collapse.values[None])) * np.array([[-1, 1]])):
-        [critical] = solver.criticals(case.values[None], limits)
+        [critical] = solver.failures(case.values[None], limits)
         gradient, first = critical.gradient(), assembly.first_load
         power = gradient[first:] @ critical.case.values[first:]
         change = -gradient @ Case(case.skeleton, step).scaled(critical.factor).values / power

@@ -7,7 +7,7 @@ import pytest
 from test_second_order import column
 
 import trussrel as tr
-from trussrel.checks.structural.incremental.state import IncrementalState
+from trussrel.checks.structural.state import StructuralState
 from trussrel.mechanics.incremental.solver import IncrementalSolver
 from trussrel.mechanics.kernel.data import FAILED
 from trussrel.reliability.systems.series import combine
@@ -100,8 +100,8 @@ def test_a_run_says_when_its_search_has_lost_a_mode(monkeypatch):
             unsettle(patch, lambda side: side < -8)
             search(state, run)
 
-    search = IncrementalState.search
-    monkeypatch.setattr(IncrementalState, "search", searching)
+    search = StructuralState.search
+    monkeypatch.setattr(StructuralState, "search", searching)
     assert any("a mode may be missing" in warning for warning in model().analyze(cov=0.1).warnings)
 
 

@@ -11,7 +11,8 @@ from scipy.optimize import brentq
 from sway_frames import sway_frame
 
 import trussrel as tr
-from trussrel.mechanics.incremental.solver import FINE, NO_LIMITS, IncrementalSolver
+from trussrel.mechanics.incremental.solver import IncrementalSolver
+from trussrel.mechanics.model.solver import FINE, NO_LIMITS
 from trussrel.structures.assembly import Assembly
 from trussrel.study.deterministic.diagrams import Diagrams
 

@@ -186,7 +186,7 @@ def tower_with_a_hanger(problems):
 @pytest.mark.parametrize(("known", "seed"), [("Wx", 0), ("Wx", 1), ("crane", 0), ("crane", 1)])
 def test_line_sampling_gives_way_to_a_mode_that_the_search_has_missed(problems, monkeypatch, known, seed):
     def from_one_load_alone(search, run):
-        search._follow(4.0 * np.array([[name == known for name in search.space.names]]))
+        search.follow(4.0 * np.array([[name == known for name in search.space.names]]))
 
     monkeypatch.setattr("trussrel.reliability.sampling.strategy._LINES_FROM", 0)
     monkeypatch.setattr("trussrel.checks.structural.search.Search.from_starts", from_one_load_alone)

@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 
+REMEDY = "look for a part that is nearly a mechanism, or for a member that is far stiffer or softer than the others"
+
 
 @dataclass
 class Tally:

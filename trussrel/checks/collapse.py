@@ -4,19 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from trussrel import background
 from trussrel.checks.base import Finding
 from trussrel.checks.structural.base import StructuralCheck, assemble
-from trussrel.checks.structural.confirmation import MEANS, claim_of, statuses
-from trussrel.checks.structural.findings import summarise
-from trussrel.checks.structural.incremental.findings import assess_incremental
-from trussrel.checks.structural.incremental.state import IncrementalState
+from trussrel.checks.structural.factory import limit_state
+from trussrel.checks.structural.sampled import SampledStructure
 from trussrel.checks.structural.stability import add_stability
-from trussrel.checks.structural.state import StructuralState
-from trussrel.mechanics.path.factors import settled
 from trussrel.probability.space import Correlations, Uses
 from trussrel.reliability.run import Run
-from trussrel.reliability.sampling.strategy import assess
 from trussrel.structures.loads.cases import Cases
 from trussrel.structures.model import Structure
 
@@ -46,40 +40,20 @@ class Collapse(StructuralCheck):
             return "the structure cannot carry its loads as they grow"
         return "the loads exceed the plastic limit load"
 
-    def prepare(self, correlations: Correlations) -> tuple[StructuralState | IncrementalState, Uses]:
-        if self.structure.needs_path:
-            assembly = assemble(self, correlations)
-            return IncrementalState(assembly), assembly.terms.uses
-        assembly = assemble(self, correlations, elastic=False)
-        return StructuralState(assembly), assembly.terms.uses
+    def prepare(self, correlations: Correlations) -> tuple[SampledStructure, Uses]:
+        assembly = assemble(self, correlations, elastic=self.structure.needs_path)
+        return limit_state(assembly), assembly.terms.uses
 
-    def assess(self, state: StructuralState | IncrementalState, run: Run) -> Finding:
-        if isinstance(state, StructuralState):
-            return add_stability(self._by_mechanisms(state, run), state.assembly)
-        finding, at_means = assess_incremental(state, run)
-        finding.details = {
-            "complete": False,
-            "mechanisms": len(state.listed_modes()),
-            "explained": finding.outcome.explained,
-            "collapse_factor": at_means.factor,
-        } | finding.details
-        return add_stability(finding, state.assembly)
-
-    def _by_mechanisms(self, state: StructuralState, run: Run) -> Finding:
-        finding, pending = summarise(state, assess(state, run), run)
-        nominal = state.assembly.nominal
-        [critical] = state.solver.criticals(nominal.values[None], np.array([[-np.inf, np.inf]]))
-        at_means = background.submit(settled, claim_of(nominal, critical), run.solver)
-        run.tell("solving the programs in cvxpy")
+    def assess(self, state: SampledStructure, run: Run) -> Finding:
+        finding, at_means = state.assess(run)
         finding.details = {
             "complete": state.is_complete,
             "mechanisms": len(state.listed_modes()),
             "explained": finding.outcome.explained,
-            "collapse_factor": at_means().factor,
-            "programs": statuses({MEANS: at_means} | pending),
-        }
+            "collapse_factor": at_means.factor,
+        } | finding.details
         if state.proof:
             finding.warnings.append(f"the structure cannot collapse: {state.proof}")
         elif finding.outcome.estimate.beta == np.inf:
             finding.warnings.append("the structure cannot collapse, whatever values its variables take")
-        return finding
+        return add_stability(finding, state.assembly)

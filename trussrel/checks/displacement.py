@@ -2,27 +2,21 @@
 
 from __future__ import annotations
 
-from trussrel import background
 from trussrel.checks.base import Finding
 from trussrel.checks.structural.base import StructuralCheck, assemble
-from trussrel.checks.structural.confirmation import MEANS, statuses
-from trussrel.checks.structural.findings import summarise
-from trussrel.checks.structural.incremental.findings import assess_incremental
-from trussrel.checks.structural.incremental.state import IncrementalState
+from trussrel.checks.structural.factory import limit_state
 from trussrel.checks.structural.proportional import ProportionalState, common_factor
+from trussrel.checks.structural.sampled import SampledStructure
 from trussrel.checks.structural.stability import add_stability
-from trussrel.checks.structural.state import StructuralState
 from trussrel.errors import keyword
-from trussrel.mechanics.path.factors import allowable_factor
 from trussrel.probability.expression import as_expression
 from trussrel.probability.space import Correlations, Uses
 from trussrel.reliability.run import Run
-from trussrel.reliability.sampling.strategy import assess
 from trussrel.structures.loads.cases import Cases
 from trussrel.structures.model import Structure
 from trussrel.structures.names import Name, Value, require_positive_mean, require_shared
 
-_State = StructuralState | ProportionalState | IncrementalState
+_State = SampledStructure | ProportionalState
 
 
 class Displacement(StructuralCheck):
@@ -62,30 +56,11 @@ class Displacement(StructuralCheck):
     def prepare(self, correlations: Correlations) -> tuple[_State, Uses]:
         assembly = assemble(self, correlations, limit=self.limit)
         monitored = assembly.monitored(self.node, self.direction, self.relative_to)
-        if assembly.skeleton.needs_path:
-            return IncrementalState(assembly, monitored), assembly.terms.uses
         if proportional := common_factor(assembly):
             return ProportionalState(assembly, monitored, *proportional, correlations), assembly.terms.uses
-        return StructuralState(assembly, monitored), assembly.terms.uses
+        return limit_state(assembly, monitored), assembly.terms.uses
 
     def assess(self, state: _State, run: Run) -> Finding:
-        if not isinstance(state, IncrementalState):
-            return add_stability(self._by_programs(state, run), state.assembly)
-        finding, at_means = assess_incremental(state, run)
+        finding, at_means = state.assess(run)
         finding.details = {"allowable_load_factor": at_means.factor} | finding.details
         return add_stability(finding, state.assembly)
-
-    def _by_programs(self, state: StructuralState | ProportionalState, run: Run) -> Finding:
-        assembly = state.assembly
-        limit = float(assembly.limits(assembly.mean_terms))
-        at_means = background.submit(allowable_factor, assembly.nominal, state.monitored, limit, run.solver)
-        if isinstance(state, ProportionalState):
-            finding, pending = state.assess(run)
-        else:
-            finding, pending = summarise(state, assess(state, run), run)
-        run.tell("solving the programs in cvxpy")
-        finding.details = {
-            "allowable_load_factor": at_means().factor,
-            "programs": statuses({MEANS: at_means} | pending),
-        }
-        return finding

@@ -2,20 +2,14 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from trussrel.checks.base import Finding
 from trussrel.checks.structural.base import StructuralCheck, assemble
-from trussrel.checks.structural.findings import add_members
-from trussrel.checks.structural.incremental.findings import assess_incremental
-from trussrel.checks.structural.incremental.state import IncrementalState
+from trussrel.checks.structural.factory import limit_state
+from trussrel.checks.structural.sampled import SampledStructure
 from trussrel.checks.structural.stability import add_stability
-from trussrel.checks.structural.yielding import YieldState
-from trussrel.mechanics.incremental.data import FIRST_YIELD
-from trussrel.mechanics.model.yield_surface import owners
+from trussrel.mechanics.model.solver import FIRST_YIELD
 from trussrel.probability.space import Correlations, Uses
 from trussrel.reliability.run import Run
-from trussrel.reliability.sampling.strategy import assess
 from trussrel.structures.loads.cases import Cases
 from trussrel.structures.model import Structure
 
@@ -40,21 +34,12 @@ class FirstYield(StructuralCheck):
     def condition(self) -> str:
         return "any member reaches its capacity"
 
-    def prepare(self, correlations: Correlations) -> tuple[YieldState | IncrementalState, Uses]:
+    def prepare(self, correlations: Correlations) -> tuple[SampledStructure, Uses]:
         assembly = assemble(self, correlations)
-        state = IncrementalState(assembly, task=FIRST_YIELD) if self.structure.order == 2 else YieldState(assembly)
-        return state, assembly.terms.uses
+        return limit_state(assembly, event=FIRST_YIELD), assembly.terms.uses
 
-    def assess(self, state: YieldState | IncrementalState, run: Run) -> Finding:
-        if isinstance(state, IncrementalState):
-            finding, at_means = assess_incremental(state, run)
-            factor, facet = at_means.factor, at_means.cause
-        else:
-            finding = add_members(Finding(state, assess(state, run), yielded=state.yielded), state, run)
-            [factor], [facet] = state.solver.first_yields(state.assembly.nominal.values[None])
-            if state.proof:
-                finding.warnings.append(f"the structure cannot yield: {state.proof}")
-        skeleton = state.assembly.skeleton
-        first = skeleton.members[owners(skeleton, np.array(facet))] if facet >= 0 else None
-        finding.details = {"first_yield_factor": float(factor), "first_member": first}
+    def assess(self, state: SampledStructure, run: Run) -> Finding:
+        finding, at_means = state.assess(run)
+        finding.details = {"first_yield_factor": at_means.factor, "first_member": at_means.member}
+        finding.warnings += [f"the structure cannot yield: {state.proof}"] if state.proof else []
         return add_stability(finding, state.assembly, may_yield=False)

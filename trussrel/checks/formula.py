@@ -11,11 +11,11 @@ from typing import Any
 from trussrel import nonconvergence
 from trussrel.checks.base import Check, Finding, undefined_warnings
 from trussrel.checks.structural.base import assemble
-from trussrel.checks.structural.incremental.findings import nonconvergence_warnings
-from trussrel.checks.structural.incremental.responses import IncrementalResponseState
+from trussrel.checks.structural.factory import limit_state
+from trussrel.checks.structural.findings import nonconvergence_warnings
 from trussrel.checks.structural.responses import ResponseState
+from trussrel.checks.structural.sampled import SampledStructure
 from trussrel.checks.structural.stability import add_stability
-from trussrel.checks.structural.state import StructuralState
 from trussrel.errors import InputError, located
 from trussrel.probability.expression import Expression, as_expression
 from trussrel.probability.parser import parse
@@ -30,7 +30,7 @@ from trussrel.structures.model import Structure, require_structure
 from trussrel.structures.names import require_shared
 from trussrel.structures.symbols import SPECIAL, Response
 
-_shared: ContextVar[dict[Any, StructuralState] | None] = ContextVar("shared structures", default=None)
+_shared: ContextVar[dict[Any, SampledStructure] | None] = ContextVar("shared structures", default=None)
 
 
 @contextmanager
@@ -103,14 +103,11 @@ class Formula(Check):
             cases = None if self.cases is None else frozenset(self.cases.items())
             key = id(self.structure), cases, frozenset(self.variables), id(correlations)
             collapse = shared.get(key) if shared else None
-            assembly = collapse.assembly if collapse else assemble(self, correlations, others=self.variables)
+            collapse = collapse or limit_state(assemble(self, correlations, others=self.variables))
+            if shared is not None:
+                shared[key] = collapse
             with located("g"):
-                if assembly.skeleton.needs_path:
-                    return IncrementalResponseState(self.g, assembly), assembly.terms.uses
-                collapse = collapse or StructuralState(assembly)
-                if shared is not None:
-                    shared[key] = collapse
-                return ResponseState(self.g, assembly, collapse), assembly.terms.uses
+                return ResponseState(self.g, collapse.assembly, collapse), collapse.assembly.terms.uses
         if isinstance(self.g, Expression):
             return ExpressionState(self.g, correlations), uses
         return CallableState(self.g, self.variables, correlations, self._by_keyword, self.vectorized), uses
@@ -119,8 +116,7 @@ class Formula(Check):
         with nonconvergence.counting() as tally:
             outcome = assess(state, run)
             finding = Finding(state, outcome)
-            if isinstance(state, IncrementalResponseState):
-                finding.warnings += nonconvergence_warnings(tally, state.collapse.is_unconverged, outcome, run)
+            finding.warnings += nonconvergence_warnings(tally, finding, run)
         if (state.met_undefined or run.executor) and outcome.draw:  # workers keep to themselves what they met
             points, shares, _ = typical_failures(outcome, run, 500)
             finding.warnings += undefined_warnings(float(shares @ state.is_undefined(points)), "g")

@@ -2,32 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from trussrel.arrays import Array, Mask
+from trussrel.arrays import Array, Indices, Mask
 from trussrel.mechanics.mechanisms.flow import Flow, describe_flow, describe_shape
 from trussrel.mechanics.mechanisms.naming import describe_bars, name_mechanism
 from trussrel.mechanics.model.case import Case, Solution
+from trussrel.mechanics.model.solver import Failure
 from trussrel.mechanics.model.yield_surface import LAST, MISFIT, facet_number, has_interaction, places, split_number
 from trussrel.reliability.limit_state import Mode
-from trussrel.reliability.points.form import smooth_design_points
+from trussrel.reliability.points.form import design_point, smooth_design_points
 from trussrel.structures.assembly import Assembly
 from trussrel.structures.margins import Margin
 
 
 @dataclass(frozen=True, eq=False)
 class Entry:
-    """A mechanism, or the state at the design point of a displacement limit."""
+    """A mechanism, or the state at the design point of any other way to fail."""
 
-    margin: Margin
+    margins: Sequence[Margin]  # it fails where all are negative
     flow: Flow
     displacements: Array
     sections: bytes  # the same for mechanisms that differ only in where a span hinge is
     sense: int = 0  # of the displacement; 0 for a mechanism
+    failure: Failure | None = None  # if it has no exact gradient, and its solver describes it
 
     @classmethod
     def of(cls, margin: Margin, case: Case, field: Solution, sense: int = 0) -> Entry:
@@ -37,7 +39,7 @@ class Entry:
             station == 1, 0, np.where(station == LAST - 1, LAST, station)
         )  # right beside an end is there
         sections = np.unique(places(case.skeleton, facet_number(piece, station, face)))
-        return cls(margin, flow, field.displacements, sections.tobytes(), sense)
+        return cls([margin], flow, field.displacements, sections.tobytes(), sense)
 
 
 def design_points(
@@ -54,6 +56,21 @@ def design_points(
     return smooth_design_points(
         evaluate, np.zeros((len(margins), assembly.space.size)) if starts is None else starts, roughly
     )
+
+
+def joint_design_point(assembly: Assembly, margins: Sequence[Margin], start: Array) -> Mode | None:
+    """The nearest point at which all are negative; or, if the origin is one, the nearest at which any is not."""
+    if len(margins) <= 1:
+        return design_points(assembly, margins, start[None])[0] if margins else None
+    constants, coefficients = np.array([m.constant for m in margins]), np.array([m.coefficients for m in margins])
+
+    def evaluate(u: Array) -> tuple[Array, Array]:
+        values, gradients = assembly.terms.linear_form(np.tile(u, (len(margins), 1)), coefficients)
+        return constants + values, gradients
+
+    if (evaluate(np.zeros(len(start)))[0] < 0).all():
+        return max(filter(None, design_points(assembly, margins)), key=lambda mode: mode.beta, default=None)
+    return design_point(evaluate, start, tolerance=1e-5)
 
 
 class MarginTable:
@@ -85,7 +102,7 @@ class Catalogue:
         self.margins_prove = not has_interaction(assembly.skeleton)
         self.without_point = 0  # mechanisms for which no design point was found
         self._seen: set[Hashable] = set()
-        self._table: tuple[MarginTable, Mask] | None = None
+        self._table: tuple[MarginTable, Mask, Indices] | None = None
 
     @property
     def least_beta(self) -> float:
@@ -110,13 +127,13 @@ class Catalogue:
         """From now on, a negative margin only suggests collapse, and the structure judges every sample."""
         self.margins_prove, self._table = False, None
 
-    def add(self, mode: Mode, entry: Entry) -> None:
-        self.found.append((mode, entry))
+    def add(self, mode: Mode, entry: Entry, replaces: Callable[[Mode, Entry], bool]) -> None:
+        self.found = [*(pair for pair in self.found if not replaces(*pair)), (mode, entry)]
         self._table = None
 
     def add_mechanisms(self, entries: Sequence[Entry], starts: Array | None = None, within: float = 3.0) -> list[Mode]:
         """Find their design points, and keep those whose beta is within some distance of the least."""
-        modes = design_points(self.assembly, [entry.margin for entry in entries], starts)
+        modes = design_points(self.assembly, [entry.margins[0] for entry in entries], starts)
         self.without_point += modes.count(None)
         pairs = sorted(((m, e) for m, e in zip(modes, entries, strict=True) if m), key=lambda pair: pair[0].beta)
         reach = max(min([self.least_beta, *(mode.beta for mode, _ in pairs[:1])]), 0.0) + within
@@ -126,17 +143,21 @@ class Catalogue:
         return [mode for mode, _ in kept]
 
     def margins(self, terms: Array) -> tuple[Array, Mask]:
-        """Every margin at every row of terms, on a common scale; and which of them prove collapse when negative."""
+        """Each mode's greatest margin at rows of terms, on a common scale; and which prove collapse if negative."""
         if self._table is None:
-            proves = np.array([self.margins_prove and not entry.sense for _, entry in self.found], bool)
-            self._table = MarginTable(self.assembly, [entry.margin for _, entry in self.found]), proves
-        return self._table[0].at(terms), self._table[1]
+            entries = [entry for _, entry in self.found]
+            proves = np.array([self.margins_prove and not (own.sense or own.failure) for own in entries], bool)
+            table = MarginTable(self.assembly, [margin for entry in entries for margin in entry.margins])
+            self._table = table, proves, np.cumsum([0, *(len(entry.margins) for entry in entries)])[:-1]
+        table, proves, firsts = self._table
+        values = table.at(terms)
+        return values if values.shape[1] == len(firsts) else np.maximum.reduceat(values, firsts, axis=1), proves
 
     def distinct(self) -> list[tuple[Mode, Entry]]:
         """By rising beta, with only the likeliest of the mechanisms that yield at the same sections."""
         first: dict[Hashable, tuple[Mode, Entry]] = {}
         for mode, entry in sorted(self.found, key=lambda pair: pair[0].beta):
-            first.setdefault(entry if entry.sense else entry.sections, (mode, entry))
+            first.setdefault(entry if entry.sense or entry.failure else entry.sections, (mode, entry))
         return list(first.values())
 
     def describe(self, entry: Entry) -> tuple[str, dict[str, Any]]:
@@ -148,6 +169,6 @@ class Catalogue:
         }
         if entry.sense:
             return "+" if entry.sense > 0 else "-", details
-        margin = entry.margin.formula(self.assembly, unit)
+        margin = entry.margins[0].formula(self.assembly, unit)
         details |= {"margin": margin, "description": describe_bars(skeleton, entry.flow)}
         return name_mechanism(skeleton, entry.flow, entry.displacements), details

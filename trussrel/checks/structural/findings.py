@@ -1,39 +1,51 @@
-"""Sum up a structural check: confirm its governing mode by the definition, and say which members matter."""
+"""Assess a structure: say which members matter, and account for every sample that was not sound."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from trussrel import background
+from trussrel import nonconvergence
 from trussrel.checks.base import Finding, undefined_warnings
-from trussrel.checks.structural.confirmation import DESIGN_POINT, Pending, claim_of
 from trussrel.checks.structural.sampled import SampledStructure
-from trussrel.checks.structural.state import StructuralState
-from trussrel.mechanics.programs.verification import MOST_FORCES, judge
-from trussrel.reliability.limit_state import Outcome
+from trussrel.errors import AnalysisError
+from trussrel.nonconvergence import REMEDY
 from trussrel.reliability.run import Run
+from trussrel.reliability.sampling.strategy import assess
 from trussrel.reliability.systems.series import typical_failures
 from trussrel.structures.assembly import FLOOR
 
-
-def _confirmation(state: StructuralState, run: Run) -> dict[str, Pending]:
-    """The limit program is too slow for the very largest structures, but the inversion is not."""
-    pairs, assembly = state.catalogue.distinct(), state.assembly
-    if not pairs or (state.monitored is None and assembly.skeleton.force_count > MOST_FORCES):
-        return {}
-    mode, entry = pairs[0]
-    terms = state.terms(mode.point[None])
-    [critical] = state.criticals(mode.point[None], entry.sense)
-    case = assembly.case_of(terms[0])
-    claim = claim_of(case, critical, state.monitored, float(state.limits(terms)[0, 1]))
-    return {DESIGN_POINT: background.submit(judge, claim, run.solver)}
+_TOLERATED = 0.01  # of the failures
 
 
-def summarise(state: StructuralState, outcome: Outcome, run: Run) -> tuple[Finding, dict[str, Pending]]:
-    pending = _confirmation(state, run)
-    return add_members(Finding(state, outcome, yielded=state.yielded), state, run), pending
+def assessed(state: SampledStructure, run: Run, with_members: bool = True) -> Finding:
+    with nonconvergence.counting() as tally:
+        finding = Finding(state, assess(state, run), yielded=state.yielded)
+        finding = add_members(finding, state, run) if with_members else finding
+        finding.warnings += nonconvergence_warnings(tally, finding, run)
+    return finding
+
+
+def nonconvergence_warnings(tally: nonconvergence.Tally, finding: Finding, run: Run) -> Iterator[str]:
+    """Such samples count as failures. That is tolerated only while they hardly matter."""
+    if not tally.count:
+        return
+    samples = str(tally)
+    if finding.outcome.draw:
+        points, shares, _ = typical_failures(finding.outcome, run, 300)
+        require_converged(float(shares @ finding.state.is_unconverged(points)))
+    yield (
+        f"the iteration did not converge in {samples}, counted as failed and making up under "
+        f"{_TOLERATED:.0%} of the failures; if that matters, {REMEDY}"
+    )
+
+
+def require_converged(share: float) -> None:
+    """`share` is that of the failures in which the iteration merely did not converge."""
+    if share > _TOLERATED:
+        raise AnalysisError(f"the iteration does not converge in {share:.0%} of what would count as failures; {REMEDY}")
 
 
 def add_members(finding: Finding, state: SampledStructure, run: Run) -> Finding:

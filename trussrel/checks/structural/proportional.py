@@ -11,12 +11,15 @@ import numpy as np
 from trussrel import background
 from trussrel.arrays import Array, Mask
 from trussrel.checks.base import Finding, undefined_warnings
-from trussrel.checks.structural.confirmation import DESIGN_POINT, Pending
+from trussrel.checks.structural.confirmation import DESIGN_POINT, MEANS, Pending, statuses
+from trussrel.checks.structural.sampled import AtMeans
 from trussrel.mechanics.mechanisms.flow import Flow, describe_flow, describe_shape
 from trussrel.mechanics.model.case import Case, Solution
 from trussrel.mechanics.path.crossing import first_crossing
 from trussrel.mechanics.path.events import yielding_members
+from trussrel.mechanics.path.factors import allowable_factor
 from trussrel.mechanics.programs.verification import Claim, judge
+from trussrel.mechanics.solvers import solver_type
 from trussrel.probability.expression import Expression, apply, as_expression, combine
 from trussrel.probability.space import Correlations
 from trussrel.reliability.estimate import Family
@@ -31,6 +34,8 @@ from trussrel.structures.margins import load_patterns
 
 def common_factor(assembly: Assembly) -> tuple[Expression, Case] | None:
     """The expression and the pattern whose product is the load, if there are such and nothing else is random."""
+    if not solver_type(assembly.skeleton).is_convex:
+        return None
     terms = assembly.terms.terms
     is_random = np.array([any(not variable.is_constant for variable in term.symbols) for term, _ in terms], bool)
     elsewhere = (np.diff(assembly.matrix[:, : assembly.first_load].indptr) > 0) | (assembly.limit_coefficients != 0)
@@ -93,7 +98,15 @@ class ProportionalState(ExpressionState):
         """A structure with slack members may fail at a factor of zero, so it looks just beyond the design point."""
         return self.crossings[int(self._signs(mode.point[None] + 1e-6 * mode.alpha)[0])]
 
-    def assess(self, run: Run) -> tuple[Finding, dict[str, Pending]]:
+    def assess(self, run: Run) -> tuple[Finding, AtMeans]:
+        limit = float(self.assembly.limits(self.assembly.mean_terms))
+        at_means = background.submit(allowable_factor, self.assembly.nominal, self.monitored, limit, run.solver)
+        finding, pending = self._assessed(run)
+        run.tell("solving the programs in cvxpy")
+        finding.details["programs"] = statuses({MEANS: at_means} | pending)
+        return finding, AtMeans(at_means().factor)
+
+    def _assessed(self, run: Run) -> tuple[Finding, dict[str, Pending]]:
         outcome = assess(self, run)
         if not self.crossings:
             method = Family.EXACT.because("no multiple of the loads reaches the limit")

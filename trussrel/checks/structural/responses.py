@@ -25,6 +25,7 @@ from trussrel.structures.readings import combined, reading
 from trussrel.structures.symbols import Response
 
 _BATCH_VALUES = 2_000_000
+_STEP = 1e-3  # in standard deviations
 _BEYOND = 0.005  # of the failure surface: where it shows whether that is one of collapse
 _SHORT = 0.02  # of the failure surface: where differences are taken, since on it a force may have stopped growing
 _TIE = 1e-8  # by which responses are enlarged, so that a force at its capacity has reached a limit of that size
@@ -39,11 +40,23 @@ class ResponseState(ExpressionState):
         self.readings = {s.name: reading(assembly.skeleton, s) for s in margin.symbols if isinstance(s, Response)}
         FunctionState.__init__(self, assembly.space, assembly.terms.constants, self.collapse.cost)
         self.use(margin)
+        bending = [own.sections.members[0] for own in self.readings.values() if own.sections is not None]
+        self._bowed = np.unique(np.array(bending, int))
+        if not collapse.is_smooth:  # gradients are differences
+            self.tolerance, self.patience = 1e-3, 1
 
     def _respond(self, samples: Array) -> tuple[dict[str, Any], Mask]:
         """Each reading, and which samples stand."""
-        displacements, forces, stands = self.collapse.solver.fields(samples)
-        return {name: own.read(displacements, forces, samples)[0] for name, own in self.readings.items()}, stands
+        fields, layout = self.collapse.solver.fields(samples, self._bowed), self.assembly.nominal.layout
+        samples[:, layout.loads : layout.diagrams] -= fields.sway  # what is left for the members' own forces
+        bows = None if fields.bows is None else dict(zip(self._bowed.tolist(), fields.bows.swapaxes(0, 1), strict=True))
+        read = {
+            name: own.read(fields.displacements, fields.forces, samples, bows) for name, own in self.readings.items()
+        }
+        return {name: value for name, (value, _) in read.items()}, fields.stands
+
+    def is_unconverged(self, u: Array) -> Mask:
+        return self.collapse.is_unconverged(u)
 
     def _read(self, u: Array) -> tuple[dict[str, Any], Mask]:
         """The value of every name in the formula, and where the structure collapses."""
@@ -78,10 +91,12 @@ class ResponseState(ExpressionState):
 
     def _differentiate(self, margins: Sequence[Expression], u: Array) -> tuple[Array, Array]:
         """dg/du = (dg/dx + dg/dr dr/dx) dx/du, with all responses r in one adjoint solve."""
+        if not self.collapse.is_smooth:
+            return self._differences(margins, u)
         self.evaluations += 1
         assembly = self.assembly
         case = assembly.case_of(self.collapse.terms(u[None])[0])
-        [state] = self.collapse.solver.states(case.values[None])
+        state = self.collapse.solver.state(case)
         unknown = np.full(len(margins), np.nan), np.full((len(margins), len(u)), np.nan)
         if state is None:
             return unknown
@@ -104,10 +119,17 @@ class ResponseState(ExpressionState):
             gradients.append(through_structure + self.space.to_normal_gradient(u, direct))
         return np.array(values), np.array(gradients)
 
+    def _differences(self, margins: Sequence[Expression], u: Array) -> tuple[Array, Array]:
+        self.evaluations += len(u) + 1
+        arguments, collapses = self._read(np.vstack([u, u + _STEP * np.eye(len(u))]))
+        values = np.array([np.where(collapses, np.nan, margin.evaluate(arguments)) for margin in margins])
+        return values[:, 0], (values[:, 1:] - values[:, :1]) / _STEP
+
     def search(self, run: Run) -> None:
         if self.space.size > 1:
             self.collapse.search(run)
         FunctionState.search(self, run)
+        self.has_lost_modes = self.collapse.has_lost_modes
 
     def _is_worth_other_starts(self, branch: int) -> bool:
         """Given a gradient, the search has most likely run into collapse, as others would. Samples show if not."""
@@ -163,6 +185,8 @@ class ResponseState(ExpressionState):
         return self.collapse.local_surface_of(mode) if mode in self._mechanisms else super().local_surface_of(mode)
 
     def _local_surface(self, margin: Expression) -> LocalSurface | Omission:
+        if not self.collapse.is_smooth:
+            return Omission.GRADIENTS
         return LocalSurface(
             lambda u: np.vstack([self._differentiate([margin], row)[1] for row in u]), 3000 + 20 * self.cost
         )

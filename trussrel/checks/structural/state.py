@@ -1,47 +1,96 @@
-"""A structure as a limit state, with the modes that are known of it."""
+"""A structure as a limit state, with the modes that are known of it. It needs nothing but a `StructuralSolver`."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Sequence
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from trussrel.arrays import Array, Indices, Mask
-from trussrel.checks.structural import local_surface
+from trussrel.arrays import Array, Mask
+from trussrel.checks.base import Finding
 from trussrel.checks.structural.catalogue import Catalogue, Entry, design_points
-from trussrel.checks.structural.proofs import proof_of_safety
-from trussrel.checks.structural.sampled import SampledStructure
+from trussrel.checks.structural.findings import assessed
+from trussrel.checks.structural.sampled import AtMeans, SampledStructure
 from trussrel.checks.structural.search import Search
-from trussrel.mechanics.mechanisms.flow import Flow
-from trussrel.mechanics.model.case import Case
-from trussrel.mechanics.model.yield_surface import MISFIT, has_interaction
-from trussrel.mechanics.path.events import yielding_members
-from trussrel.reliability import exact
-from trussrel.reliability.limit_state import COSTLY, VERY_COSTLY, Mode, Outcome, significant
-from trussrel.reliability.local_surface import LocalSurface, Omission
+from trussrel.mechanics.model.solver import FAILURE, FIRST_DAMAGE, FIRST_YIELD, StructuralSolver
+from trussrel.mechanics.model.yield_surface import Facets, owners, split_number
+from trussrel.mechanics.solvers import solver_for
+from trussrel.reliability.limit_state import LimitState, Mode, significant
 from trussrel.reliability.run import Run
-from trussrel.reliability.surface_sensitivity import SurfaceSensitivity
+from trussrel.reliability.surface_sensitivity import Differences, SurfaceSensitivity
 from trussrel.structures.assembly import Assembly
-from trussrel.structures.margins import Margin, cut_margins, tangent_margin
+from trussrel.structures.margins import yield_margins
 
-_AUDITED, _MOST_AHEAD = 25, 400
-_MOST_UNEXPLAINED, _MOST_SAFE = 60, 20  # samples of one round to learn from, where mechanisms have many facets
+_MOST_STARTS, _MOST_LEARNT = 24, 6
+_START_WITHIN = 2.0  # in beta, of the weakest start of its kind
 
 
 class StructuralState(SampledStructure):
-    def __init__(self, assembly: Assembly, monitored: Array | None = None) -> None:
-        super().__init__(assembly, monitored)
-        self.catalogue = Catalogue(assembly)
-        self.is_complete, self.is_collapse_alone = False, monitored is None
+    """The search starts from the likeliest first drops of bars, and from the modes of a simpler `guide`."""
+
+    def __init__(
+        self, assembly: Assembly, solver: StructuralSolver, guide: Callable[[], LimitState] | None = None
+    ) -> None:
+        super().__init__(assembly, solver)
+        self.is_collapse_alone = self.monitored is None and solver.event == FAILURE
+        self.catalogue, self._guide = Catalogue(assembly), guide
         self._entries: dict[Mode, Entry] = {}
-        self._ahead: dict[Mode, Margin] = {}
-        self.proof: str | None = None  # why it cannot collapse, if that is so
-        # Interaction splits each mechanism into countless facets, nearly alike. Only those that explain more count.
-        self._has_many_facets = has_interaction(assembly.skeleton)
         self._search = Search(self, self.catalogue)
+
+    def search(self, run: Run) -> None:
+        if not self.space.size:
+            return
+        starts = [self._first_drops(), self._guided_starts(run), np.zeros((1, self.space.size))]
+        run.tell("searching for failure modes")
+        self._search.follow(np.vstack(starts), 2 * _MOST_STARTS)
+        axes = self.space.from_leading(4.0 * np.eye(len(self.space.variables))[:_MOST_STARTS])
+        self._search.follow(np.vstack([axes, -axes]), _MOST_LEARNT)
+        self._publish()
+        self.has_lost_modes = self._search.has_lost_a_mode
+        # A sequence has so many rivals that only a scout can tell where the probability lies.
+        self.has_rival_modes = self.solver.event == FAILURE and self.assembly.skeleton.loses_strength
+        self.is_trusted = bool(self.modes) and not self.has_rival_modes
+
+    def _guided_starts(self, run: Run) -> Array:
+        if self._guide is None:
+            return self._spread([])
+        guide = self._guide()
+        guide.search(run)
+        self.evaluations += guide.evaluations
+        return self._spread(guide.listed_modes())
+
+    def _first_drops(self) -> Array:
+        skeleton = self.assembly.skeleton
+        if not skeleton.loses_strength or self.solver.event == FIRST_YIELD:
+            return self._spread([])
+
+        def drops(facet: int) -> bool:
+            face = int(split_number(np.array(facet))[2])
+            return face < 2 and skeleton.residuals[owners(skeleton, np.array(facet)), face] < 1
+
+        margins = (margin for facet, margin in yield_margins(self.assembly) if drops(facet))
+        modes = design_points(self.assembly, list(islice(margins, 4 * _MOST_STARTS)), roughly=True)
+        return self._spread([mode for mode in modes if mode])
+
+    def _spread(self, modes: Sequence[Mode]) -> Array:
+        """The design points of the likeliest, less those that lie close to a likelier one."""
+        chosen: list[Mode] = []
+        for mode in sorted(modes, key=lambda mode: mode.beta):
+            is_relevant = not chosen or mode.beta < max(chosen[0].beta, 0) + _START_WITHIN
+            if is_relevant and len(chosen) < _MOST_STARTS and all(mode.alpha @ c.alpha < 0.995 for c in chosen):
+                chosen.append(mode)
+        return np.reshape([mode.point_in_reach for mode in chosen], (len(chosen), self.space.size))
+
+    def _publish(self) -> None:
+        self._entries = dict(self.catalogue.found)
+        self.modes = list(self._entries)
+
+    def learn(self, failures: Array) -> None:
+        unexplained = failures[~self.screen(failures)[0]]
+        self._search.follow(unexplained[np.argsort((unexplained**2).sum(axis=1))[: 3 * _MOST_LEARNT]], _MOST_LEARNT)
+        self._publish()
 
     def screen(self, u: Array) -> tuple[Mask, Mask]:
         terms = self.terms(u)
@@ -54,126 +103,68 @@ class StructuralState(SampledStructure):
             proved[proved] = ~self.assembly.needs_floor(terms[proved])
         return likely, proved
 
-    def exact(self) -> Outcome | None:
-        return exact.certain(False, self.space.size, self.proof) if self.proof else None
-
     def pilot_size(self) -> int:
-        return 400 if self.cost < COSTLY else 100 if self.cost < VERY_COSTLY else 20
-
-    def search(self, run: Run) -> None:
-        if self.assembly.skeleton.force_count > 500:
-            self.cost = max(self.cost, self.solver.measure(self.limits(self.assembly.mean_terms[None])[0]))
-        self.proof = proof_of_safety(self.assembly, self.solver) if self.monitored is None else None
-        if self.proof:
-            self.is_complete = True
-        elif self.space.size:
-            self.is_complete = self.monitored is None and self._search.list_mechanisms()
-            if not self.is_complete:
-                self._search.from_starts(run)
-        self._publish()
-
-    def _publish(self) -> None:
-        self._entries = dict(self.catalogue.found)
-        self.modes = list(self._entries)
+        return min(super().pilot_size(), 1000)
 
     def listed_modes(self) -> list[Mode]:
         modes = [mode for mode, _ in self.catalogue.distinct()]
         return modes if self.is_complete else significant(modes)
 
     def describe(self, mode: Mode) -> tuple[str, dict[str, Any]]:
-        return self.catalogue.describe(self._entries[mode])
+        if (entry := self._entries[mode]).failure is None:
+            return self.catalogue.describe(entry)
+        return self.solver.describe(self.assembly.case_of(self.terms(mode.point[None])[0]), entry.failure)
 
     def mechanism_of(self, mode: Mode) -> bytes | None:
         entry = self._entries[mode]
-        return None if entry.sense else entry.sections
-
-    def local_surface_of(self, mode: Mode) -> LocalSurface | Omission:
-        entry = self._entries[mode]
-        if self.catalogue.margins_prove and not entry.sense:
-            return local_surface.of_margin(self.assembly, entry.margin)
-        return local_surface.of_load_factor(self, entry.sense)
-
-    def sensitivity_at(self, u: Array, directions: Array) -> SurfaceSensitivity:
-        tangents: list[Margin | None] = []
-        for rows in np.array_split(u, 1 + len(u) * len(self.assembly.constants) // 1_000_000):
-            for own in self.criticals(rows):
-                tangents.append(
-                    tangent_margin(self.assembly, own.gradient(), own.case, 0, own.by_limit) if own else None
-                )
-        return self.by_gradients(u, directions, tangents)
+        if entry.failure is None:
+            return None if entry.sense else entry.sections
+        return entry.failure.state.dropped.tobytes() if entry.failure.is_collapse else None
 
     def sensitivity_of(self, modes: list[Mode]) -> SurfaceSensitivity:
+        """Each sequence by its own events, of which those that bind at the design point count alike."""
         points, alphas = np.array([mode.point for mode in modes]), np.array([mode.alpha for mode in modes])
-        return self.by_gradients(
-            points, alphas, [self._ahead.get(mode) or self._entries[mode].margin for mode in modes]
-        )
+        if not self.has_rival_modes:
+            return self.sensitivity_at(points, alphas)
+        failures = [self._entries[mode].failure for mode in modes]
+        at_points = [self.event_margins(point, failure) for point, failure in zip(points, failures, strict=True)]
+        binding = [own > own.max() - 1e-3 for own in at_points]
 
-    def modes_ahead(self) -> list[Mode]:
-        """With every storey, beam and joint mechanism, unless all mechanisms are known anyway."""
-        margins = [] if self.is_complete else list(islice(cut_margins(self.assembly), _MOST_AHEAD))
-        found = zip(design_points(self.assembly, margins, roughly=True), margins, strict=True)
-        self._ahead = {mode: margin for mode, margin in found if mode}
-        return [*self.modes, *self._ahead]
+        def measure(state: StructuralState, u: Array) -> Array:
+            rows = zip(u, failures, binding, strict=True)
+            return np.array(
+                [state.event_margins(p, like)[own].mean() if own.any() else np.nan for p, like, own in rows]
+            )
 
-    def learn(self, failures: Array) -> None:
-        unexplained = failures[~self.screen(failures)[0]]
-        self.explore(unexplained[:: 1 + len(unexplained) // 200])
-
-    def _bears_out(self, proved: Array) -> bool:
-        """Whether the structure agrees that these points fail, as the known margins claim to prove."""
-        self.evaluations += len(proved)
-        return not len(proved) or bool(self.fails(proved).all())
-
-    def explore(self, u: Array) -> Mask:
-        likely, failed = self.screen(u)
-        if self._has_many_facets:
-            failed = self.fails(u)
-            self.evaluations += len(u)
-            unexplained, safe = u[failed & ~likely][:_MOST_UNEXPLAINED], u[~failed][:_MOST_SAFE]
-            chosen = np.vstack([unexplained, safe])
-            self._search.learn_from(chosen, self.criticals(chosen))
-            self._publish()
-            return failed
-        if self.cost < COSTLY and not self._bears_out(u[failed][:_AUDITED]):
-            self.catalogue.distrust()
-            failed[:] = False
-        rows = np.flatnonzero(~failed)
-        rows = rows[np.argsort(likely[rows], kind="stable")]
-        for chunk in np.array_split(rows, 1 + len(rows) * len(self.assembly.constants) // 1_000_000):
-            criticals = self.criticals(u[chunk])
-            failed[chunk] = [critical is not None and critical.factor < 1 for critical in criticals]
-            order = np.argsort(~failed[chunk] | likely[chunk], kind="stable")  # unexplained failures first
-            self._search.learn_from(u[chunk[order]], [criticals[i] for i in order])
-        self._publish()
-        return failed | ~np.isfinite(self.terms(u)).all(axis=1)
+        return Differences(self, points, alphas, measure)
 
     def yielded(self, u: Array) -> Mask:
-        """Samples x members: those that yield in each sample that fails."""
-        terms = self.terms(u)
-        result = np.zeros((len(u), len(self.assembly.skeleton.members)), bool)
-        known: dict[bytes, Mask] = {}
-
-        def members(facets: Indices, case: Callable[[], Case]) -> Mask:
-            """Twins come of symmetry, and so are the same in all samples."""
-            if (key := facets.tobytes()) not in known:
-                known[key] = yielding_members(self.assembly.nominal, case(), facets)
-            return known[key]
-
-        proved = self.screen(u)[1]
-        if proved.any():
-            values, proves = self.catalogue.margins(terms[proved])
-            worst = np.where(proves, values, np.inf).argmin(axis=1)
-            for row, place in zip(np.flatnonzero(proved), worst, strict=True):
-                facets = self.catalogue.found[place][1].flow.facets
-                result[row] = members(facets, partial(self.assembly.case_of, terms[row]))
-        rows = np.flatnonzero(~proved)
-        for chunk in np.array_split(rows, 1 + len(rows) * len(self.assembly.constants) // 1_000_000):
-            for row, critical in zip(chunk, self.criticals(u[chunk]), strict=True):
-                if critical is not None and critical.factor <= 1:
-                    flows = (
-                        Flow.of(critical.case, critical.virtual, 10 * MISFIT)
-                        if critical.is_collapse
-                        else critical.state
-                    )
-                    result[row] = members(np.sort(flows.facets), partial(getattr, critical, "case"))
+        """Those that yield or drop on the way. Going slack is neither."""
+        skeleton = self.assembly.skeleton
+        result = np.zeros((len(u), len(skeleton.members)), bool)
+        for row, failure in enumerate(self.failures(u)):
+            if failure is not None and failure.factor <= 1:
+                facets = Facets(self.assembly.nominal, np.append(failure.state.dropped, failure.facets))
+                result[row, facets.members[facets.limits > 0]] = True
         return result
+
+    def assess(self, run: Run) -> tuple[Finding, AtMeans]:
+        at_means = self.at_means()
+        finding = assessed(self, run)
+        finding.details["programs"] = []
+        if self.assembly.skeleton.loses_strength and self.solver.event == FAILURE:
+            self._add_first_damage(finding, run)
+        return finding, at_means
+
+    def _add_first_damage(self, finding: Finding, run: Run) -> None:
+        """The first drop of any bar, or a collapse without one."""
+        assembly = self.assembly
+        state = StructuralState(assembly, solver_for(assembly.nominal, None, FIRST_DAMAGE, assembly.extremes()))
+        own = assessed(state, run.named(f"{run.label}, first damage"), with_members=False)
+        finding.warnings += [*own.warnings, *(f"first damage: {text}" for text in own.outcome.warnings)]
+        estimate = own.outcome.estimate
+        found = {"pf": estimate.pf, "beta": estimate.beta, "cov": estimate.cov}
+        finding.details["first_damage"] = (dict.fromkeys(found, np.nan) if own.outcome.is_bound else found) | {
+            "factor": state.at_means().factor,
+            "evaluations": estimate.evaluations,
+        }

@@ -9,18 +9,20 @@ from typing import Any
 import numpy as np
 
 from trussrel.arrays import Array, Indices, Mask
+from trussrel.checks.base import Finding
 from trussrel.checks.structural import local_surface
 from trussrel.checks.structural.catalogue import MarginTable, design_points
-from trussrel.checks.structural.sampled import LEAST_FACTOR, SampledStructure
+from trussrel.checks.structural.findings import assessed
+from trussrel.checks.structural.sampled import LEAST_FACTOR, AtMeans, SampledStructure
+from trussrel.mechanics.kernel.batch import BatchSolver
 from trussrel.mechanics.mechanisms.flow import Flow, describe_flow, describe_shape
 from trussrel.mechanics.mechanisms.naming import name_section
 from trussrel.mechanics.model.adjoint import adjoint
 from trussrel.mechanics.model.case import Case, Solution
 from trussrel.mechanics.model.sensitivity import demand_gradient
-from trussrel.mechanics.model.yield_surface import Facets, all_facets, has_interaction, places
+from trussrel.mechanics.model.yield_surface import Facets, all_facets, has_interaction, owners, places
 from trussrel.mechanics.path.events import yielding_members
-from trussrel.reliability import exact
-from trussrel.reliability.limit_state import COSTLY, Mode, Outcome, significant
+from trussrel.reliability.limit_state import COSTLY, Mode, significant
 from trussrel.reliability.local_surface import LocalSurface, Omission
 from trussrel.reliability.run import Run
 from trussrel.reliability.surface_sensitivity import SurfaceSensitivity
@@ -33,25 +35,26 @@ _CHUNK, _MOST_AHEAD = 64, 400
 
 
 class YieldState(SampledStructure):
-    is_smooth = False
+    solver: BatchSolver
 
-    def __init__(self, assembly: Assembly) -> None:
-        super().__init__(assembly)
+    def __init__(self, assembly: Assembly, solver: BatchSolver) -> None:
+        super().__init__(assembly, solver)
         skeleton = assembly.skeleton
         self._facets = all_facets(skeleton)
         self._places = places(skeleton, self._facets)
         self._known: dict[int, tuple[Mode, int, Margin]] = {}  # by place, with the facet
         self._tried: set[int] = set()
         self._table = MarginTable(assembly, [])
-        self.proof: str | None = None
         if not len(self._facets) or not assembly.has_loads:
             self.proof = "no member has a capacity" if assembly.has_loads else "it has no loads"
         # Whether the elastic margins are the true ones.
         is_curved = has_interaction(skeleton) or skeleton.pieces.curved.any() or skeleton.slack.any()
         self._is_linear = not is_curved and not assembly.has_random_stiffness
 
-    def exact(self) -> Outcome | None:
-        return exact.certain(False, self.space.size, self.proof) if self.proof else None
+    def assess(self, run: Run) -> tuple[Finding, AtMeans]:
+        finding, skeleton = assessed(self, run), self.assembly.skeleton
+        [factor], [facet] = self.solver.first_yields(self.assembly.nominal.values[None])
+        return finding, AtMeans(float(factor), skeleton.members[owners(skeleton, facet)] if facet >= 0 else None)
 
     def _first_yields(self, u: Array) -> tuple[Array, Indices]:
         samples, _, undefined = self.assembly.sample(self.terms(u))
@@ -163,12 +166,12 @@ class YieldState(SampledStructure):
     def fine_margins(self, u: Array) -> Array:
         return self.margins(u)
 
-    def _retreat(self, facets: Sequence[int], u: Array, directions: Array) -> SurfaceSensitivity:
+    def _sensitivity(self, facets: Sequence[int], u: Array, directions: Array) -> SurfaceSensitivity:
         tangents = [self._tangent(facet, point) if facet >= 0 else None for facet, point in zip(facets, u, strict=True)]
         return self.by_gradients(u, directions, [tangent and tangent[1] for tangent in tangents])
 
     def sensitivity_at(self, u: Array, directions: Array) -> SurfaceSensitivity:
-        return self._retreat(self._first_yields(u)[1].tolist(), u, directions)
+        return self._sensitivity(self._first_yields(u)[1].tolist(), u, directions)
 
     def modes_ahead(self) -> list[Mode]:
         return sorted(self.modes, key=lambda mode: mode.beta)[:_MOST_AHEAD]
@@ -176,7 +179,7 @@ class YieldState(SampledStructure):
     def sensitivity_of(self, modes: list[Mode]) -> SurfaceSensitivity:
         facets = {mode: facet for mode, facet, _ in self._known.values()}
         points, alphas = np.array([mode.point for mode in modes]), np.array([mode.alpha for mode in modes])
-        return self._retreat([facets[mode] for mode in modes], points, alphas)
+        return self._sensitivity([facets[mode] for mode in modes], points, alphas)
 
     def local_surface_of(self, mode: Mode) -> LocalSurface | Omission:
         facet, margin = next((facet, margin) for own, facet, margin in self._known.values() if own is mode)

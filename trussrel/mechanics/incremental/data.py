@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from trussrel.mechanics.kernel import data as kernel
-from trussrel.mechanics.model import geometric, yield_surface
+from trussrel.mechanics.model import geometric, solver, yield_surface
 from trussrel.mechanics.model.case import Case
 from trussrel.mechanics.model.skeleton import Skeleton
 
 # What is wanted of each sample. With REPLAY it is each event of a given sequence, and with the others the first stop.
-FAILURE, FIRST_DAMAGE, FIRST_YIELD, REPLAY = range(4)
+FAILURE, FIRST_DAMAGE, FIRST_YIELD, REPLAY = solver.FAILURE, solver.FIRST_DAMAGE, solver.FIRST_YIELD, -1
 # Places in `PathState.flags`. A cause is a facet; or MONITORED, or BUCKLING of the structure as it is without any flow.
 TASK, FLOWING, CAUSE, IS_MONITORED, PATIENCE, HINTED, SAFE_COUNT = range(7)
 MONITORED, BUCKLING = -1, -2

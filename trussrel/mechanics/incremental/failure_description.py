@@ -23,7 +23,7 @@ _NAMED_STEPS = 4
 
 def involved_facets(skeleton: Skeleton, stop: Stop) -> Indices:
     """Those of the bars that have dropped, and of all sections that yield at the end. Going slack is left out."""
-    facets = np.concatenate([stop.drops, stop.state.facets, [stop.cause] if stop.cause >= 0 else []]).astype(np.int64)
+    facets = np.append(stop.state.dropped, stop.facets)
     face = split_number(facets)[2]
     return facets[~((face < 2) & skeleton.slack[owners(skeleton, facets), face % 2])]
 
@@ -31,26 +31,26 @@ def involved_facets(skeleton: Skeleton, stop: Stop) -> Indices:
 def describe_failure(case: Case, stop: Stop, monitored: Array | None, task: int) -> tuple[str, dict[str, Any]]:
     """A mode's name, and the details that results give."""
     skeleton, state = case.skeleton, stop.state
-    shape = stop.motion if stop.collapses and stop.motion.any() else state.displacements
-    if task in (FIRST_YIELD, FIRST_DAMAGE) and not stop.collapses:
+    shape = stop.motion if stop.is_collapse and stop.motion.any() else state.displacements
+    if task in (FIRST_YIELD, FIRST_DAMAGE) and not stop.is_collapse:
         facets = np.array([stop.cause])
         details: dict[str, Any] = describe_flow(skeleton, Flow(facets, np.zeros(1), np.zeros(1)))
         return name_section(skeleton, facets), details | {"shape": describe_shape(skeleton, shape)}
 
     flow = _flow(case, stop)
-    size = np.abs(shape * skeleton.dof_arms).max() if stop.collapses else 1.0
+    size = np.abs(shape * skeleton.dof_arms).max() if stop.is_collapse else 1.0
     details = describe_flow(skeleton, flow) | {"shape": describe_shape(skeleton, shape / (size or 1.0))}
-    if stop.collapses:
+    if stop.is_collapse:
         details["margin"] = None  # it has none in closed form
         _add_local_failure(case, stop, flow, details)
     ending = _ending(case, stop, flow, monitored)
-    if not len(stop.drops):
+    if not len(stop.state.dropped):
         return ending, details
     steps = _steps(skeleton, stop, flow)
     phrases = [step["text"] for step in steps] + (
         [] if steps[-1]["residual"] is None or _is_plain(skeleton, stop) else [ending]
     )
-    if not stop.collapses:
+    if not stop.is_collapse:
         phrases = [*(step["text"] for step in steps), f"the limit is reached ({ending})"]
     details["sequence"] = steps
     if len(phrases) > _NAMED_STEPS:
@@ -87,15 +87,13 @@ def _is_plain(skeleton: Skeleton, stop: Stop) -> bool:
 def _flow(case: Case, stop: Stop) -> Flow:
     """The last section to yield has no plastic deformation yet."""
     state = stop.state
-    facets, multipliers = state.facets, state.multipliers
-    if stop.cause >= 0:
-        facets, multipliers = np.append(facets, stop.cause), np.append(multipliers, 0.0)
-    return Flow.of(case, Solution(state.displacements, state.forces, facets, multipliers))
+    multipliers = np.append(state.multipliers, 0.0)[: len(stop.facets)]
+    return Flow.of(case, Solution(state.displacements, state.forces, stop.facets, multipliers))
 
 
 def _ending(case: Case, stop: Stop, flow: Flow, monitored: Array | None) -> str:
     skeleton = case.skeleton
-    if not stop.collapses:
+    if not stop.is_collapse:
         return "+" if monitored is None or monitored @ stop.state.displacements > 0 else "-"
     if stop.cause == BUCKLING or not len(flow.facets):
         member = _buckled_member(case, stop)
@@ -129,15 +127,15 @@ def _verb(section: Section, residual: float | None) -> str:
 def _steps(skeleton: Skeleton, stop: Stop, flow: Flow) -> list[dict[str, Any]]:
     """Each drop, and last the other bars that yield in the mechanism."""
     steps: list[dict[str, Any]] = []
-    for facet, section in zip(stop.drops, describe_facets(skeleton, stop.drops), strict=True):
+    for facet, section in zip(stop.state.dropped, describe_facets(skeleton, stop.state.dropped), strict=True):
         residual = float(skeleton.residuals[owners(skeleton, facet), split_number(facet)[2]])
         text = f"{section.member} {_verb(section, residual)}s"
         steps.append({"members": [section.member], "sense": section.sense, "residual": residual, "text": text})
     stretches = np.abs(skeleton.full_compatibility @ stop.motion)[:: skeleton.width]
     moves = stretches[owners(skeleton, flow.facets)] > 0.01 * stretches.max()
-    is_new = ~np.isin(places(skeleton, flow.facets), places(skeleton, stop.drops))
+    is_new = ~np.isin(places(skeleton, flow.facets), places(skeleton, stop.state.dropped))
     is_bar = bending_senses(skeleton, flow.facets) == 0
-    sections = describe_facets(skeleton, flow.facets[moves & is_new & is_bar]) if stop.collapses else []
+    sections = describe_facets(skeleton, flow.facets[moves & is_new & is_bar]) if stop.is_collapse else []
     for verb in ("buckle", "yield"):
         if names := [section.member for section in sections if _verb(section, None) == verb]:
             text = f"{listed(names)} {verb}{'s' if len(names) == 1 else ''}"

@@ -69,13 +69,13 @@ def changes(skeleton: Skeleton, stops: list[Stop], end: Stop) -> Iterator[Change
     way = [*stops, end] if math.isfinite(end.factor) else stops
     for before, after in pairwise(way):
         known, moved = _sections(skeleton, before), before.state.displacements
-        dropped = slice(len(before.drops), None)
-        for facet, factor in zip(after.drops[dropped], after.drop_factors[dropped], strict=True):
+        dropped = slice(len(before.state.dropped), None)
+        for facet, factor in zip(after.state.dropped[dropped], after.drop_factors[dropped], strict=True):
             residual = float(skeleton.residuals[owners(skeleton, facet), split_number(facet)[2]])
             yield Change(float(factor), describe_facets(skeleton, facet[None])[0], True, residual, moved)
-        factor = float(after.drop_factors[-1]) if len(after.drops) > len(before.drops) else after.factor
+        factor = float(after.drop_factors[-1]) if len(after.state.dropped) > len(before.state.dropped) else after.factor
         now, earlier = involved_facets(skeleton, after), involved_facets(skeleton, before)
-        begun = now[~np.isin(places(skeleton, now), np.append(known, places(skeleton, after.drops)))]
+        begun = now[~np.isin(places(skeleton, now), np.append(known, places(skeleton, after.state.dropped)))]
         ended = earlier[~np.isin(places(skeleton, earlier), _sections(skeleton, after))]
         hinges = [{section.node for section in describe_facets(skeleton, own)} for own in (earlier, now)]
         for facets, yields, unchanged in ((begun, True, hinges[0]), (ended, False, hinges[1])):

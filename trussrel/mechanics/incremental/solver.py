@@ -19,6 +19,7 @@ from trussrel.mechanics.incremental import (
     snap_through,
     stop_criteria,
 )
+from trussrel.mechanics.incremental.failure_description import describe_failure
 from trussrel.mechanics.incremental.stop import Stop, by_member
 from trussrel.mechanics.kernel import compiled as kernel_code
 from trussrel.mechanics.kernel.data import AT_LIMIT, COLLAPSES, FAILED, STANDS, UNBOUNDED
@@ -26,6 +27,7 @@ from trussrel.mechanics.kernel.runner import Runner
 from trussrel.mechanics.model import geometric
 from trussrel.mechanics.model.case import Case, Solution
 from trussrel.mechanics.model.cutting import cuts_for, varying_members
+from trussrel.mechanics.model.solver import CLOSE, FINE, NO_LIMITS, ROUGH, Fields, StructuralSolver
 from trussrel.mechanics.model.subdivision import Subdivision
 from trussrel.mechanics.model.yield_surface import STATIONS
 from trussrel.native.entry import EntryPoint
@@ -35,32 +37,31 @@ INCREMENTAL = EntryPoint(
     "the solver for second order and loss of strength",
     (*kernel_code.SOURCES, geometric_stiffness, snap_through, stop_criteria, load_stepping, second_order, data),
 )
-NO_LIMITS = np.array([-np.inf, np.inf])
-# Of the axial forces: for a verdict or a margin, for a tangent, and for a state. The factor's error is alike.
-ROUGH, CLOSE, FINE = 2e-4, 1e-6, 1e-8
-REMEDY = "look for a part that is nearly a mechanism, or for a member that is far stiffer or softer than the others"
 _PATIENCE = 60_000  # multiplications for one state, per generalised force
 _NUDGE = 1e-7  # of each value, which undoes the exact ties that rounding cannot decide
+_COST = {1: 2, 2: 8}  # by order
 _MOST_DROPS = 2000  # that are listed
 
 
-class IncrementalSolver:
-    """Like `BatchSolver`, with the skeleton's order and residual strengths. `task` says what counts as a stop.
+class IncrementalSolver(StructuralSolver):
+    """Follows the loads from zero, with the skeleton's order and residual strengths.
 
     Members whose axial force varies are solved in segments, as finely as the nominal loads need it up to collapse, and
     the rows of `extremes` as they are. Samples and results are by member all the same.
     """
 
+    is_convex = False
+
     def __init__(
         self,
         nominal: Case,
         monitored: Array | None = None,
-        task: int = data.FAILURE,
+        event: int = data.FAILURE,
         compiled: bool | None = None,
         extremes: Array | None = None,
     ) -> None:
-        self.nominal, self.skeleton, self.task, self._extremes = nominal, nominal.skeleton, task, extremes
-        self.monitored = np.zeros(self.skeleton.dof_count) if monitored is None else monitored
+        super().__init__(nominal, monitored)
+        self.event, self._extremes, self.relative_cost = event, extremes, _COST[self.skeleton.order]
         self._parts: Subdivision | None = None
         self._set_up(nominal, compiled)
         if self.skeleton.order == 2 and len(varying_members(self.skeleton)):
@@ -82,7 +83,7 @@ class IncrementalSolver:
         self._most_drops = min(int((skeleton.residuals < 1).sum()), _MOST_DROPS)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return IncrementalSolver, (self.nominal, self.monitored, self.task, self._runner.compiled, self._extremes)
+        return IncrementalSolver, (self.nominal, self.monitored, self.event, self._runner.compiled, self._extremes)
 
     def _movements(self, samples: Array) -> Array:
         """Of the supports, with the zeros of the nodes between segments."""
@@ -131,7 +132,7 @@ class IncrementalSolver:
         hint: Stop | None = None,
     ) -> data.Ends:
         """With `drops`, that sequence is replayed. A sample that fails to settle gets a second try."""
-        task, bowed = self.task if drops is None else data.REPLAY, np.zeros(0, int) if bowed is None else bowed
+        task, bowed = self.event if drops is None else data.REPLAY, np.zeros(0, int) if bowed is None else bowed
         if self._parts:
             bowed, drops = self._parts.segments_of(bowed), None if drops is None else self._parts.divided_facets(drops)
         limits = np.column_stack([np.broadcast_to(limits, (len(samples), 2)), np.broadcast_to(ceilings, len(samples))])
@@ -156,27 +157,45 @@ class IncrementalSolver:
         return ends
 
     def verdicts(self, samples: Array, limits: Array) -> tuple[Mask, Mask]:
-        """Which samples do not reach their full loads, and which of those are merely not settled."""
         status = self._run(samples, limits, 1.0, ROUGH).status
         return status != STANDS, status == FAILED
 
     def factors(self, samples: Array, limits: Array, tolerance: float = ROUGH) -> Array:
-        """The multiple of each sample's loads at which it stops; NaN where that is not settled."""
         return self._run(samples, limits, math.inf, tolerance).factor
 
-    def replay(
-        self, samples: Array, limits: Array, drops: Indices, tolerance: float = FINE, near: Stop | None = None
-    ) -> Array:
-        """Samples x events: the load factor at which each bar drops once those before it have, and that of failure.
-
-        All samples may be said to be very `near` one whose stop is known.
-        """
+    def event_factors(self, samples: Array, limits: Array, like: Stop, is_near: bool = False) -> Array:
+        drops, tolerance = like.state.dropped, CLOSE if is_near else FINE
         if not len(drops):
-            drops_only = None if not self.skeleton.loses_strength or self.task == data.FIRST_YIELD else drops
-            return self._run(samples, limits, math.inf, tolerance, drops=drops_only, hint=near).factor[:, None]
+            replayed = None if not self.skeleton.loses_strength or self.event == data.FIRST_YIELD else drops
+            ends = self._run(samples, limits, math.inf, tolerance, drops=replayed, hint=like if is_near else None)
+            return ends.factor[:, None]
         ends = self._run(samples, limits, math.inf, tolerance, drops=drops)
-        factors = np.column_stack([ends.drop_factors, ends.factor])
+        factors = np.column_stack([ends.drop_factors, ends.factor])[:, : 1 if self.event == data.FIRST_DAMAGE else None]
         return np.where((ends.status == FAILED)[:, None], math.nan, factors)
+
+    def failures(
+        self, samples: Array, limits: Array, after: Stop | None = None, tolerance: float = ROUGH
+    ) -> list[Stop | None]:
+        if after is None or not self.skeleton.loses_strength or self.event != data.FAILURE:
+            return self.stops(samples, limits, tolerance=tolerance)
+        return self.stops(samples, limits, drops=after.state.dropped, tolerance=tolerance)
+
+    def describe(self, case: Case, failure: Stop) -> tuple[str, dict[str, Any]]:
+        return describe_failure(case, failure, self.monitored if self.monitored.any() else None, self.event)
+
+    def state(self, case: Case) -> Solution | None:
+        stop = self.require_stop(case, ceiling=1.0)
+        return stop.state if stop.stands else None
+
+    @classmethod
+    def defined_state(cls, case: Case, program: str | None) -> Solution | None:
+        return cls(case).state(case)
+
+    @classmethod
+    def defined_factor(
+        cls, case: Case, program: str | None, monitored: Array | None = None, limit: float = np.inf
+    ) -> float:
+        return cls(case, monitored).require_stop(case, np.array([-limit, limit])).factor
 
     def stops(
         self,
@@ -204,11 +223,11 @@ class IncrementalSolver:
     def require_stop(self, case: Case, limits: Array = NO_LIMITS, ceiling: float = math.inf) -> Stop:
         [stop] = self.stops(case.values[None], limits, ceiling, with_bows=True)
         if stop is None:
-            raise AnalysisError(f"the iteration on the way to collapse does not converge; {REMEDY}")
+            raise AnalysisError(f"the iteration on the way to collapse does not converge; {nonconvergence.REMEDY}")
         return stop
 
-    def fields(self, samples: Array, bowed: Indices) -> tuple[Array, Array, Array, Array, Mask]:
-        """As rows: displacements, forces, sway and the bows of some members; and which samples stand."""
+    def fields(self, samples: Array, bowed: Indices) -> Fields:
+        bowed = bowed if self._chords is not None else bowed[:0]
         ends = self._run(samples, NO_LIMITS, 1.0, FINE, with_fields=True, bowed=bowed)
         displacements = (self._from_unknowns @ ends.displacements.T).T + self._movements(samples)
         forces, across = np.split(ends.forces, [self._solved.skeleton.force_count], axis=1)
@@ -217,7 +236,13 @@ class IncrementalSolver:
             forces = forces - self._parts.clamped_forces(samples)
             bows = self._parts.bows(bowed, forces, bows)
             forces, sway = self._parts.gathered(forces, sway)
-        return displacements[:, : self.skeleton.dof_count], forces, sway, bows, ends.status == STANDS
+        return Fields(
+            displacements[:, : self.skeleton.dof_count],
+            forces,
+            ends.status == STANDS,
+            sway,
+            bows if len(bowed) else None,
+        )
 
     def _bows(self, ends: data.Ends) -> Array:
         return np.reshape(ends.bows, (len(ends.bows), len(ends.bowed), len(self.skeleton.bending_planes), STATIONS))
@@ -238,15 +263,15 @@ class IncrementalSolver:
             forces.copy(),
             ends.facets[row, :flowing].copy(),
             ends.multipliers[row, :flowing].copy(),
+            dropped=ends.drops[row, :dropped].copy(),
             sway=None if self._chords is None else across @ self._chords,
             bows=bows,
         )
         return Stop(
             factor=factor,
             stands=status == STANDS,
-            collapses=status == COLLAPSES,
+            is_collapse=status == COLLAPSES,
             cause=int(ends.cause[row]) if status in (COLLAPSES, AT_LIMIT) else data.MONITORED,
-            drops=ends.drops[row, :dropped].copy(),
             drop_factors=ends.drop_factors[row, :dropped].copy(),
             state=state,
             motion=self._from_unknowns @ ends.motion[row],

@@ -9,25 +9,29 @@ import numpy as np
 
 from trussrel.arrays import Array, Indices
 from trussrel.mechanics.model.case import Solution
+from trussrel.mechanics.model.solver import Failure
 from trussrel.mechanics.model.subdivision import Subdivision
 
 _AT_REST = 0.01  # of the motion between a member's segments
 
 
 @dataclass(frozen=True, eq=False)
-class Stop:
+class Stop(Failure):
     """Where one sample's loads end. `state` is the last that stood."""
 
     factor: float  # infinite if nothing stops them
     stands: bool  # at the ceiling
-    collapses: bool
+    is_collapse: bool
     cause: int  # the facet that yielded last, or MONITORED, or BUCKLING
-    drops: Indices  # the facet of each bar that has dropped, in order
-    drop_factors: Array
+    drop_factors: Array  # at which each bar has dropped
     state: Solution
     motion: Array  # in which it gives way, by degree of freedom
     buckled: int | None = None  # a member of several segments that buckles between nodes which hardly move
     divided: Stop | None = None  # the same by segments, if there are any
+
+    @property
+    def facets(self) -> Indices:
+        return np.append(self.state.facets, self.cause) if self.cause >= 0 else self.state.facets
 
 
 def by_member(parts: Subdivision, stop: Stop, values: Array) -> Stop:
@@ -42,8 +46,9 @@ def by_member(parts: Subdivision, stop: Stop, values: Array) -> Stop:
     return replace(
         stop,
         cause=stop.cause if stop.cause < 0 else int(parts.whole_facets(np.array([stop.cause]))[0]),
-        drops=parts.whole_facets(stop.drops),
-        state=Solution(state.displacements[:size], forces, facets, state.multipliers, sway, bows),
+        state=Solution(
+            state.displacements[:size], forces, facets, state.multipliers, parts.whole_facets(state.dropped), sway, bows
+        ),
         motion=stop.motion[:size],
         buckled=_buckled(parts, stop.motion),
         divided=stop,

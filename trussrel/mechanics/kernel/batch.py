@@ -15,27 +15,26 @@ from trussrel.mechanics.kernel.large import LargeLimits
 from trussrel.mechanics.kernel.runner import Runner
 from trussrel.mechanics.model.case import Case, Solution
 from trussrel.mechanics.model.critical import Critical
+from trussrel.mechanics.model.solver import ROUGH, Fields, StructuralSolver
 from trussrel.mechanics.path.crossing import first_yield_on_path
+from trussrel.mechanics.path.factors import allowable_factor
 from trussrel.mechanics.path.tracer import load_path
 from trussrel.mechanics.programs.holonomic import solve_holonomic
-from trussrel.mechanics.programs.limit import Limit
+from trussrel.mechanics.programs.limit import Limit, solve_limit
 
 JUMP = 1e-5  # the part of the load within which a motion counts as one at constant load
 _MOST_FALLBACKS, _AT_A_TIME = 200, 16
 _EFFORT_PER_MICROSECOND = 2000
 
 
-class BatchSolver:
-    """Solves samples of one skeleton, each a row in the layout of `Case.values`.
+class BatchSolver(StructuralSolver):
+    """The fast path of the programs. `compiled` forces or forbids machine code."""
 
-    `monitored` weighs the degrees of freedom into the displacement of interest.
-    `compiled` forces or forbids machine code.
-    """
+    is_convex = True
 
     def __init__(self, nominal: Case, monitored: Array | None = None, compiled: bool | None = None) -> None:
+        super().__init__(nominal, monitored)
         nominal.system.require_accurate()
-        self.nominal, self.skeleton = nominal, nominal.skeleton
-        self.monitored = np.zeros(self.skeleton.dof_count) if monitored is None else monitored
         self._model = model = data.build_model(nominal)
         self._runner = Runner(SOLVER, lambda: (model, data.allocate_work(model)), len(model.arms), compiled)
         self._from_unknowns = nominal.system.from_unknowns
@@ -107,8 +106,13 @@ class BatchSolver:
             cases = list(map(self._fall_back, samples[rows], efforts[rows].tolist()))
             yield from zip(cases, self._programs.solve(cases), strict=True)
 
+    def verdicts(self, samples: Array, limits: Array) -> tuple[Mask, Mask]:
+        if self.monitored.any() and self.is_large:  # stop where the limit is reached: beyond, all would yield
+            return self.factors(samples, limits) <= 1, np.zeros(len(samples), bool)
+        return np.abs(self.displacements(samples)) >= limits[:, 1], np.zeros(len(samples), bool)
+
     def displacements(self, samples: Array) -> Array:
-        """The monitored displacement's displacement in each sample; infinite where the structure collapses."""
+        """The monitored displacement in each sample; infinite where the structure collapses."""
         results = self._run(samples, None, with_fields=False)
         values = np.where(results.status == data.COLLAPSES, np.inf, results.value + self._drifts(samples))
         rows = np.flatnonzero(results.status == data.FAILED)
@@ -133,8 +137,22 @@ class BatchSolver:
                 states.append(None)
         return states
 
-    def fields(self, samples: Array) -> tuple[Array, Array, Mask]:
-        """The displacements and forces of all samples as rows, and which of them stand."""
+    def state(self, case: Case) -> Solution | None:
+        return self.states(case.values[None])[0]
+
+    @classmethod
+    def defined_state(cls, case: Case, program: str | None) -> Solution | None:
+        return solve_holonomic(case, program)
+
+    @classmethod
+    def defined_factor(
+        cls, case: Case, program: str | None, monitored: Array | None = None, limit: float = np.inf
+    ) -> float:
+        return (
+            solve_limit(case, program) if monitored is None else allowable_factor(case, monitored, limit, program)
+        ).factor
+
+    def fields(self, samples: Array, bowed: Indices) -> Fields:
         results = self._run(samples, None, with_fields=True)
         displacements, stands = results.displacements, results.status == data.STANDS
         if self.skeleton.is_strained:
@@ -142,7 +160,7 @@ class BatchSolver:
         for row in np.flatnonzero(results.status == data.FAILED):
             if (state := solve_holonomic(self._fall_back(samples[row]))) is not None:
                 displacements[row], results.forces[row], stands[row] = state.displacements, state.forces, True
-        return displacements, results.forces, stands
+        return Fields(displacements, results.forces, stands)
 
     def first_yields(self, samples: Array) -> tuple[Array, Indices]:
         """The multiple of each sample's loads at which a section first yields, and its facet; -1 if there is none."""
@@ -176,15 +194,15 @@ class BatchSolver:
             sign * results.virtual_multipliers[row, :count],
         )
 
-    def factors(self, samples: Array, limits: Array) -> Array:
-        """The multiple of each sample's loads at which it moves beyond its (lower, upper) limits, or collapses."""
+    def factors(self, samples: Array, limits: Array, tolerance: float = ROUGH) -> Array:
         results = self._run(samples, limits, with_fields=False)
         for row, critical in self._left_over(results, samples, limits):
             results.value[row] = critical.factor if critical else np.inf
         return results.value
 
-    def criticals(self, samples: Array, limits: Array) -> list[Critical | None]:
-        """As `factors`, with the state there; None where no multiple of the loads fails."""
+    def failures(
+        self, samples: Array, limits: Array, after: Any = None, tolerance: float = ROUGH
+    ) -> list[Critical | None]:
         results = self._run(samples, limits, with_fields=True)
         left_over = dict(self._left_over(results, samples, limits))
         return [

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import accumulate
 from typing import Any
@@ -48,6 +48,7 @@ class Solution:
     forces: Array
     facets: Indices
     multipliers: Array  # plastic deformations are the multipliers times the facets' normals
+    dropped: Indices = field(default_factory=lambda: np.zeros(0, np.int64))  # the facet of each bar that has, in order
     # To second order.
     sway: Array | None = None  # by degree of freedom, what the axial forces take of the loads as the members turn
     bows: Array | None = None  # members x bending planes x evenly spaced stations: what bowing adds to the moment

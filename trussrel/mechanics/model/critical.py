@@ -9,11 +9,12 @@ import numpy as np
 from trussrel.arrays import Array, Indices
 from trussrel.mechanics.model.case import Case, Solution
 from trussrel.mechanics.model.sensitivity import demand_gradient
+from trussrel.mechanics.model.solver import Failure
 from trussrel.mechanics.model.yield_surface import MISFIT
 
 
 @dataclass(frozen=True, eq=False)
-class Critical:
+class Critical(Failure):
     factor: float
     case: Case  # under the loads times the factor
     state: Solution

@@ -77,11 +77,6 @@ class Skeleton:
         return bool((self.residuals < 1).any())
 
     @property
-    def needs_path(self) -> bool:
-        """Whether the theorems of plasticity do not hold, so that only following the loads tells if it stands."""
-        return self.order == 2 or self.loses_strength
-
-    @property
     def axes(self) -> Axes:
         return self.geometry.axes
 

@@ -99,10 +99,10 @@ def members_table(state: Forces) -> Table:
 
 def dropped_bars(state: Forces) -> dict[str, str]:
     """What has become of each bar that has lost strength."""
-    if state.diagrams is None or not len(state.diagrams.dropped):
+    if state.diagrams is None or not len(state.diagrams.solution.dropped):
         return {}
     words = {}
-    for bar in describe_facets(state.diagrams.case.skeleton, state.diagrams.dropped):
+    for bar in describe_facets(state.diagrams.case.skeleton, state.diagrams.solution.dropped):
         kept = residuals(state.structure.members[bar.member].properties)[bar.sense == "compression"]
         words[bar.member] = drop_text(bar.sense, kept)
     return words

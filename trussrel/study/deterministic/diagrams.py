@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -33,7 +33,6 @@ class Diagrams:
 
     case: Case
     solution: Solution
-    dropped: Indices = field(default_factory=lambda: np.zeros(0, int))  # the facets of the bars that have
 
     @cached_property
     def bends(self) -> bool:
@@ -153,7 +152,7 @@ class Diagrams:
         skeleton, (facets, usage) = self.case.skeleton, self._usage
         reached = facets.numbers[usage >= _AT_LIMIT]
         worst = greatest(usage[usage >= _AT_LIMIT], places(skeleton, reached))
-        return describe_facets(skeleton, np.union1d(reached[worst], self.dropped))
+        return describe_facets(skeleton, np.union1d(reached[worst], self.solution.dropped))
 
     def is_admissible(self) -> bool:
         """Whether the forces balance the loads and stay within the capacities."""

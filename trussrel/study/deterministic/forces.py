@@ -8,13 +8,11 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Protocol
 
-import numpy as np
-
 from trussrel.checks.base import Check
 from trussrel.errors import AnalysisError, InputError, TrussrelError
-from trussrel.mechanics.incremental.solver import IncrementalSolver
-from trussrel.mechanics.kernel.batch import BatchSolver
 from trussrel.mechanics.model.case import Case
+from trussrel.mechanics.model.solver import FINE, NO_LIMITS, StructuralSolver
+from trussrel.mechanics.solvers import solver_for
 from trussrel.structures.assembly import Assembly
 from trussrel.structures.loads.cases import Combination, case_names, combination
 from trussrel.structures.model import Structure
@@ -27,7 +25,6 @@ from trussrel.study.deterministic.response import weakest_tilt
 # A state at collapse is not unique, so it is taken this far below. The first that can be solved is used.
 _SHORT_OF_COLLAPSE = (1e-7, 1e-5)
 _AT_COLLAPSE = 1e-3  # how close a design point of a followed structure is to its collapse, if that is its mode
-_NO_LIMITS = np.array([[-np.inf, np.inf]])
 
 
 class DesignPoint(Protocol):
@@ -129,17 +126,19 @@ class _Solver:
 
     def _solved(self, blank: Forces, is_mechanism: bool) -> Forces:
         case, nominal = self.assembly.case_at(blank.values), self.assembly.nominal
-        kernel = IncrementalSolver(nominal) if nominal.skeleton.needs_path else BatchSolver(nominal)
-        if isinstance(kernel, IncrementalSolver) and blank.point != "means":
-            is_mechanism = abs(kernel.require_stop(case).factor - 1) < _AT_COLLAPSE
+        kernel = solver_for(nominal)
+
+        def collapse_factor() -> float:
+            if math.isnan(factor := float(kernel.factors(case.values[None], NO_LIMITS[None], FINE)[0])):
+                raise AnalysisError("the iteration on the way to collapse does not converge")
+            return factor
+
+        if not kernel.is_convex and blank.point != "means":  # its modes have no margin to tell by
+            is_mechanism = abs(collapse_factor() - 1) < _AT_COLLAPSE
         diagrams = None if is_mechanism else self._state(kernel, case)
         factor, at_collapse = 1.0, diagrams is None
         if at_collapse:
-            factor = (
-                kernel.require_stop(case).factor
-                if isinstance(kernel, IncrementalSolver)
-                else float(kernel.factors(case.values[None], _NO_LIMITS)[0])
-            )
+            factor = collapse_factor()
             if not is_mechanism and factor > 1.001:
                 raise AnalysisError("the solver's forces fail the test of equilibrium and of the capacities")
             if (blank.point == "means" and factor < 1 - 1e-6) or factor < 1e-9:
@@ -159,17 +158,13 @@ class _Solver:
             diagrams=diagrams,
         )
 
-    def _short_of_collapse(self, kernel: BatchSolver | IncrementalSolver, case: Case, factor: float) -> Diagrams:
+    def _short_of_collapse(self, kernel: StructuralSolver, case: Case, factor: float) -> Diagrams:
         for gap in _SHORT_OF_COLLAPSE if math.isfinite(factor) else ():
             if (diagrams := self._state(kernel, case.scaled(factor * (1 - gap)))) is not None:
                 return diagrams
         raise AnalysisError("no forces just below the collapse load pass the test of equilibrium and of the capacities")
 
-    def _state(self, kernel: BatchSolver | IncrementalSolver, case: Case) -> Diagrams | None:
-        if isinstance(kernel, IncrementalSolver):
-            stop = kernel.require_stop(case, ceiling=1.0)
-            diagrams = Diagrams(case, stop.state, stop.drops) if stop.stands else None
-        else:
-            [solution] = kernel.states(case.values[None])
-            diagrams = None if solution is None else Diagrams(case, solution)
+    def _state(self, kernel: StructuralSolver, case: Case) -> Diagrams | None:
+        solution = kernel.state(case)
+        diagrams = None if solution is None else Diagrams(case, solution)
         return diagrams if diagrams and diagrams.is_admissible() else None

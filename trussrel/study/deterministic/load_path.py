@@ -22,13 +22,14 @@ from trussrel.mechanics.path.events import Section, changes
 from trussrel.mechanics.path.factors import settled
 from trussrel.mechanics.path.slack import require_taut
 from trussrel.mechanics.path.tracer import load_path
+from trussrel.mechanics.solvers import solver_type
 from trussrel.structures.loads.cases import Cases, Combination, added_up
 from trussrel.structures.model import Structure
 from trussrel.structures.model_warnings import warnings_of
 from trussrel.structures.tilts import helping_tilt, leaning_back
 from trussrel.study.definition.system_rule import renewing
 from trussrel.study.deterministic.response import collapse_factor, weakest_tilt
-from trussrel.study.deterministic.states import ByNode, State, case_at, displacements_of, solver_for, state_of
+from trussrel.study.deterministic.states import ByNode, State, case_at, displacements_of, program_solver, state_of
 from trussrel.study.outputs import Output, plain
 from trussrel.version import FORMAT, __version__
 
@@ -113,8 +114,8 @@ def push(
     structure = weakest_tilt(structure, values, cases)
     assembly, case = case_at(structure, values, cases)
     require_taut(case)
-    solver = solver_for(case, solver)
-    path = _followed(case) if case.skeleton.needs_path else _traced(case, solver)
+    solver = program_solver(case, solver)
+    path = _traced(case, solver) if solver_type(case.skeleton).is_convex else _stepped(case)
     critical, unknown = stability_of(case)
     warnings = [
         *added_up(structure.loads, assembly.cases, "choose among them with --cases"),
@@ -168,7 +169,7 @@ def _traced(case: Case, solver: str | None) -> LoadPath:
     return LoadPath(verdict().factor, tuple(events), state, programs=statuses({MEANS: verdict}), curve=curve)
 
 
-def _followed(case: Case) -> LoadPath:
+def _stepped(case: Case) -> LoadPath:
     skeleton, solver = case.skeleton, IncrementalSolver(case)
     end = solver.require_stop(case)
     stops = history.trace(solver, case, end)

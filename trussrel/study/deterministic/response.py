@@ -13,16 +13,13 @@ import numpy as np
 
 from trussrel.errors import AnalysisError, InputError, finite, positive, whole
 from trussrel.mechanics.elastic import modal
-from trussrel.mechanics.incremental.solver import IncrementalSolver
-from trussrel.mechanics.path.factors import allowable_factor
-from trussrel.mechanics.programs.holonomic import solve_holonomic
-from trussrel.mechanics.programs.limit import solve_limit
+from trussrel.mechanics.solvers import solver_type
 from trussrel.structures.loads.cases import Cases
 from trussrel.structures.masses import lumped_masses, require_linear
 from trussrel.structures.model import Structure, require_structure
 from trussrel.structures.names import Name
 from trussrel.structures.tilts import any_tilt, tilted
-from trussrel.study.deterministic.states import ByNode, State, case_at, solver_for, state_of
+from trussrel.study.deterministic.states import ByNode, State, case_at, program_solver, state_of
 
 
 def holonomic(
@@ -39,12 +36,7 @@ def holonomic(
     if the structure collapses.
     """
     case = case_at(weakest_tilt(structure, values, cases), values, cases)[1].scaled(finite(factor, "factor"))
-    solver = solver_for(case, solver)
-    if case.skeleton.needs_path:
-        stop = IncrementalSolver(case).require_stop(case, ceiling=1.0)
-        solution = stop.state if stop.stands else None
-    else:
-        solution = solve_holonomic(case, solver)
+    solution = solver_type(case.skeleton).defined_state(case, program_solver(case, solver))
     if solution is None:
         raise AnalysisError(f"the structure collapses before the load factor {factor:g}; collapse_factor() says where")
     return state_of(case, solution)
@@ -57,10 +49,7 @@ def collapse_factor(
     if require_structure(structure).imperfection is not None:
         return min(collapse_factor(own, values, cases=cases, solver=solver) for own in tilted(structure).values())
     case = case_at(structure, values, cases, elastic=False)[1]
-    solver = solver_for(case, solver)
-    return (
-        IncrementalSolver(case).require_stop(case) if case.skeleton.needs_path else solve_limit(case, solver)
-    ).factor
+    return solver_type(case.skeleton).defined_factor(case, program_solver(case, solver))
 
 
 def weakest_tilt(structure: Structure, values: Mapping[str, float] | None, cases: Cases) -> Structure:
@@ -99,10 +88,9 @@ def allowable_load_factor(
         )
     assembly, case = case_at(structure, values, cases)
     monitored = assembly.monitored(node, direction, relative_to)
-    limit, solver = positive(limit, "limit"), solver_for(case, solver)
-    if case.skeleton.needs_path:
-        return IncrementalSolver(case, monitored).require_stop(case, np.array([-limit, limit])).factor
-    return allowable_factor(case, monitored, limit, solver).factor
+    return solver_type(case.skeleton).defined_factor(
+        case, program_solver(case, solver), monitored, positive(limit, "limit")
+    )
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from trussrel.mechanics.model.sections import end_resultants, worst_axial_sectio
 from trussrel.mechanics.model.skeleton import Skeleton
 from trussrel.mechanics.model.yield_surface import Facets
 from trussrel.mechanics.programs.solvers import require_solver
+from trussrel.mechanics.solvers import solver_type
 from trussrel.structures.assembly import Assembly
 from trussrel.structures.loads.cases import Cases, combination
 from trussrel.structures.model import Structure, require_structure
@@ -95,7 +96,7 @@ def case_at(
     return assembly, assembly.case_at(values or {})
 
 
-def solver_for(case: Case, solver: str | None) -> str | None:
-    if solver is not None and case.skeleton.needs_path:
+def program_solver(case: Case, solver: str | None) -> str | None:
+    if solver is not None and not solver_type(case.skeleton).is_convex:
         raise InputError(f"{NO_PROGRAMS}; leave it out", "solver")
     return require_solver(solver)

@@ -14,7 +14,7 @@ from trussrel import nonconvergence
 from trussrel.arrays import Array
 from trussrel.checks.base import Check, Finding
 from trussrel.errors import CHECK_UNITS, FAR_BELOW, AnalysisError, InputError
-from trussrel.mechanics.incremental.solver import REMEDY
+from trussrel.nonconvergence import REMEDY
 from trussrel.probability import normal
 from trussrel.probability.space import Embedding
 from trussrel.reliability.estimate import Estimate

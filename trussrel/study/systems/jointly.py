@@ -12,7 +12,7 @@ import numpy as np
 from trussrel import nonconvergence
 from trussrel.arrays import Array, Indices
 from trussrel.checks.base import Check, Finding
-from trussrel.checks.structural.incremental.findings import require_converged
+from trussrel.checks.structural.findings import require_converged
 from trussrel.errors import AnalysisError
 from trussrel.probability.space import Embedding
 from trussrel.reliability.limit_state import LimitState

@@ -9,23 +9,23 @@ For a plastic mechanism to first order, that is its margin exactly.
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import numpy as np
 import scipy
 
-from trussrel.arrays import Array, Indices
-from trussrel.structures.assembly import Assembly
+from trussrel.arrays import Array
+from trussrel.checks.structural.sampled import SampledStructure
+from trussrel.mechanics.model.solver import Failure
+from trussrel.mechanics.model.yield_surface import owners
 from trussrel.structures.margins import Margin
 
 _STEP = 1e-3  # of a term's size
 _BATCH_VALUES = 2_000_000
 
-Factors = Callable[[Array, Array], Array]  # from samples and the size of each one's limit, to samples x events
 
-
-def tangents(assembly: Assembly, terms: Array, members: Indices, factors: Factors) -> tuple[list[Margin], int]:
-    """The tangent of each event that happens at all, and the solves that it took. Only `members` yield on the way."""
+def tangents(state: SampledStructure, point: Array, failure: Failure) -> tuple[list[Margin], int]:
+    """The tangent of each event of a failure that happens at all, and the solves that it took."""
+    assembly, terms = state.assembly, state.terms(point[None])[0]
+    members = owners(assembly.skeleton, np.append(failure.state.dropped, failure.facets))  # no others yield on the way
     matrix, skeleton, first_load = assembly.matrix, assembly.skeleton, assembly.first_load
     places = np.arange(matrix.shape[1])
     is_stiffness = places < assembly.nominal.layout.capacities
@@ -48,7 +48,11 @@ def tangents(assembly: Assembly, terms: Array, members: Indices, factors: Factor
 
     base = assembly.sample(terms[None])[0]
     batches = np.array_split(np.arange(len(limits)), 1 + len(limits) * len(places) // _BATCH_VALUES)
-    found = np.vstack([factors(base + moves[rows].toarray(), limits[rows]) for rows in batches])
+    bounds = np.outer(np.fmax(limits, 1e-300) if state.monitored is not None else limits + np.inf, [-1, 1])
+    found = np.vstack(
+        [state.solver.event_factors(base + moves[rows].toarray(), bounds[rows], failure, True) for rows in batches]
+    )
+    state.evaluations += len(found)
     margins = []
     for own in found.T:
         if not (np.isfinite(own).all() and (own > 0).all()):

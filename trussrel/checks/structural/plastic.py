@@ -1,0 +1,187 @@
+"""A ductile structure to first order: mechanisms prove collapse, gradients are exact, and the programs confirm."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from itertools import islice
+
+import numpy as np
+
+from trussrel import background
+from trussrel.arrays import Array, Indices, Mask
+from trussrel.checks.base import Finding
+from trussrel.checks.structural import local_surface
+from trussrel.checks.structural.catalogue import design_points
+from trussrel.checks.structural.confirmation import DESIGN_POINT, MEANS, Pending, claim_of, statuses
+from trussrel.checks.structural.findings import add_members
+from trussrel.checks.structural.proofs import proof_of_safety
+from trussrel.checks.structural.sampled import AtMeans
+from trussrel.checks.structural.state import StructuralState
+from trussrel.mechanics.kernel.batch import BatchSolver
+from trussrel.mechanics.mechanisms.flow import Flow
+from trussrel.mechanics.model.case import Case
+from trussrel.mechanics.model.solver import NO_LIMITS
+from trussrel.mechanics.model.yield_surface import MISFIT, has_interaction
+from trussrel.mechanics.path.events import yielding_members
+from trussrel.mechanics.path.factors import allowable_factor, settled
+from trussrel.mechanics.programs.verification import MOST_FORCES, judge
+from trussrel.reliability.limit_state import COSTLY, VERY_COSTLY, Mode
+from trussrel.reliability.local_surface import LocalSurface, Omission
+from trussrel.reliability.run import Run
+from trussrel.reliability.sampling.strategy import assess
+from trussrel.reliability.surface_sensitivity import SurfaceSensitivity
+from trussrel.structures.assembly import Assembly
+from trussrel.structures.margins import Margin, cut_margins, tangent_margin
+
+_AUDITED, _MOST_AHEAD = 25, 400
+_MOST_UNEXPLAINED, _MOST_SAFE = 60, 20  # samples of one round to learn from, where mechanisms have many facets
+
+
+class PlasticState(StructuralState):
+    is_smooth = True
+    solver: BatchSolver
+
+    def __init__(self, assembly: Assembly, solver: BatchSolver) -> None:
+        super().__init__(assembly, solver)
+        self._ahead: dict[Mode, Margin] = {}
+        # Interaction splits each mechanism into countless facets, nearly alike. Only those that explain more count.
+        self._has_many_facets = has_interaction(assembly.skeleton)
+
+    def margins(self, u: Array) -> Array:
+        margins = super().margins(u)
+        if self.monitored is None:
+            return margins
+        return np.where(self.fails(u), -np.abs(margins) - 1e-300, np.abs(margins))  # a displacement may turn back
+
+    def assess(self, run: Run) -> tuple[Finding, AtMeans]:
+        """The programs are solved on another core meanwhile."""
+        assembly, nominal = self.assembly, self.assembly.nominal
+        if self.monitored is not None:
+            limit = float(assembly.limits(assembly.mean_terms))
+            at_means = background.submit(allowable_factor, nominal, self.monitored, limit, run.solver)
+        finding = Finding(self, assess(self, run), yielded=self.yielded)
+        pending = self._confirmation(run)
+        add_members(finding, self, run)
+        if self.monitored is None:
+            [critical] = self.solver.failures(nominal.values[None], NO_LIMITS[None])
+            at_means = background.submit(settled, claim_of(nominal, critical), run.solver)
+        run.tell("solving the programs in cvxpy")
+        finding.details["programs"] = statuses({MEANS: at_means} | pending)
+        return finding, AtMeans(at_means().factor)
+
+    def _confirmation(self, run: Run) -> dict[str, Pending]:
+        """The limit program is too slow for the very largest structures, but the inversion is not."""
+        pairs, assembly = self.catalogue.distinct(), self.assembly
+        if not pairs or (self.monitored is None and assembly.skeleton.force_count > MOST_FORCES):
+            return {}
+        mode, entry = pairs[0]
+        terms = self.terms(mode.point[None])
+        [critical] = self.failures(mode.point[None], entry.sense)
+        claim = claim_of(assembly.case_of(terms[0]), critical, self.monitored, float(self.limits(terms)[0, 1]))
+        return {DESIGN_POINT: background.submit(judge, claim, run.solver)}
+
+    def pilot_size(self) -> int:
+        return 400 if self.cost < COSTLY else 100 if self.cost < VERY_COSTLY else 20
+
+    def search(self, run: Run) -> None:
+        if self.assembly.skeleton.force_count > 500:
+            self.cost = max(self.cost, self.solver.measure(self.limits(self.assembly.mean_terms[None])[0]))
+        self.proof = proof_of_safety(self.assembly, self.solver) if self.monitored is None else None
+        if self.proof:
+            self.is_complete = True
+        elif self.space.size:
+            self.is_complete = self.monitored is None and self._search.list_mechanisms()
+            if not self.is_complete:
+                self._search.from_starts(run)
+        self._publish()
+
+    def local_surface_of(self, mode: Mode) -> LocalSurface | Omission:
+        entry = self._entries[mode]
+        if self.catalogue.margins_prove and not entry.sense:
+            return local_surface.of_margin(self.assembly, entry.margins[0])
+        return local_surface.of_load_factor(self, entry.sense)
+
+    def sensitivity_at(self, u: Array, directions: Array) -> SurfaceSensitivity:
+        tangents = [
+            tangent_margin(self.assembly, own.gradient(), own.case, 0, own.by_limit) if own else None
+            for rows in np.array_split(u, 1 + len(u) * len(self.assembly.constants) // 1_000_000)
+            for own in self.failures(rows)
+        ]
+        return self.by_gradients(u, directions, tangents)
+
+    def sensitivity_of(self, modes: list[Mode]) -> SurfaceSensitivity:
+        points, alphas = np.array([mode.point for mode in modes]), np.array([mode.alpha for mode in modes])
+        return self.by_gradients(
+            points, alphas, [self._ahead.get(mode) or self._entries[mode].margins[0] for mode in modes]
+        )
+
+    def modes_ahead(self) -> list[Mode]:
+        """With every storey, beam and joint mechanism, unless all mechanisms are known anyway."""
+        margins = [] if self.is_complete else list(islice(cut_margins(self.assembly), _MOST_AHEAD))
+        found = zip(design_points(self.assembly, margins, roughly=True), margins, strict=True)
+        self._ahead = {mode: margin for mode, margin in found if mode}
+        return [*self.modes, *self._ahead]
+
+    def learn(self, failures: Array) -> None:
+        unexplained = failures[~self.screen(failures)[0]]
+        self.explore(unexplained[:: 1 + len(unexplained) // 200])
+
+    def _bears_out(self, proved: Array) -> bool:
+        """Whether the structure agrees that these points fail, as the known margins claim to prove."""
+        self.evaluations += len(proved)
+        return not len(proved) or bool(self.fails(proved).all())
+
+    def explore(self, u: Array) -> Mask:
+        likely, failed = self.screen(u)
+        if self._has_many_facets:
+            failed = self.fails(u)
+            self.evaluations += len(u)
+            unexplained, safe = u[failed & ~likely][:_MOST_UNEXPLAINED], u[~failed][:_MOST_SAFE]
+            chosen = np.vstack([unexplained, safe])
+            self._search.learn_from(chosen, self.failures(chosen))
+            self._publish()
+            return failed
+        if self.cost < COSTLY and not self._bears_out(u[failed][:_AUDITED]):
+            self.catalogue.distrust()
+            failed[:] = False
+        rows = np.flatnonzero(~failed)
+        rows = rows[np.argsort(likely[rows], kind="stable")]
+        for chunk in np.array_split(rows, 1 + len(rows) * len(self.assembly.constants) // 1_000_000):
+            criticals = self.failures(u[chunk])
+            failed[chunk] = [critical is not None and critical.factor < 1 for critical in criticals]
+            order = np.argsort(~failed[chunk] | likely[chunk], kind="stable")  # unexplained failures first
+            self._search.learn_from(u[chunk[order]], [criticals[i] for i in order])
+        self._publish()
+        return failed | ~np.isfinite(self.terms(u)).all(axis=1)
+
+    def yielded(self, u: Array) -> Mask:
+        """Samples x members: those that yield in each sample that fails."""
+        terms = self.terms(u)
+        result = np.zeros((len(u), len(self.assembly.skeleton.members)), bool)
+        known: dict[bytes, Mask] = {}
+
+        def members(facets: Indices, case: Callable[[], Case]) -> Mask:
+            """Twins come of symmetry, and so are the same in all samples."""
+            if (key := facets.tobytes()) not in known:
+                known[key] = yielding_members(self.assembly.nominal, case(), facets)
+            return known[key]
+
+        proved = self.screen(u)[1]
+        if proved.any():
+            values, proves = self.catalogue.margins(terms[proved])
+            worst = np.where(proves, values, np.inf).argmin(axis=1)
+            for row, place in zip(np.flatnonzero(proved), worst, strict=True):
+                facets = self.catalogue.found[place][1].flow.facets
+                result[row] = members(facets, partial(self.assembly.case_of, terms[row]))
+        rows = np.flatnonzero(~proved)
+        for chunk in np.array_split(rows, 1 + len(rows) * len(self.assembly.constants) // 1_000_000):
+            for row, critical in zip(chunk, self.failures(u[chunk]), strict=True):
+                if critical is not None and critical.factor <= 1:
+                    flows = (
+                        Flow.of(critical.case, critical.virtual, 10 * MISFIT)
+                        if critical.is_collapse
+                        else critical.state
+                    )
+                    result[row] = members(np.sort(flows.facets), partial(getattr, critical, "case"))
+        return result
