@@ -85,3 +85,10 @@ def test_bars_that_buckle_are_named_so_and_answer_to_yield_too():
     mode = problem.analyze(cov=0.1).modes[0]
     assert mode.name.startswith("buckling and yield of ")
     assert problem.push(at=mode.name.removeprefix("buckling and ")).at.mode == mode.name
+
+
+def test_both_halves_of_a_brace_may_yield_to_second_order():
+    joined, plain = (tower(is_joined, order=2, Nc=3) for is_joined in (True, False))
+    for truss in (joined, plain):
+        truss.add_load(["t0", "t1", "t2", "t3"], fz=-100)
+    assert tr.collapse_factor(joined) == approx(tr.collapse_factor(plain), rel=5e-3)

@@ -208,6 +208,7 @@ def test_a_load_on_part_of_a_span(load, moment):
         ({"at": (4, 2), "qy": -1}, "in rising order"),
         ({"at": (0, 7), "qy": -1}, "beyond the span"),
         ({"at": (0, 3), "fy": -1}, "takes one distance"),
+        ({"at": (0, 3), "qy": -1, "self_weight": 78.5}, "an entry of their own"),
         ({"at": (0, 3), "self_weight": 78.5}, "at: has no effect"),
     ],
 )

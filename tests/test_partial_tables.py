@@ -56,6 +56,7 @@ def test_the_ends_of_a_member_are_no_distances(tmp_path):
         ("member,from,to,qy\nb,3,,-10\n", "cell B2: needs both"),
         ("member,at,from,to,qy\nb,0..4,0,4,-10\n", "cell B2: is given beside from and to"),
         ("member,at,qy\nb,4..,-10\n", "cell B2: needs two distances"),
+        ("member,from [%],to [%],qy\nb,2,6,-10\n", "no fraction of the span"),
         ("member,at,qy\nb,4,-10\n", "cell B2 .*takes two distances"),
         ("member,from,to,qy\nb,0,9,-10\n", "loads.csv: row 2 .*beyond the span"),
     ],

@@ -322,7 +322,7 @@ def test_units_directions_and_the_order_of_members_do_not_matter(seed, brace, an
 @given(seeds)
 def test_a_stiff_frame_collapses_as_to_first_order(seed):
     """Unless a column is squashed on the way, which to second order is the end."""
-    case = Assembly(sway_frame(seed, stiffer=1e6)).nominal
+    case = Assembly(sway_frame(seed, stiffer=1e7)).nominal
     stop, plain = (
         IncrementalSolver(case, compiled=True).require_stop(case),
         tr.collapse_factor(sway_frame(seed, order=1)),

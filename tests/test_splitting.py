@@ -217,3 +217,38 @@ def test_the_minor_second_moment_sets_the_buckling_load():
     truss.add_member("m", "a", "b", E=E, A=3e-3, I=2e-5, I_min=1.4e-6, buckling="euler")
     truss.add_load("b", fy=-1)
     assert tr.collapse_factor(truss) == approx(pi**2 * E * 1.4e-6 / 25)
+
+
+def test_a_free_ended_bracket_holds_nothing_and_a_soft_spring_is_named():
+    frame = strut([2])
+    for name, start, x in (("arm", 1, 0.3), ("hook", "arm", 0.6), ("back", 1, -0.3)):
+        frame.add_node(name, x, 2)
+        frame.add_member(name, start, name, E=E, A=1e-3, I=1e-5, Mp=50)
+    assert tr.collapse_factor(frame) == approx(tr.collapse_factor(strut([])), rel=1e-6)
+    soft, stiff = (tr.push(strut([2], {"springs": {"x": k}})).warnings for k in (10, 1e4))
+    assert any("too soft to hold a strut" in text for text in soft) and not any("soft" in text for text in stiff)
+
+
+def braced_bay(angle, weight, order=2):
+    frame = tr.Frame(order=order, length_unit="m")
+    for name, point in {"A": (0, 0), "B": (0, 4), "C": (6, 4), "D": (6, 0)}.items():
+        frame.add_node(name, *point)
+    for name in ("AB", "DC", "BC", "AC", "DB"):
+        section = {"profile": angle if name in ("AC", "DB") else "HEA 200", "buckling": "b"}
+        frame.add_member(
+            name, *name, E=E, fy=2.35e5, hinges=[] if name in ("AB", "DC") else ["start", "end"], **section
+        )
+    frame.add_support("A")
+    frame.add_support("D")
+    frame.add_load("B", fx=20)
+    frame.add_load(["B", "C"], fy=-100)
+    if weight is not None:
+        frame.add_load(self_weight=weight)
+    return frame
+
+
+@pytest.mark.parametrize(("angle", "weight"), [("L 70x7", 0), ("L 70x7", 1e-3), ("L 40x4", 20), ("L 40x4", 78.5)])
+def test_own_weight_takes_little_from_cross_braces(angle, weight):
+    """One brace buckles early and the other yields in tension, each with a hinge or a plastic zone in its span."""
+    bare = tr.collapse_factor(braced_bay(angle, None))
+    assert (0.97 if weight > 1 else 0.999) * bare < tr.collapse_factor(braced_bay(angle, weight)) < 1.001 * bare

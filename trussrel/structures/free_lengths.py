@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
+from itertools import combinations
 
 import numpy as np
 
@@ -22,11 +23,15 @@ def free_lengths(
     for name, member in members.items():
         meeting[member.start].append((name, member.end))
         meeting[member.end].append((name, member.start))
-    joined = [
-        (own[0][0], own[1][0])
-        for node, own in meeting.items()
-        if len(own) == 2 and _runs_on(np.subtract([nodes[far] for _, far in own], nodes[node]), holds(node))
-    ]
+    hanging = _hanging(meeting, holds)
+    joined = []
+    for node, own in meeting.items():
+        holding = [end for end in own if hanging.get(end[0]) != node]
+        for pair in combinations(own, 2) if len(holding) <= 2 else ():
+            if set(holding) <= set(pair) and _runs_on(
+                np.subtract([nodes[far] for _, far in pair], nodes[node]), holds(node)
+            ):
+                joined.append((pair[0][0], pair[1][0]))
     if not joined:
         return {}
     import networkx as nx
@@ -36,6 +41,19 @@ def free_lengths(
         total = math.fsum(math.dist(nodes[members[name].start], nodes[members[name].end]) for name in run)
         lengths |= dict.fromkeys(run, total)
     return lengths
+
+
+def _hanging(meeting: Mapping[str, Sequence[tuple[str, str]]], holds: Callable[[str], Array]) -> dict[str, str]:
+    """The members that lead to no support, as a bracket does, each with the node that it hangs from."""
+    hanging: dict[str, str] = {}
+    tips = [node for node, own in meeting.items() if len(own) == 1]
+    while tips:
+        tip = tips.pop()
+        left = [end for end in meeting[tip] if end[0] not in hanging]
+        if len(left) == 1 and not holds(tip).any():
+            hanging[left[0][0]] = left[0][1]
+            tips.append(left[0][1])
+    return hanging
 
 
 def _runs_on(spans: Array, held: Array) -> bool:

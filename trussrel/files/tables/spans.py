@@ -9,12 +9,16 @@ from trussrel.files.tables.document import Document, lookup, named
 from trussrel.files.tables.layout.table import Table
 
 Distance = float | str
+_FRACTION = re.compile(r"(?i)rel\w*\.?|%|percent|frac\w*|ratio|(\w ?/ ?)?L")  # as a unit
 # What may part two distances in one cell, the least ambiguous first.
 _SEPARATORS = (r"\.{2,}|\u2026|;|\sto\s", r",\s", r"(?<=\d)\s*[-\u2013]\s*(?=\d)", r"(?<=\d)\s+(?=\d)")
 
 
 def place_on_member(table: Table, row: int) -> Distance | list[Distance] | None:
     """A row's `at`: one distance, or two. None if it gives none."""
+    for key in table.columns.keys() & {"at", "from", "to"}:
+        if _FRACTION.fullmatch(table.header.labels[table.columns[key]].unit):
+            raise table.error("is a distance, and no fraction of the span; write such as 0.2 * member.L", row, key)
     at = _pair_in_cell(table, row) or table.value(row, "at")
     part = _part_in_columns(table, row)
     if part and at:

@@ -9,6 +9,7 @@ from typing import Any
 from trussrel.mechanics.kernel.beam_column import PINNED, end_functions, load_integrals, stiffening
 from trussrel.mechanics.kernel.data import HOLDS_NOMINAL, BeamColumns, Model, Work
 from trussrel.mechanics.kernel.elastic import factorise, gather_loads, respond
+from trussrel.mechanics.kernel.sections import capacity_at
 
 _LEAST_TAUTNESS = 0.03
 
@@ -44,7 +45,8 @@ def _bow(model: Model, work: Work, bow: BeamColumns, values: Any, column: int) -
     """Apply the stability functions. False if the member buckles by itself."""
     member, moment = bow.members[column], bow.moments[column]
     length, rigidity = bow.lengths[member], values[bow.rigidities[column]]
-    z = -bow.axial[member] * length * length / rigidity
+    compression = min(-bow.axial[member], capacity_at(model, values, member, 0, 1, 0.0))  # a guess may lie beyond
+    z = compression * length * length / rigidity
     if not z < bow.limits[column]:
         return False
     if abs(z - math.pi**2) < 2e-4 and bow.limits[column] > PINNED:  # there the end moments do not fix those in the span

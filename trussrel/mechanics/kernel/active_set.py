@@ -165,6 +165,8 @@ def _pivot(model: Model, work: Work, bow: BeamColumns | None) -> float:
             # Held by tension more than by strain, it hangs as a cable; unless it is only a hinge that moves.
             return 0.0 if pivot > 2 * energy and backwards < 0.05 * flow else pivot
         return energy if energy > 1e-14 * scale else math.nan
+    if bow is not None and bow.is_on and pivot > 1e-11 * scale and backwards > 0.05 * flow:
+        return pivot  # facets that trade flow, as two bars in line do, and whose shares the axial forces decide
     for i in range(count):
         if undoing[i] * undoing[i] * _squared_flow(model, work, i) < 0.01 * MISFIT**2 * flow:
             undoing[i] = 0.0

@@ -24,6 +24,7 @@ from trussrel.mechanics.model.yield_surface import LAST
 
 PINNED = 10.0  # a member whose own limit of slenderness is less than this has no end that takes a moment
 
+_CABLE_HINGES, _CABLE_SLENDERNESS = 3, -25.0
 _MOST_TERMS = 24  # give all digits down to the slenderness TAUT
 _SERIES = np.array([[1 / math.factorial(n + 2 * j) for n in (4, 5)] for j in range(_MOST_TERMS)])
 
@@ -160,10 +161,15 @@ def kink_moment(model: Model, work: Work, bow: BeamColumns, column: int, x: floa
 
 def mark_kinks(model: Model, work: Work, bow: BeamColumns) -> None:
     for member in range(len(bow.kinked)):
-        bow.kinked[member] = False
+        bow.kinked[member] = 0
     for i in range(work.counts[ACTIVE]):
         if bow.spots[i]:
-            bow.kinked[int(work.offsets[i]) // model.width] = True
+            bow.kinked[int(work.offsets[i]) // model.width] += 1
+
+
+def is_cable(bow: BeamColumns, member: int) -> bool:
+    """Whether a taut member has begun to yield all along. More hinges would only round the polygon that it hangs in."""
+    return bow.kinked[member] >= _CABLE_HINGES and bow.slenderness[member * bow.per_member] < _CABLE_SLENDERNESS
 
 
 def bow_moment(model: Model, work: Work, bow: BeamColumns, values: Any, factor: float, column: int, x: float) -> float:

@@ -10,11 +10,12 @@ from trussrel.mechanics.kernel.beam_column import (
     bend_facet,
     bow_moment,
     has_crest,
+    is_cable,
     is_plain,
     mark_kinks,
     peak_station,
 )
-from trussrel.mechanics.kernel.data import BeamColumns, Model, Work
+from trussrel.mechanics.kernel.data import ACTIVE, BeamColumns, Model, Work
 from trussrel.mechanics.kernel.sections import (
     capacity_at,
     cubic_peak,
@@ -217,11 +218,15 @@ def _worst_in_span(model: Model, work: Work, values: Any, piece: int) -> tuple[f
 def _worst_if_bowed(
     model: Model, work: Work, bow: BeamColumns, values: Any, factor: float, piece: int, place: int, station: int
 ) -> tuple[float, int]:
-    """At the station, or in the span wherever the moments peak in any of their senses."""
+    """At the station, or in the span wherever the moments peak in any of their senses; in a cable, at its hinges."""
     worst, facet, member = 0.0, -1, int(model.members[piece])
-    for senses in range(2 * bow.per_member if place == IN_SPAN else 1):
-        if place == IN_SPAN:
-            station = peak_station(model, work, bow, values, factor, piece, senses)
+    at_hinges = place == IN_SPAN and is_cable(bow, member)
+    for i in range(work.counts[ACTIVE] if at_hinges else 2 * bow.per_member if place == IN_SPAN else 1):
+        if at_hinges:
+            is_own = work.facets[i] // (FACE_SLOTS * STATIONS) == piece
+            station = work.facets[i] // FACE_SLOTS % STATIONS if is_own else -1
+        elif place == IN_SPAN:
+            station = peak_station(model, work, bow, values, factor, piece, i)
         if station >= 0:
             x = position_of(model, piece, station)
             for column in range(member * bow.per_member, (member + 1) * bow.per_member):

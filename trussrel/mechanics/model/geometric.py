@@ -64,6 +64,9 @@ def hinging_pieces(skeleton: Skeleton) -> Mask:
 
 
 def squashing_pieces(skeleton: Skeleton) -> Mask:
-    """Those of them in which the axial force takes its share of the plastic moment."""
-    is_squashed = yielding_resultants(skeleton)[:, 0] & ~skeleton.slack[:, 1]
+    """Those of them in which the axial force takes its share of the plastic moment.
+
+    A pin-ended member is left out: it has no end moments to lose, and yields as a bar does.
+    """
+    is_squashed = yielding_resultants(skeleton)[:, 0] & skeleton.bends & ~skeleton.slack[:, 1]
     return hinging_pieces(skeleton) & is_squashed[skeleton.pieces.members]

@@ -36,6 +36,8 @@ def read_loads(
             raise InputError(f"has no effect without one of {needed}; add that, or remove it", key)
     if "at" in given and PointLoad not in present and len(as_list(given["at"])) != 2:
         raise InputError("takes two distances for a load per length; write at = [from, to], or remove it", "at")
+    if len(as_list(given.get("at"))) == 2 and {OwnWeight, Strain} & set(present):
+        raise InputError("is only for qx, qy, qz and qn; give the other loads an entry of their own", "at")
     if not present:
         raise InputError(f"has no size; give one of {', '.join(sizes)}")
     if target.is_everything and present != [OwnWeight]:

@@ -4,12 +4,15 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from trussrel.arrays import Array
+from trussrel.mechanics.elements.axes import SPACE
 from trussrel.mechanics.model.skeleton import Skeleton
 from trussrel.mechanics.model.yield_surface import acting_resultants
 from trussrel.structures.members import goes_slack
 from trussrel.structures.model import Structure
 from trussrel.structures.model_warnings.struts import loaded_in_span
 from trussrel.structures.model_warnings.wording import warning
+from trussrel.structures.names import value_at_means
 
 _REMEDY = "give {}, or a huge one such as 1e12 if that is meant"
 
@@ -50,3 +53,26 @@ def warnings_of(structure: Structure, skeletons: Sequence[Skeleton]) -> Iterator
     yield from warning(
         "members with Nt = 0 and no Nc or fy, so never yielding in compression", only_slack, _REMEDY.format("an Nc")
     )
+    yield from warning(
+        "springs that are too soft to hold a strut, which is taken to buckle only up to them",
+        list(_soft_braces(structure)),
+        "give those members their buckling_length",
+    )
+
+
+def _soft_braces(structure: Structure) -> Iterator[str]:
+    """Between two struts of the length L, a brace needs the stiffness 2 Nc / L (Winter)."""
+    needed: dict[str, list[tuple[float, Array]]] = {node: [] for node in structure.springs}
+    for member in structure.members.values():
+        for node in needed.keys() & {member.start, member.end}:
+            span = np.subtract(structure.nodes[member.end], structure.nodes[member.start])
+            follows = "buckling" in member.given and "buckling_length" not in member.given
+            needed[node].append((2 * value_at_means(member.properties["Nc"]) if follows else 0.0, span))
+    for node, own in ((node, own) for node, own in needed.items() if len(own) == 2):
+        (load, span), (other_load, other_span) = own
+        length = float(np.linalg.norm(span))
+        is_straight = abs(span @ other_span) > 0.999 * length * np.linalg.norm(other_span)
+        across = [axis for axis, part in zip(SPACE, span, strict=False) if abs(part) < 0.9 * length]
+        stiffnesses = [value_at_means(k) for axis, k in structure.springs[node].items() if axis in across]
+        if is_straight and stiffnesses and max(stiffnesses) < min(load, other_load) / length:
+            yield node

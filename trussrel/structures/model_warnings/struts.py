@@ -60,7 +60,7 @@ def loaded_in_span(structure: Structure) -> set[str]:
 def _may_buckle(own: Properties, compression: float, squash: float, is_beam: bool) -> bool:
     """A beam is taken to be held sideways, as its plastic moment needs. Only a real thrust puts that in doubt."""
     least, in_plane = _euler_load(own, "I_min"), _euler_load(own, "I")
-    if is_beam and compression <= _LIGHT * min(squash, in_plane or math.inf):
+    if is_beam and compression <= min(_LIGHT * squash, _LIGHT * (in_plane or math.inf), least or math.inf):
         return False
     if least is None:
         return compression > _NOTICEABLE * squash
