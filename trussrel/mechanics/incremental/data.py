@@ -21,7 +21,7 @@ MONITORED, BUCKLING = -1, -2
 LOWER, UPPER, DRIFT, CEILING, MULTIPLE, TOLERANCE, GAP, HINT = range(8)
 UNCONVERGED = kernel.FAILED + 1  # how a solve ends whose axial forces neither converge nor overturn the structure
 
-_SPARE_FACETS, _MOST_IN_SPANS = 10, 60
+_SPARE_FACETS, _MOST_IN_SPANS = 10, 100
 _SNAP = 0.001  # of the diagonal of the structure
 _LARGE_ROTATION = 0.06
 
@@ -83,7 +83,7 @@ def build_model(nominal: Case) -> kernel.Model:
         return kernel.build_model(nominal)
     model = kernel.build_model(nominal, geometric.chords(skeleton))
     model.yield_places[:, yield_surface.IN_SPAN] |= geometric.hinging_pieces(skeleton)
-    in_spans = 3 * int(skeleton.pieces.curved.any(axis=1).sum())
+    in_spans = 5 * int(skeleton.pieces.curved.any(axis=1).sum())
     return model._replace(most_active=model.most_active + _SPARE_FACETS + min(in_spans, _MOST_IN_SPANS))
 
 
@@ -112,7 +112,7 @@ def allocate(
         first_pieces=np.searchsorted(skeleton.pieces.members, np.arange(members + 1)).astype(np.int64),
         axial=by_member(),
         is_bowed=np.zeros(members, bool),
-        kinked=np.zeros(members, np.int64),
+        kinked=np.zeros(members, bool),
         members=owners.astype(np.int64),
         moments=moments,
         rigidities=moments * skeleton.part_count + owners,

@@ -20,11 +20,11 @@ import numpy as np
 from trussrel.mechanics.kernel.data import ACTIVE, BeamColumns, Model, Work
 from trussrel.mechanics.kernel.sections import capacity_at, cubic_peak, diagram_place, end_moments, position_of
 from trussrel.mechanics.kernel.taut import TAUT, decay, taut_green, taut_integral, taut_ratio, taut_stiffening
-from trussrel.mechanics.model.yield_surface import LAST
+from trussrel.mechanics.model.yield_surface import FACE_SLOTS, LAST, STATIONS
 
 PINNED = 10.0  # a member whose own limit of slenderness is less than this has no end that takes a moment
 
-_CABLE_HINGES, _CABLE_SLENDERNESS = 3, -25.0
+_CABLE_HINGES = 4
 _MOST_TERMS = 24  # give all digits down to the slenderness TAUT
 _SERIES = np.array([[1 / math.factorial(n + 2 * j) for n in (4, 5)] for j in range(_MOST_TERMS)])
 
@@ -161,15 +161,19 @@ def kink_moment(model: Model, work: Work, bow: BeamColumns, column: int, x: floa
 
 def mark_kinks(model: Model, work: Work, bow: BeamColumns) -> None:
     for member in range(len(bow.kinked)):
-        bow.kinked[member] = 0
+        bow.kinked[member] = False
     for i in range(work.counts[ACTIVE]):
         if bow.spots[i]:
-            bow.kinked[int(work.offsets[i]) // model.width] += 1
+            bow.kinked[int(work.offsets[i]) // model.width] = True
 
 
-def is_cable(bow: BeamColumns, member: int) -> bool:
-    """Whether a taut member has begun to yield all along. More hinges would only round the polygon that it hangs in."""
-    return bow.kinked[member] >= _CABLE_HINGES and bow.slenderness[member * bow.per_member] < _CABLE_SLENDERNESS
+def is_cable(work: Work, bow: BeamColumns, member: int, piece: int) -> bool:
+    """Whether a piece in tension yields all along. More hinges would only round the polygon that it hangs in."""
+    count = 0
+    for i in range(work.counts[ACTIVE] if bow.kinked[member] and bow.axial[member] > 0 else 0):
+        section = work.facets[i] // FACE_SLOTS
+        count += section // STATIONS == piece and 0 < section % STATIONS < LAST
+    return count >= _CABLE_HINGES
 
 
 def bow_moment(model: Model, work: Work, bow: BeamColumns, values: Any, factor: float, column: int, x: float) -> float:

@@ -116,7 +116,7 @@ class BeamColumns(NamedTuple):
     first_pieces: Any
     axial: Any  # the force that the stiffness is frozen at
     is_bowed: Any
-    kinked: Any  # how many active facets lie within its span
+    kinked: Any
     # By beam-column.
     members: Any
     moments: Any  # the resultant that its bow adds to

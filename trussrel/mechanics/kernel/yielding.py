@@ -220,7 +220,7 @@ def _worst_if_bowed(
 ) -> tuple[float, int]:
     """At the station, or in the span wherever the moments peak in any of their senses; in a cable, at its hinges."""
     worst, facet, member = 0.0, -1, int(model.members[piece])
-    at_hinges = place == IN_SPAN and is_cable(bow, member)
+    at_hinges = place == IN_SPAN and is_cable(work, bow, member, piece)
     for i in range(work.counts[ACTIVE] if at_hinges else 2 * bow.per_member if place == IN_SPAN else 1):
         if at_hinges:
             is_own = work.facets[i] // (FACE_SLOTS * STATIONS) == piece

@@ -23,6 +23,7 @@ from trussrel.mechanics.model.case import Case
 from trussrel.mechanics.model.skeleton import Skeleton
 
 _TOLERANCE = 2e-3
+_SYMMETRIC = 2.0  # of z: a pin-ended span bows symmetrically, so that a variation of up to this cancels to 0.1%
 _MOST_SEGMENTS = 16  # of a whole span
 _POINTS = (np.arange(8) + 0.5) / 8  # of each piece, at which z is looked at
 _ENDLESS = 1e9  # stands for a load factor that is infinite or unknown
@@ -54,7 +55,9 @@ def cuts_for(case: Case, axial: Array, factor: float, others: Array | None = Non
         variation *= (slots >= 0)[:, None]
         per_force = by_force[member].max()
         tension = max(factor * axial[member] + variation[0].min(), 0.0) * per_force
-        if found := list(_cuts(bounds, variation * per_force / (1 + tension / 10))):
+        slenderness = variation * per_force / (1 + tension / 10)
+        is_symmetric = len(own) == 1 and not skeleton.bends[member] and np.ptp(slenderness, axis=2).max() < _SYMMETRIC
+        if not is_symmetric and (found := list(_cuts(bounds, slenderness))):
             cuts[member] = found
     return cuts
 
