@@ -11,6 +11,7 @@ import scipy
 from timing import CASES, PROBLEMS, head, on_text, row, timed
 
 import trussrel as tr
+from trussrel.reliability.batches import Batches
 from trussrel.reliability.run import Run
 from trussrel.vibration import passage, peaks
 from trussrel.vibration.records import Records
@@ -145,7 +146,7 @@ def vibration():
     ours, result = timed(analyse)
     response = result.processes["quake"].own.response
     records = Records(response, response.step(5, passage.STEP_ERROR))
-    batch = timed(lambda: Run().map(records.channel_peaks, "plain", range(200), threads=True))[0]
+    batch = timed(lambda: Batches(Run(), "plain", records.channel_peaks, threads=True).extend_to(200))[0]
     plain = batch / (200 * records.batch_size) * (1 - result.pf) / result.pf / 0.02**2
     text = (PROBLEMS / "oscillator.toml").read_text().replace("duration = 30", "duration = 300")
     longer = on_text(text, "run", "--set", "m=5", "--set", "b1=0.0347", "--set", "b2=0.0694")

@@ -7,9 +7,12 @@ import pytest
 from test_second_order import column
 
 import trussrel as tr
+from trussrel import nonconvergence
 from trussrel.checks.structural.incremental.state import IncrementalState
 from trussrel.mechanics.incremental.solver import IncrementalSolver
 from trussrel.mechanics.kernel.data import FAILED
+from trussrel.reliability.batches import Batches
+from trussrel.reliability.run import Run
 from trussrel.reliability.systems.series import combine
 
 
@@ -52,6 +55,18 @@ def test_unsettled_samples_of_the_system_draw_a_warning(monkeypatch):
     monkeypatch.setattr("trussrel.study.systems.analysis.combine", combined)
     result = tr.analyze(check := windy_column(), tr.Displacement(check.structure, "head", "x", 0.14), cov=0.1)
     assert [warning[:38] for warning in result.warnings] == ["system: the iteration did not converge"]
+
+
+def test_the_batch_loop_counts_failed_solves_and_tells_of_them_if_nobody_else_will(caplog):
+    def batch(rng):
+        nonconvergence.add(2)
+
+    with ThreadPoolExecutor(2) as workers, nonconvergence.counting() as tally:
+        Batches(Run(executor=workers), "stage", batch).extend_to(3)
+        Batches(Run(), "stage", batch, threads=True).extend_to(4)
+    assert tally.count == 14 and not caplog.text
+    Batches(Run(), "stage", batch).extend_to(3)
+    assert "did not converge in 6 samples" in caplog.text
 
 
 def model(strength=60.0, renewals=1):

@@ -16,7 +16,7 @@ class Tally:
         return f"{self.count:,} sample{'s' if self.count > 1 else ''}"
 
 
-_innermost: ContextVar[Tally | None] = ContextVar("unsettled", default=None)
+_innermost: ContextVar[Tally | None] = ContextVar("tally", default=None)
 
 
 @contextmanager
@@ -27,6 +27,10 @@ def counting() -> Iterator[Tally]:
         yield tally
     finally:
         _innermost.reset(token)
+
+
+def is_counting() -> bool:
+    return _innermost.get() is not None
 
 
 def add(count: int) -> None:

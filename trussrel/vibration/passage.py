@@ -10,6 +10,7 @@ import numpy as np
 from trussrel.arrays import Array
 from trussrel.probability import normal
 from trussrel.probability.distributions import Distribution
+from trussrel.reliability.batches import Batches
 from trussrel.reliability.estimate import Estimate, Family
 from trussrel.reliability.run import Run
 from trussrel.vibration.records import Records
@@ -29,10 +30,9 @@ def guided_shares(guide: Distribution, strengths: Array, weights: Array) -> tupl
 
 
 def _ratios(
-    records: Records, chances: Array, strengths: Array, logs: Array, ladder: Array, seeds: np.random.SeedSequence
+    records: Records, chances: Array, strengths: Array, logs: Array, ladder: Array, rng: np.random.Generator
 ) -> Array:
     """For each history of a batch, an unbiased estimate of the true probability over the guide's."""
-    rng = np.random.default_rng(seeds)
     marks = (np.arange(_PER_HISTORY) + rng.random((records.batch_size, _PER_HISTORY))) / _PER_HISTORY
     picks = np.minimum(np.searchsorted(ladder, marks), len(ladder) - 1)
     levels, guessed = strengths[picks], logs[picks]
@@ -53,10 +53,9 @@ def simulate_passage(response: Response, guide: Distribution, strengths: Array, 
     records = Records(response, response.step(distance, STEP_ERROR))
     task = partial(_ratios, records, records.chances(typical), strengths, logs, ladder)
     most, wanted = max(run.budget(0.05 * records.length * len(records.means)), 200), 400.0
-    ratios: Array = np.zeros(0)
-    while len(ratios) < min(wanted, most):
-        batches = range(len(ratios) // records.batch_size, math.ceil(min(wanted, most) / records.batch_size))
-        ratios = np.concatenate([ratios, *run.map(task, "simulating histories", batches, threads=run.executor is None)])
+    batches = Batches(run, "simulating histories", task, threads=run.executor is None)
+    while batches.extend_to(math.ceil(min(wanted, most) / records.batch_size)):
+        ratios = np.concatenate(batches.results)
         cov = math.sqrt(ratios.var() / len(ratios) + len(ratios) ** -2.0) / ratios.mean()
         wanted = 1.1 * len(ratios) * (cov / run.cov) ** 2 if cov > run.cov else 0
     method = Family.IMPORTANCE.method(f" over {records.count:,} instants")

@@ -17,6 +17,7 @@ from trussrel.probability import normal
 from trussrel.probability.space import Correlations, NormalCorrelation
 from trussrel.probability.tabulated import Tabulated
 from trussrel.probability.variables import Variable
+from trussrel.reliability.batches import Batches
 from trussrel.reliability.run import Run
 from trussrel.vibration.crossing import Moments
 from trussrel.vibration.process import Process, Watched, require_process
@@ -98,21 +99,23 @@ def _poisson_knots(moments: Moments) -> tuple[Array, Array]:
     return z[kept], levels[kept]
 
 
-def _batch(records: Records, chances: Array, levels: Array, seeds: np.random.SeedSequence) -> tuple[Array, Array]:
-    return records.passages(chances, np.tile(levels, (records.batch_size, 1)), np.random.default_rng(seeds))
+def _batch(records: Records, chances: Array, levels: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+    return records.passages(chances, np.tile(levels, (records.batch_size, 1)), rng)
+
+
+def _plain_peaks(records: Records, stage: str, histories: int) -> Array:
+    batches = Batches(Run(), stage, records.channel_peaks, threads=True)
+    return np.vstack(batches.extend_to(math.ceil(histories / records.batch_size)))
 
 
 def _simulated_knots(response: Response, cov: float) -> tuple[Array, Array]:
     """Plain histories give the lower half, and importance sampling a ladder of levels above it."""
-    records, run = Records(response, response.step(5.0, 0.6 * cov)), Run()
-    first = run.map(records.channel_peaks, "first", range(math.ceil(300 / records.batch_size)), threads=True)
-    levels = np.quantile(np.vstack(first).max(axis=1), 0.8) + records.unit * _RISES
-    task = partial(_batch, records, records.chances(levels), levels)
-    batches: list[tuple[Array, Array]] = []
+    records = Records(response, response.step(5.0, 0.6 * cov))
+    levels = np.quantile(_plain_peaks(records, "first", 300).max(axis=1), 0.8) + records.unit * _RISES
+    batches = Batches(Run(), "ladder", partial(_batch, records, records.chances(levels), levels), threads=True)
     wanted = max(1 / cov**2, 500)
-    while len(batches) * records.batch_size < wanted:
-        batches += run.map(task, "ladder", range(len(batches), math.ceil(wanted / records.batch_size)), threads=True)
-        logs, peaks = (np.concatenate(part) for part in zip(*batches, strict=True))
+    while batches.extend_to(math.ceil(wanted / records.batch_size)):
+        logs, peaks = (np.concatenate(part) for part in zip(*batches.results, strict=True))
         weights = np.exp(logs - logs.max(axis=0))
         wanted = min(0.9 * np.median(weights.var(axis=0) / weights.mean(axis=0) ** 2), 10) / cov**2
     log_above = np.minimum(logs.max(axis=0) + np.log(weights.mean(axis=0)), 0)
@@ -151,10 +154,7 @@ def _score_correlations(watched: list[Watched]) -> Array:
         weights=np.vstack([part.weights / size for part, size in zip(parts, sizes, strict=True)]),
         means=np.concatenate([part.means / size for part, size in zip(parts, sizes, strict=True)]),
     )
-    records = Records(joint, joint.step(3.0, 0.05))
-    peaks = np.vstack(
-        Run().map(records.channel_peaks, "joint", range(math.ceil(3000 / records.batch_size)), threads=True)
-    )
+    peaks = _plain_peaks(Records(joint, joint.step(3.0, 0.05)), "joint", 3000)
     peaks = np.maximum.reduceat(peaks, np.cumsum([0] + [len(part.means) for part in parts[:-1]]), axis=1)
     scores = normal.log_quantile(np.log((peaks.argsort(axis=0).argsort(axis=0) + 0.5) / len(peaks)))
     return np.clip(np.corrcoef(scores.T), -1, 1)

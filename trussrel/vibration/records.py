@@ -66,9 +66,9 @@ class Records:
         outputs = scipy.fft.irfft(spectra, self.length)[..., : self.count]
         return self._weights * outputs if len(self._transfer) == 1 else self._weights @ outputs
 
-    def channel_peaks(self, seeds: np.random.SeedSequence) -> Array:
+    def channel_peaks(self, rng: np.random.Generator) -> Array:
         """The largest value of each channel in a batch of plain histories."""
-        return self.unit * (self.histories(self.noise(np.random.default_rng(seeds))).max(axis=2) + self.means)
+        return self.unit * (self.histories(self.noise(rng)).max(axis=2) + self.means)
 
     def chances(self, levels: Array) -> Array:
         """How often to choose each instant of each channel, so as to serve all of these levels."""

@@ -8,16 +8,19 @@ holds every mode that was never found.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from trussrel.arrays import Array, Mask
+from trussrel.reliability.batches import Batches
 from trussrel.reliability.estimate import Estimate, Family
 from trussrel.reliability.limit_state import LimitState, Outcome
 from trussrel.reliability.run import Run
 from trussrel.reliability.sampling.mixture import SLICES, Mixture
+
+ERRATIC = "a few samples carry most of the variance, so the stated c.o.v. is itself uncertain"
 
 # What a batch sums up: the count, the terms, powers of their deviations, the weights of failures, and the evaluations.
 _COUNT, _SUM, _SQUARES, _FOURTHS, _FAILED, _FAILED_SQUARES, _EXPLAINED, _EVALUATIONS = range(8)
@@ -42,8 +45,7 @@ def _judge(state: LimitState, u: Array) -> tuple[Mask, Mask, int]:
     return failed, likely, len(u) - int(proved.sum())
 
 
-def _batch(state: LimitState, plan: Plan, judged: bool, size: int, seeds: np.random.SeedSequence) -> Array:
-    rng = np.random.default_rng(seeds)
+def _batch(state: LimitState, plan: Plan, judged: bool, size: int, rng: np.random.Generator) -> Array:
     u = plan.mixture.draw(rng, size) if judged else plan.mixture.draw_in_pairs(rng, size // 2)
     if judged:
         failed, likely, evaluations = _judge(state, u)
@@ -71,20 +73,16 @@ def _draw(state: LimitState, plan: Plan, is_explained: bool, rng: np.random.Gene
     return u[failed], boosts[failed] * np.exp(plan.mixture.log_weights(u[failed]) - plan.log_scale), evaluations
 
 
-@dataclass
 class _Stream:
-    """The samples of one term."""
+    """The samples of one term, in at most `most` batches of `size`."""
 
-    stage: str
-    judged: bool
-    size: int
-    cost: float
-    most: int  # batches
-    sums: Array = field(default_factory=lambda: np.zeros(8))
-
-    @property
-    def batches(self) -> int:
-        return int(self.sums[_COUNT]) // self.size
+    def __init__(
+        self, state: LimitState, plan: Plan, run: Run, judged: bool, size: int, cost: float, most: int
+    ) -> None:
+        self.judged, self.size, self.cost, self.most = judged, size, cost, most
+        stage = "sampling" if judged else "sampling the known modes"
+        self.batches = Batches(run, stage, partial(_batch, state, plan, judged, size), threads=not judged)
+        self.sums: Array = np.zeros(8)
 
     @property
     def mean(self) -> float:
@@ -97,34 +95,29 @@ class _Stream:
         centre = self.mean if self.judged else 0.0  # the others are differences within strata
         return float(max((self.sums[_SQUARES] + unseen) / self.sums[_COUNT] - centre**2, 0.0))
 
-    def extend(self, state: LimitState, plan: Plan, run: Run, samples: float) -> bool:
+    def extend(self, samples: float) -> bool:
         """Sample on towards this many in all. False if nothing was added."""
         goal = min(math.ceil(samples / self.size), self.most)
-        batches = range(self.batches, min(goal, max(6 * self.batches, 50)))
-        for sums in run.map(
-            partial(_batch, state, plan, self.judged, self.size), self.stage, batches, goal, not self.judged
-        ):
-            self.sums += sums
-        return len(batches) > 0
+        added = self.batches.extend_to(min(goal, max(6 * len(self.batches.results), 50)), goal)
+        self.sums = sum(added, self.sums)
+        return bool(added)
 
 
-def importance_sampling(state: LimitState, plan: Plan, run: Run, budget: int) -> tuple[Outcome, bool]:
-    """Sample until the target c.o.v. or the budget is reached. Also says whether a few weights rule the variance."""
+def importance_sampling(state: LimitState, plan: Plan, run: Run, budget: int) -> Outcome:
+    """Sample until the target c.o.v. or the budget is reached."""
     size = min(state.batch_size(), budget)
-    streams = [judged := _Stream("sampling", True, size, state.cost, budget // size)]
+    streams = [judged := _Stream(state, plan, run, True, size, state.cost, budget // size)]
     typical_weight = 1 + min(plan.variance, 300)
     if plan.uses_control:
         cost = 0.5 + 0.03 * state.space.size + 2e-5 * plan.mixture.centres.size
         pairs = np.clip(2e5 / max(state.space.size, len(plan.mixture.shares)), 2 * SLICES, 2500)
         size = 2 * SLICES * int(pairs / SLICES)
-        streams.append(
-            _Stream("sampling the known modes", False, size, cost, max(run.budget(cost), 20 * budget) // size)
-        )
+        streams.append(_Stream(state, plan, run, False, size, cost, max(run.budget(cost), 20 * budget) // size))
         # Enough that the one unseen failure takes only a small part of the variance that is allowed.
         goals = [max(2.5 * min(typical_weight, 12) / run.cov, 400), 0.25 * typical_weight / run.cov**2]
     else:
         goals = [max(0.7 * plan.variance / run.cov**2, 1000)]
-    while any([stream.extend(state, plan, run, goal) for stream, goal in zip(streams, goals, strict=True)]):  # noqa: C419
+    while any([stream.extend(goal) for stream, goal in zip(streams, goals, strict=True)]):  # noqa: C419
         mean = sum(stream.mean for stream in streams)
         error = math.sqrt(sum(stream.variance / stream.sums[_COUNT] for stream in streams))
         cov = error / mean if mean > 0 else math.inf
@@ -145,6 +138,5 @@ def importance_sampling(state: LimitState, plan: Plan, run: Run, budget: int) ->
     estimate = Estimate.from_log(log_pf, cov, method, int(judged.sums[_EVALUATIONS]))
     missed = (judged.sums[_FAILED] - judged.sums[_EXPLAINED]) / judged.sums[_COUNT]
     explained = float(np.clip(1 - missed / mean, 0, 1)) if mean > 0 else None
-    return Outcome(estimate, partial(_draw, state, plan, (explained or 0) > 0.99), explained=explained), bool(
-        is_erratic
-    )
+    draw = partial(_draw, state, plan, (explained or 0) > 0.99)
+    return Outcome(estimate, draw, explained=explained, warnings=(ERRATIC,) * bool(is_erratic))

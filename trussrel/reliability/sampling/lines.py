@@ -13,6 +13,7 @@ import numpy as np
 
 from trussrel.arrays import Array
 from trussrel.probability import normal
+from trussrel.reliability.batches import Batches
 from trussrel.reliability.estimate import Estimate, Family
 from trussrel.reliability.limit_state import LimitState, Mode, Outcome
 from trussrel.reliability.run import Run
@@ -31,14 +32,14 @@ def _leading_mode(state: LimitState) -> Mode | None:
     return modes[0] if normal.cdf(-astray).sum() <= 1e-3 * normal.cdf(-modes[0].beta) else None
 
 
-def _across(mode: Mode, seeds: np.random.SeedSequence) -> Array:
-    u = np.random.default_rng(seeds).standard_normal((_PER_BATCH, len(mode.alpha)))
+def _across(mode: Mode, rng: np.random.Generator) -> Array:
+    u = rng.standard_normal((_PER_BATCH, len(mode.alpha)))
     return u - np.outer(u @ mode.alpha, mode.alpha)
 
 
-def _crossings(state: LimitState, mode: Mode, start: float, seeds: np.random.SeedSequence) -> tuple[Array, int]:
+def _crossings(state: LimitState, mode: Mode, start: float, rng: np.random.Generator) -> tuple[Array, int]:
     """Newton's method along each line of a batch; NaN for a line on which it does not settle."""
-    across, t = _across(mode, seeds), np.full(_PER_BATCH, start)
+    across, t = _across(mode, rng), np.full(_PER_BATCH, start)
     rows, evaluations = np.arange(_PER_BATCH), 0
     for _ in range(12):
         values, gradients = state.smooth_margins(across[rows] + np.outer(t[rows], mode.alpha))
@@ -58,7 +59,9 @@ def _draw(
     batches = rng.choice(len(seeds), 8)
     starts = t.reshape(-1, _PER_BATCH)[batches].ravel()
     along = normal.truncate(rng.standard_normal(len(starts)), starts, np.inf)
-    u = np.vstack([_across(mode, seeds[batch]) for batch in batches]) + np.outer(along, mode.alpha)
+    u = np.vstack([_across(mode, np.random.default_rng(seeds[batch])) for batch in batches]) + np.outer(
+        along, mode.alpha
+    )
     return u, np.exp(normal.log_cdf(-starts) - normal.log_cdf(-mode.beta)), 0
 
 
@@ -73,14 +76,13 @@ def _along(state: LimitState, mode: Mode, run: Run) -> Outcome | None:
     """None if a line does not cross the limit cleanly, or if a few lines carry the probability."""
     t, wanted, budget = np.zeros(0), _PER_BATCH, run.budget(state.cost)
     before = state.evaluations
-    while len(t) < wanted:
-        task = partial(_crossings, state, mode, float(np.median(t)) if len(t) else mode.beta)
-        batches = range(len(t) // _PER_BATCH, math.ceil(wanted / _PER_BATCH))
-        found = run.map(task, "sampling along lines", batches, _LEAST_LINES // _PER_BATCH)
+    batches = Batches(run, "sampling along lines", partial(_crossings, state, mode, mode.beta))
+    while found := batches.extend_to(math.ceil(wanted / _PER_BATCH), _LEAST_LINES // _PER_BATCH):
         t = np.concatenate([t, *(crossings for crossings, _ in found)])
         state.evaluations += sum(evaluations for _, evaluations in found)
         if np.isnan(t).any():
             return None
+        batches.task = partial(_crossings, state, mode, float(np.median(t)))
         shares = np.exp(normal.log_cdf(-t) - normal.log_cdf(-t.min()))
         scatter = float(shares.std(ddof=1) / shares.mean())
         cov = scatter / math.sqrt(max(len(t) - 3, 1))  # few lines say little about their own scatter
@@ -91,5 +93,5 @@ def _along(state: LimitState, mode: Mode, run: Run) -> Outcome | None:
         if len(t) >= _LEAST_LINES and scatter > 3:
             return None
     log_pf = float(normal.log_cdf(-t.min())) + math.log(shares.mean())
-    seeds = [run.seeds("sampling along lines", batch) for batch in range(len(t) // _PER_BATCH)]
+    seeds = [run.seeds(batches.stage, batch) for batch in range(len(batches.results))]
     return Outcome(Estimate.from_log(log_pf, cov, Family.LINES.method()), partial(_draw, mode, seeds, t))

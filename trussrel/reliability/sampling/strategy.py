@@ -16,7 +16,7 @@ from trussrel.reliability.estimate import Estimate, Method
 from trussrel.reliability.limit_state import LimitState, Outcome, Survival
 from trussrel.reliability.run import Run
 from trussrel.reliability.sampling import lines
-from trussrel.reliability.sampling.importance import importance_sampling
+from trussrel.reliability.sampling.importance import ERRATIC, importance_sampling
 from trussrel.reliability.sampling.pilot import Failures, explore, make_plan, refit
 from trussrel.reliability.sampling.subset import descend, subset_simulation
 
@@ -124,7 +124,7 @@ def _sample(state: LimitState, run: Run) -> Outcome:
     scout = None
     if plan is None or plan.variance > _POOR_GUIDE or not state.is_trusted:
         run.tell("scouting the failure domain")
-        scout = descend(state, run.seeds("scout"), spread_out=True)
+        scout = descend(state, run.rng("scout"), spread_out=True)
         state.evaluations += scout.evaluations
         if len(scout.failures):
             state.learn(scout.failures)
@@ -141,16 +141,14 @@ def _sample(state: LimitState, run: Run) -> Outcome:
     reason = "the design points are a poor guide" if state.modes else "no design point was found"
     if plan.variance > _POOR_GUIDE and can_descend and plan.variance > 40 * (plan.log_scale / math.log(10)) ** 2:
         return require_usable(subset_simulation(state, run, budget, reason), run)
-    outcome, is_erratic = importance_sampling(state, plan, run, budget)
+    outcome = importance_sampling(state, plan, run, budget)
+    is_erratic = ERRATIC in outcome.warnings
     falls_short = scout is not None and len(scout.failures) and scout.log_pf > outcome.estimate.log_pf + math.log(8)
     if can_descend and (
         falls_short or (is_erratic and outcome.estimate.cov > max(0.1, run.cov) and not run.max_evaluations)
     ):
         state.evaluations += outcome.estimate.evaluations
         return require_usable(subset_simulation(state, run, budget, reason), run)
-    if is_erratic:
-        doubt = "a few samples carry most of the variance, so the stated c.o.v. is itself uncertain"
-        outcome = replace(outcome, warnings=(doubt,))
     return require_usable(outcome, run)
 
 

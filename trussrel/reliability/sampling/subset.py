@@ -14,6 +14,7 @@ import numpy as np
 
 from trussrel.arrays import Array
 from trussrel.errors import Unusable
+from trussrel.reliability.batches import Batches
 from trussrel.reliability.estimate import Estimate, Family
 from trussrel.reliability.limit_state import LimitState, Outcome
 from trussrel.reliability.run import Run
@@ -35,11 +36,9 @@ def level_size(state: LimitState) -> int:
     return _CHAIN * int(np.clip(min(2e4 / state.cost, 4e5 / state.space.size), 40, 400))
 
 
-def descend(
-    state: LimitState, seeds: np.random.SeedSequence | np.random.Generator, spread_out: bool = False
-) -> Descent:
+def descend(state: LimitState, rng: np.random.Generator, spread_out: bool = False) -> Descent:
     """Go down level by level. With `spread_out`, end with a whole level of failures."""
-    rng, size = np.random.default_rng(seeds), level_size(state)
+    size = level_size(state)
     u: Array = rng.standard_normal((size, state.space.size))
     margins, log_pf, step, evaluations = state.margins(u), 0.0, 0.6, size
     for _ in range(_MOST_LEVELS):
@@ -78,8 +77,8 @@ def _chains(
     return np.stack(points, axis=1).reshape(-1, u.shape[1]), np.stack(values, axis=1).ravel(), step
 
 
-def _repetition(state: LimitState, seeds: np.random.SeedSequence) -> tuple[float, int]:
-    descent = descend(state, seeds)
+def _repetition(state: LimitState, rng: np.random.Generator) -> tuple[float, int]:
+    descent = descend(state, rng)
     return descent.log_pf if len(descent.failures) else -math.inf, descent.evaluations
 
 
@@ -90,12 +89,9 @@ def _draw(state: LimitState, rng: np.random.Generator) -> tuple[Array, Array, in
 
 
 def subset_simulation(state: LimitState, run: Run, budget: int, reason: str) -> Outcome:
-    logs: list[float] = []
-    evaluations, wanted = 0, 5
-    while wanted > len(logs):
-        for log_pf, spent in run.map(partial(_repetition, state), "subset simulation", range(len(logs), wanted)):
-            logs.append(log_pf)
-            evaluations += spent
+    batches, wanted = Batches(run, "subset simulation", partial(_repetition, state)), 5
+    while batches.extend_to(wanted):
+        logs, evaluations = [log_pf for log_pf, _ in batches.results], sum(spent for _, spent in batches.results)
         if max(logs) == -math.inf:
             raise Unusable("subset simulation reached no failure; rescale the limit state so that it falls steadily")
         values = np.exp(np.array(logs) - max(logs))

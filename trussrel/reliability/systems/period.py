@@ -14,9 +14,11 @@ import numpy as np
 
 from trussrel.arrays import Array, Indices
 from trussrel.probability import normal
+from trussrel.reliability.batches import Batches
 from trussrel.reliability.estimate import Estimate, Family
 from trussrel.reliability.limit_state import Outcome
 from trussrel.reliability.run import Run
+from trussrel.reliability.sampling.importance import ERRATIC
 from trussrel.reliability.sampling.strategy import require_usable
 from trussrel.reliability.systems import rules
 from trussrel.reliability.systems.episodes import Shift
@@ -66,8 +68,8 @@ class Sampler:
 
     def failures(self, run: Run, wanted: int) -> Iterator[tuple[Array, dict[str, tuple[Indices, Array]]]]:
         """Batches of weights; and for each check, in which of those histories it fails, and its variables then."""
-        for batch in range(math.ceil(wanted / self.batch_size)):
-            u, counts, found, _ = self.hits(run.rng("typical failures", batch))
+        batches = Batches(run.here(), "typical failures", self.hits)
+        for u, counts, found, _ in batches.extend_to(math.ceil(wanted / self.batch_size)):
             rows: dict[str, Indices] = {name: np.flatnonzero(own.failed) for name, own in found.items()}
             points = {n: (own, self.judges[n].points(u, own, found[n].intervals[own])) for n, own in rows.items()}
             yield np.maximum(self.terms(u, counts), 0), points
@@ -119,19 +121,20 @@ def _first_mixture(guides: Sequence[tuple[float, Shift]], strays: list[Shift], t
     return HistoryMixture(timeline, [shift for _, members, _ in groups for shift in members], joined / joined.sum())
 
 
-def _pilot_batch(sampler: Sampler, seeds: np.random.SeedSequence) -> tuple[Array, Array, Array, int]:
-    u, counts, _, evaluations = sampler.hits(np.random.default_rng(seeds))
+def _pilot_batch(sampler: Sampler, rng: np.random.Generator) -> tuple[Array, Array, Array, int]:
+    u, counts, _, evaluations = sampler.hits(rng)
     return sampler.mixture.log_ratios(u), np.abs(counts), u[0][:, 0], evaluations
 
 
 def _tuned(sampler: Sampler, run: Run, stage: str) -> tuple[Sampler | None, int]:
     """Move the shares towards the components that account for the hits, and add one where the hits lie."""
-    size, mixture, batches = sampler.batch_size, sampler.mixture, list[tuple[Array, Array, Array, int]]()
-    goal, most = math.ceil(_PILOT / size), math.ceil(min(_MOST_BLIND, run.budget(sampler.cost) / 4) / size)
-    while not batches or (sum(len(batch[1]) for batch in batches) < 30 and len(batches) < most):
-        batches += run.map(partial(_pilot_batch, sampler), stage, range(len(batches), max(goal, 2 * len(batches))))
-    ratios, counts, lasting = (np.concatenate([batch[place] for batch in batches]) for place in (0, 1, 2))
-    evaluations = sum(batch[3] for batch in batches)
+    size, mixture, batches = sampler.batch_size, sampler.mixture, Batches(run, stage, partial(_pilot_batch, sampler))
+    wanted, most = math.ceil(_PILOT / size), math.ceil(min(_MOST_BLIND, run.budget(sampler.cost) / 4) / size)
+    while batches.extend_to(wanted):
+        ratios, counts, lasting = (np.concatenate([batch[place] for batch in batches.results]) for place in (0, 1, 2))
+        if len(counts) < 30 and wanted < most:
+            wanted *= 2
+    evaluations = sum(batch[3] for batch in batches.results)
     if not len(counts):
         return None, evaluations
     if (counts != 1).any():  # the planes rank the intervals poorly
@@ -148,23 +151,23 @@ def _tuned(sampler: Sampler, run: Run, stage: str) -> tuple[Sampler | None, int]
         own = weights * ratios[:, best] / (ratios @ shares)
         shifts.append(Shift(own @ lasting / own.sum(), shifts[best].within))
         shares = np.append(shares, shares[best] / 3)
-    log_scale = float(np.logaddexp.reduce(logs)) - math.log(size * len(batches))
+    log_scale = float(np.logaddexp.reduce(logs)) - math.log(size * wanted)
     tuned = HistoryMixture(mixture.timeline, shifts, shares / shares.sum())
     return replace(sampler, mixture=tuned, log_scale=log_scale), evaluations
 
 
-def _batch(sampler: Sampler, seeds: np.random.SeedSequence) -> Array:
-    u, counts, _, evaluations = sampler.hits(np.random.default_rng(seeds))
+def _batch(sampler: Sampler, rng: np.random.Generator) -> Array:
+    u, counts, _, evaluations = sampler.hits(rng)
     terms = sampler.terms(u, counts)
     return np.array([terms.sum(), terms @ terms, np.sum(terms**4), evaluations])
 
 
 def _sampled(sampler: Sampler, run: Run, spent: int) -> Outcome:
-    size, sums, done = sampler.batch_size, np.zeros(4), 0
+    size, sums, batches = sampler.batch_size, np.zeros(4), Batches(run, "sampling histories", partial(_batch, sampler))
     most = max(run.budget(sampler.cost) // size, 1)
     goal = min(math.ceil(max(_LEAST, 1.5 / run.cov**2) / size), most)
-    while goal > done:
-        sums += np.sum(run.map(partial(_batch, sampler), "sampling histories", range(done, goal)), axis=0)
+    while added := batches.extend_to(goal):
+        sums += np.sum(added, axis=0)
         (total, squares, fourths, _), done = sums, goal
         # As if one more hit of typical weight had been seen.
         cov = (
@@ -174,9 +177,8 @@ def _sampled(sampler: Sampler, run: Run, spent: int) -> Outcome:
         growth = max(1.1 * (cov / run.cov) ** 2 if cov > run.cov else 0, 1.5 * is_erratic)
         goal = min(math.ceil(done * min(growth, 4)), most)
     log_pf = sampler.log_scale + math.log(total / (done * size)) if total > 0 else -math.inf
-    doubt = "a few samples carry most of the variance, so the stated c.o.v. is itself uncertain"
     estimate = Estimate.from_log(log_pf, cov, _METHOD, spent + int(sums[3]))
-    return require_usable(Outcome(estimate, warnings=(doubt,) * bool(is_erratic)), run)
+    return require_usable(Outcome(estimate, warnings=(ERRATIC,) * bool(is_erratic)), run)
 
 
 def _bound(parts: Mapping[str, Part], timeline: Timeline, evaluations: int) -> Estimate:

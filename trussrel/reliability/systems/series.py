@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from itertools import count
 
 import numpy as np
@@ -17,6 +17,7 @@ from trussrel.arrays import Array, Mask
 from trussrel.errors import AnalysisError
 from trussrel.probability.space import Embedding
 from trussrel.reliability import exact
+from trussrel.reliability.batches import Batches
 from trussrel.reliability.estimate import Estimate, Family
 from trussrel.reliability.limit_state import Draw, LimitState, Outcome
 from trussrel.reliability.run import Run
@@ -39,9 +40,8 @@ class _Share:
     part: Part
     draw: Draw
     others: Sequence[Part]
-    stage: str
+    stage: str = ""
     evaluations: int = 0
-    sums: list[Array] = field(default_factory=list)  # a batch: w, w clear, and squares
 
     def sample(self, rng: np.random.Generator) -> tuple[Array, Array, Mask]:
         points, weights, evaluations = self.draw(rng)
@@ -52,16 +52,16 @@ class _Share:
             clear[clear] = ~other.state.fails(other.embedding.restrict(u[clear])) if clear.any() else False
         return u, weights, clear
 
-    def extend(self, run: Run, batches: int) -> None:
-        for _ in range(batches):
-            _, weights, clear = self.sample(run.rng(self.stage, len(self.sums)))
-            self.sums.append(np.array([weights.sum(), weights @ clear, weights @ weights, weights**2 @ clear]))
+    def sums(self, rng: np.random.Generator) -> Array:
+        """Of one batch: the weights, those that are clear of the others, and the squares of both."""
+        _, weights, clear = self.sample(rng)
+        return np.array([weights.sum(), weights @ clear, weights @ weights, weights**2 @ clear])
 
-    def value(self) -> tuple[float, float]:
-        """The share and its variance."""
+    def value(self, sums: list[Array]) -> tuple[float, float]:
+        """The share and its variance, from the sums of its batches."""
         if not self.others:
             return 1.0, 0.0
-        batches = np.array(self.sums)
+        batches = np.array(sums)
         total, clear, squares, clear_squares = batches.sum(axis=0)
         if not total:
             return 0.5, 0.25
@@ -104,7 +104,7 @@ def combine(parts: Sequence[Part], run: Run) -> Outcome:
 def _alone(part: Part) -> Outcome:
     if part.outcome.draw is None:
         return Outcome(part.outcome.estimate)
-    return Outcome(part.outcome.estimate, _joint_draw([_Share(part, part.outcome.draw, [], "")], [1.0]))
+    return Outcome(part.outcome.estimate, _joint_draw([_Share(part, part.outcome.draw, [])], [1.0]))
 
 
 def _joint_draw(shares: Sequence[_Share], sizes: Sequence[float]) -> Draw:
@@ -123,19 +123,21 @@ def _joint_draw(shares: Sequence[_Share], sizes: Sequence[float]) -> Draw:
 def _sum_of_shares(shares: Sequence[_Share], estimates: Sequence[Estimate], run: Run) -> tuple[Estimate, list[float]]:
     sizes = np.exp([estimate.log_pf - estimates[0].log_pf for estimate in estimates])
     covs = np.array([estimate.cov for estimate in estimates])
-    for share in shares:
-        share.extend(run, 0 if not share.others else 10 if share.part.outcome.is_dependent else 1)
+    stages = [Batches(run.here(), share.stage, share.sums) for share in shares]
+    for share, batches in zip(shares, stages, strict=True):
+        batches.extend_to(0 if not share.others else 10 if share.part.outcome.is_dependent else 1)
     budget = run.budget(max(part.state.cost for share in shares for part in (share.part, *share.others)))
     for step in count():
-        values, variances = np.array([share.value() for share in shares]).T
+        values, variances = np.array([share.value(own.results) for share, own in zip(shares, stages, strict=True)]).T
         total, own, overlap = sizes @ values, np.sum((sizes * values * covs) ** 2), sizes**2 * variances
         allowed = max((run.cov * total) ** 2 - own, 0.2 * own)
         evaluations = sum(share.evaluations for share in shares)
         if overlap.sum() <= allowed or evaluations >= budget or step > 2000:
             break
         run.tell("combining the checks", min(allowed / overlap.sum(), 1.0))
-        worst = shares[int(np.argmax(overlap / [max(len(share.sums), 1) for share in shares]))]
-        worst.extend(run, 1 + len(worst.sums) // 4)
+        done = [len(batches.results) for batches in stages]
+        worst = int(np.argmax(overlap / np.maximum(done, 1)))
+        stages[worst].extend_to(done[worst] + 1 + done[worst] // 4)
     cov = math.sqrt(own + overlap.sum()) / total if total else math.inf
     if not cov <= max(0.5, run.cov):
         raise AnalysisError("the overlap of the checks could not be sampled; allow more with --max-evaluations")
@@ -175,13 +177,10 @@ def _by_survival(parts: Sequence[Part], run: Run) -> Outcome:
 def typical_failures(outcome: Outcome, run: Run, wanted: int) -> tuple[Array, Array, int]:
     """About `wanted` effective samples of an outcome's failures, their shares, and the evaluations that they took."""
     assert outcome.draw is not None
-    points, weights, evaluations = [], [], 0
-    for batch in range(30):
-        u, own, spent = outcome.draw(run.rng("typical failures", batch))
-        points.append(u)
-        weights.append(own)
-        evaluations += spent
-        joined = np.concatenate(weights)
+    batches = Batches(run.here(), "typical failures", outcome.draw)
+    while batches.extend_to(min(len(batches.results) + 1, 30)):
+        points, weights, spent = zip(*batches.results, strict=True)
+        joined, evaluations = np.concatenate(weights), sum(spent)
         if joined.any() and np.sum(joined / joined.max()) ** 2 >= wanted * np.sum((joined / joined.max()) ** 2):
             break
     if not joined.any():

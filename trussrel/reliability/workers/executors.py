@@ -10,7 +10,6 @@ from functools import lru_cache, partial
 from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
-from trussrel import nonconvergence
 from trussrel.errors import InputError, TrussrelError, WorkersLost
 from trussrel.reliability.workers.dask_watch import Watch, dask_client, scheduler_lost
 from trussrel.reliability.workers.versioned_task import Sealed, cannot_load, deliver, opened, versioned_task
@@ -57,8 +56,7 @@ def spread(executor: Executor, task: Callable[[Any], T], items: Sequence[Any]) -
     early: dict[int, list[T]] = {}
     due = 0
     with closing(completed(executor, calls)) as groups:
-        for place, (results, count) in groups:
-            nonconvergence.add(count)
+        for place, results in groups:
             early[place] = results
             while due in early:
                 yield from early.pop(due)
@@ -71,10 +69,8 @@ def _unpacked(packed: bytes) -> Any:
     return opened(packed)
 
 
-def _work(task: Callable[[Any], T] | bytes, items: Sequence[Any]) -> tuple[list[T], int]:
-    """With the number of samples that did not settle."""
-    with nonconvergence.counting() as tally:
-        return list(map(_unpacked(task) if isinstance(task, bytes) else task, items)), tally.count
+def _work(task: Callable[[Any], T] | bytes, items: Sequence[Any]) -> list[T]:
+    return list(map(_unpacked(task) if isinstance(task, bytes) else task, items))
 
 
 def _pickled(executor: Executor, value: object) -> bytes:

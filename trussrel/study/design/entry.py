@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Unpack
 
+from trussrel import nonconvergence
 from trussrel.errors import InputError, located
 from trussrel.study.definition.preparation import require_target
 from trussrel.study.definition.specification import Specification, target_index
@@ -65,7 +66,8 @@ def design(
                 space, targets_of(first, one), run.named(f"beta {one:g}") if is_curve else run, listed, before
             )
             try:
-                designs.append(designer.design(x))
+                with nonconvergence.counting():  # the rounds only steer, and the run that verifies reports its own
+                    designs.append(designer.design(x))
             except KeyboardInterrupt:
                 raise DesignInterrupted(_curve(designs) if is_curve else designer.best_so_far()) from None
             x = x if designer.x is None else designer.x
