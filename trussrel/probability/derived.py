@@ -13,6 +13,7 @@ from trussrel.probability import normal
 from trussrel.probability.distributions import Distribution, Gaussian
 from trussrel.probability.expression import Expression, linear_parts
 from trussrel.probability.variables import Variable
+from trussrel.roots import Bracket
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,10 +37,8 @@ class Derived(Distribution):
         return np.abs(partial) * self.variable.distribution.slope(self.sign * z)
 
     def to_normal(self, x: Any) -> Any:
-        z, step = np.zeros(np.shape(x)), normal.REACH
-        for _ in range(50):
-            step /= 2
-            z = z + np.where(self.from_normal(z) < x, step, -step)
+        reach = np.full(np.shape(x), normal.REACH)
+        z = Bracket(-reach, reach).root(lambda z: np.where(self.from_normal(z) < x, -np.inf, np.inf), 1e-13)
         return np.where(np.abs(z) > normal.REACH - 1e-6, np.copysign(np.inf, z), z)
 
     @cached_property

@@ -8,6 +8,7 @@ from trussrel.errors import InputError, finite
 from trussrel.probability import normal
 from trussrel.probability.distributions import Distribution
 from trussrel.probability.own_parameters import LARGEST_COV
+from trussrel.roots import solve_rising
 
 Fit: TypeAlias = Callable[[float, float], Distribution]  # a family, from its mean and standard deviation
 
@@ -68,4 +69,4 @@ def _least_cov(q: Callable[[float], float], std_over_value: float) -> float:
         if high >= LARGEST_COV:
             raise InputError("is too large for any variable of this family with that value; give cov instead", "std")
         low, high = high, min(1.1 * high, LARGEST_COV)
-    return normal.solve_rising(excess, 0.0, low, high)
+    return solve_rising(excess, 0.0, low, high)

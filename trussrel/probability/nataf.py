@@ -9,6 +9,7 @@ from trussrel.arrays import Array
 from trussrel.errors import InputError
 from trussrel.probability import normal
 from trussrel.probability.distributions import Distribution
+from trussrel.roots import solve_rising
 
 _ORDER = 60
 
@@ -54,4 +55,4 @@ def normal_correlation(first: Distribution, second: Distribution, pearson: float
             f"these distributions can only have a correlation from {reached(-1.0):.4f} to {reached(1.0):.4f}, "
             f"not {pearson:g}; use 1 or -1 for full dependence"
         )
-    return normal.solve_rising(reached, pearson, -1.0, 1.0)
+    return solve_rising(reached, pearson, -1.0, 1.0)

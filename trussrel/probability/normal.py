@@ -1,7 +1,6 @@
 """The standard normal distribution, with full relative accuracy in both tails."""
 
 import math
-from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -63,13 +62,3 @@ def fine_grid() -> tuple[Array, Array]:
     """Points and weights for the expectation of any function of Z, however far out its weight lies."""
     points = np.arange(-REACH, REACH, 0.004)
     return points, np.exp(log_pdf(points)) * 0.004
-
-
-def solve_rising(function: Callable[[float], float], target: float, lower: float, upper: float) -> float:
-    """Where a rising function meets the target, by bisection to full precision."""
-    for _ in range(100):
-        middle = 0.5 * (lower + upper)
-        if middle in (lower, upper):
-            break
-        lower, upper = (middle, upper) if function(middle) < target else (lower, middle)
-    return 0.5 * (lower + upper)

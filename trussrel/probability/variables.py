@@ -13,10 +13,10 @@ from trussrel.probability import own_parameters as own
 from trussrel.probability.description import Family
 from trussrel.probability.expression import Symbol
 from trussrel.probability.fractiles import checked_fractile, value_at
-from trussrel.probability.normal import solve_rising
 from trussrel.probability.operations import Interval
 from trussrel.probability.parser import NAME
 from trussrel.probability.predictive import predictive
+from trussrel.roots import solve_rising
 
 MOST_RENEWALS = 100_000
 

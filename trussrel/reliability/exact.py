@@ -12,6 +12,7 @@ from trussrel.arrays import Array
 from trussrel.probability import normal
 from trussrel.reliability.estimate import Estimate, Family
 from trussrel.reliability.limit_state import LimitState, Mode, Outcome
+from trussrel.roots import Bracket
 
 Intervals = tuple[tuple[float, float], ...]
 
@@ -98,11 +99,12 @@ def failing_intervals(state: LimitState) -> Intervals:
     failed = values < 0
     changes = np.flatnonzero(failed[:-1] != failed[1:])
     lower, upper = z[changes], z[changes + 1]
-    for _ in range(40 if len(changes) else 0):
-        middle = (lower + upper) / 2
-        as_lower = (margins(middle) < 0) == failed[changes]
-        lower, upper = np.where(as_lower, middle, lower), np.where(as_lower, upper, middle)
-    edges = [-math.inf] * int(failed[0]) + ((lower + upper) / 2).tolist() + [math.inf] * int(failed[-1])
+
+    def side(z: Array) -> Array:
+        return np.where((margins(z) < 0) == failed[changes], -np.inf, np.inf)
+
+    crossings = Bracket(lower, upper).root(side, 1e-12 * (upper - lower))
+    edges = [-math.inf] * int(failed[0]) + crossings.tolist() + [math.inf] * int(failed[-1])
     return tuple(zip(edges[::2], edges[1::2], strict=True))
 
 

@@ -13,6 +13,7 @@ from trussrel.arrays import Array
 from trussrel.errors import InputError, finite
 from trussrel.probability import normal
 from trussrel.probability.distributions import Pearson3
+from trussrel.roots import solve_rising
 
 
 def _gamma_ratio(top: float, bottom: float) -> float:
@@ -65,4 +66,4 @@ class FiducialIndex:
     def quantile(self, probability: float) -> float:
         if not 0 < finite(probability, "probability") < 1:
             raise InputError(f"must lie between 0 and 1, such as 0.05 for 5%, not {probability:g}", "probability")
-        return normal.solve_rising(self.cdf, probability, self.mean - 40 * self.std, self.mean + 40 * self.std)
+        return solve_rising(self.cdf, probability, self.mean - 40 * self.std, self.mean + 40 * self.std)

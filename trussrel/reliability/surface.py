@@ -17,6 +17,7 @@ import numpy as np
 from trussrel.arrays import Array, Indices
 from trussrel.probability import normal
 from trussrel.reliability.limit_state import LimitState
+from trussrel.roots import Bracket
 
 _SAFE_END = -9.0  # a line that fails down to here has no surface that matters
 _ON_SURFACE = 2e-3
@@ -59,7 +60,7 @@ def crossings(state: LimitState, failures: Array, shares: Array) -> Crossings:
 
 
 def _entries(margins: Callable[[Indices, Array], Array], failing: Array, guesses: Array) -> Array:
-    """For each line, the last safe place below one that fails; NaN if there is none. False position, with bisection."""
+    """For each line, the last safe place below one that fails; NaN if there is none."""
     every = np.arange(len(failing))
     high, low = failing.copy(), guesses.copy()
     at_high, at_low = np.minimum(margins(every, high), -1e-300), margins(every, low)
@@ -68,21 +69,15 @@ def _entries(margins: Callable[[Indices, Array], Array], failing: Array, guesses
         high[rows], at_high[rows] = low[rows], at_low[rows]
         low[rows] -= step
         at_low[rows], step = margins(rows, low[rows]), 2 * step
-    found, rows = np.where(at_low < 0, np.nan, low), np.flatnonzero(at_low >= 0)
-    for number in range(40):
-        if not len(rows):
-            break
+    bracket = Bracket(low, np.where(at_low > 0, high, low), -at_low, -at_high)
+
+    def excess(t: Array) -> Array:
+        """Zero where the chord puts the surface near enough."""
+        values, rows = np.zeros(len(t)), np.flatnonzero(bracket.is_open)
+        values[rows] = -margins(rows, t[rows])
         with np.errstate(all="ignore"):
-            part = at_low[rows] / (at_low[rows] - at_high[rows])
-        is_halved = ~np.isfinite(at_low[rows] - at_high[rows]) | (number > 2 and number % 2 == 1)
-        t = low[rows] + np.where(is_halved, 0.5, part) * (high[rows] - low[rows])
-        values = margins(rows, t)
-        with np.errstate(all="ignore"):
-            distance = np.abs(values / (at_low[rows] - at_high[rows])) * (high[rows] - low[rows])
-        is_safe = values >= 0
-        low[rows[is_safe]], at_low[rows[is_safe]] = t[is_safe], values[is_safe]
-        high[rows[~is_safe]], at_high[rows[~is_safe]] = t[~is_safe], values[~is_safe]
-        is_met = ~is_halved & (distance < 0.1 * _ON_SURFACE)
-        found[rows] = np.where(is_met, t, low[rows])
-        rows = rows[~is_met & (high[rows] - low[rows] > _ON_SURFACE)]
-    return found
+            slopes = (bracket.at_high - bracket.at_low) / (bracket.high - bracket.low)
+            return np.where(np.isfinite(slopes) & (np.abs(values / slopes) < 0.1 * _ON_SURFACE), 0.0, values)
+
+    bracket.root(excess, _ON_SURFACE)
+    return np.where(at_low < 0, np.nan, bracket.low)

@@ -9,6 +9,7 @@ import numpy as np
 from trussrel.errors import InputError, finite, located, positive
 from trussrel.probability import normal
 from trussrel.probability.distributions import Gaussian
+from trussrel.roots import solve_rising
 from trussrel.structures.names import as_name
 from trussrel.vibration.process import Process, require_process
 
@@ -90,4 +91,4 @@ def _mean_resistance(process: Process, dead: float, target: float, cov: float) -
         )
     if safety(lower) >= wanted:
         raise InputError(f"{target:g} is met by a resistance that only equals the static load; lower it", "target_pf")
-    return math.exp(normal.solve_rising(safety, wanted, lower, upper))
+    return math.exp(solve_rising(safety, wanted, lower, upper))

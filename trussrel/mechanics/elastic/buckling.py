@@ -17,6 +17,7 @@ from trussrel.mechanics.model import geometric
 from trussrel.mechanics.model.case import Case
 from trussrel.mechanics.model.cutting import cuts_for
 from trussrel.mechanics.model.subdivision import Subdivision
+from trussrel.roots import Bracket
 
 _DENSE = 150  # free motions
 _NEVER = 1e9  # a factor from which the structure does not buckle at all
@@ -88,16 +89,14 @@ def _softest_mode(case: Case, softening: _Softening, factor: float) -> tuple[flo
 
 
 def _factor_of_mode(softening: _Softening, squares: Array, energy: float, upper: float) -> float:
-    """Where a mode has lost all its energy, below `upper`: by false position, halving the end that stays (Illinois)."""
-    old, old_excess, new, new_excess = 0.0, -energy, upper, float(softening.losses(upper) @ squares) - energy
-    for _ in range(200):
-        if not new_excess or abs(new - old) <= 1e-12 * new:
-            return new
-        between = (old * new_excess - new * old_excess) / (new_excess - old_excess)
-        excess = float(softening.losses(between) @ squares) - energy
-        old, old_excess = (new, new_excess) if excess * new_excess < 0 else (old, old_excess / 2)
-        new, new_excess = between, excess
-    raise AnalysisError("the search for the buckling mode does not converge")
+    """Where a mode has lost all its energy, below `upper`."""
+
+    def excess(factor: float) -> float:
+        if math.isnan(lost := softening.losses(factor) @ squares):
+            raise AnalysisError("the search for the buckling mode does not converge")
+        return lost - energy
+
+    return float(Bracket(0.0, upper, -energy, excess(upper)).root(excess))
 
 
 def _lowest(case: Case, axial: Array) -> tuple[float, Array | None]:

@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from trussrel.arrays import Array
+from trussrel.roots import Bracket
 
 Corner: TypeAlias = tuple[float, float, float]  # x, y, and the radius that rounds it
 
@@ -82,13 +83,9 @@ class _Edges(NamedTuple):
 
 
 def _halving_level(centred: _Edges, area: float) -> float:
-    """By bisection. Wpl is least at this level, so six digits of the level give twelve of Wpl."""
+    """Wpl is least at this level, so six digits of the level give twelve of Wpl."""
+    if math.isclose(centred.below(0.0).integral(0, 0), area / 2):  # as for every symmetric figure
+        return 0.0
     low, high = centred.starts[:, 1].min(), centred.starts[:, 1].max()
-    level = 0.0  # right for every symmetric figure
-    for _ in range(20):
-        below = centred.below(level).integral(0, 0)
-        if math.isclose(below, area / 2):
-            break
-        low, high = (level, high) if below < area / 2 else (low, level)
-        level = (low + high) / 2
-    return level
+    bracket = Bracket(low, high, -area / 2, area / 2)
+    return float(bracket.root(lambda level: centred.below(level).integral(0, 0) - area / 2, 1e-6 * (high - low)))

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, Unpack
 from trussrel.errors import AnalysisError, InputError, TrussrelError, finite, located
 from trussrel.probability.targets import index_of
 from trussrel.reliability.estimate import Estimate
+from trussrel.roots import Bracket
 from trussrel.study.definition.preparation import require_target
 from trussrel.study.outputs import Output, plain
 from trussrel.study.parametric.rows import look_up
@@ -107,7 +108,8 @@ def calibrate(
             obstacle = f"{parameter} makes no difference to it here, so try another range or another parameter"
         message = f"beta is {found}, both on one side of {target:.4g}; {obstacle or 'widen the range'}"
         raise InputError(message, "between", low.result.problem.file)
-    weights, last_side = [1.0, 1.0], -1
+    sense = math.copysign(1, high.gap)
+    bracket = Bracket(*ends, -min(abs(low.gap), _SPAN), min(abs(high.gap), _SPAN))
     while abs((best := min(low, high, key=lambda trial: abs(trial.gap))).gap) > max(1e-9, 0.25 * best.noise):
         slack = max(3 * math.hypot(low.noise, high.noise), 0.02 if best.result.system and best.result.cov else 1e-4)
         is_within_noise = abs(high.gap - low.gap) < (2 * best.noise or (len(trials) > 12) * slack / 4)
@@ -122,11 +124,9 @@ def calibrate(
                     f"{best.value:.6g}, so no value meets the target exactly; sweep the range to see it"
                 )
             break
-        gaps = [weight * min(abs(trial.gap), _SPAN) for weight, trial in zip(weights, (low, high), strict=True)]
-        trials.append(trial := attempt(low.value + (high.value - low.value) * gaps[0] / sum(gaps)))
-        side = int((trial.gap > 0) == (high.gap > 0))
-        low, high = (low, trial) if side else (trial, high)
-        weights[side], weights[1 - side], last_side = 1.0, weights[1 - side] * (0.5 if side == last_side else 1), side
+        trials.append(trial := attempt(float(bracket.trial())))
+        bracket.narrow(trial.value, max(-_SPAN, min(sense * trial.gap, _SPAN)))
+        low, high = (low, trial) if sense * trial.gap > 0 else (trial, high)
     clear = [trial for trial in trials if 10 * best.noise < abs(trial.gap - best.gap) < math.inf]
     near = min(clear, key=lambda trial: abs(trial.value - best.value), default=None)
     error = (
