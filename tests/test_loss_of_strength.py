@@ -208,12 +208,6 @@ def test_a_displacement_limit_may_be_passed_in_a_drop():
     assert factors == approx([1.5, 3, 3.6, 4])
 
 
-def test_compiled_equals_uncompiled():
-    truss = random_truss(5)
-    truss = with_residuals(truss, np.full((len(truss.members), 2), 0.6))
-    assert factor_of(truss, compiled=False) == approx(factor_of(truss), rel=1e-9)
-
-
 @pytest.mark.parametrize(
     ("residual", "words"), [(-0.1, "from 0 to 1"), (30, "from 0 to 1"), (tr.Normal("r", 0.3, std=0.1), "be random")]
 )

@@ -16,7 +16,8 @@ from trussrel.native import llvm
 from trussrel.native.entry import EntryPoint
 
 SOURCES = {
-    "tiny_helper": "def twice(x) -> float:\n    return 2 * x\n",
+    "tiny_constants": "TWO = 2\n",
+    "tiny_helper": "import tiny_constants\ndef twice(x) -> float:\n    return tiny_constants.TWO * x\n",
     "tiny": "from tiny_helper import twice\n"
     "def odd(x, out) -> None:\n    out[0] = twice(x) + 1\n"
     "def even(x, out) -> None:\n    out[0] = twice(x)\n",
@@ -43,7 +44,7 @@ def entry(tmp_path, monkeypatch, cache):
         spec = importlib.util.spec_from_file_location(name, path)
         monkeypatch.setitem(sys.modules, name, importlib.util.module_from_spec(spec))
         spec.loader.exec_module(sys.modules[name])
-    return lambda name="odd": EntryPoint(getattr(sys.modules["tiny"], name), name, [sys.modules["tiny_helper"]])
+    return lambda name="odd": EntryPoint(getattr(sys.modules["tiny"], name), name)
 
 
 @pytest.fixture
@@ -81,16 +82,28 @@ def test_other_kinds_of_argument_have_code_of_their_own(entry, compiles):
     assert not compiles(entry(), 21) and not compiles(entry(), 0.5)
 
 
-@pytest.mark.parametrize("change", ["processor", "checks", "helper"])
+@pytest.mark.parametrize("change", ["processor", "checks", "constant", "helper"])
 def test_the_key_covers_the_processor_and_the_sources(entry, compiles, monkeypatch, tmp_path, change):
     assert compiles(entry())
     if change == "processor":
         monkeypatch.setitem(llvm.processor(), "llvmlite", "another")
     elif change == "checks":
         monkeypatch.setenv("TRUSSREL_CHECK_BOUNDS", "1")
+    elif change == "constant":
+        sys.modules["tiny_constants"].TWO = 3
     else:
         (tmp_path / "tiny_helper.py").write_text("def twice(x) -> float:\n    return x + x\n")
     assert compiles(entry())
+
+
+@pytest.mark.parametrize("fault", [("fsub", "fadd"), ("fmul", "no such instruction")])
+def test_code_that_computes_wrongly_or_does_not_compile_gives_way_to_python(entry, monkeypatch, caplog, fault):
+    object_code, point = llvm.object_code, entry()
+    monkeypatch.setattr(llvm, "object_code", lambda text: object_code(text.replace(*fault).replace("add nsw", "sub")))
+    for x in (20, 30):
+        point(x, found := np.zeros(1))
+        assert found == 2 * x + 1
+    assert caplog.text.count("runs as plain Python") == 1
 
 
 def test_a_full_disk_costs_only_the_cache(entry, compiles, monkeypatch, caplog, cache):

@@ -347,11 +347,6 @@ def test_the_factor_does_not_depend_on_the_size_of_the_loads(seed, brace, symmet
     assert IncrementalSolver(case, compiled=True).factors(samples, NO_LIMITS) == approx(1 / parts, rel=1e-3)
 
 
-@pytest.mark.parametrize("seed", [2, 3])
-def test_compiled_equals_uncompiled(seed):
-    assert factor_of(sway_frame(seed), compiled=False) == approx(factor_of(sway_frame(seed)), rel=1e-7)
-
-
 @pytest.mark.parametrize(
     ("make", "words"),
     [

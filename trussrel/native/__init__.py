@@ -1,5 +1,7 @@
 """Machine code for the solvers: a small subset of Python is translated for LLVM, which llvmlite provides.
 
+It is frozen: it gains no features, and what it takes stays a subset of what numba would accept.
+
 The subset is numbers, tuples, C-contiguous arrays and named tuples of those, with `if`, `for`, `while` and calls.
 Whatever else the translation meets is refused with its line. The rules that differ from Python's:
 

@@ -11,6 +11,8 @@ from typing import Any
 import llvmlite
 from llvmlite import binding
 
+from trussrel.native import self_test
+
 _engines: list[Any] = []  # they own the loaded code
 
 
@@ -22,6 +24,11 @@ def processor() -> dict[str, str]:
         features = binding.get_host_cpu_features().flatten()
     cpu = binding.get_host_cpu_name() if features else ""
     return {"triple": binding.get_process_triple(), "cpu": cpu, "features": features, "llvmlite": llvmlite.__version__}
+
+
+def require_executable_memory() -> None:
+    """Without it, loading machine code would end the process."""
+    binding.check_jit_execution()
 
 
 def _machine() -> Any:
@@ -49,9 +56,13 @@ def object_code(text: str) -> bytes:
 
 
 def loaded(code: bytes) -> Callable[[bytes], None]:
-    """The function `entry`. Other threads run while it does."""
+    """The function `entry`, once its module has passed the self-test. Other threads run while it does."""
     nothing = binding.parse_assembly(f'target triple = "{processor()["triple"]}"')
     _engines.append(engine := binding.create_mcjit_compiler(nothing, _machine()))
     engine.add_object_file(binding.ObjectFileRef.from_data(code))
     engine.finalize_object()
-    return ctypes.CFUNCTYPE(None, ctypes.c_char_p)(engine.get_function_address("entry"))
+    addresses = [engine.get_function_address(name) for name in ("entry", "self_test")]
+    entry, probe = map(ctypes.CFUNCTYPE(None, ctypes.c_char_p), addresses)
+    if not (all(addresses) and self_test.passes(probe)):
+        raise RuntimeError("it fails its self-test")
+    return entry

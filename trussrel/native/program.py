@@ -11,7 +11,8 @@ from typing import Any, get_args, get_origin, get_type_hints
 
 import numpy as np
 
-from trussrel.native import arithmetic, memory
+from trussrel.native import arithmetic, memory, self_test
+from trussrel.native.arguments import pack
 from trussrel.native.code import Code, literal
 from trussrel.native.kinds import BOOL, FLOAT, INT, NONE, Block, Group, Kind, Record, Untranslatable, Value
 from trussrel.native.statements import Body, structure
@@ -19,14 +20,12 @@ from trussrel.native.statements import Body, structure
 _ANNOTATED: dict[Any, Kind] = {bool: BOOL, int: INT, float: FLOAT, type(None): NONE}
 
 
-def translate(function: FunctionType, kinds: Group, is_checked: bool) -> str:
-    """A module whose function `entry` takes the address of the packed arguments."""
-    program, code = _Program(is_checked), Code()
-    if program.call(code, function, memory.from_words(code, "%words", 0, kinds).items()).kind != NONE:
-        raise Untranslatable("an entry point leaves its results in arrays, and returns None")
-    code.do("ret void")
-    entry = f"define void @entry(ptr %words) nounwind {{\n{code}\n}}"
-    return "\n".join([arithmetic.DECLARATIONS, memory.DECLARATIONS, *program.definitions, entry])
+def translate(function: FunctionType, kinds: Kind, is_checked: bool) -> str:
+    """A module whose functions `entry` and `self_test` each take the address of their packed arguments."""
+    program = _Program(is_checked)
+    program.export("entry", function, kinds)
+    program.export("self_test", self_test.probe, pack(self_test.arguments()).kind)
+    return "\n".join([arithmetic.DECLARATIONS, memory.DECLARATIONS, *program.definitions])
 
 
 @cache
@@ -61,6 +60,13 @@ class _Program:
         self.definitions: list[str] = []
         self._names: dict[tuple[FunctionType, tuple[Kind, ...]], str] = {}
         self._hints = cache(get_type_hints)
+
+    def export(self, name: str, function: Any, kinds: Kind) -> None:
+        code = Code()
+        if self.call(code, function, memory.from_words(code, "%words", 0, kinds).items()).kind != NONE:
+            raise Untranslatable("an entry point leaves its results in arrays, and returns None")
+        code.do("ret void")
+        self.definitions.append(f"define void @{name}(ptr %words) nounwind {{\n{code}\n}}")
 
     def table(self, array: np.ndarray[Any, Any]) -> Value:
         """A module's constant array of floats."""

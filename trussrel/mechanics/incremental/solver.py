@@ -10,17 +10,8 @@ import numpy as np
 from trussrel import nonconvergence
 from trussrel.arrays import Array, Indices, Mask
 from trussrel.errors import AnalysisError
-from trussrel.mechanics.incremental import (
-    data,
-    driver,
-    geometric_stiffness,
-    load_stepping,
-    second_order,
-    snap_through,
-    stop_criteria,
-)
+from trussrel.mechanics.incremental import data, driver
 from trussrel.mechanics.incremental.stop import Stop, by_member
-from trussrel.mechanics.kernel import compiled as kernel_code
 from trussrel.mechanics.kernel.data import AT_LIMIT, COLLAPSES, FAILED, STANDS, UNBOUNDED
 from trussrel.mechanics.kernel.runner import Runner
 from trussrel.mechanics.model import geometric
@@ -30,11 +21,7 @@ from trussrel.mechanics.model.subdivision import Subdivision
 from trussrel.mechanics.model.yield_surface import STATIONS
 from trussrel.native.entry import EntryPoint
 
-INCREMENTAL = EntryPoint(
-    driver.solve_incrementally,
-    "the solver for second order and loss of strength",
-    (*kernel_code.SOURCES, geometric_stiffness, snap_through, stop_criteria, load_stepping, second_order, data),
-)
+INCREMENTAL = EntryPoint(driver.solve_incrementally, "the solver for second order and loss of strength")
 NO_LIMITS = np.array([-np.inf, np.inf])
 # Of the axial forces: for a verdict or a margin, for a tangent, and for a state. The factor's error is alike.
 ROUGH, CLOSE, FINE = 2e-4, 1e-6, 1e-8

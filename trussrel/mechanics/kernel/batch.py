@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from trussrel.arrays import Array, Indices, Mask
-from trussrel.mechanics.kernel import data
-from trussrel.mechanics.kernel.compiled import SOLVER
+from trussrel.mechanics.kernel import data, driver
 from trussrel.mechanics.kernel.large import LargeLimits
 from trussrel.mechanics.kernel.runner import Runner
 from trussrel.mechanics.model.case import Case, Solution
@@ -19,7 +18,9 @@ from trussrel.mechanics.path.crossing import first_yield_on_path
 from trussrel.mechanics.path.tracer import load_path
 from trussrel.mechanics.programs.holonomic import solve_holonomic
 from trussrel.mechanics.programs.limit import Limit
+from trussrel.native.entry import EntryPoint
 
+SOLVER = EntryPoint(driver.solve_samples, "the structural solver")
 JUMP = 1e-5  # the part of the load within which a motion counts as one at constant load
 _MOST_FALLBACKS, _AT_A_TIME = 200, 16
 _EFFORT_PER_MICROSECOND = 2000
