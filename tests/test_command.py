@@ -157,7 +157,7 @@ def test_a_long_result_holds_the_same_without_its_indents(problems, monkeypatch)
 
 
 def test_the_parts_of_numpy_that_the_command_defers_still_load(problems):
-    code = "import sys; from trussrel.cli import head_start; head_start.take(['run', sys.argv[1]])\n"
+    code = "import sys; from trussrel.cli import startup; startup.prepare(['run', sys.argv[1]])\n"
     code += "import numpy.testing, scipy.linalg; numpy.testing.assert_equal(1, 1); print(numpy.f2py.__name__)"
     done = subprocess.run([sys.executable, "-c", code, problems / "portal_3.toml"], capture_output=True, text=True)
     assert (done.stdout, done.stderr) == ("numpy.f2py\n", "")

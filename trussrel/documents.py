@@ -2,6 +2,7 @@
 
 import os
 from pathlib import Path
+from types import UnionType
 
 from trussrel.errors import InputError
 from trussrel.files.tables.merge import is_table
@@ -20,6 +21,13 @@ from trussrel.study.deterministic.load_path import LoadPath
 from trussrel.study.parametric.robustness import Robustness
 from trussrel.study.results.result import Result
 
+_WITHOUT_TARGET: dict[type | UnionType, str] = {
+    Design | DesignCurve: "a design is judged by its own targets",
+    LoadPath: "a load path has no index to judge",
+    CodeCalibration: "a code calibration has its own",
+    Robustness: "has no place in a report of robustness",
+}
+
 
 def write_report(
     result: Result | LoadPath | Robustness | Design | DesignCurve | CodeCalibration,
@@ -30,63 +38,45 @@ def write_report(
 
     A path that ends in .csv gets the report's tables of forces instead, in full. A load path gets a page of its own.
     """
+    path = Path(path)
+    for kind, reason in _WITHOUT_TARGET.items():
+        if target_beta is not None and isinstance(result, kind):
+            raise InputError(f"{reason}; leave it out", "target_beta")
     if isinstance(result, Design | DesignCurve):
-        if target_beta is not None:
-            raise InputError("a design is judged by its own targets; leave it out", "target_beta")
-        write_design_report(result, Path(path))
-        return
-    if isinstance(result, LoadPath):
-        if target_beta is not None:
-            raise InputError("a load path has no index to judge; leave it out", "target_beta")
-        write_path_report(result, Path(path))
-        return
-    if isinstance(result, CodeCalibration):
-        _write_code(result, Path(path), target_beta)
-        return
-    if isinstance(result, Robustness):
-        _write_robustness(result, Path(path), target_beta)
-        return
-    if Path(path).suffix.lower() == ".csv":
-        write_forces(result, Path(path))
-        return
-    require_writable(Path(path), result.problem.source.files if result.problem.source else ())
-    target = None if target_beta is None else index_of(target_beta, "target_beta")
-    require_target(result.problem, target, "target_beta")
-    write_whole(Path(path), render(result, target))
+        write_design_report(result, path)
+    elif isinstance(result, LoadPath):
+        write_path_report(result, path)
+    elif isinstance(result, CodeCalibration):
+        _require_page(path, result.problem, "the report of a code calibration")
+        write_whole(path, render_code(result))
+    elif isinstance(result, Robustness):
+        _require_page(path, result.problem, "a report of robustness")
+        write_whole(path, robustness.render(result))
+    elif path.suffix.lower() == ".csv":
+        write_forces(result, path)
+    else:
+        _require_page(path, result.problem, "the report")
+        target = None if target_beta is None else index_of(target_beta, "target_beta")
+        require_target(result.problem, target, "target_beta")
+        write_whole(path, render(result, target))
 
 
 def write_path_report(load_path: LoadPath, path: Path, problem: ProblemDefinition | None = None) -> None:
-    if path.suffix.lower() == ".csv":
-        raise InputError("the report of a load path is HTML; name it .html", file=str(path))
-    require_writable(path, problem.source.files if problem and problem.source else ())
+    _require_page(path, problem, "the report of a load path")
     write_whole(path, render_path(load_path, problem))
 
 
 def write_design_report(found: Design | DesignCurve, path: Path, given: ProblemDefinition | None = None) -> None:
-    if path.suffix.lower() == ".csv":
-        raise InputError("the report of a design is HTML; name it .html, or pass its result for forces", file=str(path))
     result = (found if isinstance(found, Design) else found.designs[0]).result
     problem = given if result is None else result.problem
-    require_writable(path, problem.source.files if problem and problem.source else ())
+    _require_page(path, problem, "the report of a design", ", or pass its result for forces")
     write_whole(path, design.render(found, given) if isinstance(found, Design) else design.render_curve(found))
 
 
-def _write_robustness(study: Robustness, path: Path, target_beta: float | str | None) -> None:
-    if target_beta is not None:
-        raise InputError("has no place in a report of robustness; leave it out", "target_beta")
+def _require_page(path: Path, problem: ProblemDefinition | None, report: str, remedy: str = "") -> None:
     if path.suffix.lower() == ".csv":
-        raise InputError("a report of robustness is HTML; name it .html", file=str(path))
-    require_writable(path, study.problem.source.files if study.problem.source else ())
-    write_whole(path, robustness.render(study))
-
-
-def _write_code(found: CodeCalibration, path: Path, target_beta: float | str | None) -> None:
-    if target_beta is not None:
-        raise InputError("a code calibration has its own; leave it out", "target_beta")
-    if path.suffix.lower() == ".csv":
-        raise InputError("the report of a code calibration is HTML; name it .html", file=str(path))
-    require_writable(path, found.problem.source.files if found.problem.source else ())
-    write_whole(path, render_code(found))
+        raise InputError(f"{report} is HTML; name it .html{remedy}", file=str(path))
+    require_writable(path, problem.source.files if problem and problem.source else ())
 
 
 def require_forces_writable(problem: ProblemDefinition, path: Path) -> None:

@@ -5,7 +5,7 @@ import os
 import sys
 
 from trussrel import background
-from trussrel.cli import head_start
+from trussrel.cli import startup
 from trussrel.errors import InputError, TrussrelError
 
 TARGET_MISSED, BAD_INPUT, NO_ANSWER, INTERRUPTED = 1, 2, 3, 130
@@ -37,7 +37,7 @@ def main() -> None:
     # Most objects belong to imported packages and live to the end, so looking for garbage among them is time lost.
     gc.set_threshold(100_000)
     with background.allowed():
-        head_start.take(sys.argv[1:])
+        startup.prepare(sys.argv[1:])
         status = run(sys.argv[1:])
     gc.freeze()
     sys.exit(status)

@@ -22,21 +22,14 @@ def calibrate_code(
 ) -> None:
     """Find the partial factors that bring a set of design situations closest to a target."""
     from trussrel.cli import common, studies
-    from trussrel.files.writing.output import write_whole
+    from trussrel.report.terminal import progress_bar
     from trussrel.study.code_calibration.entry import calibrate_code
 
     common.require_html(report)
     studies.require_picture(plot)
     model = common.open_file(file, set_, json, plot, report)
-    with common.progress_bar() as progress:
+    with progress_bar() as progress:
         found = calibrate_code(model, beta=common.typed_index(beta, "--beta"), cov=cov, seed=seed, progress=progress)
-    if plot is not None:
-        from trussrel.report.figures import code_calibration, style
-
-        figure = code_calibration.code_calibration(found, style.new_axis(7, 4.2))
-        write_whole(plot, style.rendered(figure, plot.suffix[1:].lower()))
-    if report is not None:
-        from trussrel.documents import write_report
-
-        write_report(found, report)
+    studies.write_picture(plot, "code_calibration", found, (7, 4.2))
+    common.write_report(found, report)
     common.deliver(found, json)

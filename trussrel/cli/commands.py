@@ -9,7 +9,6 @@ from typer import Argument, Option
 from trussrel.cli import TARGET_MISSED, options
 from trussrel.cli.code_calibration import calibrate_code
 from trussrel.cli.design import design
-from trussrel.cli.presets import presets
 from trussrel.cli.robustness import robustness
 from trussrel.errors import InputError
 from trussrel.version import __version__
@@ -36,10 +35,10 @@ def trussrel(
 
 
 @app.command()
+@options.with_shared
 def run(
+    shared: options.Shared,
     file: options.File,
-    cov: options.Cov = 0.02,
-    seed: options.Seed = 0,
     target: Annotated[
         str | None,
         Option(
@@ -55,21 +54,15 @@ def run(
     sensitivity: Annotated[
         bool, Option("--sensitivity", help="Add the derivatives of the system index by parameters and variables.")
     ] = False,
-    modes: Annotated[int, Option(help="How many of the leading modes the JSON lists.")] = 50,
-    max_evaluations: options.MaxEvaluations = None,
-    set_: options.Set = None,
-    json: options.Json = None,
-    jobs: options.Jobs = 1,
-    scheduler: options.Scheduler = None,
-    solver: options.Solver = None,
+    modes: options.Modes = 50,
 ) -> None:
     """Find the failure modes and the system safety index."""
-    from trussrel.cli import cluster, common
+    from trussrel.cli import common
     from trussrel.study.definition.preparation import require_target
 
     common.require_html(report)
     target_beta = common.typed_index(target, "--target-beta")
-    problem = common.open_problem(file, set_, json, report, csv)
+    problem = common.open_problem(file, shared.set_, shared.json, report, csv)
     require_target(problem, target_beta, "--target-beta")
     if csv is not None:
         from trussrel.documents import require_forces_writable, write_forces
@@ -77,17 +70,8 @@ def run(
         require_forces_writable(problem, csv)
     if target_beta is not None and not any(check.system for check in problem.checks):
         raise InputError("the system has no check, so no index can meet --target-beta; add one", "checks", str(file))
-    with cluster.workers(jobs, scheduler) as executor, common.progress_bar() as progress:
-        result = problem.analyze(
-            cov=cov,
-            seed=seed,
-            modes=modes,
-            sensitivity=sensitivity,
-            max_evaluations=max_evaluations,
-            executor=executor,
-            progress=progress,
-            solver=solver,
-        )
+    with shared.running(modes=modes, sensitivity=sensitivity) as keywords:
+        result, progress = problem.analyze(**keywords), keywords["progress"]
         if report is not None:
             from trussrel.documents import write_report
 
@@ -98,7 +82,7 @@ def run(
             write_forces(result, csv)
     from trussrel.report.text.summary import verdicts
 
-    common.deliver(result, json, verdicts(result, target_beta))
+    common.deliver(result, shared.json, verdicts(result, target_beta))
     if result.missed or (target_beta is not None and not result.meets(target_beta)):
         raise typer.Exit(TARGET_MISSED)
 
@@ -128,10 +112,11 @@ def push(
 ) -> None:
     """Scale the loads from zero to collapse, at the means or at a design point."""
     from trussrel.cli import common
+    from trussrel.report.terminal import progress_bar
 
     common.require_html(report)
     problem = common.open_problem(file, set_, json, report)
-    with common.progress_bar() as progress:
+    with progress_bar() as progress:
         progress("following the load path", None)
         path = problem.push(cases=common.chosen_cases(cases, problem), solver=solver, at=at, seed=seed)
         if report is not None:
@@ -143,7 +128,9 @@ def push(
 
 
 @app.command()
+@options.with_shared
 def sweep(
+    shared: options.Shared,
     file: options.File,
     vary: Annotated[
         list[str],
@@ -153,50 +140,47 @@ def sweep(
     ],
     csv: options.Rows = None,
     plot: Annotated[Path | None, Option(metavar="PATH", help="Draw the curves as PNG, SVG or PDF.")] = None,
-    cov: options.Cov = 0.02,
-    seed: options.Seed = 0,
-    max_evaluations: options.MaxEvaluations = None,
-    set_: options.Set = None,
-    json: options.Json = None,
-    jobs: options.Jobs = 1,
-    scheduler: options.Scheduler = None,
-    solver: options.Solver = None,
 ) -> None:
     """Run a grid of parameter values. Repeated after an interruption, it goes on where it stopped."""
-    from trussrel.cli import cluster, common, studies
+    from trussrel.cli import common, studies
+    from trussrel.files.writing.output import write_whole
+    from trussrel.report.spreadsheet import sweep_as_csv
     from trussrel.study.parametric.sweep import sweep
 
     studies.require_picture(plot)
     studies.require_no_table(csv)
-    model = common.open_file(file, set_, json, csv, plot)
-    grid = studies.grid(vary, set_, model)
-    saved = studies.open_journal(model, (cov, seed, max_evaluations, solver), csv, json, plot)
-    with studies.telling_of(saved), cluster.workers(jobs, scheduler) as executor, common.progress_bar() as progress:
-        study = sweep(
-            model,
-            grid,
-            saved=saved,
-            cov=cov,
-            seed=seed,
-            max_evaluations=max_evaluations,
-            executor=executor,
-            progress=progress,
-            solver=solver,
-        )
+    model = common.open_file(file, shared.set_, shared.json, csv, plot)
+    grid = studies.grid(vary, shared.set_, model)
+    saved = studies.open_journal(model, tuple(shared.settings.values()), csv, shared.json, plot)
+    with studies.telling_of(saved), shared.running() as keywords:
+        study = sweep(model, grid, saved=saved, **keywords)
     studies.require_an_answer(study, saved, "every point failed; at")
-    studies.write_files(study, csv, plot)
-    common.deliver(study, json)
+    if csv is not None:
+        write_whole(csv, sweep_as_csv(study))
+    studies.write_picture(plot, "sweep", study)
+    common.deliver(study, shared.json)
     saved.remove()
 
 
 app.command()(robustness)
 app.command()(design)
-app.command()(presets)
+
+
+@app.command()
+def presets(json: options.Json = None) -> None:
+    """List the presets for variables and the named target indices, with their sources."""
+    from trussrel.cli.catalogues import presets_page, show
+
+    show(presets_page(), json)
+
+
 app.command()(calibrate_code)
 
 
 @app.command()
+@options.with_shared
 def calibrate(
+    shared: options.Shared,
     file: options.File,
     parameter: Annotated[str, Option("--for", metavar="NAME", help="The parameter to find.")],
     between: Annotated[tuple[float, float], Option(metavar="LOW HIGH", help="The range to search.")],
@@ -205,38 +189,17 @@ def calibrate(
     using: Annotated[
         str, Option(metavar="PATH", help="The estimate to use, as its path in the JSON result.")
     ] = "system",
-    cov: options.Cov = 0.02,
-    seed: options.Seed = 0,
-    max_evaluations: options.MaxEvaluations = None,
-    set_: options.Set = None,
-    json: options.Json = None,
-    jobs: options.Jobs = 1,
-    scheduler: options.Scheduler = None,
-    solver: options.Solver = None,
 ) -> None:
     """Find the parameter value that meets a target."""
-    from trussrel.cli import cluster, common
+    from trussrel.cli import common
     from trussrel.study.parametric.calibration import calibrate
 
-    model = common.open_file(file, set_, json)
-    if parameter in common.assignments(set_, "--set"):
+    model = common.open_file(file, shared.set_, shared.json)
+    if parameter in common.assignments(shared.set_, "--set"):
         raise InputError(f'"{parameter}" is given to --set too; keep one', "--for")
-    with cluster.workers(jobs, scheduler) as executor, common.progress_bar() as progress:
-        found = calibrate(
-            model,
-            parameter,
-            between,
-            beta=common.typed_index(beta, "--beta"),
-            pf=pf,
-            using=using,
-            cov=cov,
-            seed=seed,
-            max_evaluations=max_evaluations,
-            executor=executor,
-            progress=progress,
-            solver=solver,
-        )
-    common.deliver(found, json)
+    with shared.running(beta=common.typed_index(beta, "--beta"), pf=pf, using=using) as keywords:
+        found = calibrate(model, parameter, between, **keywords)
+    common.deliver(found, shared.json)
 
 
 @app.command()
@@ -262,9 +225,9 @@ def profiles(
     json: options.Json = None,
 ) -> None:
     """List the steel profiles, or show the properties of one."""
-    from trussrel.cli.profiles import show
+    from trussrel.cli.catalogues import profiles_page, show
 
-    show(" ".join(name or ()), json)
+    show(profiles_page(" ".join(name or ())), json)
 
 
 @app.command("import")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from trussrel import background
 from trussrel.errors import InputError, located, shorten
@@ -14,25 +14,12 @@ from trussrel.files.writing.output import require_writable, write_whole
 from trussrel.probability.parser import parse_number
 from trussrel.probability.targets import index_of
 from trussrel.report import terminal
-from trussrel.report.terminal import progress_bar
 from trussrel.report.text.blocks import Paragraph
 
 if TYPE_CHECKING:
     from trussrel.study.outputs import Output
     from trussrel.study.problem import Problem
 
-__all__ = [
-    "STANDARD_OUTPUT",
-    "assignments",
-    "chosen_cases",
-    "deliver",
-    "open_file",
-    "open_problem",
-    "progress_bar",
-    "require_html",
-    "typed_index",
-    "typed_number",
-]
 STANDARD_OUTPUT = Path("-")
 _NOT_HTML = (".pdf", ".doc", ".docx", ".png", ".csv", ".json", ".txt", ".md")
 
@@ -109,6 +96,14 @@ def chosen_cases(texts: Iterable[str] | None, problem: Problem) -> dict[str, flo
     factors = assignments((part if "=" in part else f"{part}=1" for part in parts), "--cases")
     with located("--cases"):
         return {name: parse_number(text, problem.parameters) for name, text in factors.items()}
+
+
+def write_report(result: Any, path: Path | None) -> None:
+    """The report's packages are imported only if it is asked for."""
+    if path is not None:
+        from trussrel import documents
+
+        documents.write_report(result, path)
 
 
 def deliver(

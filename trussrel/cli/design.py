@@ -8,7 +8,9 @@ from typer import Exit, Option
 from trussrel.cli import TARGET_MISSED, options
 
 
+@options.with_shared
 def design(
+    shared: options.Shared,
     file: options.File,
     beta: Annotated[
         str | None,
@@ -26,42 +28,23 @@ def design(
     sensitivity: Annotated[
         bool, Option("--sensitivity", help="Add the derivatives of the final design's system index.")
     ] = False,
-    cov: options.Cov = 0.02,
-    seed: options.Seed = 0,
-    modes: Annotated[int, Option(help="How many of the leading modes the JSON lists.")] = 50,
-    max_evaluations: options.MaxEvaluations = None,
-    set_: options.Set = None,
-    json: options.Json = None,
-    jobs: options.Jobs = 1,
-    scheduler: options.Scheduler = None,
-    solver: options.Solver = None,
+    modes: options.Modes = 50,
 ) -> None:
     """Find the lightest or cheapest design that meets the targets."""
-    from trussrel.cli import cluster, common, designing
+    from trussrel.cli import designing
     from trussrel.study.design.entry import design
     from trussrel.study.design.outcome import DesignInterrupted
 
     wanted = designing.targets(beta)
     if isinstance(wanted, list):
         designing.refuse_for_a_curve({"--output": output, "--csv": csv, "--sensitivity": sensitivity})
-    outputs = designing.Outputs(file, set_, json=json, report=report, plot=plot, csv=csv)
+    outputs = designing.Outputs(file, shared.set_, json=shared.json, report=report, plot=plot, csv=csv)
     designing.require_periods(beta, outputs.model)
     if output is not None:
         outputs.add_copy(output, force, None if isinstance(wanted, list) else wanted)
     try:
-        with cluster.workers(jobs, scheduler) as executor, common.progress_bar() as progress:
-            found = design(
-                outputs.model,
-                beta=wanted,
-                cov=cov,
-                seed=seed,
-                modes=modes,
-                sensitivity=sensitivity,
-                max_evaluations=max_evaluations,
-                executor=executor,
-                progress=progress,
-                solver=solver,
-            )
+        with shared.running(modes=modes, sensitivity=sensitivity) as keywords:
+            found = design(outputs.model, beta=wanted, **keywords)
     except DesignInterrupted as interruption:
         outputs.deliver_unfinished(interruption.design)
         raise

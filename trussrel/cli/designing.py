@@ -9,7 +9,6 @@ from trussrel.cli import common, studies
 from trussrel.errors import InputError, located
 from trussrel.files.problem import ProblemFile
 from trussrel.files.writing.designed import DesignedCopy
-from trussrel.files.writing.output import write_whole
 from trussrel.probability.targets import index_of, names_a_code
 from trussrel.report import terminal
 from trussrel.report.text import design as text
@@ -78,7 +77,7 @@ class Outputs:
     def deliver(self, found: Design | DesignCurve) -> None:
         """The files come first, since a pipe may close. The answer is printed even if one of them fails."""
         try:
-            with common.progress_bar() as progress:
+            with terminal.progress_bar() as progress:
                 progress("writing the files", None)
                 if isinstance(found, Design):
                     self._write_copy(found)
@@ -115,12 +114,7 @@ class Outputs:
             write_forces(found.result, self._csv)
 
     def _draw(self, found: Design | DesignCurve) -> None:
-        if self._plot is not None:
-            from trussrel.report.figures import design, style
-
-            ax = style.new_axis(6.4, 4.2)
-            drawn = design.convergence(found, ax=ax) if isinstance(found, Design) else design.cost_curve(found, ax)
-            write_whole(self._plot, style.rendered(drawn, self._plot.suffix[1:].lower()))
+        studies.write_picture(self._plot, "convergence" if isinstance(found, Design) else "cost_curve", found)
         if self._report is not None:
             from trussrel.documents import write_design_report
 

@@ -16,11 +16,9 @@ from trussrel.files.problem import ProblemFile
 from trussrel.files.tables.merge import is_table
 from trussrel.files.writing.journal import Journal
 from trussrel.files.writing.output import write_whole
-from trussrel.report.spreadsheet import robustness_as_csv, sweep_as_csv
 from trussrel.structures.profiles import FAMILIES, profile
-from trussrel.study.parametric.robustness import Robustness
 from trussrel.study.parametric.rows import Study
-from trussrel.study.parametric.sweep import MOST_POINTS, Setting, Sweep
+from trussrel.study.parametric.sweep import MOST_POINTS, Setting
 from trussrel.study.problem import Problem
 from trussrel.version import __version__
 
@@ -118,23 +116,10 @@ def require_an_answer(study: Study, saved: Journal, lead: str) -> None:
         raise kind(f"{lead} {study.label(first)}: {first['error']}")
 
 
-def write_files(study: Sweep, csv: Path | None, plot: Path | None) -> None:
-    if csv is not None:
-        write_whole(csv, sweep_as_csv(study))
-    if plot is not None:
-        from trussrel.report.figures import curves, style
+def write_picture(path: Path | None, figure: str, result: object, size: tuple[float, float] = (6.4, 4.2)) -> None:
+    """Draw one of the figures of `trussrel.plot`, if it is asked for. The size is in inches."""
+    if path is not None:
+        from trussrel import plot
+        from trussrel.report.figures.style import new_axis, rendered
 
-        write_whole(plot, style.rendered(curves.sweep(study, style.new_axis(6.4, 4.2)), plot.suffix[1:].lower()))
-
-
-def write_ranking(study: Robustness, csv: Path | None, plot: Path | None, report: Path | None) -> None:
-    if csv is not None:
-        write_whole(csv, robustness_as_csv(study))
-    if plot is not None:
-        from trussrel.report.figures import robustness, style
-
-        write_whole(plot, style.rendered(robustness.robustness(study, style.new_axis(7, 5)), plot.suffix[1:].lower()))
-    if report is not None:
-        from trussrel.documents import write_report
-
-        write_report(study, report)
+        write_whole(path, rendered(getattr(plot, figure)(result, ax=new_axis(*size)), path.suffix[1:].lower()))

@@ -16,7 +16,7 @@ def dependencies(entry: FunctionType) -> list[object]:
                 functions.append(value)
             elif isinstance(value, int | float | tuple | np.ndarray):
                 constants.append(value.tolist() if isinstance(value, np.ndarray) else value)
-    files = dict.fromkeys([*map(inspect.getfile, functions), *sorted(Path(__file__).parent.glob("*.py"))])
+    files = dict.fromkeys([*map(inspect.getfile, functions), *map(str, sorted(Path(__file__).parent.glob("*.py")))])
     return [*constants, *(Path(file).read_bytes() for file in files)]
 
 

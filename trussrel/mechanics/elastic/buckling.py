@@ -92,7 +92,7 @@ def _factor_of_mode(softening: _Softening, squares: Array, energy: float, upper:
     """Where a mode has lost all its energy, below `upper`."""
 
     def excess(factor: float) -> float:
-        if math.isnan(lost := softening.losses(factor) @ squares):
+        if math.isnan(lost := float(softening.losses(factor) @ squares)):
             raise AnalysisError("the search for the buckling mode does not converge")
         return lost - energy
 

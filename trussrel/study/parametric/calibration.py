@@ -109,7 +109,7 @@ def calibrate(
         message = f"beta is {found}, both on one side of {target:.4g}; {obstacle or 'widen the range'}"
         raise InputError(message, "between", low.result.problem.file)
     sense = math.copysign(1, high.gap)
-    bracket = Bracket(*ends, -min(abs(low.gap), _SPAN), min(abs(high.gap), _SPAN))
+    bracket = Bracket(low.value, high.value, -min(abs(low.gap), _SPAN), min(abs(high.gap), _SPAN))
     while abs((best := min(low, high, key=lambda trial: abs(trial.gap))).gap) > max(1e-9, 0.25 * best.noise):
         slack = max(3 * math.hypot(low.noise, high.noise), 0.02 if best.result.system and best.result.cov else 1e-4)
         is_within_noise = abs(high.gap - low.gap) < (2 * best.noise or (len(trials) > 12) * slack / 4)

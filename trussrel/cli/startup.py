@@ -11,7 +11,7 @@ _SOLVE_PROGRAMS = ("run", "push", "design")
 _UNUSED = ("f2py", "testing")  # parts of numpy that scipy imports only to list them
 
 
-def take(arguments: list[str]) -> None:
+def prepare(arguments: list[str]) -> None:
     """Before the arguments are read. A wrong guess costs only time."""
     if len(arguments) > 1 and arguments[0] in _SOLVE_PROGRAMS and os.path.isfile(arguments[1]):
         with suppress(OSError), open(arguments[1], "rb") as file:

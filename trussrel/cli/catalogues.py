@@ -1,4 +1,4 @@
-"""The command that shows the catalogue of steel profiles."""
+"""What the commands `profiles` and `presets` show."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -6,8 +6,11 @@ from typing import Any
 
 from trussrel.cli.common import STANDARD_OUTPUT, deliver
 from trussrel.files.writing.output import require_writable
+from trussrel.probability.presets import PRESETS
+from trussrel.probability.targets import TARGETS
 from trussrel.report.text import profiles as words
 from trussrel.report.text.blocks import Block
+from trussrel.report.text.presets import catalogue
 from trussrel.structures.profiles import FAMILIES, family, profile
 from trussrel.study.outputs import Output
 from trussrel.version import FORMAT, __version__
@@ -30,13 +33,21 @@ class Page(Output):
         return self.text
 
 
-def show(name: str, json_path: Path | None) -> None:
+def show(page: Page, json_path: Path | None) -> None:
     if json_path is not None and json_path != STANDARD_OUTPUT:
         require_writable(json_path, ())
-    deliver(_page(name), json_path)
+    deliver(page, json_path)
 
 
-def _page(name: str) -> Page:
+def presets_page() -> Page:
+    facts = {
+        "presets": {name: vars(own) for name, own in PRESETS.items()},
+        "targets": {name: vars(own) for name, own in TARGETS.items()},
+    }
+    return Page(facts, catalogue())
+
+
+def profiles_page(name: str) -> Page:
     if not name:
         members = {letters: family(letters) for letters in FAMILIES}
         names = {letters: [one.name for one in some] for letters, some in members.items()}
