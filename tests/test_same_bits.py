@@ -6,9 +6,10 @@ from models import random_frame, random_truss
 from sway_frames import sway_frame
 from test_loss_of_strength import with_residuals
 
-from trussrel.mechanics.incremental.solver import FINE, NO_LIMITS, IncrementalSolver
+from trussrel.mechanics.incremental.solver import IncrementalSolver
 from trussrel.mechanics.kernel.batch import BatchSolver
 from trussrel.mechanics.kernel.data import COLLAPSES, FIRST_YIELD, STANDS
+from trussrel.mechanics.model.solver import FINE, NO_LIMITS
 from trussrel.structures.assembly import Assembly
 
 
