@@ -8,10 +8,9 @@ from trussrel.errors import InputError
 from trussrel.files.tables.merge import is_table
 from trussrel.files.writing.output import require_writable, write_whole
 from trussrel.probability.targets import index_of
-from trussrel.report import design, robustness
-from trussrel.report.code_page import render_code
+from trussrel.report import design
 from trussrel.report.page import render
-from trussrel.report.path_page import render_path
+from trussrel.report.short_pages import render_code, render_path, render_robustness
 from trussrel.report.spreadsheet import FORCES_HEADER, forces_as_csv
 from trussrel.study.code_calibration.outcome import CodeCalibration
 from trussrel.study.definition.preparation import require_target
@@ -51,7 +50,7 @@ def write_report(
         write_whole(path, render_code(result))
     elif isinstance(result, Robustness):
         _require_page(path, result.problem, "a report of robustness")
-        write_whole(path, robustness.render(result))
+        write_whole(path, render_robustness(result))
     elif path.suffix.lower() == ".csv":
         write_forces(result, path)
     else:

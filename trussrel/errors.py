@@ -71,6 +71,17 @@ def shorten(value: object, length: int = 60) -> str:
     return text if len(text) <= length else text[: length - 3] + "..."
 
 
+def listed(names: Iterable[str], most: int, separator: str = ", ") -> str:
+    """The first few, and how many more there are.
+
+    >>> listed("abcde", 2), listed("abc", 2, "; ")
+    ('a, b and 3 more', 'a; b; and 1 more')
+    """
+    texts = list(names)
+    pause = " " if separator == ", " else separator
+    return separator.join(texts[:most]) + f"{pause}and {len(texts) - most:,} more" * (len(texts) > most)
+
+
 def unknown(kind: str, name: object, known: Iterable[str]) -> str:
     """Say that a name does not exist, with the one that it misspells, or else the choices.
 
@@ -128,6 +139,14 @@ def positive(value: object, key: str) -> float:
     number = finite(value, key)
     if number <= 0:
         raise InputError(f"must be above zero, not {number:g}", key)
+    return number
+
+
+def fraction(value: object, key: str, example: str = "") -> float:
+    """`value` as a float, if it lies between 0 and 1. `example` is like "0.02 for 2%"."""
+    number = finite(value, key)
+    if not 0 < number < 1:
+        raise InputError(f"must lie between 0 and 1, {f'such as {example}, ' * bool(example)}not {number:g}", key)
     return number
 
 

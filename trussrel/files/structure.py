@@ -5,8 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+from pydantic import create_model
+
 from trussrel.errors import InputError, located, shorten
 from trussrel.files.fields import ByName, Keys, Name, Number, Scope, Value, Values, require_table, take_kind
+from trussrel.structures.loads.kinds import KINDS
+from trussrel.structures.loads.spread import SpreadLoad
 from trussrel.structures.model import MAX_MEMBERS, Frame, Structure, Truss
 
 TABLES = ("nodes", "supports", "sections", "members", "loads", "masses")
@@ -51,32 +55,22 @@ class _Member(_Section):
     section: Name | None = None
 
 
-class _Load(Keys):
+class _LoadOptions(Keys):
     node: Any = None
     member: Any = None
     section: Any = None
     case: Name | None = None
-    fx: Value = None
-    fy: Value = None
-    fz: Value = None
-    mx: Value = None
-    my: Value = None
-    mz: Value = None
     at: Values = None
-    qx: Values = None
-    qy: Values = None
-    qz: Values = None
-    qn: Values = None
     projected: Any = None
-    self_weight: Value = None
-    dx: Value = None
-    dy: Value = None
-    dz: Value = None
-    drx: Value = None
-    dry: Value = None
-    drz: Value = None
-    temperature: Value = None
-    misfit: Value = None
+
+
+# Each kind of load declares the keys of its sizes.
+_SIZES: dict[str, Any] = {
+    key: (Values if kind is SpreadLoad else Value, None)
+    for kind in KINDS
+    for key in kind.keys(("x", "y", "z", "rx", "ry", "rz"))
+}
+_Load = create_model("_Load", __base__=_LoadOptions, **_SIZES)
 
 
 def read_structure(document: Mapping[str, Any], scope: Scope) -> Structure | None:

@@ -111,6 +111,7 @@ class Exponentiated(Distribution):
     """exp of another distribution: lognormal of a normal, Frechet of Gumbel's maxima, Weibull of Gumbel's minima."""
 
     logarithm: Distribution
+    support = 0.0, math.inf
 
     def from_normal(self, z: Any) -> Any:
         with np.errstate(over="ignore"):
@@ -123,10 +124,6 @@ class Exponentiated(Distribution):
     def slope(self, z: Any) -> Any:
         with np.errstate(over="ignore"):
             return self.from_normal(z) * self.logarithm.slope(z)
-
-    @property
-    def support(self) -> tuple[float, float]:
-        return 0.0, math.inf
 
 
 @dataclass(frozen=True)
@@ -218,6 +215,7 @@ class Pearson3(FromTails):
 
     shape: float
     scale: float
+    support = 0.0, math.inf
 
     def quantile(self, p: Any, upper: bool) -> Any:
         return self.scale * (scipy.special.gammainccinv if upper else scipy.special.gammaincinv)(self.shape, p)
@@ -228,10 +226,6 @@ class Pearson3(FromTails):
     def log_density(self, x: Any) -> Any:
         y = x / self.scale
         return scipy.special.xlogy(self.shape - 1, y) - y - math.lgamma(self.shape) - math.log(self.scale)
-
-    @property
-    def support(self) -> tuple[float, float]:
-        return 0.0, math.inf
 
 
 @dataclass(frozen=True, repr=False)

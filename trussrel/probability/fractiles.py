@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import TypeAlias
 
-from trussrel.errors import InputError, finite
+from trussrel.errors import InputError, fraction
 from trussrel.probability import normal
 from trussrel.probability.distributions import Distribution
 from trussrel.probability.own_parameters import LARGEST_COV
@@ -14,10 +14,7 @@ Fit: TypeAlias = Callable[[float, float], Distribution]  # a family, from its me
 
 
 def checked_fractile(fractile: float) -> float:
-    fractile = finite(fractile, "fractile")
-    if not 0 < fractile < 1:
-        raise InputError(f"must lie between 0 and 1, such as 0.98 for 98%, not {fractile:g}", "fractile")
-    return fractile
+    return fraction(fractile, "fractile", "0.98 for 98%")
 
 
 def value_at(distribution: Distribution, fractile: float) -> float:

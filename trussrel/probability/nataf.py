@@ -42,10 +42,8 @@ def normal_correlation(first: Distribution, second: Distribution, pearson: float
     """
     if pearson in (-1, 0, 1):
         return pearson
-    products, orders = (
-        _hermite_coefficients(first.for_correlation) * _hermite_coefficients(second.for_correlation),
-        np.arange(1, _ORDER + 1),
-    )
+    products = _hermite_coefficients(first.for_correlation) * _hermite_coefficients(second.for_correlation)
+    orders = np.arange(1, _ORDER + 1)
 
     def reached(correlation: float) -> float:
         return float(products @ correlation**orders)

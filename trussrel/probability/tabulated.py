@@ -19,6 +19,8 @@ class Tabulated(Distribution):
     The knots are worked out when they are first needed.
     """
 
+    support = 0.0, np.inf
+
     @abstractmethod
     def knots(self) -> tuple[Array, Array]:
         """Rising z, and the rising x there."""
@@ -50,7 +52,3 @@ class Tabulated(Distribution):
         with np.errstate(divide="ignore"):
             below = np.log(np.clip(x / values[0], 0, 1)) * values[0] / slopes[0]
         return z + below + np.maximum(x - values[-1], 0) / slopes[1]
-
-    @property
-    def support(self) -> tuple[float, float]:
-        return 0.0, np.inf

@@ -85,15 +85,15 @@ def require_period(index: float | None, period: float | None, key: str, cause: s
         return
     own = index.target
     twins = (other.name for other in TARGETS.values() if other.meaning == own.meaning and other.years == period)
-    remedy = next(twins, f"a target for {_years(period)}, by name or as a number")
+    remedy = next(twins, f"a target for {years_text(period)}, by name or as a number")
     raise InputError(
-        f"{own.name} is a target for {_years(own.years)}, but {cause} makes the index that of "
-        f"{_years(period)}; use {remedy}",
+        f"{own.name} is a target for {years_text(own.years)}, but {cause} makes the index that of "
+        f"{years_text(period)}; use {remedy}",
         key,
     )
 
 
-def _years(count: float) -> str:
+def years_text(count: float) -> str:
     return "1 year" if count == 1 else f"{count:g} years"
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from trussrel.arrays import Array
-from trussrel.errors import InputError, finite
+from trussrel.errors import fraction
 from trussrel.probability import normal
 from trussrel.probability.distributions import Pearson3
 from trussrel.roots import solve_rising
@@ -64,6 +64,5 @@ class FiducialIndex:
         return normal.cdf(self._standardised(beta)) @ self._mixture[1]
 
     def quantile(self, probability: float) -> float:
-        if not 0 < finite(probability, "probability") < 1:
-            raise InputError(f"must lie between 0 and 1, such as 0.05 for 5%, not {probability:g}", "probability")
+        probability = fraction(probability, "probability", "0.05 for 5%")
         return solve_rising(self.cdf, probability, self.mean - 40 * self.std, self.mean + 40 * self.std)

@@ -39,9 +39,9 @@ def _chapter(design: Design) -> Iterator[Markup]:
 def _record(problem: ProblemDefinition | None, designed: Container[str]) -> dict[str, str]:
     """Without what the design has changed, which has a line of its own."""
     if problem is None:
-        return front.record_of(None)
+        return front.record(None)
     changed = {name: own for name, own in problem.changed.items() if name not in designed}
-    return front.record_of(replace(problem, changed=changed, structure=None, checks=()))
+    return front.record(replace(problem, changed=changed, structure=None, checks=()))
 
 
 def render(design: Design, given: ProblemDefinition | None = None) -> str:
@@ -59,9 +59,7 @@ def render(design: Design, given: ProblemDefinition | None = None) -> str:
     }
     chapter = {"Design": list(_chapter(design))}
     if result is None:
-        return page.filled_page(
-            **own, verdicts=[], assumptions={}, checksums=front.checksums_of(problem), sections=chapter
-        )
+        return page.filled_page(problem, chapter, **own)
 
     def fill(**parts: Any) -> str:
         sections = chapter | parts["sections"]
@@ -75,9 +73,11 @@ def render(design: Design, given: ProblemDefinition | None = None) -> str:
 def render_curve(curve: DesignCurve) -> str:
     first = curve.designs[0]
     assert first.result is not None
-    problem, caption = first.result.problem, "Each point is a design of its own."
+    problem = first.result.problem
+    figure = Figures()(partial(cost_curve, curve), "Each point is a design of its own.", WIDTH, 3.6)
     analysed = {"Analysed": "The designs of the table, in place of the input's own values"}
     return page.filled_page(
+        problem,
         title=_title(first),
         verdict=text.curve_verdict(curve),
         headline=f"The least {first.minimize} for each target of the system.",
@@ -86,11 +86,5 @@ def render_curve(curve: DesignCurve) -> str:
         warnings=curve.warnings,
         assumptions=assumptions(problem),
         record=_record(problem, first.bounds) | analysed,
-        checksums=front.checksums_of(problem),
-        sections={
-            "Cost against index": [
-                Figures()(partial(cost_curve, curve), caption, WIDTH, 3.6),
-                *html(text.curve_tables(curve)),
-            ]
-        },
+        sections={"Cost against index": [figure, *html(text.curve_tables(curve))]},
     )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -27,6 +27,7 @@ from trussrel.report.text.presets import targets_used
 from trussrel.report.text.stability import first_damage
 from trussrel.report.text.system import modes_note, system_blocks
 from trussrel.study.definition.preparation import prepare
+from trussrel.study.definition.problem_definition import ProblemDefinition
 from trussrel.study.definition.system_rule import renewing
 from trussrel.study.overview import overview
 from trussrel.study.results.result import FailureMode, Result
@@ -176,11 +177,14 @@ def _inputs(result: Result, target_beta: float | None) -> Iterator[Markup]:
         yield template.format(" open" * (source.text.count("\n") < 120), source.text[:_MOST_LISTED] + cut)
 
 
-def filled_page(**parts: object) -> str:
+def filled_page(problem: ProblemDefinition | None, sections: Mapping[str, Iterable[Markup]], **parts: object) -> str:
+    """`parts` are the other names in the template. Empty sections are left out."""
+    filled = {title: own for title, section in sections.items() if (own := list(section))}
+    defaults = {"method": None, "verdicts": [], "assumptions": {}, "checksums": front.checksums(problem)}
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=jinja2.StrictUndefined
     )
-    return environment.get_template("page.html").render(**parts)
+    return environment.get_template("page.html").render(defaults | parts, sections=filled)
 
 
 def render(result: Result, target_beta: float | None = None, fill: Callable[..., str] = filled_page) -> str:
@@ -197,14 +201,14 @@ def render(result: Result, target_beta: float | None = None, fill: Callable[...,
         "Inputs": _inputs(result, target_beta),
     }
     return fill(
+        problem=result.problem,
+        sections=sections,
         title=result.problem.title or "Reliability report",
         headline=summary.system_text(result),
         method=system and summary.method_text(result),
         verdict=front.overall_verdict(result, target_beta),
         verdicts=html([front.verdicts_table(result, target_beta), *system_blocks(result), *first_damage(result)]),
         assumptions=assumptions(result.problem),
-        record=front.record(result),
-        checksums=front.checksums(result),
+        record=front.record(result.problem, result.seed),
         warnings=result.warnings,
-        sections={title: parts for title, section in sections.items() if (parts := list(section))},
     )

@@ -10,7 +10,7 @@ from functools import partial
 from typing import TypedDict, Unpack
 
 from trussrel.checks.base import Check
-from trussrel.errors import InputError, finite, located, unknown, whole
+from trussrel.errors import InputError, fraction, located, unknown, whole
 from trussrel.mechanics.programs.solvers import require_solver
 from trussrel.reliability.run import Progress, Run
 from trussrel.structures.layout import bare_skeleton
@@ -104,9 +104,7 @@ def settings(options: Options) -> tuple[Run, int]:
     for key in options:
         if key not in Options.__annotations__:
             raise InputError(unknown("option", key, Options.__annotations__))
-    cov, most = finite(options.get("cov", 0.02), "cov"), options.get("max_evaluations")
-    if not 0 < cov < 1:
-        raise InputError(f"must lie between 0 and 1, such as 0.02 for 2%, not {cov:g}", "cov")
+    cov, most = fraction(options.get("cov", 0.02), "cov", "0.02 for 2%"), options.get("max_evaluations")
     if not isinstance(options.get("executor"), Executor | None):
         raise InputError("must be a concurrent.futures executor, such as ProcessPoolExecutor(4)", "executor")
     if options.get("progress") is not None and not callable(options["progress"]):

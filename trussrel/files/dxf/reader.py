@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import logging
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from trussrel.arrays import Array
-from trussrel.errors import InputError, TrussrelError, unknown
+from trussrel.errors import InputError, TrussrelError, listed, unknown
 from trussrel.extras import optional
 from trussrel.files.dxf.layers import Layers
 from trussrel.files.dxf.walk import Contents, Walk, expand
@@ -80,22 +80,18 @@ def _omissions(walk: Walk, contents: Contents) -> Iterator[str]:
         yield f"Left out {contents.invisible:,} invisible {entities}; make visible any that is a member."
     if walk.auxiliary_layers:
         yield (
-            f"Read dashed or unprinted lines as members, on the layers {_some(walk.auxiliary_layers)}; "
+            f"Read dashed or unprinted lines as members, on the layers {listed(walk.auxiliary_layers, _SHOWN)}; "
             "if they are axes or guides, leave them out with --layer."
         )
     if walk.external:
-        yield f"Left out the external references {_some(walk.external)}; bind them into the drawing to have them read."
+        names = listed(walk.external, _SHOWN)
+        yield f"Left out the external references {names}; bind them into the drawing to have them read."
     if walk.clipped:
-        yield f"Read the clipped blocks {_some(walk.clipped)} whole; explode and trim them to leave a part out."
+        yield f"Read the clipped blocks {listed(walk.clipped, _SHOWN)} whole; explode and trim them to leave a part out."
 
 
 def _repairs(auditor: Any) -> Iterator[str]:
     for entries, what in ((auditor.fixes, "Repaired while reading"), (auditor.errors, "Damaged, and not repaired")):
         messages = [entry.message.rstrip(".") for entry in entries if not _HARMLESS.search(entry.message)]
         if messages:
-            yield f"{what}: {_some(messages, '; ')}. Compare the model with the drawing."
-
-
-def _some(texts: Collection[str], separator: str = ", ") -> str:
-    shown = separator.join(list(texts)[:_SHOWN])
-    return shown if len(texts) <= _SHOWN else f"{shown}{separator}and {len(texts) - _SHOWN:,} more"
+            yield f"{what}: {listed(messages, _SHOWN, '; ')}. Compare the model with the drawing."

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 
+from trussrel.errors import listed
 from trussrel.files.tables.layout.columns import AXES, COLUMNS, VALUE
 from trussrel.files.tables.layout.table import Table
 
@@ -52,16 +53,11 @@ def unit_warnings(tables: Sequence[Table], label: str, length_unit: str) -> Iter
     for quantity, units in _UNITS.items():
         found = [unit for unit in places if unit in units]
         if len(found) > 1 and in_tables.intersection(found):
-            where = "; ".join(f"{unit} in {_some(places[unit])}" for unit in found)
+            where = "; ".join(f"{unit} in {listed(places[unit], _SHOWN)}" for unit in found)
             yield (
                 f"tables: the {quantity} units {' and '.join(found)} are both named, and no unit is ever converted: "
                 f"{where}; give all values in one"
             )
-
-
-def _some(places: Sequence[str]) -> str:
-    shown = ", ".join(places[:_SHOWN])
-    return shown if len(places) <= _SHOWN else f"{shown} and {len(places) - _SHOWN} more"
 
 
 def _base_units(text: str) -> list[str]:

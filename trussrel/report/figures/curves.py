@@ -30,63 +30,53 @@ def load_path(result: Result, check: str | None = None, ax: Axes | None = None) 
     name, found = check_of(result, check, "displacement")
     found = on_structure(found, tilted(found.structure)[result.tilts.get(name)])
     assembly = Assembly(found.structure, limit=found.limit, cases=found.cases)
-    monitored, limit = (
-        assembly.monitored(found.node, found.direction, found.relative_to),
-        float(assembly.limits(assembly.mean_terms)),
-    )
+    monitored = assembly.monitored(found.node, found.direction, found.relative_to)
+    limit = float(assembly.limits(assembly.mean_terms))
     if found.structure.needs_path:
-        return _followed_path(name, found, monitored, limit, ax)
+        return _incremental_path(name, found, monitored, limit, ax)
     allowed, points, collapses = result.checks[name].allowable_load_factor, [(0.0, 0.0)], False
     for segment in follow_path(assembly.nominal):
-        end = (
-            segment.end
-            if math.isfinite(segment.end)
-            else 2 * max(segment.start, allowed if math.isfinite(allowed) else 1)
-        )
+        furthest = 2 * max(segment.start, allowed if math.isfinite(allowed) else 1)
+        end = segment.end if math.isfinite(segment.end) else furthest
         points += [(float(monitored @ segment.at(factor).displacements), factor) for factor in (segment.start, end)]
         if not (collapses := math.isfinite(segment.end) and abs(points[-1][0]) < 2 * limit):
             break
     moves, factors = np.transpose(points)
-    side = -1.0 if moves[np.abs(moves).argmax()] < 0 else 1.0
-    ax = _path_axis(name, found, side, ax)
-    widest = min(max(1.25 * np.abs(moves).max(), 1.15 * limit), 2 * limit, 4 * np.abs(moves).max() or limit)
+    ax, side, widest = _path_axis(name, found, moves, limit, ax)
     ax.plot(side * moves, factors, "o-" if len(moves) < 60 else "-", color=BLUE, ms=3, markevery=slice(2, None, 2))
+    top = float(np.interp(widest, np.maximum.accumulate(np.abs(moves)), factors))
     if collapses:
-        ax.plot(
-            [side * moves[-1], widest],
-            [factors[-1]] * 2,
-            color=BLUE,
-            linestyle=":",
-            label=f"collapse at {factors[-1]:.4g}",
-        )
+        top = factors[-1]
+        ax.plot([side * moves[-1], widest], [top, top], color=BLUE, linestyle=":", label=f"collapse at {top:.4g}")
+    return _with_limit(ax, limit, (min(0, (side * moves).min()), widest), 1.1 * top)
+
+
+def _path_axis(name: str, own: Displacement, moves: Array, limit: float, ax: Axes | None) -> tuple[Axes, float, float]:
+    """With the sign that the displacements are drawn with, and how far."""
+    side, furthest = pushover.side_of(moves), np.abs(moves).max()
+    other = "" if own.relative_to is None else f" less {own.relative_to}"
+    across = f"Displacement of {own.node}{other} in {'-' * (side < 0)}{own.direction}"
+    widest = min(max(1.25 * furthest, 1.15 * limit), 2 * limit, 4 * furthest or limit)
+    return axis(ax, label(across), "Factor on the mean loads", label(name)), side, widest
+
+
+def _with_limit(ax: Axes, limit: float, across: tuple[float, float], top: float) -> Axes:
     ax.axvline(limit, color=RED, linestyle="--", linewidth=1, label=f"allowed: {limit:.4g}")
-    top = factors[-1] if collapses else float(np.interp(widest, np.maximum.accumulate(np.abs(moves)), factors))
-    ax.set(xlim=(min(0, (side * moves).min()), widest), ylim=(0, 1.1 * top))
+    ax.set(xlim=across, ylim=(0, top))
     ax.legend(fontsize=8, loc="lower right", framealpha=0.9, edgecolor="none")
     return ax
 
 
-def _path_axis(name: str, check: Displacement, side: float, ax: Axes | None) -> Axes:
-    other = "" if check.relative_to is None else f" less {check.relative_to}"
-    across = f"Displacement of {check.node}{other} in {'-' * (side < 0)}{check.direction}"
-    return axis(ax, label(across), "Factor on the mean loads", label(name))
-
-
-def _followed_path(name: str, check: Displacement, monitored: Array, limit: float, ax: Axes | None) -> Axes:
+def _incremental_path(name: str, check: Displacement, monitored: Array, limit: float, ax: Axes | None) -> Axes:
     def read(moved: ByNode) -> float:
         return float(monitored @ np.nan_to_num(moved.array).ravel())
 
     path = push(check.structure, cases=check.cases)
     moves, factors = pushover.points(path, read)
-    side, furthest = pushover.side_of(moves), np.abs(moves).max()
-    ax = _path_axis(name, check, side, ax)
-    widest = min(max(1.25 * furthest, 1.15 * limit), 2 * limit, 4 * furthest or limit)
+    ax, side, widest = _path_axis(name, check, moves, limit, ax)
     pushover.draw_paths(path, lambda moved: side * read(moved), widest, ax)
-    ax.axvline(limit, color=RED, linestyle="--", linewidth=1, label=f"allowed: {limit:.4g}")
     top = float(np.interp(widest, np.maximum.accumulate(np.abs(moves)), factors))
-    ax.set(xlim=(min(0, (side * moves).min()), widest), ylim=(0, 1.3 * top))
-    ax.legend(fontsize=8, loc="lower right", framealpha=0.9, edgecolor="none")
-    return ax
+    return _with_limit(ax, limit, (min(0, (side * moves).min()), widest), 1.3 * top)
 
 
 def hazard(result: Result, check: str | None = None, ax: Axes | None = None) -> Axes:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -17,6 +18,7 @@ from trussrel.report.text.blocks import number_text
 
 _FIRST, _STEP = 34, 15  # points from the structure to the first line, and on to the next
 ROOM = _FIRST + _STEP + 12  # points that they take, at the left and below
+_ON_LINE: dict[str, Any] = {"rotation_mode": "anchor", "ha": "center", "va": "bottom", "size": FONT_SIZE, "color": INK}
 _DIGIT = 0.64 * FONT_SIZE  # points
 
 
@@ -52,15 +54,4 @@ def _draw_chain(ax: Axes, points: Array, lengths: Array, distance: float, is_hei
     for (start, end), length in zip(pairwise(points), lengths, strict=True):
         angle = float(np.degrees(np.arctan2(*(end - start)[::-1])))
         x, y = (start + end) / 2
-        ax.text(
-            x,
-            y,
-            _text(length),
-            transform=moved,
-            rotation=angle,
-            rotation_mode="anchor",
-            ha="center",
-            va="bottom",
-            fontsize=FONT_SIZE,
-            color=INK,
-        )
+        ax.text(x, y, _text(length), transform=moved, rotation=angle, **_ON_LINE)

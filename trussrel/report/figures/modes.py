@@ -11,7 +11,7 @@ from matplotlib.ticker import PercentFormatter
 from trussrel.errors import InputError
 from trussrel.probability.space import Embedding
 from trussrel.reliability.systems import rules
-from trussrel.report.figures.style import BLUE, GREY, INK, PALE, RED, SERIES, axis, label, mode_of
+from trussrel.report.figures.style import BLUE, CENTRED, GREY, INK, PALE, RED, SERIES, axis, label, mode_of
 from trussrel.report.text.summary import ESTIMATE_NAMES, mode_title
 from trussrel.study.definition.preparation import prepare
 from trussrel.study.definition.system_rule import renewing
@@ -56,15 +56,7 @@ def correlation(result: Result, ax: Axes | None = None, count: int = 30) -> Axes
     ax.spines[:].set_visible(False)
     ax.set(aspect="equal", ylim=(len(matrix) + 0.5, 0.5))
     for (i, j), value in np.ndenumerate(matrix) if len(matrix) <= 10 else ():
-        ax.text(
-            j + 1,
-            i + 1,
-            f"{value:.2f}",
-            ha="center",
-            va="center",
-            fontsize=7,
-            color="white" if abs(value) > 0.6 else INK,
-        )
+        ax.text(j + 1, i + 1, f"{value:.2f}", fontsize=7, color="white" if abs(value) > 0.6 else INK, **CENTRED)
     ax.figure.colorbar(mesh, ax=ax, shrink=0.7, aspect=25, ticks=[-1, -0.5, 0, 0.5, 1]).ax.tick_params(labelsize=8)
     return ax
 
@@ -82,13 +74,8 @@ def estimates(result: Result, ax: Axes | None = None, target_beta: float | None 
     ax.axvline(result.beta, color=BLUE, linewidth=0.7)
     ax.errorbar(result.beta, 0, xerr=error, fmt="o", color=BLUE, capsize=3)
     for row, name in enumerate(shown, 1):
-        ax.plot(
-            result.estimates[name].beta,
-            row,
-            "D" if name in unsafe else "o",
-            ms=5,
-            color=RED if name in unsafe else GREY,
-        )
+        marker, colour = ("D", RED) if name in unsafe else ("o", GREY)
+        ax.plot(result.estimates[name].beta, row, marker, ms=5, color=colour)
     if target_beta is not None and abs(target_beta - result.beta) < 0.5:
         ax.axvline(target_beta, color=INK, linestyle="--", linewidth=0.9)
         ax.annotate(
@@ -131,8 +118,6 @@ def limit_lines(result: Result, ax: Axes | None = None) -> Axes:
         point, (a, b) = np.array(list(mode.u.values())), mode.alpha.values()
         ax.plot([0, point[0]], [0, point[1]], "o-", color=INK, linewidth=0.7, ms=4, markevery=[1])
         ax.axline(tuple(point), tuple(point + np.array([-b, a])), color=GREY, linewidth=0.6, linestyle="--")
-        ax.annotate(
-            str(number), tuple(point), (9 * a, 9 * b), textcoords="offset points", ha="center", va="center", fontsize=8
-        )
+        ax.annotate(str(number), tuple(point), (9 * a, 9 * b), textcoords="offset points", fontsize=8, **CENTRED)
     ax.set(aspect="equal", xlim=(-reach, reach), ylim=(-reach, reach))
     return ax

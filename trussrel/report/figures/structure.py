@@ -16,7 +16,7 @@ from trussrel.report.figures import dimensions
 from trussrel.report.figures.labels import FONT_SIZE, Labels, along
 from trussrel.report.figures.loads import draw_loads
 from trussrel.report.figures.sketch import Sketch
-from trussrel.report.figures.style import GREY, INK, PALE, RED, SERIES, axis, label
+from trussrel.report.figures.style import CENTRED, GREY, INK, PALE, RED, SERIES, axis, label
 from trussrel.report.text.model import by_section, section_name
 from trussrel.structures.loads.cases import case_names
 from trussrel.structures.model import Structure, require_structure
@@ -122,18 +122,8 @@ def _call_out_sections(sketch: Sketch, labels: Labels) -> None:
 def _draw_axes(sketch: Sketch, ax: Axes) -> None:
     arrow = {"arrowstyle": "<-", "color": GREY, "lw": 0.7, "shrinkA": 0, "shrinkB": 0}
     for name, direction in zip("xyz", sketch.view, strict=True):
-        ax.annotate(
-            name,
-            (0.02, 0.85),
-            tuple(26 * direction),
-            "axes fraction",
-            "offset points",
-            arrow,
-            color=GREY,
-            fontsize=8,
-            ha="center",
-            va="center",
-        )
+        tip = tuple(26 * direction)
+        ax.annotate(name, (0.02, 0.85), tip, "axes fraction", "offset points", arrow, color=GREY, fontsize=8, **CENTRED)
 
 
 def risk(result: Result, ax: Axes | None = None) -> Axes:

@@ -17,6 +17,7 @@ from trussrel.study.results.result import FailureMode, Result, by_names
 
 INK, GREY, PALE, BLUE, RED = "#22303c", "#7b8794", "#cdd3d9", "#1f6fb2", "#c8372d"
 ORANGE = "#d9791a"
+CENTRED: dict[str, Any] = {"ha": "center", "va": "center"}  # for text
 DASHED = (0, (1.5, 2.5))
 SERIES = (BLUE, ORANGE, "#2a9163", "#8a56ac", RED, "#7a5c45", "#1a9aa8", GREY)
 

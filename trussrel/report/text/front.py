@@ -14,7 +14,6 @@ from trussrel.report.text.summary import is_in_doubt, kind_text
 from trussrel.report.text.system import rule_text
 from trussrel.structures.profiles import profile
 from trussrel.study.definition.problem_definition import ProblemDefinition
-from trussrel.study.parametric.robustness import Robustness
 from trussrel.study.results.result import Result
 from trussrel.version import __version__
 
@@ -77,11 +76,7 @@ def _judgement(subject: _Subject) -> list[str]:
     return [f"{subject.target:g}", verdict + ", within the sampling error" * subject.is_in_doubt]
 
 
-def record(result: Result | Robustness) -> dict[str, str]:
-    return record_of(result.problem, result.seed)
-
-
-def record_of(problem: ProblemDefinition | None, seed: int | None = None) -> dict[str, str]:
+def record(problem: ProblemDefinition | None, seed: int | None = None) -> dict[str, str]:
     """What it takes to repeat the run, besides its files."""
     facts = {
         "Date": datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %z"),
@@ -107,11 +102,7 @@ def record_of(problem: ProblemDefinition | None, seed: int | None = None) -> dic
     return facts
 
 
-def checksums(result: Result | Robustness) -> list[tuple[str, str]]:
-    return checksums_of(result.problem)
-
-
-def checksums_of(problem: ProblemDefinition | None) -> list[tuple[str, str]]:
+def checksums(problem: ProblemDefinition | None) -> list[tuple[str, str]]:
     """Each file that was read, by its path from the problem file's folder, with its SHA-256."""
     if problem is None or (source := problem.source) is None:
         return []

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from typing import Any
 
+from trussrel.errors import listed
 from trussrel.report.text.blocks import Table, number_text
 from trussrel.structures.members import Member
 from trussrel.structures.model import Structure
@@ -23,8 +24,7 @@ def some(names: Iterable[str]) -> str:
     'a, b, c and 7 more'
     """
     distinct = list(dict.fromkeys(names))
-    is_short = len(distinct) <= _MOST_NAMED
-    return ", ".join(distinct) if is_short else f"{', '.join(distinct[:3])} and {len(distinct) - 3:,} more"
+    return listed(distinct, _MOST_NAMED if len(distinct) <= _MOST_NAMED else 3)
 
 
 def section_name(member: Member) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
+from trussrel.probability.targets import years_text
 from trussrel.reliability.estimate import Estimate
 from trussrel.report.text.blocks import Block, Paragraph, Table, index_text, probability_text
 from trussrel.study.definition.problem_definition import ProblemDefinition
@@ -22,11 +23,7 @@ def stated(problem: ProblemDefinition) -> Iterator[Paragraph]:
     if problem.fails is not None or problem.given is not None:
         yield Paragraph(f"The system fails by the rule: {rule_text(problem)}.")
     if problem.period is not None:
-        yield Paragraph(f"The period is {_years(problem.period)}.")
-
-
-def _years(period: float) -> str:
-    return f"{period:g} year{'s' * (period != 1)}"
+        yield Paragraph(f"The period is {years_text(problem.period)}.")
 
 
 def system_blocks(result: Result) -> Iterator[Block]:
@@ -62,7 +59,7 @@ def _renewals(result: Result) -> Iterator[Block]:
         margin = max(2.5 * math.hypot(system.beta_error, estimate.beta_error), 1e-3)
         return "unsafe side" * (estimate.beta - system.beta > margin)
 
-    rows = [row("The period" + (f" of {_years(found.period)}" if found.period else ""), system, "the system index")]
+    rows = [row("The period" + (f" of {years_text(found.period)}" if found.period else ""), system, "the system index")]
     if found.turkstra:
         rows.append(row(f"  by Turkstra's rule, {found.leading} leading", found.turkstra, side(found.turkstra)))
     if found.all_maxima:

@@ -27,9 +27,9 @@ class Load(ABC):
     is_force: ClassVar[bool] = True  # or else a deformation is imposed
 
     @classmethod
-    @abstractmethod
     def keys(cls, directions: tuple[str, ...]) -> dict[str, str | None]:
         """Its sizes in a model with these directions, each with the global direction that it acts in, if it has one."""
+        return force_keys(directions)
 
     @classmethod
     def read(cls, given: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,15 +1,11 @@
 """Forces and moments on nodes."""
 
-from trussrel.structures.loads.base import Load, force_keys
+from trussrel.structures.loads.base import Load
 from trussrel.structures.loads.placement import Placement
 
 
 class NodalLoad(Load):
     acts_on = "node"
-
-    @classmethod
-    def keys(cls, directions: tuple[str, ...]) -> dict[str, str | None]:
-        return force_keys(directions)
 
     def place(self, placement: Placement) -> None:
         for node in self.target.nodes:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from trussrel.errors import InputError
-from trussrel.structures.loads.base import Load, force_keys
+from trussrel.structures.loads.base import Load
 from trussrel.structures.loads.placement import Placement
 from trussrel.structures.names import as_list
 
@@ -15,10 +15,6 @@ class PointLoad(Load):
     """`at` is the distance from the member's start."""
 
     acts_on, options = "member", ("at",)
-
-    @classmethod
-    def keys(cls, directions: tuple[str, ...]) -> dict[str, str | None]:
-        return force_keys(directions)
 
     @classmethod
     def read(cls, given: Mapping[str, Any]) -> dict[str, Any]:

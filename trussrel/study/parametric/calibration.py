@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Unpack
 
-from trussrel.errors import AnalysisError, InputError, TrussrelError, finite, located
+from trussrel.errors import AnalysisError, InputError, TrussrelError, finite, fraction, located
 from trussrel.probability.targets import index_of
 from trussrel.reliability.estimate import Estimate
 from trussrel.roots import Bracket
@@ -78,9 +78,7 @@ def calibrate(
     run = settings(options)[0]
     if (beta is None) == (pf is None):
         raise InputError("give the target as one of beta and pf", "beta")
-    if pf is not None and not 0 < finite(pf, "pf") < 1:
-        raise InputError(f"must lie between 0 and 1, not {pf:g}", "pf")
-    target = index_of(beta, "beta") if pf is None else Estimate.from_pf(pf).beta
+    target = index_of(beta, "beta") if pf is None else Estimate.from_pf(fraction(pf, "pf")).beta
     if len(ends := sorted({finite(end, "between") for end in between})) != 2:
         raise InputError("must be two different values", "between")
 

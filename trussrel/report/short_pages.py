@@ -1,0 +1,109 @@
+"""The reports of a load path, a robustness study and a code calibration."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import partial
+
+from markupsafe import Markup
+
+from trussrel.report.chapters import model as model_chapters
+from trussrel.report.embedding import WIDTH, Figures, height_for, html
+from trussrel.report.figures import pushover
+from trussrel.report.figures.code_calibration import code_calibration
+from trussrel.report.figures.robustness import robustness
+from trussrel.report.figures.sketch import Sketch
+from trussrel.report.page import filled_page
+from trussrel.report.text import code_calibration as code_words
+from trussrel.report.text import front
+from trussrel.report.text import path as path_words
+from trussrel.report.text import robustness as robustness_words
+from trussrel.report.text.assumptions import assumptions, structural_assumptions
+from trussrel.report.text.blocks import Paragraph
+from trussrel.report.text.formulas import cases_text
+from trussrel.report.text.overview import inputs
+from trussrel.report.text.presets import targets_used
+from trussrel.study.code_calibration.outcome import CodeCalibration
+from trussrel.study.definition.problem_definition import ProblemDefinition
+from trussrel.study.deterministic.load_path import LoadPath
+from trussrel.study.overview import overview
+from trussrel.study.parametric.robustness import Robustness
+
+_MOST_ROWS = 200
+
+
+def render_path(path: LoadPath, problem: ProblemDefinition | None = None) -> str:
+    """With its problem, the page also shows the model, the assumptions and the record of the input."""
+    figure, model = Figures(), None if problem is None else problem.structure
+    sections: dict[str, Iterable[Markup]] = {
+        "Load path": _curve(path, figure),
+        "Design point": html(path_words.design_point(path, _MOST_ROWS)),
+        f"Under {path_words.loads(path)}": html(path_words.state_blocks(path, _MOST_ROWS)),
+        "Structure": model_chapters.structure(model, figure),
+        "Loads": model_chapters.loads(model, figure),
+    }
+    held = "at its mean" if path.at is None else "at the design point, or at its mean if no check uses it"
+    loading = {"Loads": f"Every variable is {held}. What grows in proportion: {cases_text(path.cases)}."}
+    return filled_page(
+        problem,
+        sections,
+        title=path.title or "Load path",
+        verdict=Paragraph(path_words.verdict(path)),
+        headline=" ".join(path_words.comparisons(path)),
+        assumptions=({} if model is None else structural_assumptions(model)) | loading,
+        record=front.record(problem),
+        warnings=path.warnings,
+    )
+
+
+def _curve(path: LoadPath, figure: Figures) -> Iterator[Markup]:
+    caption = "Dots are events." if path.events else "Nothing yields on the way."
+    if path.first_order is not None:
+        caption += " The path is followed under rising load, so it ends at its peak and has no falling branch."
+    if any(event.residual is not None for event in path.events):
+        caption += " A level stretch is a jump at constant load, as a bar sheds its force."
+    yield figure(partial(pushover.push, path), caption, height=3.8)
+    if path.events:
+        yield from html([path_words.events_table(path, _MOST_ROWS, numbered=True)])
+
+
+def render_robustness(study: Robustness) -> str:
+    figure, model = Figures(), study.problem.structure
+    assert model is not None
+    caption = "Each member has the colour of the system index of the structure without it."
+    height = max(height_for(Sketch(model), WIDTH - 1), 2.0) + 0.4
+    sections = {
+        "Loss of a member": [
+            figure(partial(robustness, study), caption, WIDTH, height),
+            *html([robustness_words.ranking(study)]),
+        ],
+        "Structure": list(model_chapters.structure(model, figure)),
+        "Loads": list(model_chapters.loads(model, figure)),
+    }
+    return filled_page(
+        study.problem,
+        sections,
+        title=f"{study.problem.title}: robustness" if study.problem.title else "Robustness report",
+        headline=robustness_words.intact_text(study),
+        verdict=robustness_words.verdict(study),
+        verdicts=html(Paragraph(note, "note") for note in robustness_words.notes(study)),
+        assumptions=robustness_words.assumptions(study) | assumptions(study.problem),
+        record=front.record(study.problem, study.seed),
+        warnings=study.warnings,
+    )
+
+
+def render_code(found: CodeCalibration) -> str:
+    caption = "The indices before and after." + " A curve is the mean over the other parameters." * bool(found.ratio)
+    figure = Figures()(partial(code_calibration, found), caption, height=4.0)
+    given = [*inputs(overview(found.problem)), *targets_used([found.target_beta])]
+    return filled_page(
+        found.problem,
+        sections={"Calibration": [figure, *html(code_words.tables(found))], "Inputs, at the start": html(given)},
+        title=found.problem.title or "Code calibration",
+        verdict=Paragraph(code_words.headline(found)),
+        headline=code_words.method(found),
+        assumptions={"Closeness": "The weighted mean square of the indices' distances from the target is least."},
+        record=front.record(found.problem, found.seed),
+        warnings=found.warnings,
+    )
