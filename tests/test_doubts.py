@@ -5,7 +5,7 @@ from pytest import approx
 
 import trussrel as tr
 from trussrel.errors import NoHit
-from trussrel.report.text.robustness import outcome
+from trussrel.report.text.studies.robustness import outcome
 
 TRUSS = """
 [parameters]

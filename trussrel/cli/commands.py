@@ -7,9 +7,7 @@ import typer
 from typer import Argument, Option
 
 from trussrel.cli import TARGET_MISSED, options
-from trussrel.cli.code_calibration import calibrate_code
-from trussrel.cli.design import design
-from trussrel.cli.robustness import robustness
+from trussrel.cli.study_commands import calibrate, calibrate_code, design, robustness, sweep
 from trussrel.errors import InputError
 from trussrel.version import __version__
 
@@ -127,43 +125,8 @@ def push(
     common.deliver(path, json)
 
 
-@app.command()
-@options.with_shared
-def sweep(
-    shared: options.Shared,
-    file: options.File,
-    vary: Annotated[
-        list[str],
-        Option(
-            metavar="NAME=VALUES", help="a=1,2,3, a=1:3:21 for 21 values, or a section's profiles. May be repeated."
-        ),
-    ],
-    csv: options.Rows = None,
-    plot: Annotated[Path | None, Option(metavar="PATH", help="Draw the curves as PNG, SVG or PDF.")] = None,
-) -> None:
-    """Run a grid of parameter values. Repeated after an interruption, it goes on where it stopped."""
-    from trussrel.cli import common, studies
-    from trussrel.files.writing.output import write_whole
-    from trussrel.report.spreadsheet import sweep_as_csv
-    from trussrel.study.parametric.sweep import sweep
-
-    studies.require_picture(plot)
-    studies.require_no_table(csv)
-    model = common.open_file(file, shared.set_, shared.json, csv, plot)
-    grid = studies.grid(vary, shared.set_, model)
-    saved = studies.open_journal(model, tuple(shared.settings.values()), csv, shared.json, plot)
-    with studies.telling_of(saved), shared.running() as keywords:
-        study = sweep(model, grid, saved=saved, **keywords)
-    studies.require_an_answer(study, saved, "every point failed; at")
-    if csv is not None:
-        write_whole(csv, sweep_as_csv(study))
-    studies.write_picture(plot, "sweep", study)
-    common.deliver(study, shared.json)
-    saved.remove()
-
-
-app.command()(robustness)
-app.command()(design)
+for study in (sweep, robustness, design, calibrate, calibrate_code):
+    app.command()(study)
 
 
 @app.command()
@@ -172,34 +135,6 @@ def presets(json: options.Json = None) -> None:
     from trussrel.cli.catalogues import presets_page, show
 
     show(presets_page(), json)
-
-
-app.command()(calibrate_code)
-
-
-@app.command()
-@options.with_shared
-def calibrate(
-    shared: options.Shared,
-    file: options.File,
-    parameter: Annotated[str, Option("--for", metavar="NAME", help="The parameter to find.")],
-    between: Annotated[tuple[float, float], Option(metavar="LOW HIGH", help="The range to search.")],
-    beta: Annotated[str | None, Option(metavar="INDEX", help="The target index, or its name.")] = None,
-    pf: Annotated[float | None, Option(help="The target probability, in place of --beta.")] = None,
-    using: Annotated[
-        str, Option(metavar="PATH", help="The estimate to use, as its path in the JSON result.")
-    ] = "system",
-) -> None:
-    """Find the parameter value that meets a target."""
-    from trussrel.cli import common
-    from trussrel.study.parametric.calibration import calibrate
-
-    model = common.open_file(file, shared.set_, shared.json)
-    if parameter in common.assignments(shared.set_, "--set"):
-        raise InputError(f'"{parameter}" is given to --set too; keep one', "--for")
-    with shared.running(beta=common.typed_index(beta, "--beta"), pf=pf, using=using) as keywords:
-        found = calibrate(model, parameter, between, **keywords)
-    common.deliver(found, shared.json)
 
 
 @app.command()

@@ -11,7 +11,7 @@ from trussrel.files.problem import ProblemFile
 from trussrel.files.writing.designed import DesignedCopy
 from trussrel.probability.targets import index_of, names_a_code
 from trussrel.report import terminal
-from trussrel.report.text import design as text
+from trussrel.report.text.studies import design as text
 from trussrel.study.definition.preparation import require_target
 from trussrel.study.definition.specification import target_index
 from trussrel.study.design.outcome import Design, DesignCurve

@@ -6,14 +6,12 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from trussrel.errors import InputError, shorten
-from trussrel.files.calibration import read_calibration
 from trussrel.files.checks import read_check
-from trussrel.files.design import read_specification
 from trussrel.files.fields import Scope, require_table
 from trussrel.files.parameters import Parameters
 from trussrel.files.processes import read_factor, read_processes
 from trussrel.files.structure import read_structure
-from trussrel.files.system import read_system
+from trussrel.files.studies import read_calibration, read_specification, read_system
 from trussrel.files.variables import read_correlations, read_variables
 from trussrel.study.problem import Problem
 

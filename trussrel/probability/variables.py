@@ -9,10 +9,10 @@ import numpy as np
 from trussrel.errors import InputError, finite, keyword, located, require_keys, shorten
 from trussrel.errors import whole as whole_number
 from trussrel.probability import distributions as laws
-from trussrel.probability import own_parameters as own
-from trussrel.probability.description import Family
+from trussrel.probability.descriptions import own_parameters as own
+from trussrel.probability.descriptions.family import Family
+from trussrel.probability.descriptions.fractiles import checked_fractile, value_at
 from trussrel.probability.expression import Symbol
-from trussrel.probability.fractiles import checked_fractile, value_at
 from trussrel.probability.operations import Interval
 from trussrel.probability.parser import NAME
 from trussrel.probability.predictive import predictive
@@ -123,7 +123,7 @@ class _ByMoments(Variable):
     """
 
     is_positive = False
-    _ways: Sequence[own.FailureSequence] = ()
+    _parameter_sets: Sequence[own.ParameterSet] = ()
 
     def __init__(
         self,
@@ -169,7 +169,7 @@ class _ByMoments(Variable):
     def _describe(
         self, given: Mapping[str, float], fractile: float | None, lower: float | None, upper: float | None
     ) -> laws.Distribution:
-        family = Family(type(self).__name__.lower(), self._fit, self.is_positive, self._ways)
+        family = Family(type(self).__name__.lower(), self._fit, self.is_positive, self._parameter_sets)
         mean, spread, shift = family.moments(given, fractile)
         if spread <= 1e-14 * abs(mean):
             return laws.Gaussian(mean + shift, 0.0)
@@ -196,14 +196,14 @@ class Normal(_ByMoments):
     <Normal F: mean -60, std 6>
     """
 
-    _ways = own.NORMAL
+    _parameter_sets = own.NORMAL
 
 
 class Lognormal(_ByMoments):
     """A lognormal variable. `mean` and `std` are its own, `mu` and `sigma` its logarithm's. It takes `data` too."""
 
     is_positive = True
-    _ways = own.LOGNORMAL
+    _parameter_sets = own.LOGNORMAL
 
     def _fit(self, mean: float, std: float) -> laws.Distribution:
         variance = math.log1p((std / mean) ** 2)
@@ -217,7 +217,7 @@ class Gumbel(_ByMoments):
     <Gumbel snow: mean 0.843795, std 0.253139>
     """
 
-    _ways = own.GUMBEL
+    _parameter_sets = own.GUMBEL
 
     def _fit(self, mean: float, std: float) -> laws.Distribution:
         scale = std * math.sqrt(6) / math.pi
@@ -238,7 +238,7 @@ class Frechet(_ByMoments):
     """Frechet's distribution of maxima, with its lower end at `loc`, or zero."""
 
     is_positive = True
-    _ways = own.FRECHET
+    _parameter_sets = own.FRECHET
 
     def _fit(self, mean: float, std: float) -> laws.Distribution:
         return _power_law(mean, std, 1.0, 0.5)
@@ -248,7 +248,7 @@ class Weibull(_ByMoments):
     """Weibull's distribution of minima, with its lower end at `loc`, or zero."""
 
     is_positive = True
-    _ways = own.WEIBULL
+    _parameter_sets = own.WEIBULL
 
     def _fit(self, mean: float, std: float) -> laws.Distribution:
         return _power_law(mean, std, -1.0, 20.0)
@@ -258,7 +258,7 @@ class Gamma(_ByMoments):
     """A gamma variable."""
 
     is_positive = True
-    _ways = own.GAMMA
+    _parameter_sets = own.GAMMA
 
     def _fit(self, mean: float, std: float) -> laws.Distribution:
         return laws.Pearson3((mean / std) ** 2, std * (std / mean))
@@ -268,7 +268,7 @@ class Exponential(_ByMoments):
     """An exponential variable, which needs no spread."""
 
     is_positive = True
-    _ways = own.EXPONENTIAL
+    _parameter_sets = own.EXPONENTIAL
 
     def _describe(
         self, given: Mapping[str, float], fractile: float | None, lower: float | None, upper: float | None
@@ -288,7 +288,7 @@ class Exponential(_ByMoments):
 class Uniform(_ByMoments):
     """A uniform variable, given by `lower` and `upper`, or like any other."""
 
-    _ways = own.UNIFORM
+    _parameter_sets = own.UNIFORM
 
     def _describe(
         self, given: Mapping[str, float], fractile: float | None, lower: float | None, upper: float | None

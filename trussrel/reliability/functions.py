@@ -20,7 +20,7 @@ from trussrel.probability.space import Correlations, Space
 from trussrel.probability.variables import Variable
 from trussrel.reliability import exact
 from trussrel.reliability.limit_state import LimitState, Mode, Outcome
-from trussrel.reliability.local_surface import LocalSurface, Omission
+from trussrel.reliability.local_surface import LocalSurface, NoSorm
 from trussrel.reliability.points.form import Margins, design_point
 from trussrel.reliability.run import Run
 
@@ -136,12 +136,12 @@ class FunctionState(LimitState):
         return any(abs(m.beta - mode.beta) < 2e-3 and m.alpha @ mode.alpha > 0.9998 for m in self.modes)
 
     def _local_minimum(self, margins: Margins, start: Array, origin_fails: bool) -> Mode | None:
-        """A symmetric start can end on a saddle, so each new point is shaken once to see if it stays."""
+        """A symmetric start can end on a saddle, so each new point is perturbed once to see if it stays."""
         mode = design_point(margins, start, origin_fails, self.tolerance)
         if mode is None or self._is_known(mode):
             return mode
-        shake = self._rng.standard_normal(len(start)) * 0.1 * max(abs(mode.beta), 1) / math.sqrt(len(start))
-        other = design_point(margins, mode.point + shake, origin_fails, self.tolerance)
+        offset = self._rng.standard_normal(len(start)) * 0.1 * max(abs(mode.beta), 1) / math.sqrt(len(start))
+        other = design_point(margins, mode.point + offset, origin_fails, self.tolerance)
         return other if other is not None and abs(other.beta) < abs(mode.beta) - 1e-5 else mode
 
 
@@ -178,15 +178,15 @@ class ExpressionState(FunctionState):
         gradients = np.array([[by_name.get(name, 0.0) for name in self.space.names] for by_name in partials])
         return np.array(values), self.space.to_normal_gradient(u, gradients)
 
-    def local_surface_of(self, mode: Mode) -> LocalSurface | Omission:
+    def local_surface_of(self, mode: Mode) -> LocalSurface | NoSorm:
         members = self.cut_sets[self._branch_of.get(mode, 0)]
         if len(members) > 1:
             values, gradients = self._differentiate(members, mode.point)
             binds = np.abs(values) <= _BINDS * np.linalg.norm(gradients, axis=1)
             members = tuple(compress(members, binds))
-        return self._local_surface(members[0]) if len(members) == 1 else Omission.CORNER
+        return self._local_surface(members[0]) if len(members) == 1 else NoSorm.CORNER
 
-    def _local_surface(self, margin: Expression) -> LocalSurface | Omission:
+    def _local_surface(self, margin: Expression) -> LocalSurface | NoSorm:
         def gradients(u: Array) -> Array:
             partials = margin.differentiate(self.arguments(u))[1]
             by_x = [np.broadcast_to(partials.get(name, 0.0), len(u)) for name in self.space.names]
@@ -297,7 +297,7 @@ class CallableState(FunctionState):
         with np.errstate(invalid="ignore"):
             return values[:1], (values[1 : len(u) + 1] - values[len(u) + 1 :])[None] / (2 * self._STEP)
 
-    def local_surface_of(self, mode: Mode) -> LocalSurface | Omission:
+    def local_surface_of(self, mode: Mode) -> LocalSurface | NoSorm:
         def gradients(u: Array) -> Array:
             try:
                 return np.vstack([self._differentiate(point)[1] for point in u])

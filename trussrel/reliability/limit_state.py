@@ -13,7 +13,7 @@ from trussrel.arrays import Array, Mask
 from trussrel.probability import normal
 from trussrel.probability.space import Space
 from trussrel.reliability.estimate import Estimate
-from trussrel.reliability.local_surface import LocalSurface, Omission
+from trussrel.reliability.local_surface import LocalSurface, NoSorm
 from trussrel.reliability.run import Run
 from trussrel.reliability.surface_sensitivity import Differences, SurfaceSensitivity
 
@@ -135,9 +135,9 @@ class LimitState(ABC):
         """A listed mode's name within its check, if it has one, and what else a result says of it."""
         return "", {}
 
-    def local_surface_of(self, mode: Mode) -> LocalSurface | Omission:
+    def local_surface_of(self, mode: Mode) -> LocalSurface | NoSorm:
         """A listed mode's own surface, for its curvatures."""
-        return Omission.GRADIENTS
+        return NoSorm.GRADIENTS
 
     def modes_ahead(self) -> list[Mode]:
         """The known modes, and any that are at hand and might govern a somewhat different problem."""

@@ -9,7 +9,7 @@ from enum import StrEnum
 from trussrel.arrays import Array
 
 
-class Omission(StrEnum):
+class NoSorm(StrEnum):
     """Why a mode lacks a second-order estimate."""
 
     CURVATURE = "curvature"  # the surface bends towards the origin too sharply for the formula

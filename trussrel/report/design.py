@@ -12,10 +12,10 @@ from markupsafe import Markup
 from trussrel.report import page
 from trussrel.report.embedding import WIDTH, Figures, html
 from trussrel.report.figures.design import convergence, cost_curve
-from trussrel.report.text import design as text
 from trussrel.report.text import front
 from trussrel.report.text.assumptions import assumptions
 from trussrel.report.text.blocks import Paragraph
+from trussrel.report.text.studies import design as text
 from trussrel.study.definition.problem_definition import ProblemDefinition
 from trussrel.study.design.outcome import Design, DesignCurve
 from trussrel.study.design.survey import SYSTEM

@@ -14,15 +14,15 @@ from trussrel.report.figures.code_calibration import code_calibration
 from trussrel.report.figures.robustness import robustness
 from trussrel.report.figures.sketch import Sketch
 from trussrel.report.page import filled_page
-from trussrel.report.text import code_calibration as code_words
 from trussrel.report.text import front
 from trussrel.report.text import path as path_words
-from trussrel.report.text import robustness as robustness_words
 from trussrel.report.text.assumptions import assumptions, structural_assumptions
 from trussrel.report.text.blocks import Paragraph
 from trussrel.report.text.formulas import cases_text
 from trussrel.report.text.overview import inputs
 from trussrel.report.text.presets import targets_used
+from trussrel.report.text.studies import code_calibration as code_words
+from trussrel.report.text.studies import robustness as robustness_words
 from trussrel.study.code_calibration.outcome import CodeCalibration
 from trussrel.study.definition.problem_definition import ProblemDefinition
 from trussrel.study.deterministic.load_path import LoadPath

@@ -9,7 +9,7 @@ from typing import Any
 from trussrel.report.text.blocks import printable
 from trussrel.report.text.forces import dropped_bars
 from trussrel.report.text.formulas import cases_text
-from trussrel.report.text.robustness import outcome
+from trussrel.report.text.studies.robustness import outcome
 from trussrel.structures.loads.base import force_keys
 from trussrel.study.deterministic.forces import Forces
 from trussrel.study.parametric.robustness import Robustness, estimate_of

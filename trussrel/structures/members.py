@@ -9,7 +9,7 @@ from typing import Any
 from trussrel.errors import InputError, keyword, located, positive, shorten, unknown
 from trussrel.mechanics.elements.base import Element
 from trussrel.probability.expression import Expression, as_expression, number
-from trussrel.structures.buckling.rules import CURVES
+from trussrel.structures.buckling.curves import CURVES
 from trussrel.structures.names import as_list, flag
 from trussrel.structures.profiles import profile
 

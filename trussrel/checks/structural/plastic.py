@@ -27,7 +27,7 @@ from trussrel.mechanics.path.events import yielding_members
 from trussrel.mechanics.path.factors import allowable_factor, settled
 from trussrel.mechanics.programs.verification import MOST_FORCES, judge
 from trussrel.reliability.limit_state import COSTLY, VERY_COSTLY, Mode
-from trussrel.reliability.local_surface import LocalSurface, Omission
+from trussrel.reliability.local_surface import LocalSurface, NoSorm
 from trussrel.reliability.run import Run
 from trussrel.reliability.sampling.strategy import assess
 from trussrel.reliability.surface_sensitivity import SurfaceSensitivity
@@ -96,7 +96,7 @@ class PlasticState(StructuralState):
                 self._search.from_starts(run)
         self._publish()
 
-    def local_surface_of(self, mode: Mode) -> LocalSurface | Omission:
+    def local_surface_of(self, mode: Mode) -> LocalSurface | NoSorm:
         entry = self._entries[mode]
         if self.catalogue.margins_prove and not entry.sense:
             return local_surface.of_margin(self.assembly, entry.margins[0])

@@ -17,7 +17,7 @@ from trussrel.mechanics.model.sensitivity import demand_gradient
 from trussrel.probability.expression import Expression
 from trussrel.reliability.functions import ExpressionState, FunctionState
 from trussrel.reliability.limit_state import Mode, significant
-from trussrel.reliability.local_surface import LocalSurface, Omission
+from trussrel.reliability.local_surface import LocalSurface, NoSorm
 from trussrel.reliability.run import Run
 from trussrel.reliability.surface_sensitivity import Joined, SurfaceSensitivity
 from trussrel.structures.assembly import Assembly
@@ -181,12 +181,12 @@ class ResponseState(ExpressionState):
         mechanisms = self._mechanisms
         return significant([*(mode for mode in self.modes if mode not in mechanisms), *self.collapse.listed_modes()])
 
-    def local_surface_of(self, mode: Mode) -> LocalSurface | Omission:
+    def local_surface_of(self, mode: Mode) -> LocalSurface | NoSorm:
         return self.collapse.local_surface_of(mode) if mode in self._mechanisms else super().local_surface_of(mode)
 
-    def _local_surface(self, margin: Expression) -> LocalSurface | Omission:
+    def _local_surface(self, margin: Expression) -> LocalSurface | NoSorm:
         if not self.collapse.is_smooth:
-            return Omission.GRADIENTS
+            return NoSorm.GRADIENTS
         return LocalSurface(
             lambda u: np.vstack([self._differentiate([margin], row)[1] for row in u]), 3000 + 20 * self.cost
         )

@@ -23,7 +23,7 @@ from trussrel.mechanics.model.sensitivity import demand_gradient
 from trussrel.mechanics.model.yield_surface import Facets, all_facets, has_interaction, owners, places
 from trussrel.mechanics.path.events import yielding_members
 from trussrel.reliability.limit_state import COSTLY, Mode, significant
-from trussrel.reliability.local_surface import LocalSurface, Omission
+from trussrel.reliability.local_surface import LocalSurface, NoSorm
 from trussrel.reliability.run import Run
 from trussrel.reliability.surface_sensitivity import SurfaceSensitivity
 from trussrel.structures.assembly import Assembly
@@ -181,7 +181,7 @@ class YieldState(SampledStructure):
         points, alphas = np.array([mode.point for mode in modes]), np.array([mode.alpha for mode in modes])
         return self._sensitivity([facets[mode] for mode in modes], points, alphas)
 
-    def local_surface_of(self, mode: Mode) -> LocalSurface | Omission:
+    def local_surface_of(self, mode: Mode) -> LocalSurface | NoSorm:
         facet, margin = next((facet, margin) for own, facet, margin in self._known.values() if own is mode)
         if self._is_linear:
             return local_surface.of_margin(self.assembly, margin)

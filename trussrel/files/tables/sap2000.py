@@ -28,7 +28,7 @@ _HARMLESS = {
 }
 # Columns that are not read, and draw a warning unless they hold one of these values: with the key of the model that
 # makes them matter, and a remedy.
-_DOUBTFUL = {
+_NOT_READ = {
     "i2mod": (("1",), "buckling", "put the factor into I22"),
     "a2mod": (("1", "0"), "frame", "members are rigid in shear here, so allow for that in I33"),
     "wmod": (("1",), "self_weight", "put the factor into the self_weight of this section"),
@@ -69,7 +69,7 @@ def quiet_columns(table: Table) -> set[int]:
     """The columns that are not used, and need no warning."""
     if not is_export(table.grid, table.header):
         return set()
-    words = {*_RECORDS.split(), *_HARMLESS.get(table.kind, "").split(), *_DOUBTFUL, *_fixed_values(table)}
+    words = {*_RECORDS.split(), *_HARMLESS.get(table.kind, "").split(), *_NOT_READ, *_fixed_values(table)}
     return {column for column, word in enumerate(table.header.words) if word in words}
 
 
@@ -78,8 +78,8 @@ def column_warnings(table: Table, in_use: Container[str]) -> Iterator[str]:
     if not is_export(table.grid, table.header):
         return
     for column, label in enumerate(table.header.labels):
-        if label.word in _DOUBTFUL:
-            harmless, key, remedy = _DOUBTFUL[label.word]
+        if label.word in _NOT_READ:
+            harmless, key, remedy = _NOT_READ[label.word]
             rows = [row for row in table.rows if _is_unusual(table, row, column, harmless)] if key in in_use else []
         elif label.word == "shape" and "buckling" in in_use:
             remedy = "it buckles about a skew axis, so add a column I23 or I_min"

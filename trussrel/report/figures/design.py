@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from trussrel.errors import InputError, keyword, shorten
 from trussrel.report.figures.style import BLUE, GREY, INK, ORANGE, PALE, RED, SERIES, axis, label
-from trussrel.report.text.design import estimate, target_name
+from trussrel.report.text.studies.design import estimate, target_name
 from trussrel.study.design.outcome import Design, DesignCurve
 from trussrel.study.design.survey import SYSTEM
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from trussrel.reliability.estimate import Estimate
 from trussrel.report.text.blocks import Paragraph, Table, index_text, probability_text
 from trussrel.report.text.model import some
-from trussrel.report.text.summary import is_in_doubt, kind_text
+from trussrel.report.text.summary import is_within_error, kind_text
 from trussrel.report.text.system import rule_text
 from trussrel.structures.profiles import profile
 from trussrel.study.definition.problem_definition import ProblemDefinition
@@ -26,8 +26,8 @@ class _Subject(NamedTuple):
     is_met: bool
 
     @property
-    def is_in_doubt(self) -> bool:
-        return self.target is not None and is_in_doubt(self.estimate, self.target)
+    def is_within_error(self) -> bool:
+        return self.target is not None and is_within_error(self.estimate, self.target)
 
 
 def _subjects(result: Result, target_beta: float | None) -> list[_Subject]:
@@ -49,9 +49,9 @@ def overall_verdict(result: Result, target_beta: float | None) -> Paragraph:
         count = "The target is" if len(judged) == 1 else f"{len(missed)} of {len(judged)} targets"
         return Paragraph(f"{count} MISSED: {some(missed)}.", "warning")
     met = "The target is met" if len(judged) == 1 else f"All {len(judged)} targets are met"
-    if doubted := [subject.name for subject in judged if subject.is_in_doubt]:
-        doubt = f"but by less than two standard errors for {some(doubted)}; a smaller --cov would settle it"
-        return Paragraph(f"{met}, {doubt}.", "warning")
+    if marginal := [subject.name for subject in judged if subject.is_within_error]:
+        qualifier = f"but by less than two standard errors for {some(marginal)}; a smaller --cov would settle it"
+        return Paragraph(f"{met}, {qualifier}.", "warning")
     return Paragraph(f"{met}.", "headline")
 
 
@@ -73,7 +73,7 @@ def _judgement(subject: _Subject) -> list[str]:
     if subject.target is None:
         return ["", ""]
     verdict = "met" if subject.is_met else "MISSED"
-    return [f"{subject.target:g}", verdict + ", within the sampling error" * subject.is_in_doubt]
+    return [f"{subject.target:g}", verdict + ", within the sampling error" * subject.is_within_error]
 
 
 def record(problem: ProblemDefinition | None, seed: int | None = None) -> dict[str, str]:

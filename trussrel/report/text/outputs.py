@@ -10,14 +10,14 @@ from trussrel.study.results.result import Result
 
 # By name, so that a run imports no other kind of study.
 _WRITERS = {
-    "Design": "design:summarise",
-    "DesignCurve": "design:curve",
+    "Design": "studies.design:summarise",
+    "DesignCurve": "studies.design:curve",
     "Overview": "overview:summarise",
     "LoadPath": "path:summarise",
-    "Sweep": "studies:sweep",
-    "Robustness": "robustness:summarise",
-    "CodeCalibration": "code_calibration:summarise",
-    "Calibration": "studies:calibration",
+    "Sweep": "studies.sweep:sweep",
+    "Robustness": "studies.robustness:summarise",
+    "CodeCalibration": "studies.code_calibration:summarise",
+    "Calibration": "studies.sweep:calibration",
 }
 
 

@@ -9,19 +9,19 @@ from typing import Any
 from trussrel.checks.base import Check
 from trussrel.probability.distributions import Truncated
 from trussrel.probability.variables import Variable
-from trussrel.report.text import specification
 from trussrel.report.text.blocks import Block, Paragraph, Table, number_text, titled
 from trussrel.report.text.formulas import cases_text, readable
 from trussrel.report.text.presets import presets_used, target_text
 from trussrel.report.text.stability import model_note
 from trussrel.report.text.system import stated
+from trussrel.study.definition.problem_definition import ProblemDefinition
 from trussrel.study.overview import Overview
 from trussrel.vibration.peaks import Peak
 
 
 def summarise(overview: Overview) -> list[Block]:
     valid = Paragraph("The problem is valid. Nothing was analysed.", "headline")
-    return [*titled(overview.problem.title), valid, *inputs(overview), *specification.blocks(overview.problem)]
+    return [*titled(overview.problem.title), valid, *inputs(overview), *_specification(overview.problem)]
 
 
 def inputs(overview: Overview) -> Iterator[Block]:
@@ -108,3 +108,20 @@ def _variable_row(variable: Variable) -> list[str]:
         notes.append("predicted from data")
     family = type(variable).__name__.lower()
     return [variable.name, family, number_text(variable.mean), number_text(variable.std), ", ".join(notes)]
+
+
+def _specification(problem: ProblemDefinition) -> Iterator[Block]:
+    """What the problem file asks of a design."""
+    if (specification := problem.brief) is None:
+        return
+    targets = [] if specification.beta is None else [f"beta = {specification.beta:g} for the system"]
+    targets += ["the checks' own targets"] * any(check.target is not None for check in problem.checks)
+    rows = [[name, " to ".join(map(number_text, bounds))] for name, bounds in specification.vary.items()]
+    for name, listed in specification.choose.items():
+        several = f"{len(listed)} profiles, from {listed[0].name} to {listed[-1].name}"
+        rows.append([name, several if len(listed) > 1 else listed[0].name])
+    goal = " and ".join(targets) or "the target that --beta gives"
+    aim = f"`trussrel design` minimises {specification.minimize}, for {goal}"
+    yield Table(aim, ["It may change", "Within"], rows, "ll")
+    if specification.constraints:
+        yield Paragraph(f"It keeps {'; '.join(constraint.text for constraint in specification.constraints)}.")

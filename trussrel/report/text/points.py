@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from trussrel.reliability.local_surface import Omission
+from trussrel.reliability.local_surface import NoSorm
 from trussrel.report.text.blocks import Block, Paragraph, Table, index_text, number_text
 from trussrel.study.results.result import FailureMode, Result
 
 _REASONS = {
-    Omission.CURVATURE: "the surface bends towards the origin too sharply",
-    Omission.CORNER: "the design point is at a corner, or behind another mode",
-    Omission.GRADIENTS: "this kind of analysis has no exact gradients",
-    Omission.COST: "the curvatures would slow the run",
-    Omission.JOINT: "it does not cover a rule, or loads that renew",
+    NoSorm.CURVATURE: "the surface bends towards the origin too sharply",
+    NoSorm.CORNER: "the design point is at a corner, or behind another mode",
+    NoSorm.GRADIENTS: "this kind of analysis has no exact gradients",
+    NoSorm.COST: "the curvatures would slow the run",
+    NoSorm.JOINT: "it does not cover a rule, or loads that renew",
 }
 
 
@@ -25,11 +25,11 @@ def second_order(result: Result, titles: Sequence[str]) -> Iterator[Block]:
         rows = [_indices(result, title, mode) for title, mode in modes if any(mode.sorm.values())]
         columns = ["Mode", "FORM", "Breitung", "Hohenbichler", "Tvedt", "True, of its whole check"]
         yield Table("Second-order indices (SORM)", columns, rows, "lrrrrr")
-    for omission, count in Counter(mode.sorm_omitted for _, mode in modes if mode.sorm_omitted).items():
-        first = next(title for title, mode in modes if mode.sorm_omitted == omission)
+    for reason, count in Counter(mode.sorm_omitted for _, mode in modes if mode.sorm_omitted).items():
+        first = next(title for title, mode in modes if mode.sorm_omitted == reason)
         where = f'"{first}"' + f" and {count - 1} more" * (count > 1)
-        part = ", wholly or in part," * (omission == Omission.CURVATURE)
-        yield Paragraph(f"SORM is left out{part} for {where}: {_REASONS[omission]}.", "note")
+        part = ", wholly or in part," * (reason == NoSorm.CURVATURE)
+        yield Paragraph(f"SORM is left out{part} for {where}: {_REASONS[reason]}.", "note")
 
 
 def _indices(result: Result, title: str, mode: FailureMode) -> list[str]:

@@ -77,13 +77,13 @@ def verdicts(result: Result, target_beta: float | None) -> list[Paragraph]:
     return paragraphs
 
 
-def is_in_doubt(estimate: Estimate, target: float) -> bool:
+def is_within_error(estimate: Estimate, target: float) -> bool:
     return abs(estimate.beta - target) < 2 * estimate.beta_error
 
 
 def _verdict(subject: str, estimate: Estimate, target: float, is_met: bool) -> Paragraph:
     text = f"{subject} is {'met' if is_met else 'MISSED'}"
-    if is_in_doubt(estimate, target):
+    if is_within_error(estimate, target):
         return Paragraph(f"{text}, but by less than two standard errors; a smaller --cov would settle it.", "warning")
     return Paragraph(f"{text}.", "headline" if is_met else "warning")
 

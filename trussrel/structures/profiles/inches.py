@@ -23,7 +23,7 @@ def if_in_inches(name: str, is_imperial: bool) -> str | None:
     if side > _WIDEST or wall > _THICKEST:
         return None
     if is_imperial:
-        is_doubtful = shape.name not in {standard.name for standard in family(shape.family)}
+        is_suspect = shape.name not in {standard.name for standard in family(shape.family)}
     else:
-        is_doubtful = wall < _THIN_WALL or (side <= _SMALL_SIDE and wall <= _SMALL_WALL)
-    return designation(shape.family, *(round(size * _INCH, 2) for size in sizes)) if is_doubtful else None
+        is_suspect = wall < _THIN_WALL or (side <= _SMALL_SIDE and wall <= _SMALL_WALL)
+    return designation(shape.family, *(round(size * _INCH, 2) for size in sizes)) if is_suspect else None

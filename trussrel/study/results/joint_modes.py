@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from trussrel.probability import normal
-from trussrel.reliability.local_surface import Omission
+from trussrel.reliability.local_surface import NoSorm
 from trussrel.reliability.points.sorm import NAMES
 from trussrel.reliability.systems.joint import Joint
 from trussrel.reliability.systems.series import Part
@@ -76,7 +76,7 @@ def described(joints: Sequence[Joint], parts: Mapping[str, Part], members: Conta
         vectors = np.array([space.physical(values), beta * alpha, alpha, alpha**2]) + 0.0
         point, by_u, by_alpha, shares = (dict(zip(space.names, row, strict=True)) for row in vectors.tolist())
         details |= PartialFactors(space).at(vectors[0], alpha)
-        details |= {"sorm": dict.fromkeys(NAMES), "sorm_omitted": Omission.JOINT}
+        details |= {"sorm": dict.fromkeys(NAMES), "sorm_omitted": NoSorm.JOINT}
         name, failing = unused_name(name, results), tuple(own for own in joint.sources if own in members)
         pf = float(normal.cdf(-beta))
         results[name] = FailureMode(name, check, beta, pf, point, by_u, by_alpha, shares, checks=failing, **details)

@@ -13,7 +13,7 @@ from trussrel.arrays import Array
 from trussrel.errors import InputError
 from trussrel.probability.targets import index_of
 from trussrel.reliability.estimate import Estimate
-from trussrel.reliability.local_surface import Omission
+from trussrel.reliability.local_surface import NoSorm
 from trussrel.study.definition.preparation import require_target
 from trussrel.study.definition.problem_definition import ProblemDefinition
 from trussrel.study.deterministic.forces import Forces, force_tables
@@ -43,7 +43,7 @@ class FailureMode:
     checks: Sequence[str] = ()  # all that fail by it, if they share a mechanism
     sequence: Sequence[Mapping[str, Any]] | None = None  # where bars lose strength: its steps, in order
     sorm: Mapping[str, Estimate | None] = field(default_factory=dict)
-    sorm_omitted: Omission | None = None  # why any of those is None
+    sorm_omitted: NoSorm | None = None  # why any of those is None
     partial_factors: Mapping[str, float | None] | None = None  # of the variables with a fractile that take part
     acts_as: Mapping[str, str] | None = None  # for each of them, "load" or "resistance"
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from trussrel.arrays import Array
 from trussrel.reliability.limit_state import LimitState, Mode
-from trussrel.reliability.local_surface import Omission
+from trussrel.reliability.local_surface import NoSorm
 from trussrel.reliability.points.curvatures import Budget, curvatures
 from trussrel.reliability.points.sorm import NAMES, second_order
 from trussrel.reliability.systems.series import Part
@@ -25,14 +25,14 @@ def budget_for(parts: Iterable[Part] = ()) -> Budget:
 def estimates_of(state: LimitState, mode: Mode, budget: Budget) -> dict[str, Any]:
     """The fields `sorm` and `sorm_omitted` of a listed mode."""
     found = _curvatures(state, mode, budget)
-    if isinstance(found, Omission):
+    if isinstance(found, NoSorm):
         return {"sorm": dict.fromkeys(NAMES), "sorm_omitted": found}
     estimates = second_order(mode.beta, found)
-    return {"sorm": estimates, "sorm_omitted": None if all(estimates.values()) else Omission.CURVATURE}
+    return {"sorm": estimates, "sorm_omitted": None if all(estimates.values()) else NoSorm.CURVATURE}
 
 
-def _curvatures(state: LimitState, mode: Mode, budget: Budget) -> Array | Omission:
+def _curvatures(state: LimitState, mode: Mode, budget: Budget) -> Array | NoSorm:
     if state.space.size == 1:
         return np.zeros(0)
-    patch = state.local_surface_of(mode)
-    return patch if isinstance(patch, Omission) else curvatures(patch, mode, state.space, budget)
+    surface = state.local_surface_of(mode)
+    return surface if isinstance(surface, NoSorm) else curvatures(surface, mode, state.space, budget)

@@ -22,14 +22,14 @@ def choose_marks(tables: Sequence[Table], declared: str | None) -> None:
 
 
 def _follow_custom(table: Table) -> None:
-    doubtful = [(row, key, text) for row, key, text in table.number_texts() if numbers.is_ambiguous(text)]
-    spelled = {"," if "," in text else "." for *_, text in doubtful}
+    ambiguous = [(row, key, text) for row, key, text in table.number_texts() if numbers.is_ambiguous(text)]
+    spelled = {"," if "," in text else "." for *_, text in ambiguous}
     delimiter = table.grid.delimiter
     if delimiter == "," or (delimiter != ";" and spelled == {"."}):
         table.mark = "."
     elif delimiter == ";" and spelled == {","}:
         table.mark = ","
     if table.mark and "," in spelled:
-        row, key, text = next(item for item in doubtful if "," in item[2])
+        row, key, text = next(item for item in ambiguous if "," in item[2])
         number = numbers.read_number(text, table.mark)
         table.warn(f'{table.address(row, key)}: "{text}" is read as {number:g}; to be sure, set decimal in [tables]')

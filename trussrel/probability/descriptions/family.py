@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from trussrel.errors import InputError, finite, positive
-from trussrel.probability import fractiles
-from trussrel.probability.own_parameters import FailureSequence, Moments
+from trussrel.probability.descriptions import fractiles
+from trussrel.probability.descriptions.own_parameters import Moments, ParameterSet
 
 _CENTRES = ("mean", "value", "median")
 _SPREADS = ("std", "cov")
@@ -18,13 +18,13 @@ class Family:
     name: str
     fit: fractiles.Fit
     is_positive: bool
-    ways: Sequence[FailureSequence]
+    parameter_sets: Sequence[ParameterSet]
 
     def moments(self, given: Mapping[str, float], fractile: float | None) -> Moments:
         """By a centre and a spread, which suit every family, or else by its own parameters."""
         own = [key for key in given if key not in (*_CENTRES, *_SPREADS)]
         if own:
-            return self._way(given, own).read(given)
+            return self._parameter_set(given, own).read(given)
         centres = [key for key in _CENTRES if key in given]
         if not centres:
             raise InputError(f"is missing; give the mean of the variable, or {self._choices('a value')}", "mean")
@@ -33,23 +33,23 @@ class Family:
         return self._from_centre(centres[0], given, fractile)
 
     def _choices(self, centre: str) -> str:
-        own = (" and ".join(way.required) for way in self.ways)
+        own = (" and ".join(option.required) for option in self.parameter_sets)
         return ", or ".join([f"{centre} with its fractile", *own])
 
-    def _way(self, given: Mapping[str, float], own: Sequence[str]) -> FailureSequence:
+    def _parameter_set(self, given: Mapping[str, float], own: Sequence[str]) -> ParameterSet:
         remedy = f"give its mean, its median, {self._choices('a value')}"
         for key in own:
-            if not any(key in way.keys for way in self.ways):
+            if not any(key in option.keys for option in self.parameter_sets):
                 raise InputError(f"the {self.name} distribution has no {key}; {remedy}", key)
-        way = max(self.ways, key=lambda way: len(given.keys() & way.keys))
-        shared = " and ".join(key for key in given if key in way.keys)
+        option = max(self.parameter_sets, key=lambda option: len(given.keys() & option.keys))
+        shared = " and ".join(key for key in given if key in option.keys)
         for key in given:
-            if key not in way.keys:
+            if key not in option.keys:
                 raise InputError(f"does not go with {shared}; describe the variable in one way: {remedy}", key)
-        for key in way.required:
+        for key in option.required:
             if key not in given:
                 raise InputError(f"is missing; it goes with {shared}", key)
-        return way
+        return option
 
     def _from_centre(self, key: str, given: Mapping[str, float], fractile: float | None) -> Moments:
         if given[key] == 0 and given.keys() & _SPREADS and _spread(given)[0] == 0:

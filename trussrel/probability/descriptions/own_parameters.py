@@ -19,7 +19,7 @@ class Moments(NamedTuple):
     shift: float = 0.0
 
 
-class FailureSequence(NamedTuple):
+class ParameterSet(NamedTuple):
     """Keys that together determine a distribution."""
 
     required: tuple[str, ...]
@@ -106,16 +106,16 @@ def _gamma(shape: float, scale: float, loc: float = 0.0) -> Moments:
 
 
 NORMAL = (
-    FailureSequence(("mu", "sigma"), lambda mu, sigma: Moments(mu, sigma)),
-    FailureSequence(("loc", "scale"), lambda loc, scale: Moments(loc, scale)),
+    ParameterSet(("mu", "sigma"), lambda mu, sigma: Moments(mu, sigma)),
+    ParameterSet(("loc", "scale"), lambda loc, scale: Moments(loc, scale)),
 )
 LOGNORMAL = (
-    FailureSequence(("mu", "sigma"), _lognormal_by_logarithm),
-    FailureSequence(("median", "sigma"), _lognormal),
+    ParameterSet(("mu", "sigma"), _lognormal_by_logarithm),
+    ParameterSet(("median", "sigma"), _lognormal),
 )
-GUMBEL = (FailureSequence(("loc", "scale"), _gumbel),)
-FRECHET = (FailureSequence(("shape", "scale"), _frechet, ("loc",)),)
-WEIBULL = (FailureSequence(("shape", "scale"), _weibull, ("loc",)),)
-GAMMA = (FailureSequence(("shape", "scale"), _gamma, ("loc",)),)
-EXPONENTIAL = (FailureSequence(("scale",), lambda scale, loc=0.0: Moments(scale, scale, loc), ("loc",)),)
-UNIFORM = (FailureSequence(("loc", "scale"), lambda loc, scale: Moments(loc + scale / 2, scale / math.sqrt(12))),)
+GUMBEL = (ParameterSet(("loc", "scale"), _gumbel),)
+FRECHET = (ParameterSet(("shape", "scale"), _frechet, ("loc",)),)
+WEIBULL = (ParameterSet(("shape", "scale"), _weibull, ("loc",)),)
+GAMMA = (ParameterSet(("shape", "scale"), _gamma, ("loc",)),)
+EXPONENTIAL = (ParameterSet(("scale",), lambda scale, loc=0.0: Moments(scale, scale, loc), ("loc",)),)
+UNIFORM = (ParameterSet(("loc", "scale"), lambda loc, scale: Moments(loc + scale / 2, scale / math.sqrt(12))),)

@@ -43,8 +43,8 @@ def verdict(design: Design) -> Paragraph:
         return Paragraph(f"{_NOT_FOUND}: {design.obstacle}.", "warning")
     met = f"The design meets {'its target' if len(design.targets) == 1 else f'all {len(design.targets)} targets'}"
     if below := [target_name(key) for key, beta in design.targets.items() if estimate(design, key).beta < beta]:
-        doubt = f"only within the sampling error: the estimate for {some(below)} is a little lower"
-        return Paragraph(f"{met} {doubt}. A smaller --cov would settle it.", "warning")
+        qualifier = f"only within the sampling error: the estimate for {some(below)} is a little lower"
+        return Paragraph(f"{met} {qualifier}. A smaller --cov would settle it.", "warning")
     return Paragraph(f"{met}.", "headline")
 
 

@@ -6,8 +6,8 @@ from typing import TypeAlias
 
 from trussrel.errors import InputError, fraction
 from trussrel.probability import normal
+from trussrel.probability.descriptions.own_parameters import LARGEST_COV
 from trussrel.probability.distributions import Distribution
-from trussrel.probability.own_parameters import LARGEST_COV
 from trussrel.roots import solve_rising
 
 Fit: TypeAlias = Callable[[float, float], Distribution]  # a family, from its mean and standard deviation

@@ -1,0 +1,1 @@
+"""The words for studies, which analyse a problem many times."""

@@ -1,0 +1,67 @@
+"""The buckling curves of the codes, by the names that a member's `buckling` takes."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from trussrel.structures.buckling.base import Curve
+
+IMPERFECTIONS = {"a0": 0.13, "a": 0.21, "b": 0.34, "c": 0.49, "d": 0.76}  # EN 1993-1-1, table 6.1
+_ELASTIC_FROM = 2.25
+
+
+class Eurocode(Curve):
+    """The five curves of EN 1993-1-1, 6.3.1.2.
+
+    chi = 1 / (phi + sqrt(phi^2 - s)), with phi = (1 + alpha (sqrt(s) - 0.2) + s) / 2, and 1 up to sqrt(s) = 0.2.
+
+    >>> round(float(Eurocode("b").reduction(1.0)[0]), 4)
+    0.597
+    """
+
+    def __init__(self, name: str) -> None:
+        self.name, self.source, self.alpha = name, f"EN 1993-1-1, curve {name}", IMPERFECTIONS[name]
+
+    def reduction(self, s: Any) -> tuple[Any, Any]:
+        is_slender = s > 0.04
+        s = np.maximum(s, 0.04)
+        slenderness = np.sqrt(s)
+        phi = (1 + self.alpha * (slenderness - 0.2) + s) / 2
+        root = np.sqrt(phi * phi - s)
+        chi = 1 / (phi + root)
+        phi_slope = (self.alpha / (2 * slenderness) + 1) / 2
+        slope = -chi * chi * (phi_slope + (phi * phi_slope - 0.5) / root)
+        return np.where(is_slender, chi, 1.0), slope * is_slender
+
+
+class Aisc(Curve):
+    """AISC 360, section E3: chi = 0.658^s up to s = 2.25, and 0.877 / s beyond.
+
+    >>> float(Aisc().reduction(1.0)[0])
+    0.658
+    """
+
+    name, source = "aisc", "AISC 360, E3"
+
+    def reduction(self, s: Any) -> tuple[Any, Any]:
+        is_elastic, beyond = s > _ELASTIC_FROM, np.maximum(s, _ELASTIC_FROM)
+        chi = np.where(is_elastic, 0.877 / beyond, 0.658**s)
+        return chi, chi * np.where(is_elastic, -1 / beyond, math.log(0.658))
+
+
+class Euler(Curve):
+    """The perfect strut: chi = min(1, 1 / s), the lesser of the squash load and Euler's.
+
+    >>> float(Euler().reduction(4.0)[0])
+    0.25
+    """
+
+    name, source = "euler", "Euler, without imperfections"
+
+    def reduction(self, s: Any) -> tuple[Any, Any]:
+        chi = 1 / np.maximum(s, 1.0)
+        return chi, -chi * chi * (s > 1)
+
+
+CURVES: dict[str, Curve] = {curve.name: curve for curve in (*map(Eurocode, IMPERFECTIONS), Aisc(), Euler())}
