@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import inspect
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Annotated, Any, Self, TypeVar
 
-from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, ValidationInfo
+from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, ValidationInfo, create_model
 
 from trussrel.errors import InputError, finite, keyword, located, shorten, unknown
 from trussrel.files.spaces import with_trimmed_keys
@@ -145,6 +146,20 @@ class Keys(BaseModel):
     def given(self) -> dict[str, Any]:
         """The keys that the file has, with their values."""
         return {key: value for key, value in vars(self).items() if key in self.model_fields_set}
+
+
+_BY_TYPE: dict[Any, Any] = {float: Number, int: Number, str: str, Iterable[float]: list[Number]}
+
+
+def keys_of(maker: Callable[..., Any], special: Mapping[str, Any]) -> type[Keys]:
+    """The keys for the arguments of a class or function. `special` has the kinds that their annotations do not tell."""
+    fields = {}
+    for name, argument in inspect.signature(maker, eval_str=True).parameters.items():
+        if name not in ("name", "structure") and argument.kind is not argument.VAR_KEYWORD:
+            plain = (own for own in _BY_TYPE if argument.annotation in (own, own | None))
+            kind = special[name] if name in special else _BY_TYPE[next(plain)]
+            fields[name] = kind, ... if argument.default is argument.empty else None
+    return create_model("Arguments", __base__=Keys, **fields)  # type: ignore[call-overload]
 
 
 def nested(keys: type[Keys]) -> PlainValidator:

@@ -7,37 +7,10 @@ from collections.abc import Container, Mapping
 from typing import Any
 
 from trussrel.errors import InputError, located, unknown
-from trussrel.files.fields import HistoryKeys, Keys, Number, ResponseKeys, Scope, require_table, take_kind
+from trussrel.files.fields import HistoryKeys, Keys, Number, ResponseKeys, Scope, keys_of, require_table, take_kind
 from trussrel.probability.parser import NAME
-from trussrel.probability.variables import FAMILIES, Variable
-
-
-class _Variable(Keys):
-    mean: Number | None = None
-    std: Number | None = None
-    cov: Number | None = None
-    value: Number | None = None
-    fractile: Number | None = None
-    median: Number | None = None
-    loc: Number | None = None
-    scale: Number | None = None
-    shape: Number | None = None
-    mu: Number | None = None
-    sigma: Number | None = None
-    data: list[Number] | None = None
-    lower: Number | None = None
-    upper: Number | None = None
-    each: str | None = None
-    rho: Number | None = None
-    renewals: Number | None = None
-
-
-class _Preset(Keys):
-    preset: str
-    value: Number | None = None
-    unit: str | None = None
-    each: str | None = None
-    rho: Number | None = None
+from trussrel.probability.presets import preset
+from trussrel.probability.variables import FAMILIES, Normal, Variable
 
 
 class _Peak(ResponseKeys):
@@ -52,10 +25,11 @@ class _Residual(HistoryKeys):
     rho: Number | None = None
 
 
+_Variable = keys_of(Normal, {})  # all families take the same
 _DISTRIBUTIONS: dict[str, tuple[type[Keys], str]] = {
     name: (_Variable, f"probability.variables:{family.__name__}") for name, family in FAMILIES.items()
 } | {"peak": (_Peak, "vibration.peaks:Peak"), "residual": (_Residual, "reliability.ageing.residual:Residual")}
-_PRESET = _Preset, "probability.presets:preset"
+_PRESET = keys_of(preset, {}), "probability.presets:preset"
 _CENTRES = {"mean", "value", "median"}
 
 

@@ -180,11 +180,13 @@ def _inputs(result: Result, target_beta: float | None) -> Iterator[Markup]:
 def filled_page(problem: ProblemDefinition | None, sections: Mapping[str, Iterable[Markup]], **parts: object) -> str:
     """`parts` are the other names in the template. Empty sections are left out."""
     filled = {title: own for title, section in sections.items() if (own := list(section))}
-    defaults = {"method": None, "verdicts": [], "assumptions": {}, "checksums": front.checksums(problem)}
+    defaults: dict[str, object] = {"method": None, "verdicts": [], "assumptions": {}}
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=jinja2.StrictUndefined
     )
-    return environment.get_template("page.html").render(defaults | parts, sections=filled)
+    return environment.get_template("page.html").render(
+        defaults | parts, sections=filled, checksums=front.checksums(problem)
+    )
 
 
 def render(result: Result, target_beta: float | None = None, fill: Callable[..., str] = filled_page) -> str:

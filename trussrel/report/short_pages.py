@@ -72,11 +72,9 @@ def render_robustness(study: Robustness) -> str:
     assert model is not None
     caption = "Each member has the colour of the system index of the structure without it."
     height = max(height_for(Sketch(model), WIDTH - 1), 2.0) + 0.4
+    drawing = figure(partial(robustness, study), caption, WIDTH, height)
     sections = {
-        "Loss of a member": [
-            figure(partial(robustness, study), caption, WIDTH, height),
-            *html([robustness_words.ranking(study)]),
-        ],
+        "Loss of a member": [drawing, *html([robustness_words.ranking(study)])],
         "Structure": list(model_chapters.structure(model, figure)),
         "Loads": list(model_chapters.loads(model, figure)),
     }

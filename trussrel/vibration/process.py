@@ -12,7 +12,7 @@ from typing import Any, ClassVar, NoReturn
 import numpy as np
 
 from trussrel.arrays import Array
-from trussrel.errors import InputError, finite, keyword, located, positive, shorten
+from trussrel.errors import InputError, finite, fraction, keyword, located, positive, shorten
 from trussrel.probability.derived import distribution_of
 from trussrel.probability.expression import Expression, as_expression
 from trussrel.structures.names import as_name
@@ -143,9 +143,7 @@ def require_process(process: object) -> Process:
 
 
 def damping_ratio(value: object, key: str = "damping") -> float:
-    if not 0 < (ratio := finite(value, key)) < 1:
-        raise InputError(f"must lie between 0 and 1, such as 0.05 for 5% of critical, not {ratio:g}", key)
-    return ratio
+    return fraction(value, key, "0.05 for 5% of critical")
 
 
 class GaussianProcess(Process):

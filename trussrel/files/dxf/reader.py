@@ -87,7 +87,8 @@ def _omissions(walk: Walk, contents: Contents) -> Iterator[str]:
         names = listed(walk.external, _SHOWN)
         yield f"Left out the external references {names}; bind them into the drawing to have them read."
     if walk.clipped:
-        yield f"Read the clipped blocks {listed(walk.clipped, _SHOWN)} whole; explode and trim them to leave a part out."
+        names = listed(walk.clipped, _SHOWN)
+        yield f"Read the clipped blocks {names} whole; explode and trim them to leave a part out."
 
 
 def _repairs(auditor: Any) -> Iterator[str]:
