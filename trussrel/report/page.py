@@ -184,9 +184,8 @@ def filled_page(problem: ProblemDefinition | None, sections: Mapping[str, Iterab
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=jinja2.StrictUndefined
     )
-    return environment.get_template("page.html").render(
-        defaults | parts, sections=filled, checksums=front.checksums(problem)
-    )
+    template = environment.get_template("page.html")
+    return template.render(defaults | parts, sections=filled, checksums=front.checksums(problem))
 
 
 def render(result: Result, target_beta: float | None = None, fill: Callable[..., str] = filled_page) -> str:
