@@ -1,7 +1,5 @@
 """Count the samples whose iteration did not converge, on whichever thread or worker they were solved."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar

@@ -8,8 +8,6 @@ and the weight w of an end is halved whenever that end stays twice running. Wher
 not known, the trial is the middle, so a function that knows only its sign gives -inf or inf and is bisected.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from itertools import count
 from typing import Any

@@ -1,7 +1,5 @@
 """The collapse check: the loads exceed the plastic limit load."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from trussrel.checks.base import Finding

@@ -1,7 +1,5 @@
 """The displacement check: an elastic-plastic displacement reaches its limit, or the structure collapses."""
 
-from __future__ import annotations
-
 from trussrel.checks.base import Finding
 from trussrel.checks.structural.base import StructuralCheck, assemble
 from trussrel.checks.structural.factory import limit_state

@@ -1,7 +1,5 @@
 """The test-series check: a safety margin that is known only from a few tests."""
 
-from __future__ import annotations
-
 import bisect
 import math
 import re

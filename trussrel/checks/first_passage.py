@@ -1,7 +1,5 @@
 """The first-passage check: the magnitude of a vibration reaches a strength within its duration."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import replace

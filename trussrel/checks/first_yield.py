@@ -1,7 +1,5 @@
 """The first-yield check: what a member-by-member check protects."""
 
-from __future__ import annotations
-
 from trussrel.checks.base import Finding
 from trussrel.checks.structural.base import StructuralCheck, assemble
 from trussrel.checks.structural.factory import limit_state

@@ -1,7 +1,5 @@
 """The load-sequence check: one of a series of loads exceeds a strength that the earlier ones have worn down."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Iterable

@@ -1,7 +1,5 @@
 """Build the problem that a file's document describes."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from typing import Any
 

@@ -1,7 +1,5 @@
 """The keys of each kind of check in a problem file."""
 
-from __future__ import annotations
-
 import pkgutil
 from typing import Any
 

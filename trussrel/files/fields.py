@@ -1,7 +1,5 @@
 """The kinds of value that a problem file holds, and tables of them with errors in the project's words."""
 
-from __future__ import annotations
-
 import inspect
 import re
 from collections.abc import Callable, Iterable, Mapping

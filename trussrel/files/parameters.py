@@ -1,7 +1,5 @@
 """The parameters of a problem file: numbers, and formulas of other parameters."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Container, Iterable, Mapping
 from graphlib import CycleError, TopologicalSorter

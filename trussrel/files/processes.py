@@ -1,7 +1,5 @@
 """The keys of each kind of process in a problem file, and of response factors."""
 
-from __future__ import annotations
-
 import pkgutil
 from collections.abc import Mapping
 from functools import cache

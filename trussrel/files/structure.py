@@ -1,7 +1,5 @@
 """The tables of a problem file that describe its structure."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Any
 

@@ -1,7 +1,5 @@
 """The tables `[system]`, `[design]` and `[calibration]` of a problem file."""
 
-from __future__ import annotations
-
 from collections.abc import Collection
 from typing import Any
 

@@ -1,7 +1,5 @@
 """The variables and correlations of a problem file."""
 
-from __future__ import annotations
-
 import pkgutil
 from collections.abc import Container, Mapping
 from typing import Any

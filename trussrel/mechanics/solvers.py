@@ -1,7 +1,5 @@
 """The one place that chooses a structural solver."""
 
-from __future__ import annotations
-
 from trussrel.arrays import Array
 from trussrel.mechanics.incremental.solver import IncrementalSolver
 from trussrel.mechanics.kernel.batch import BatchSolver

@@ -1,7 +1,5 @@
 """Hand Python's values to machine code."""
 
-from __future__ import annotations
-
 import struct
 from typing import Any, NamedTuple
 

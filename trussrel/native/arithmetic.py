@@ -1,7 +1,5 @@
 """Operators and built-in functions on numbers, with Python's meaning."""
 
-from __future__ import annotations
-
 import ast
 import math
 from collections.abc import Callable

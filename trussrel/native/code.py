@@ -1,7 +1,5 @@
 """The text of one function in LLVM's language, written block by block."""
 
-from __future__ import annotations
-
 import struct
 from collections.abc import Callable
 from itertools import count

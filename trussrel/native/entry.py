@@ -1,7 +1,5 @@
 """A plain function that can be had as machine code, which is compiled once and then kept on disk."""
 
-from __future__ import annotations
-
 import hashlib
 import logging
 import threading

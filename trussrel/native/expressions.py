@@ -1,7 +1,5 @@
 """Translate the expressions of one function."""
 
-from __future__ import annotations
-
 import ast
 from collections.abc import Callable, Sequence
 from functools import partial

@@ -1,7 +1,5 @@
 """Turn LLVM's language into machine code for this processor, and load that."""
 
-from __future__ import annotations
-
 import ctypes
 from collections.abc import Callable
 from contextlib import suppress

@@ -1,7 +1,5 @@
 """The entries and slices of arrays, and the fields of named tuples."""
 
-from __future__ import annotations
-
 import ast
 from collections.abc import Sequence
 

@@ -1,7 +1,5 @@
 """Translate a function and all that it calls, each once for every combination of kinds that it is called with."""
 
-from __future__ import annotations
-
 import ast
 import inspect
 from functools import cache

@@ -1,7 +1,5 @@
 """Machine code on disk. Each file starts with a checksum, since damaged code would be run."""
 
-from __future__ import annotations
-
 import hashlib
 import logging
 import os

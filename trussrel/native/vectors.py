@@ -1,7 +1,5 @@
 """The machine code of `lanes`. Left to itself, LLVM would often bundle the wrong numbers."""
 
-from __future__ import annotations
-
 import ast
 from collections.abc import Callable
 from typing import Any

@@ -1,7 +1,5 @@
 """The distribution of an expression that rises or falls with one variable."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any

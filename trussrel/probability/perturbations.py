@@ -1,7 +1,5 @@
 """What a small change of a variable's mean or standard deviation does to samples in standard normal space."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from trussrel.arrays import Array

@@ -1,7 +1,5 @@
 """Leaves of an expression that are no variables, but stand for something that is filled in later."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import ClassVar, NoReturn
 

@@ -1,7 +1,5 @@
 """Variables with published scatter, each scaled by its characteristic value."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass

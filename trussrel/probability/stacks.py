@@ -1,7 +1,5 @@
 """Expressions that differ only in their numbers, such as the buckling loads of many bars, evaluated as one."""
 
-from __future__ import annotations
-
 import copy
 from collections.abc import Hashable, Sequence
 

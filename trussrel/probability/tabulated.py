@@ -1,7 +1,5 @@
 """Distributions that are known at some of their quantiles."""
 
-from __future__ import annotations
-
 from abc import abstractmethod
 from functools import cached_property
 from typing import Any

@@ -1,7 +1,5 @@
 """The target indices of codes, by name."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """The one loop over batches of samples. It seeds them, shares them out, and counts the solves that fail in them."""
 
-from __future__ import annotations
-
 import logging
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor

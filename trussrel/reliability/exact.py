@@ -1,7 +1,5 @@
 """Probabilities that need no sampling: a half-space, and any limit state of one variable."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 from functools import partial

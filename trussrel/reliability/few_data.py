@@ -1,7 +1,5 @@
 """The safety index that a few tests show (Shiraishi, Furuta and Nakano, section 2)."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from functools import cached_property

@@ -1,7 +1,5 @@
 """Limit states given as a function of the variables: an expression, or any Python callable."""
 
-from __future__ import annotations
-
 import math
 from abc import abstractmethod
 from collections.abc import Callable, Sequence

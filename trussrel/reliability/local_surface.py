@@ -1,7 +1,5 @@
 """A mode's failure surface near its design point, as far as a second-order estimate needs it."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum

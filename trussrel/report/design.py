@@ -1,7 +1,5 @@
 """The report of a design: what changed and how it converged, and then the run of the final design."""
 
-from __future__ import annotations
-
 from collections.abc import Container, Iterator
 from dataclasses import replace
 from functools import partial

@@ -1,7 +1,5 @@
 """Figures and blocks as parts of the HTML page."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Iterable
 from itertools import count

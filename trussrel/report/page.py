@@ -1,7 +1,5 @@
 """The report: one HTML page with its figures inside it."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial

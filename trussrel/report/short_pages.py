@@ -1,7 +1,5 @@
 """The reports of a load path, a robustness study and a code calibration."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from functools import partial
 

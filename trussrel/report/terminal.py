@@ -1,7 +1,5 @@
 """Results and progress in the terminal. A user's text is never read as markup."""
 
-from __future__ import annotations
-
 import logging
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager

@@ -1,7 +1,5 @@
 """The length over which a member can buckle: on through every node at which nothing holds it sideways."""
 
-from __future__ import annotations
-
 import math
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence

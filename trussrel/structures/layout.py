@@ -1,7 +1,5 @@
 """From a structure's nodes, members and supports to its skeleton."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Callable
 from functools import cache

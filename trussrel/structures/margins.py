@@ -1,7 +1,5 @@
 """Failure modes of a structure as margins that are linear in its random terms."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 

@@ -1,7 +1,5 @@
 """A member, and the properties that it may be given."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any

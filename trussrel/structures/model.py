@@ -1,7 +1,5 @@
 """A structure as its user describes it. Each call is checked at once, so that an error points at its cause."""
 
-from __future__ import annotations
-
 import copy
 import math
 from collections.abc import Collection, Mapping, Sequence

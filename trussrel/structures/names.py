@@ -1,7 +1,5 @@
 """The names and values that a user gives to the parts of a structure."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from numbers import Integral
 from typing import Any, TypeAlias

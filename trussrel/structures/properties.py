@@ -1,7 +1,5 @@
 """The properties of a member that follow from those given: by its profile, its yield stress and its buckling rule."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """The forces and displacements that a formula reads, as linear functions of a structure's state."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """What holds a node: restraints, springs, and a roller on a slope."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping, Sequence
 from typing import Any

@@ -1,7 +1,5 @@
 """What an expression can say of a structure: a member's own numbers, and the forces and displacements of its state."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 from trussrel.errors import InputError, keyword, shorten, unknown

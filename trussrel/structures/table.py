@@ -1,7 +1,5 @@
 """The table of rigidities and capacities: from the members' properties, or made up where collapse alone matters."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import reduce

@@ -1,7 +1,5 @@
 """The distinct random terms of a structure. Every property and load is a constant plus multiples of them."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence

@@ -1,7 +1,5 @@
 """A structure that leans: by a slope that is known, or by an imperfection whose sense is not."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from trussrel.probability.expression import as_expression

@@ -1,7 +1,5 @@
 """How often a Gaussian response leaves the band from -S to S: the rates of Komatsu and Nakayama, and Vanmarcke's."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from typing import Any

@@ -1,7 +1,5 @@
 """The envelopes that switch noise on and off."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """The dynamic response factor that gives a design its target probability (Nakayama and Komatsu)."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The along-wind bending of a stepped tower in gusts (Nakayama and Komatsu, eqs. 17-29). Lengths are in metres."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """An oscillator under white noise, stationary or switched on and off by an envelope (Komatsu and Nakayama)."""
 
-from __future__ import annotations
-
 import math
 from typing import Any
 

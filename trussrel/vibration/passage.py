@@ -1,7 +1,5 @@
 """The probability of first passage, with the strength integrated out."""
 
-from __future__ import annotations
-
 import math
 from functools import partial
 

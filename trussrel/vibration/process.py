@@ -1,7 +1,5 @@
 """What every random process provides, and the plainest one."""
 
-from __future__ import annotations
-
 import math
 import re
 from abc import ABC, abstractmethod

@@ -4,8 +4,6 @@ At discrete instants, first passage is a union of half-spaces of the noise. Choo
 passes the level there, and weigh it by how many instants could have given that history.
 """
 
-from __future__ import annotations
-
 import math
 from typing import Any
 

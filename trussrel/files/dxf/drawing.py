@@ -1,7 +1,5 @@
 """The nodes and bars of a line drawing."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """Which layers of a drawing are read. Their names are the same in any letter case."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any
 

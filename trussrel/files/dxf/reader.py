@@ -1,7 +1,5 @@
 """Open a DXF file, and say what of it was not read."""
 
-from __future__ import annotations
-
 import logging
 import re
 from collections.abc import Iterator, Sequence

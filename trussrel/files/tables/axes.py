@@ -1,7 +1,5 @@
 """What the columns x, y and z of the tables mean, which depends on the rest of the model."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 

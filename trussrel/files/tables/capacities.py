@@ -1,7 +1,5 @@
 """Warn of an empty capacity cell in a column whose other rows have one: it makes the member stronger than they are."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Which of some sheets and text files hold which table of a model, for `trussrel import`."""
 
-from __future__ import annotations
-
 import os
 import re
 from collections.abc import Iterator, Sequence

@@ -1,7 +1,5 @@
 """Look into a problem file's document before it has been checked: any part may be missing or of the wrong type."""
 
-from __future__ import annotations
-
 from typing import Any
 
 Document = dict[str, Any]

@@ -1,7 +1,5 @@
 """The rows of each kind of table as the entries that a problem file would have."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple

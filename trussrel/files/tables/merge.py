@@ -1,7 +1,5 @@
 """Put the tables that `[tables]` names into a problem file's document, and point errors back at their cells."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Container, Iterator
 from contextlib import contextmanager

@@ -1,7 +1,5 @@
 """Columns that a table may have had before they meant anything here. Such a table keeps its meaning."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 
 from trussrel.files.tables.document import Document, lookup, named

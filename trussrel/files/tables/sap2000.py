@@ -1,7 +1,5 @@
 """What is particular to the tables that SAP2000 exports. Their ordinary columns are declared with all others."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Container, Iterator, Sequence
 from typing import Any

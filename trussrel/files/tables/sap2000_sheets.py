@@ -1,7 +1,5 @@
 """Warn of the sheets of a SAP2000 export that are not read, where what they hold would change the model."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Collection, Container, Iterator
 from typing import NamedTuple

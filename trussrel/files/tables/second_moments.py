@@ -3,8 +3,6 @@
 The major axis is y in the Eurocodes, x in AISC's tables, and z in many programs. So the sizes decide, not the names.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 from math import hypot

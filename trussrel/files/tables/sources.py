@@ -1,7 +1,5 @@
 """From a name such as "model.xlsx#Nodes" to its table."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from pathlib import Path
 

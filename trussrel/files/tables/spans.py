@@ -1,7 +1,5 @@
 """The part of a member's span that a load per length covers."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 

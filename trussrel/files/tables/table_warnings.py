@@ -1,7 +1,5 @@
 """Warnings on what the tables leave out or run together."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 
 from trussrel.errors import shorten

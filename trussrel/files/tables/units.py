@@ -1,7 +1,5 @@
 """Units that disagree. None is ever converted."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator, Sequence
 

@@ -1,7 +1,5 @@
 """A result as strict JSON. It is indented, unless it is too long to be read: that takes several times as long."""
 
-from __future__ import annotations
-
 import json
 from typing import Any
 

@@ -1,7 +1,5 @@
 """A copy of a problem file with a design in it."""
 
-from __future__ import annotations
-
 import hashlib
 import os
 import re

@@ -1,7 +1,5 @@
 """Change values in a TOML text, and leave every other character as it is."""
 
-from __future__ import annotations
-
 import json
 import re
 import tomllib

@@ -1,7 +1,5 @@
 """The finished rows of a study on disk, so that it can go on after an interruption."""
 
-from __future__ import annotations
-
 import json
 from contextlib import suppress
 from pathlib import Path

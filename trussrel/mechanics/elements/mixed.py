@@ -1,7 +1,5 @@
 """Several kinds of member in one model. Each fills in its part of the widest kind's forces and degrees of freedom."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The arrays that following the loads takes, beside the kernel's."""
 
-from __future__ import annotations
-
 from typing import Any, NamedTuple
 
 import numpy as np

@@ -1,7 +1,5 @@
 """A stop as an engineer tells it: what drops, in which order, and how the rest gives way."""
 
-from __future__ import annotations
-
 from collections import Counter
 from typing import Any
 

@@ -1,7 +1,5 @@
 """One case's whole way to collapse: states at many load factors, closer together wherever something changes."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """Follow batches of samples, and say so of each one that could not be followed."""
 
-from __future__ import annotations
-
 import math
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Solve batches of samples with the kernel, and never let a sample that it could not solve pass."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from typing import Any

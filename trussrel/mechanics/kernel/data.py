@@ -1,7 +1,5 @@
 """The arrays that the kernel reads and writes."""
 
-from __future__ import annotations
-
 from typing import Any, NamedTuple
 
 import numpy as np

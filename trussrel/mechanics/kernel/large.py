@@ -1,7 +1,5 @@
 """Limit loads where a mechanism takes in so many members that a linear program is faster than the kernel."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property

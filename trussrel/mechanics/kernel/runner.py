@@ -1,7 +1,5 @@
 """Run an entry point on a batch of samples, compiled or not, on all cores."""
 
-from __future__ import annotations
-
 import threading
 from collections import Counter
 from collections.abc import Callable

@@ -1,7 +1,5 @@
 """The virtual field of a force or displacement, from which `sensitivity` gets all of its derivatives."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from trussrel.arrays import Array, Indices

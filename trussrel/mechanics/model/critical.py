@@ -1,7 +1,5 @@
 """Where a multiple of a sample's loads first fails, and how."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -6,8 +6,6 @@ the normal n, and the weights w of the lever rule along each of them, averaged,
     n . u(node) = sum of w n . u(neighbour)
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 

@@ -9,8 +9,6 @@ where `tension` is the least -z, if the whole member is pulled. For Greenhill's 
 and the true error is 0.4 / n^2. At a point load one cut is exact.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 

@@ -1,7 +1,5 @@
 """What axial forces add to a structure's stiffness."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

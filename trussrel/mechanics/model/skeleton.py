@@ -5,8 +5,6 @@ and after them the springs of the supports. With the compatibility matrix C, def
 is C' q = F.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property

@@ -1,7 +1,5 @@
 """What a structural solver provides. `mechanics.solvers` chooses one, and nothing above it asks which."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from typing import Any, ClassVar, NamedTuple
 

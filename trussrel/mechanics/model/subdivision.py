@@ -8,8 +8,6 @@ shapes of the segment's components times some forces q0, plus a rest that deform
 and under the load factor f, their forces less f q0 are what the members' own forces and bowing cause.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property

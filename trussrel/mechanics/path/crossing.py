@@ -1,7 +1,5 @@
 """Where the load path first reaches a limit on a displacement."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

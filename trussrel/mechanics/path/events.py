@@ -1,7 +1,5 @@
 """The load path told as an engineer would: which bar yields, which hinge forms, and which unloads."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass

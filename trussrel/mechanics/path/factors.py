@@ -1,7 +1,5 @@
 """The load factors of one case, as results give them: from the programs, unless it is too large for them."""
 
-from __future__ import annotations
-
 from trussrel.arrays import Array
 from trussrel.mechanics.model.case import Case
 from trussrel.mechanics.path.crossing import first_crossing

@@ -5,8 +5,6 @@ complementarity problem, followed from one change of the set to the next. Being 
 elastic range when its plastic deformation is back at zero.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass

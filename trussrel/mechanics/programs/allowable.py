@@ -1,7 +1,5 @@
 """The allowable load factor, by Miura et al.'s inversion: fix the displacement, and make the load factor unknown."""
 
-from __future__ import annotations
-
 import threading
 from dataclasses import replace
 from functools import lru_cache

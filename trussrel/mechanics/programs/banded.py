@@ -1,7 +1,5 @@
 """The matrix K = E W E' for a diagonal W, as a band. Other threads run while it is factorised."""
 
-from __future__ import annotations
-
 import ctypes
 from collections.abc import Callable
 from functools import cache

@@ -1,7 +1,5 @@
 """The holonomic analysis in the form of Miura et al.: a linear complementarity problem in dense matrices."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from trussrel.arrays import Array

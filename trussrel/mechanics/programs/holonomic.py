@@ -1,7 +1,5 @@
 """The holonomic elastic-plastic state, as a quadratic program."""
 
-from __future__ import annotations
-
 from functools import lru_cache
 
 import numpy as np

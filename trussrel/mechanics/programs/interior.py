@@ -6,8 +6,6 @@ With the velocities y and the rates r, each step linearises these, E' y = N' r, 
 H = N' diag(r / s) N is diagonal, and so eliminating x leaves E H^-1 E', a stiffness matrix with a band.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import NamedTuple
 

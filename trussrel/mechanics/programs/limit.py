@@ -1,7 +1,5 @@
 """The plastic limit load, as a linear program."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from functools import lru_cache

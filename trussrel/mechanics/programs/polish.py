@@ -1,7 +1,5 @@
 """Finish a solver's approximate solution of a quadratic program exactly, and verify it."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

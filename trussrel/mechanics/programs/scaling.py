@@ -3,8 +3,6 @@
 Forces are posed as x = q / (arm * unit), displacements as lengths, and each facet is divided by its own size.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

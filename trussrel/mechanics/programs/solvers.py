@@ -1,7 +1,5 @@
 """The one boundary to cvxpy's solvers. No status is believed until the caller has checked the residuals."""
 
-from __future__ import annotations
-
 import warnings
 from dataclasses import dataclass
 from typing import Any

@@ -1,7 +1,5 @@
 """What the holonomic and the limit program share: equilibrium and the yield facets, with the case as parameters."""
 
-from __future__ import annotations
-
 import threading
 from typing import Any
 

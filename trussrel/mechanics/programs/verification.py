@@ -1,7 +1,5 @@
 """Hold a load factor from the kernel or the load path to the programs. Both give the programs' number."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 

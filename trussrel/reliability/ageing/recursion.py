@@ -5,8 +5,6 @@ nodes by cubic interpolation, so the grid adds no spread of its own, however man
 small tail probabilities and never differences, so they keep their relative accuracy.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, replace
 from typing import Any

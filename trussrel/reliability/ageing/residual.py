@@ -1,7 +1,5 @@
 """The strength that is left, as an ordinary variable."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass
 

@@ -4,8 +4,6 @@ They are the eigenvalues of K = T dn/ds, where n is the unit gradient of the mar
 plane. A positive one makes the failure domain smaller. Only the variables that the margin uses are turned.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -5,8 +5,6 @@ curvature (limited-memory BFGS), and each must lower a merit function. At a kink
 join the step. A search that does not converge returns nothing.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 

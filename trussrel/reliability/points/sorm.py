@@ -10,8 +10,6 @@ With P(c) = prod (1 + c k)^(-1/2) and psi = phi(beta) / Phi(-beta), each is Phi(
 Where the origin fails, they are applied to survival.
 """
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

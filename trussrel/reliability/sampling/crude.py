@@ -1,7 +1,5 @@
 """Plain Monte Carlo, for an event that is common and whose complement is of no interest."""
 
-from __future__ import annotations
-
 import math
 from functools import partial
 

@@ -4,8 +4,6 @@ They are so wide that each variable reaches the leading index in about one of fi
 stop short, since a failure in the known way would hide another.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from trussrel.arrays import Array

@@ -5,8 +5,6 @@ many samples, in strata, but no evaluation of the limit state. The second takes 
 holds every mode that was never found.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from functools import partial

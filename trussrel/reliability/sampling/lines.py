@@ -4,8 +4,6 @@ Each line runs parallel to the leading design point. Where it crosses the limit,
 Phi(-t) exactly, so only the scatter of t is left to sample. That is small if all modes that matter lie that way.
 """
 
-from __future__ import annotations
-
 import math
 from functools import partial
 

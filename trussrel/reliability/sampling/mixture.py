@@ -1,7 +1,5 @@
 """The density that importance samples are drawn from: a mixture of normals, fitted to what is known of failure."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """Choose the method for one limit state, and refuse to answer when none of them can be trusted."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 

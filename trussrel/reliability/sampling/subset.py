@@ -4,8 +4,6 @@ Its usual error formula ignores the dependence between levels and is too hopeful
 scatter of independent repetitions.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from functools import partial

@@ -1,7 +1,5 @@
 """Notice that a Dask cluster can no longer answer. Dask itself would wait for ever."""
 
-from __future__ import annotations
-
 import time
 from concurrent.futures import Executor
 from typing import Any

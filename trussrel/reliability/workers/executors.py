@@ -1,7 +1,5 @@
 """Hand work to an executor whose workers may be other processes or machines."""
 
-from __future__ import annotations
-
 import pickle
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor

@@ -5,8 +5,6 @@ So it is given only `pickle.loads` and bytes. Loading those makes the call, and 
 Workers of every later version must find `deliver` here, with these arguments.
 """
 
-from __future__ import annotations
-
 import pickle
 from collections.abc import Callable
 from dataclasses import dataclass

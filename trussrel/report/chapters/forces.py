@@ -1,7 +1,5 @@
 """Each load combination at the means and at its design points: the diagrams, and the tables."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from functools import partial
 

@@ -1,7 +1,5 @@
 """The structure as it was modelled, and its loads."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from functools import partial
 

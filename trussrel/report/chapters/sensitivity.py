@@ -1,7 +1,5 @@
 """What to strengthen, and what to measure."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 from functools import partial

@@ -1,7 +1,5 @@
 """The indices of a code's design situations."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from matplotlib.axes import Axes

@@ -1,7 +1,5 @@
 """Curves of single checks and processes, and of sweeps."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """How a design converged, and the curve of cost against index."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Dimension lines: the overall size along each axis, and the steps between the nodes where there is room for them."""
 
-from __future__ import annotations
-
 from itertools import pairwise
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Text on a drawing, placed when the drawing's size is known: never over other text, and never off the figure."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

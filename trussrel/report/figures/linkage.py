@@ -1,7 +1,5 @@
 """A mode's motion along the members."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise

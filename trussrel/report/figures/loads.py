@@ -1,7 +1,5 @@
 """Loads as arrows, with their values at the means."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any

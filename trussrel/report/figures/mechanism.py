@@ -1,7 +1,5 @@
 """A structure as it fails."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from itertools import cycle
 from typing import Any

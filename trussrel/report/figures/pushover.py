@@ -1,7 +1,5 @@
 """Load against displacement."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 

@@ -1,7 +1,5 @@
 """A structure coloured by what the loss of each member does to it."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """A structure projected onto the page. A space truss is seen obliquely."""
 
-from __future__ import annotations
-
 from typing import Any, TypeAlias
 
 import numpy as np

@@ -1,7 +1,5 @@
 """A solved state: its axial forces, its bending moments and its deflected shape."""
 
-from __future__ import annotations
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection

@@ -1,7 +1,5 @@
 """Drawings of a structure: as it stands, and by where its risk lies."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 

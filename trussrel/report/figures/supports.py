@@ -1,7 +1,5 @@
 """The symbols of supports. Each is given in points, with its node at the origin and the ground below."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias

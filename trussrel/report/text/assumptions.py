@@ -1,7 +1,5 @@
 """What the analysis of a structure takes for granted."""
 
-from __future__ import annotations
-
 from trussrel.report.text.formulas import cases_text
 from trussrel.report.text.model import some
 from trussrel.report.text.stability import lean_text, losses

@@ -1,7 +1,5 @@
 """A structure's sections, supports and loads as tables, with their values at the means."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from typing import Any

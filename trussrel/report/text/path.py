@@ -1,7 +1,5 @@
 """A load path in words: its collapse, its events, and the state under the mean loads."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping, Sequence
 

@@ -1,7 +1,5 @@
 """What follows from the design points, in words: second-order estimates and partial factors."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterator, Sequence
 

@@ -1,7 +1,5 @@
 """Presets and named targets, with their sources."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 
 from trussrel.probability.presets import PRESETS, Preset

@@ -1,7 +1,5 @@
 """The derivatives of the system index as advice: what to strengthen, and what to measure."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from typing import NamedTuple

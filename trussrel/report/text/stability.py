@@ -1,7 +1,5 @@
 """Second order and the loss of strength, in words."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 

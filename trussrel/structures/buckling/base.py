@@ -5,8 +5,6 @@
 s is the square of the relative slenderness. It follows each sample of fy and E.
 """
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
 from typing import Any

@@ -5,8 +5,6 @@ set free. R is elastic, at the mean stiffness. It is linear in the loads, and by
 response to a unit deformation of the member.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Take a member out of a structure, with whatever then dangles from it."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import Literal, NamedTuple

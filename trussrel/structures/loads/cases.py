@@ -1,7 +1,5 @@
 """Load cases, and their combinations."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeAlias
 

@@ -1,7 +1,5 @@
 """Tell the kinds of load in an entry from its keys."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from typing import Any
 

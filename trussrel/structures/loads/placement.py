@@ -1,7 +1,5 @@
 """Where loads put themselves. Each entry is an expression times a unit load, which is linear in a case's vector."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace

@@ -1,7 +1,5 @@
 """Forces and moments at a point within members."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Any
 

@@ -1,7 +1,5 @@
 """A load per length along members: uniform or linear, in global axes or normal to each."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from typing import Any

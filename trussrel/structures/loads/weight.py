@@ -1,7 +1,5 @@
 """The members' own weight."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Any
 

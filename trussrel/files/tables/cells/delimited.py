@@ -1,7 +1,5 @@
 """The grid of a CSV file, or of any other text with delimiters."""
 
-from __future__ import annotations
-
 import csv
 import io
 import re

@@ -1,7 +1,5 @@
 """Numbers as spreadsheets spell them. One that could be read two ways is never guessed in silence."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from collections.abc import Iterable

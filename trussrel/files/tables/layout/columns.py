@@ -3,8 +3,6 @@
 Headers are compared as bare words: in lower case, and without units, spaces and punctuation.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from enum import Enum, auto
 

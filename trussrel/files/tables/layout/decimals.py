@@ -1,7 +1,5 @@
 """Settle the decimal mark of numbers such as 1,250: as declared, as the other numbers show, or by custom."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from trussrel.files.tables.cells import numbers

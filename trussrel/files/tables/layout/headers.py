@@ -1,7 +1,5 @@
 """Find the header of a table, and the row of units under it."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import dataclass, replace
 

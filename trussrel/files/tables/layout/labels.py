@@ -1,7 +1,5 @@
 """A row as a header: the bare word and the unit over each column."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from typing import Any, NamedTuple

@@ -1,7 +1,5 @@
 """Which column each word of a header stands for. Some words depend on their neighbours."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Sequence
 
 from trussrel.files.tables.layout.columns import AXES, COLUMNS, ROTATIONS, SECTION_NAMES

@@ -1,7 +1,5 @@
 """Rows may be numbered from 1 only if no column could be their names: other tables would point at the wrong ones."""
 
-from __future__ import annotations
-
 import re
 
 from trussrel.errors import InputError

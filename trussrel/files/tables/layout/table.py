@@ -1,7 +1,5 @@
 """One table: its header found, its rows sorted out, and its cells read as names, numbers or flags."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from typing import Any

@@ -1,7 +1,5 @@
 """A code calibration in words."""
 
-from __future__ import annotations
-
 from trussrel.report.text.blocks import Block, Paragraph, Table, index_text, titled
 from trussrel.report.text.presets import target_text
 from trussrel.study.code_calibration.outcome import CodeCalibration, mean_of

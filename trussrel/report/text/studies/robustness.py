@@ -1,7 +1,5 @@
 """A robustness study in words."""
 
-from __future__ import annotations
-
 import math
 
 from trussrel.report.text.blocks import Block, Paragraph, Table, index_text, probability_text, titled

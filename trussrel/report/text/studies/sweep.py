@@ -1,7 +1,5 @@
 """A sweep and a calibration in words."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 

@@ -1,7 +1,5 @@
 """A workbook, and the grids of its sheets."""
 
-from __future__ import annotations
-
 import io
 from bisect import bisect_left
 from collections.abc import Collection, Iterable, Iterator

@@ -1,7 +1,5 @@
 """A stream of a compound file, the container of an xls workbook ([MS-CFB])."""
 
-from __future__ import annotations
-
 import struct
 from collections.abc import Collection, Sequence
 

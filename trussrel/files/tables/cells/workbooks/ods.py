@@ -1,7 +1,5 @@
 """Survey the sheets of an ods file (OpenDocument 1.3, part 3, section 9)."""
 
-from __future__ import annotations
-
 import re
 from xml.parsers import expat
 from zipfile import ZipFile

@@ -1,7 +1,5 @@
 """What has to be known of a sheet besides its values."""
 
-from __future__ import annotations
-
 from collections.abc import Collection
 from dataclasses import dataclass, field
 

@@ -1,7 +1,5 @@
 """Survey the sheets of an xls file ([MS-XLS], whose names the records have here)."""
 
-from __future__ import annotations
-
 import struct
 from collections.abc import Iterator
 

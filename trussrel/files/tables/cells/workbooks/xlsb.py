@@ -1,7 +1,5 @@
 """Survey a sheet of an xlsb file ([MS-XLSB], whose names the records have here)."""
 
-from __future__ import annotations
-
 import struct
 from collections.abc import Iterator
 from zipfile import ZipFile

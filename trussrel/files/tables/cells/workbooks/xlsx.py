@@ -1,7 +1,5 @@
 """Survey a sheet of an xlsx file (ECMA-376, SpreadsheetML)."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from xml.etree import ElementTree
 from xml.parsers import expat
