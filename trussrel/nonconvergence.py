@@ -1,7 +1,5 @@
 """Count the samples whose iteration did not converge, on whichever thread or worker they were solved."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -18,7 +16,7 @@ class Tally:
         return f"{self.count:,} sample{'s' if self.count > 1 else ''}"
 
 
-_innermost: ContextVar[Tally | None] = ContextVar("unsettled", default=None)
+_innermost: ContextVar[Tally | None] = ContextVar("tally", default=None)
 
 
 @contextmanager
@@ -29,6 +27,10 @@ def counting() -> Iterator[Tally]:
         yield tally
     finally:
         _innermost.reset(token)
+
+
+def is_counting() -> bool:
+    return _innermost.get() is not None
 
 
 def add(count: int) -> None:

@@ -1,7 +1,5 @@
 """Distributions that are known at some of their quantiles."""
 
-from __future__ import annotations
-
 from abc import abstractmethod
 from functools import cached_property
 from typing import Any
@@ -18,6 +16,8 @@ class Tabulated(Distribution):
 
     The knots are worked out when they are first needed.
     """
+
+    support = 0.0, np.inf
 
     @abstractmethod
     def knots(self) -> tuple[Array, Array]:
@@ -50,7 +50,3 @@ class Tabulated(Distribution):
         with np.errstate(divide="ignore"):
             below = np.log(np.clip(x / values[0], 0, 1)) * values[0] / slopes[0]
         return z + below + np.maximum(x - values[-1], 0) / slopes[1]
-
-    @property
-    def support(self) -> tuple[float, float]:
-        return 0.0, np.inf

@@ -1,7 +1,5 @@
 """The properties of a member that follow from those given: by its profile, its yield stress and its buckling rule."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -11,7 +9,7 @@ from typing import Any
 from trussrel.errors import InputError, located
 from trussrel.probability.expression import Expression, Symbol, as_expression, number
 from trussrel.probability.placeholders import Placeholder, filled
-from trussrel.structures.buckling.rules import CURVES
+from trussrel.structures.buckling.curves import CURVES
 from trussrel.structures.members import RESIDUALS, goes_slack, residuals
 from trussrel.structures.names import value_at_means
 from trussrel.structures.profiles import profile

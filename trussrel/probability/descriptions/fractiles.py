@@ -4,19 +4,17 @@ import math
 from collections.abc import Callable
 from typing import TypeAlias
 
-from trussrel.errors import InputError, finite
+from trussrel.errors import InputError, fraction
 from trussrel.probability import normal
+from trussrel.probability.descriptions.own_parameters import LARGEST_COV
 from trussrel.probability.distributions import Distribution
-from trussrel.probability.own_parameters import LARGEST_COV
+from trussrel.roots import solve_rising
 
 Fit: TypeAlias = Callable[[float, float], Distribution]  # a family, from its mean and standard deviation
 
 
 def checked_fractile(fractile: float) -> float:
-    fractile = finite(fractile, "fractile")
-    if not 0 < fractile < 1:
-        raise InputError(f"must lie between 0 and 1, such as 0.98 for 98%, not {fractile:g}", "fractile")
-    return fractile
+    return fraction(fractile, "fractile", "0.98 for 98%")
 
 
 def value_at(distribution: Distribution, fractile: float) -> float:
@@ -68,4 +66,4 @@ def _least_cov(q: Callable[[float], float], std_over_value: float) -> float:
         if high >= LARGEST_COV:
             raise InputError("is too large for any variable of this family with that value; give cov instead", "std")
         low, high = high, min(1.1 * high, LARGEST_COV)
-    return normal.solve_rising(excess, 0.0, low, high)
+    return solve_rising(excess, 0.0, low, high)
