@@ -16,7 +16,7 @@ from trussrel.reliability.run import Run
 from trussrel.reliability.systems.series import combine
 
 
-def unsettle(monkeypatch, rule):
+def break_solves(monkeypatch, rule):
     """Have the solver give up on the samples that `rule` picks from their side loads."""
     solve = IncrementalSolver._solve
 
@@ -33,23 +33,23 @@ def windy_column():
     return tr.Collapse(frame)
 
 
-def test_many_unsettled_samples_leave_no_result(monkeypatch):
-    unsettle(monkeypatch, lambda side: (side > 8) & (side < 8.5))
+def test_many_unconverged_samples_leave_no_result(monkeypatch):
+    break_solves(monkeypatch, lambda side: (side > 8) & (side < 8.5))
     with pytest.raises(tr.AnalysisError, match="does not converge in"):
         tr.analyze(windy_column(), cov=0.1)
 
 
-def test_a_few_unsettled_samples_draw_a_warning_even_if_only_workers_met_them(monkeypatch):
+def test_a_few_unconverged_samples_draw_a_warning_even_if_only_workers_met_them(monkeypatch):
     assert not tr.analyze(windy_column(), cov=0.1).warnings
-    unsettle(monkeypatch, lambda side: (side > 16) & (current_thread() is not main_thread()))
+    break_solves(monkeypatch, lambda side: (side > 16) & (current_thread() is not main_thread()))
     with ThreadPoolExecutor(2) as workers:
         [warning] = tr.analyze(windy_column(), cov=0.1, executor=workers).warnings
     assert warning.startswith("checks.collapse: the iteration did not converge in")
 
 
-def test_unsettled_samples_of_the_system_draw_a_warning(monkeypatch):
+def test_unconverged_samples_of_the_system_draw_a_warning(monkeypatch):
     def combined(*arguments):
-        unsettle(monkeypatch, lambda side: side > 16)
+        break_solves(monkeypatch, lambda side: side > 16)
         return combine(*arguments)
 
     monkeypatch.setattr("trussrel.study.systems.analysis.combine", combined)
@@ -98,13 +98,13 @@ ENTRY_POINTS = {
 
 @pytest.mark.parametrize("entry", ENTRY_POINTS)
 def test_no_number_comes_of_losing_the_governing_mode(monkeypatch, entry):
-    unsettle(monkeypatch, lambda side: side > 8)
+    break_solves(monkeypatch, lambda side: side > 8)
     with pytest.raises(tr.AnalysisError, match="converge"):
         ENTRY_POINTS[entry]()
 
 
 def test_the_rows_of_a_study_carry_the_error(monkeypatch):
-    unsettle(monkeypatch, lambda side: side > 8)
+    break_solves(monkeypatch, lambda side: side > 8)
     assert "does not converge" in tr.sweep(model, vary={"strength": [60]}, cov=0.1).rows[0]["error"]
     assert "does not converge" in tr.robustness(model(), cov=0.1).intact["error"]
 
@@ -112,7 +112,7 @@ def test_the_rows_of_a_study_carry_the_error(monkeypatch):
 def test_a_run_says_when_its_search_has_lost_a_mode(monkeypatch):
     def searching(state, run):
         with monkeypatch.context() as patch:
-            unsettle(patch, lambda side: side < -8)
+            break_solves(patch, lambda side: side < -8)
             search(state, run)
 
     search = StructuralState.search
@@ -129,7 +129,7 @@ def test_rules_and_renewals_tolerate_no_more_than_a_check_does(monkeypatch, rule
 
     def assessed(check, *arguments):
         finding = assess(check, *arguments)
-        unsettle(monkeypatch, lambda side: side > 9)
+        break_solves(monkeypatch, lambda side: side > 9)
         return finding
 
     assess, plain = tr.Collapse.assess, model(renewals=renewals)

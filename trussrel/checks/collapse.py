@@ -9,8 +9,6 @@ from trussrel.checks.structural.sampled import SampledStructure
 from trussrel.checks.structural.stability import add_stability
 from trussrel.probability.space import Correlations, Uses
 from trussrel.reliability.run import Run
-from trussrel.structures.loads.cases import Cases
-from trussrel.structures.model import Structure
 
 
 class Collapse(StructuralCheck):
@@ -20,17 +18,6 @@ class Collapse(StructuralCheck):
     """
 
     kind = "collapse"
-
-    def __init__(
-        self,
-        structure: Structure,
-        *,
-        cases: Cases = None,
-        name: str | None = None,
-        target: float | str | None = None,
-        system: bool = True,
-    ) -> None:
-        super().__init__(structure, cases, name, target, system)
 
     @property
     def condition(self) -> str:

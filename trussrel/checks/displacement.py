@@ -38,7 +38,7 @@ class Displacement(StructuralCheck):
         target: float | str | None = None,
         system: bool = True,
     ) -> None:
-        super().__init__(structure, cases, name, target, system)
+        super().__init__(structure, cases=cases, name=name, target=target, system=system)
         self.node = structure.node(node, "node")
         self.direction = keyword(direction, structure.directions, "direction", "direction")
         self.relative_to = None if relative_to is None else structure.node(relative_to, "relative_to")

@@ -8,25 +8,12 @@ from trussrel.checks.structural.stability import add_stability
 from trussrel.mechanics.model.solver import FIRST_YIELD
 from trussrel.probability.space import Correlations, Uses
 from trussrel.reliability.run import Run
-from trussrel.structures.loads.cases import Cases
-from trussrel.structures.model import Structure
 
 
 class FirstYield(StructuralCheck):
     """Fails when any section first reaches its capacity: a bar yields or buckles, or a hinge forms."""
 
     kind = "first-yield"
-
-    def __init__(
-        self,
-        structure: Structure,
-        *,
-        cases: Cases = None,
-        name: str | None = None,
-        target: float | str | None = None,
-        system: bool = True,
-    ) -> None:
-        super().__init__(structure, cases, name, target, system)
 
     @property
     def condition(self) -> str:

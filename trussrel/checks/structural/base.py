@@ -18,7 +18,13 @@ class StructuralCheck(Check):
     structure: Structure
 
     def __init__(
-        self, structure: Structure, cases: Cases, name: str | None, target: float | str | None, system: bool
+        self,
+        structure: Structure,
+        *,
+        cases: Cases = None,
+        name: str | None = None,
+        target: float | str | None = None,
+        system: bool = True,
     ) -> None:
         super().__init__(name, target, system)
         self.structure, self.cases = require_structure(structure), combination(cases)

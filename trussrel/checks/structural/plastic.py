@@ -24,7 +24,7 @@ from trussrel.mechanics.model.case import Case
 from trussrel.mechanics.model.solver import NO_LIMITS
 from trussrel.mechanics.model.yield_surface import MISFIT, has_interaction
 from trussrel.mechanics.path.events import yielding_members
-from trussrel.mechanics.path.factors import allowable_factor, settled
+from trussrel.mechanics.path.factors import allowable_factor, confirmed
 from trussrel.mechanics.programs.verification import MOST_FORCES, judge
 from trussrel.reliability.limit_state import COSTLY, VERY_COSTLY, Mode
 from trussrel.reliability.local_surface import LocalSurface, NoSorm
@@ -65,7 +65,7 @@ class PlasticState(StructuralState):
         add_members(finding, self, run)
         if self.monitored is None:
             [critical] = self.solver.failures(nominal.values[None], NO_LIMITS[None])
-            at_means = background.submit(settled, claim_of(nominal, critical), run.solver)
+            at_means = background.submit(confirmed, claim_of(nominal, critical), run.solver)
         run.tell("solving the programs in cvxpy")
         finding.details["programs"] = statuses({MEANS: at_means} | pending)
         return finding, AtMeans(at_means().factor)

@@ -56,13 +56,13 @@ def add_stability(finding: Finding, assembly: Assembly, may_yield: bool = True) 
     if assembly.skeleton.order == 2 or factor is None:
         return finding
     state = finding.state
-    doubts = [*first_order_warnings(factor, "the mean loads", state.is_collapse_alone)]
-    if not doubts and (mode := min(state.modes, key=lambda mode: mode.beta, default=None)):
+    warnings = [*first_order_warnings(factor, "the mean loads", state.is_collapse_alone)]
+    if not warnings and (mode := min(state.modes, key=lambda mode: mode.beta, default=None)):
         # Just short of the point, since slack members may leave a mechanism there.
         at_point, unknown = stability_of(assembly.case_like(state.space, _JUST_SHORT * mode.point_in_reach))
         is_plastic = may_yield and _yields(finding, mode)
-        doubts = [*unknown, *first_order_warnings(at_point, "the loads of the design point", is_plastic)]
-    finding.warnings += doubts
+        warnings = [*unknown, *first_order_warnings(at_point, "the loads of the design point", is_plastic)]
+    finding.warnings += warnings
     return finding
 
 

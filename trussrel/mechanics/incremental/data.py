@@ -1,4 +1,4 @@
-"""The arrays that following the loads takes, beside the kernel's."""
+"""The arrays that incremental analysis takes, beside the kernel's."""
 
 from typing import Any, NamedTuple
 

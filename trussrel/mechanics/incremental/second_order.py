@@ -49,10 +49,10 @@ from trussrel.mechanics.kernel.data import (
 from trussrel.mechanics.kernel.elastic import respond
 
 _FROM_ZERO, _HINTED, _PROBE = range(3)  # how an iteration starts
-_QUICK_ROUNDS, _MOST_RETREATS, _MOST_ROUNDS = 20, 4, 80
+_QUICK_ROUNDS, _MOST_HALVINGS, _MOST_ROUNDS = 20, 4, 80
 _MOST_REDISTRIBUTION = 0.25  # of the axial forces by second order; beyond it, a limit point may have been passed
 _STRAYED = 0.1  # of a snap: the motion from which the quick way may have ended on another branch
-_UNDECIDED = 1e-3  # the part of the load factor within which an iteration may stay unsettled below a collapse
+_UNDECIDED = 1e-3  # the part of the load factor within which an iteration may fail to converge below a collapse
 _LEAST_FACTOR, _MOST_FACTOR = 1e-9, 1e9
 
 
@@ -79,12 +79,12 @@ def _iterate(
     model: Model, work: Work, bow: BeamColumns, path: PathState, values: Any, factor: float, ceiling: float, way: int
 ) -> tuple[int, float]:
     """From the present axial forces to the fixed point. A probe stays at its factor, and ends at the first failure."""
-    relaxation, change, retreats, is_probe = 1.0, 1e-3 if way == _HINTED else 1.0, 0, way == _PROBE
+    relaxation, change, halvings, is_probe = 1.0, 1e-3 if way == _HINTED else 1.0, 0, way == _PROBE
     fill(path.changes, 0.0)
     for number in range(_MOST_ROUNDS if is_probe else _QUICK_ROUNDS):
         if not freeze(model, work, bow, values):
-            retreats += 1
-            if is_probe or retreats > _MOST_RETREATS or not number:
+            halvings += 1
+            if is_probe or halvings > _MOST_HALVINGS or not number:
                 path.flags[CAUSE] = BUCKLING
                 return COLLAPSES if is_probe else UNCONVERGED, factor
             add_multiple(bow.axial, 1.0, path.stable, len(bow.axial))

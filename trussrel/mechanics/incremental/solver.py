@@ -1,4 +1,4 @@
-"""Follow batches of samples, and say so of each one that could not be followed."""
+"""The solver for second order and loss of strength. It says so of each sample that does not converge."""
 
 import math
 from typing import Any
@@ -116,7 +116,7 @@ class IncrementalSolver(StructuralSolver):
         bowed: Indices | None = None,
         hint: Stop | None = None,
     ) -> data.Ends:
-        """With `drops`, that sequence is replayed. A sample that fails to settle gets a second try."""
+        """With `drops`, that sequence is replayed. A sample that does not converge gets a second try."""
         task, bowed = self.event if drops is None else data.REPLAY, np.zeros(0, int) if bowed is None else bowed
         if self._parts:
             bowed, drops = self._parts.segments_of(bowed), None if drops is None else self._parts.divided_facets(drops)
@@ -192,7 +192,7 @@ class IncrementalSolver(StructuralSolver):
         tolerance: float = FINE,
         with_bows: bool = False,
     ) -> list[Stop | None]:
-        """None for a sample that is not settled. With `drops`, it is the failure of the structure with that damage."""
+        """None for a sample that does not converge. With `drops`, it is the failure of the structure with that damage."""
         bowed = (
             np.flatnonzero(geometric.bowing_members(self.skeleton)) if with_bows and self._chords is not None else None
         )

@@ -6,7 +6,7 @@ from trussrel.mechanics.path.crossing import first_crossing
 from trussrel.mechanics.programs.verification import MOST_FORCES, Claim, Verdict, judge
 
 
-def settled(claim: Claim, solver: str | None) -> Verdict:
+def confirmed(claim: Claim, solver: str | None) -> Verdict:
     if claim.case.skeleton.force_count > MOST_FORCES:
         return Verdict(claim.factor, 0.0, None)
     return judge(claim, solver)
@@ -14,4 +14,4 @@ def settled(claim: Claim, solver: str | None) -> Verdict:
 
 def allowable_factor(case: Case, monitored: Array, limit: float, solver: str | None) -> Verdict:
     """The load path says which facets flow at the first crossing, and the program says at which load."""
-    return settled(first_crossing(case, monitored, limit)[0], solver)
+    return confirmed(first_crossing(case, monitored, limit)[0], solver)

@@ -19,7 +19,7 @@ from trussrel.mechanics.incremental.solver import IncrementalSolver
 from trussrel.mechanics.model.case import Case
 from trussrel.mechanics.path.crossing import collapse_claim
 from trussrel.mechanics.path.events import Section, changes
-from trussrel.mechanics.path.factors import settled
+from trussrel.mechanics.path.factors import confirmed
 from trussrel.mechanics.path.slack import require_taut
 from trussrel.mechanics.path.tracer import load_path
 from trussrel.mechanics.solvers import solver_type
@@ -165,7 +165,7 @@ def _traced(case: Case, solver: str | None) -> LoadPath:
         curve.append((float(end), moved))
         events += [_event(end, section, yields, moved) for section, yields in changes(case, segment, following)]
     assert segment is not None
-    verdict = background.submit(settled, collapse_claim(case, segment), solver)
+    verdict = background.submit(confirmed, collapse_claim(case, segment), solver)
     return LoadPath(verdict().factor, tuple(events), state, programs=statuses({MEANS: verdict}), curve=curve)
 
 
