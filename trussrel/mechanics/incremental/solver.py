@@ -192,7 +192,7 @@ class IncrementalSolver(StructuralSolver):
         tolerance: float = FINE,
         with_bows: bool = False,
     ) -> list[Stop | None]:
-        """None for a sample that does not converge. With `drops`, it is the failure of the structure with that damage."""
+        """None for a sample that does not converge. With `drops`, the structure has that damage."""
         bowed = (
             np.flatnonzero(geometric.bowing_members(self.skeleton)) if with_bows and self._chords is not None else None
         )
