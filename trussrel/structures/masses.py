@@ -11,9 +11,7 @@ from trussrel.structures.names import value_at_means
 
 
 def require_linear(structure: Structure, key: str) -> None:
-    """Refuse vibration of a structure whose stiffness depends on its loads."""
-    if structure.order == 2:
-        raise InputError("vibration is linear, and takes no account of order = 2; study it with order = 1", key)
+    """Refuse vibration of a structure whose stiffness depends on the sense in which it moves."""
     for name, member in structure.members.items():
         if any(goes_slack(member.properties)):
             raise InputError(f'vibration is linear, and "{name}" may go slack; give it a capacity both ways', key)

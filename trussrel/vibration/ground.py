@@ -10,7 +10,8 @@ import numpy as np
 
 from trussrel.arrays import Array, Indices
 from trussrel.errors import InputError, keyword, located, positive, require_keys, unknown, whole
-from trussrel.mechanics.elastic.modal import natural_modes
+from trussrel.mechanics.elastic.vibration import vibration
+from trussrel.mechanics.model.geometric import hinging_pieces
 from trussrel.mechanics.model.yield_surface import Facets, all_facets, owners
 from trussrel.probability.expression import Expression
 from trussrel.structures.assembly import Assembly
@@ -32,7 +33,8 @@ class Ground(Process):
 
     The noise is multiplied by any `envelope`, and then passes through the soil, `kanai_tajimi = {"omega": ...,
     "damping": ...}`, if that is given. Every mode has the same `damping`. By default as many `modes` count as hold
-    99% of the mass. The process's own response is the base shear. The static loads are those of its `cases`.
+    99% of the mass. The process's own response is the base shear. The static loads are those of its `cases`,
+    and to second order their axial forces change the stiffness.
     """
 
     kind = "ground"
@@ -76,8 +78,8 @@ class Ground(Process):
         shaken = masses * np.tile(np.array(skeleton.directions) == self.direction, len(skeleton.nodes))
         if not shaken.any():
             raise InputError(f"no mass can move in {self.direction}; give a free node one", "masses")
-        omega, displacements, forces = natural_modes(self.assembly.nominal, masses, count)
-        factors = displacements @ shaken
+        self._modes = vibration(self.assembly.nominal, masses, count)
+        omega, factors = self._modes.omega, self._modes.displacements @ shaken
         if modes is None:
             count = 1 + int(np.sum(np.cumsum(factors**2) < _ENOUGH_MASS * shaken.sum()))
         self._frequencies = omega[:count] / (2 * math.pi)
@@ -85,7 +87,8 @@ class Ground(Process):
         kept = np.flatnonzero(factors[:count] ** 2 > 1e-10 * shaken.sum())
         if not len(kept):
             raise InputError(f"none of these modes moves in {self.direction}; take more", f"processes.{name}.modes")
-        self._displacements, self._forces = (factors[kept, None] * field[kept] for field in (displacements, forces))
+        self._kept, self._participation = kept, factors[kept]
+        self._displacements = factors[kept, None] * self._modes.displacements[kept]
         self._shears = (factors * omega)[kept] ** 2
         source = PoleFilter.oscillators(omega[kept], damping, gain)
         self._source = source.behind_soil(*soil) if soil else source
@@ -120,8 +123,8 @@ class Ground(Process):
             return self._first_yield(require_keys(given, ("members",))["members"])
         given = require_keys(given, ("node",), ("direction", "relative_to"))
         node, direction, other = given["node"], given.get("direction", self.direction), given.get("relative_to")
-        monitored, case = self.assembly.monitored(node, direction, other), self.assembly.nominal
-        mean = float(monitored @ case.elastic_response[0])
+        monitored = self.assembly.monitored(node, direction, other)
+        mean = float(monitored @ self._modes.static.displacements)
         watched = Response.magnitude(self._source, self._displacements @ monitored, mean, self.duration, self.envelope)
         if np.abs(watched.weights).max() < 1e-9 * np.abs(self._displacements).max():
             raise InputError(f"does not move in {direction} under this shaking; choose another", "node")
@@ -137,12 +140,18 @@ class Ground(Process):
         for name in names:
             if name not in known:
                 raise InputError(unknown("member", name, known), "members")
-        numbers = all_facets(case.skeleton, every=5)
+        modes, static = self._modes, self._modes.static
+        numbers = all_facets(
+            case.skeleton, every=5, bowing=None if modes.bows is None else hinging_pieces(case.skeleton)
+        )
         facets = Facets(case, numbers[np.isin(owners(case.skeleton, numbers), [known[name] for name in names])])
-        weights = facets.matrix @ self._forces.T
+        by_mode = facets.matrix @ modes.forces.T
+        if modes.bows is not None:
+            by_mode += np.transpose([facets.of_bows(bows) for bows in modes.bows])
+        weights = by_mode[:, self._kept] * self._participation
         if not weights.any():
             raise InputError("none of them has a capacity that the shaking uses; give Mp, Nt or fy", "members")
-        means = facets.utilisation(case.elastic_response[1])
+        means = facets.utilisation(static.forces) + (0 if static.bows is None else facets.of_bows(static.bows))
         response = Response(self._source, weights, means, self.duration, self.envelope)
         label = "yield" + ("" if len(names) == len(known) else " " + " ".join(names))
         strength = self._common_strength(np.unique(facets.members))

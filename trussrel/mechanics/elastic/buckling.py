@@ -17,6 +17,7 @@ from trussrel.mechanics.model import geometric
 from trussrel.mechanics.model.case import Case
 from trussrel.mechanics.model.cutting import cuts_for
 from trussrel.mechanics.model.subdivision import Subdivision
+from trussrel.mechanics.model.yield_surface import STATIONS
 
 _DENSE = 150  # free motions
 _NEVER = 1e9  # a factor from which the structure does not buckle at all
@@ -39,20 +40,20 @@ def stiffening(z: Array, start: Array, end: Array) -> Array:
     return (of_equal + of_opposite) / (of_equal * equal + of_opposite * opposite)
 
 
-class _Softening:
+class Softening:
     """K(0) - K(f) = rows' diag(losses(f)) rows, over the free motions."""
 
     def __init__(self, case: Case, axial: Array) -> None:
-        skeleton = case.skeleton
+        self._skeleton = skeleton = case.skeleton
         limits, members = geometric.member_limits(skeleton), len(skeleton.members)
-        slenderness = geometric.slenderness(case, axial)
+        self._of_members = slenderness = geometric.slenderness(case, axial)
         is_pressed = slenderness > 0
         self.highest = float(np.min(limits[is_pressed] / slenderness[is_pressed], initial=_NEVER))
 
         starts, ends = skeleton.shapes[:, :, skeleton.bending_planes].transpose(1, 0, 2, 3)
         bowing = np.nonzero(((starts != 0) | (ends != 0)) & (limits > 0)[:, :, None])  # members, bending planes, modes
         self._slenderness, self._shapes = slenderness[bowing[:2]], (starts[bowing], ends[bowing])
-        forces = bowing[0] * skeleton.width + bowing[2]
+        self._forces = forces = bowing[0] * skeleton.width + bowing[2]
         self._bending = case.stiffness[forces]
         chords = geometric.chords(skeleton) @ skeleton.motions
         self._across = np.repeat(-axial / skeleton.lengths, chords.shape[0] // members)
@@ -62,8 +63,25 @@ class _Softening:
         kept = stiffening(factor * self._slenderness, *self._shapes)
         return np.concatenate([factor * self._across, self._bending * (1 - kept)])
 
+    def matrix(self) -> Sparse:
+        """The geometric stiffness, K(1) - K(0)."""
+        return -self.rows.T @ scipy.sparse.diags_array(self.losses(1.0)) @ self.rows
 
-def _softest_mode(case: Case, softening: _Softening, factor: float) -> tuple[float, Array]:
+    def with_bowing(self, forces: Array) -> tuple[Array, Array]:
+        """For rows of the forces that K(0) gives to some motions: those of K(1), and the bows of all members.
+
+        With k^2 = z, the moment at x is (M_start sin k (1 - x) + M_end sin k x) / sin k. The bow is that less its chord.
+        """
+        skeleton, forces = self._skeleton, forces.copy()
+        forces[:, self._forces] *= stiffening(self._slenderness, *self._shapes)
+        by_member = forces.reshape(len(forces), -1, skeleton.width)[:, : len(skeleton.members)]
+        end_moments = np.einsum("mepw,smw->smpe", skeleton.shapes[:, :, skeleton.bending_planes], by_member)
+        k, chords = np.emath.sqrt(self._of_members)[:, :, None, None], np.linspace([1, 0], [0, 1], STATIONS).T
+        shapes = (chords * np.sinc(k * chords / math.pi) / np.sinc(k / math.pi)).real
+        return forces, np.einsum("smpe,mpex->smpx", end_moments, shapes - chords)
+
+
+def _softest_mode(case: Case, softening: Softening, factor: float) -> tuple[float, Array]:
     """The greatest eigenvalue of K(0)^-1 (K(0) - K(f)), and its vector."""
     skeleton, rows, losses = case.skeleton, softening.rows, softening.losses(factor)
     size = skeleton.free_count
@@ -87,7 +105,7 @@ def _softest_mode(case: Case, softening: _Softening, factor: float) -> tuple[flo
     return float(values[best].real), (vector / vector[np.abs(vector).argmax()]).real
 
 
-def _factor_of_mode(softening: _Softening, squares: Array, energy: float, upper: float) -> float:
+def _factor_of_mode(softening: Softening, squares: Array, energy: float, upper: float) -> float:
     """Where a mode has lost all its energy, below `upper`: by false position, halving the end that stays (Illinois)."""
     old, old_excess, new, new_excess = 0.0, -energy, upper, float(softening.losses(upper) @ squares) - energy
     for _ in range(200):
@@ -102,7 +120,7 @@ def _factor_of_mode(softening: _Softening, squares: Array, energy: float, upper:
 
 def _lowest(case: Case, axial: Array) -> tuple[float, Array | None]:
     """The factor and its mode; no mode if a member buckles by itself first, or nothing does."""
-    softening, mode = _Softening(case, axial), None
+    softening, mode = Softening(case, axial), None
     top = factor = softening.highest * (1 - 1e-9)
     if softening.highest < _NEVER:
         factor *= 0.9  # right at a pole, one member would hide all else
@@ -127,11 +145,19 @@ def critical_factor(case: Case, forces: Array, is_slack: Mask) -> float:
     skeleton = case.skeleton
     axial, noise = forces[:: skeleton.width][: len(skeleton.members)], 1e-9 * np.abs(forces / skeleton.force_arms).max()
     factor = _critical_factor(case, np.where(np.abs(axial) > noise, axial, 0.0), is_slack)
-    if not (cuts := cuts_for(case, axial, factor)):
+    parts, divided, axial = in_segments(case, axial, factor)
+    if parts is None:
         return factor
-    parts = Subdivision(skeleton, cuts)
-    axial = axial[parts.owners] + parts.clamped_forces(case.values[None])[0, :: skeleton.width][: len(parts.owners)]
-    return _critical_factor(parts.case(case), np.where(np.abs(axial) > noise, axial, 0.0), is_slack[parts.owners])
+    return _critical_factor(divided, np.where(np.abs(axial) > noise, axial, 0.0), is_slack[parts.owners])
+
+
+def in_segments(case: Case, axial: Array, factor: float) -> tuple[Subdivision | None, Case, Array]:
+    """Cut the members whose axial force varies, if any, for loads up to `factor`: their case and their axial forces."""
+    if not (cuts := cuts_for(case, axial, factor)):
+        return None, case, axial
+    parts = Subdivision(case.skeleton, cuts)
+    variation = parts.clamped_forces(case.values[None])[0, :: case.skeleton.width][: len(parts.owners)]
+    return parts, parts.case(case), axial[parts.owners] + variation
 
 
 def _critical_factor(case: Case, axial: Array, is_slack: Mask) -> float:

@@ -6,15 +6,15 @@ import numpy as np
 import scipy
 
 from trussrel.arrays import Array
-from trussrel.mechanics.model.case import Case
+from trussrel.mechanics.model.system import ElasticSystem
 
 
-def natural_modes(case: Case, masses: Array, count: int) -> tuple[Array, Array, Array]:
+def natural_modes(system: ElasticSystem, masses: Array, count: int) -> tuple[Array, Array, Array]:
     """The lowest circular frequencies, with the displacements and forces of each mode at unit modal mass.
 
     `masses` is by degree of freedom. Those without mass follow statically, since the flexibility is what is solved.
     """
-    skeleton = case.skeleton
+    skeleton = system.skeleton
     free_masses = skeleton.motions.power(2).T @ masses
     heavy = np.flatnonzero(free_masses)
     roots, count = np.sqrt(free_masses[heavy]), min(count, len(heavy))
@@ -22,7 +22,7 @@ def natural_modes(case: Case, masses: Array, count: int) -> tuple[Array, Array, 
     def respond(vectors: Array) -> tuple[Array, Array]:
         loads = np.zeros((skeleton.free_count, vectors.size // len(heavy)))
         loads[heavy] = roots[:, None] * vectors.reshape(len(heavy), -1)
-        return case.system.respond(loads, np.zeros((skeleton.force_count, loads.shape[1])))
+        return system.respond(loads, np.zeros((skeleton.force_count, loads.shape[1])))
 
     def flexibility(vectors: Array) -> Array:
         return roots[:, None] * respond(vectors)[0][heavy]

@@ -35,10 +35,15 @@ _RIGID = 1e-7  # members with less than this share of the strain energy may be m
 
 
 class ElasticSystem:
-    """The factorised equations of a skeleton. `ratios` is r for each force, and 1 for the usual ones."""
+    """The factorised equations of a skeleton. `ratios` is r for each force, and 1 for the usual ones.
 
-    def __init__(self, skeleton: Skeleton, stiffness: Array, ratios: Array | None = None) -> None:
-        self.skeleton, self.stiffness = skeleton, stiffness
+    With a `geometric` stiffness G over the free motions, equilibrium is C' q + G u = F.
+    """
+
+    def __init__(
+        self, skeleton: Skeleton, stiffness: Array, ratios: Array | None = None, geometric: Sparse | None = None
+    ) -> None:
+        self.skeleton, self.stiffness, self.geometric = skeleton, stiffness, geometric
         self.ratios = np.ones(len(stiffness)) if ratios is None else ratios
         self.moderate = self.ratios * stiffness
         self.stiff = np.flatnonzero(self.ratios < 1)
@@ -102,6 +107,9 @@ class ElasticSystem:
     def _factors(self) -> Any:
         """None if the matrix is singular."""
         matrix = (self._columns @ scipy.sparse.diags_array(self.moderate) @ self.rows).tocsc()
+        if self.geometric is not None:
+            free = scipy.sparse.eye_array(matrix.shape[0], format="csr")[self.places[0]]
+            matrix += free.T @ self.geometric @ free
         if not len(self.stiff):
             return factorise(matrix)
         diagonal, ratios = matrix.diagonal(), self.ratios[self.stiff]
@@ -131,6 +139,8 @@ class ElasticSystem:
             motion_size += 1e-4 * force_size / self._stiffest
             for _ in range(passes):
                 unbalanced = loads - skeleton.equilibrium @ forces
+                if self.geometric is not None:
+                    unbalanced -= self.geometric @ displacements
                 misfit = strains + self.flexibility[:, None] * forces - skeleton.compatibility @ displacements
                 more_motion, more_force = self._pass(unbalanced, misfit)
                 displacements += more_motion

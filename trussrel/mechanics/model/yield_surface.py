@@ -200,5 +200,9 @@ class Facets:
         """The utilisation by span loads."""
         return (self.slopes * self.sections.of_span_loads(self.case)).sum(axis=1)
 
+    def of_bows(self, bows: Array) -> Array:
+        """The utilisation that bowing adds, to second order."""
+        return (self.slopes[:, self.case.skeleton.bending_planes] * self.sections.of_stations(bows)).sum(axis=1)
+
     def utilisation(self, forces: Array) -> Array:
         return self.matrix @ forces + self.offsets

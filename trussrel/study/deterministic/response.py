@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from trussrel.errors import AnalysisError, InputError, finite, positive, whole
-from trussrel.mechanics.elastic import modal
+from trussrel.mechanics.elastic.vibration import vibration
 from trussrel.mechanics.incremental.solver import IncrementalSolver
 from trussrel.mechanics.path.factors import allowable_factor
 from trussrel.mechanics.programs.holonomic import solve_holonomic
@@ -111,9 +111,13 @@ class NaturalMode:
     shape: ByNode  # at unit modal mass
 
 
-def natural_modes(structure: Structure, count: int = 6) -> list[NaturalMode]:
-    """The lowest elastic modes of a structure with masses, with every variable at its mean."""
-    case = case_at(any_tilt(require_structure(structure)), None, None)[1]
+def natural_modes(structure: Structure, count: int = 6, *, cases: Cases = None) -> list[NaturalMode]:
+    """The lowest elastic modes of a structure with masses, with every variable at its mean.
+
+    To second order, the stiffness is that under the axial forces from the loads of its `cases`.
+    """
+    case = case_at(any_tilt(require_structure(structure)), None, cases)[1]
     require_linear(structure, "structure")
-    omega, shapes, _ = modal.natural_modes(case, lumped_masses(structure, case.skeleton), whole(count, "count", 1))
-    return [NaturalMode(float(w) / math.tau, ByNode(case.skeleton, s)) for w, s in zip(omega, shapes, strict=True)]
+    modes = vibration(case, lumped_masses(structure, case.skeleton), whole(count, "count", 1))
+    pairs = zip(modes.omega.tolist(), modes.displacements, strict=True)
+    return [NaturalMode(omega / math.tau, ByNode(case.skeleton, shape)) for omega, shape in pairs]
