@@ -70,7 +70,7 @@ class Softening:
     def with_bowing(self, forces: Array) -> tuple[Array, Array]:
         """For rows of the forces that K(0) gives to some motions: those of K(1), and the bows of all members.
 
-        With k^2 = z, the moment at x is (M_start sin k (1 - x) + M_end sin k x) / sin k. The bow is that less its chord.
+        With k^2 = z, the moment at x is (M_start sin k (1 - x) + M_end sin k x) / sin k: its chord, and the bow.
         """
         skeleton, forces = self._skeleton, forces.copy()
         forces[:, self._forces] *= stiffening(self._slenderness, *self._shapes)
