@@ -9,10 +9,12 @@ from trussrel.checks.base import Finding
 from trussrel.checks.structural.base import StructuralCheck, assemble
 from trussrel.checks.structural.confirmation import MEANS, claim_of, statuses
 from trussrel.checks.structural.findings import summarise
+from trussrel.checks.structural.hinge_patterns import try_hinge_patterns
 from trussrel.checks.structural.incremental.findings import assess_incremental
 from trussrel.checks.structural.incremental.state import IncrementalState
 from trussrel.checks.structural.stability import add_stability
 from trussrel.checks.structural.state import StructuralState
+from trussrel.mechanics.model.yield_surface import has_interaction
 from trussrel.mechanics.path.factors import settled
 from trussrel.probability.space import Correlations, Uses
 from trussrel.reliability.run import Run
@@ -66,6 +68,8 @@ class Collapse(StructuralCheck):
         return add_stability(finding, state.assembly)
 
     def _by_mechanisms(self, state: StructuralState, run: Run) -> Finding:
+        interacts = has_interaction(state.assembly.skeleton)
+        patterns = {"patterns_complete": try_hinge_patterns(state.catalogue)} if interacts else {}
         finding, pending = summarise(state, assess(state, run), run)
         nominal = state.assembly.nominal
         [critical] = state.solver.criticals(nominal.values[None], np.array([[-np.inf, np.inf]]))
@@ -73,6 +77,7 @@ class Collapse(StructuralCheck):
         run.tell("solving the programs in cvxpy")
         finding.details = {
             "complete": state.is_complete,
+            **patterns,
             "mechanisms": len(state.listed_modes()),
             "explained": finding.outcome.explained,
             "collapse_factor": at_means().factor,

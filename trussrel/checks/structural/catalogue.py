@@ -11,8 +11,9 @@ import numpy as np
 from trussrel.arrays import Array, Mask
 from trussrel.mechanics.mechanisms.flow import Flow, describe_flow, describe_shape
 from trussrel.mechanics.mechanisms.naming import describe_bars, name_mechanism
+from trussrel.mechanics.mechanisms.patterns import Pattern, pattern_of
 from trussrel.mechanics.model.case import Case, Solution
-from trussrel.mechanics.model.yield_surface import LAST, MISFIT, facet_number, has_interaction, places, split_number
+from trussrel.mechanics.model.yield_surface import MISFIT, has_interaction
 from trussrel.reliability.limit_state import Mode
 from trussrel.reliability.points.form import smooth_design_points
 from trussrel.structures.assembly import Assembly
@@ -32,11 +33,7 @@ class Entry:
     @classmethod
     def of(cls, margin: Margin, case: Case, field: Solution, sense: int = 0) -> Entry:
         flow = Flow.of(case, field, 0.0 if sense else 10 * MISFIT)
-        piece, station, face = split_number(flow.facets)
-        station = np.where(
-            station == 1, 0, np.where(station == LAST - 1, LAST, station)
-        )  # right beside an end is there
-        sections = np.unique(places(case.skeleton, facet_number(piece, station, face)))
+        sections = np.unique(flow.sections(case.skeleton))
         return cls(margin, flow, field.displacements, sections.tobytes(), sense)
 
 
@@ -84,6 +81,7 @@ class Catalogue:
         # With interaction, a mechanism's margin is only a tangent, which may be negative where nothing collapses.
         self.margins_prove = not has_interaction(assembly.skeleton)
         self.without_point = 0  # mechanisms for which no design point was found
+        self.patterns: list[Pattern] = []  # under interaction, those that group and name the mechanisms
         self._seen: set[Hashable] = set()
         self._table: tuple[MarginTable, Mask] | None = None
 
@@ -132,11 +130,15 @@ class Catalogue:
             self._table = MarginTable(self.assembly, [entry.margin for _, entry in self.found]), proves
         return self._table[0].at(terms), self._table[1]
 
+    def pattern_of(self, entry: Entry) -> Pattern | None:
+        return pattern_of(self.assembly.skeleton, entry.flow, self.patterns) if self.patterns else None
+
     def distinct(self) -> list[tuple[Mode, Entry]]:
-        """By rising beta, with only the likeliest of the mechanisms that yield at the same sections."""
+        """By rising beta, with only the likeliest of the mechanisms with the same sections, or the same motion."""
         first: dict[Hashable, tuple[Mode, Entry]] = {}
         for mode, entry in sorted(self.found, key=lambda pair: pair[0].beta):
-            first.setdefault(entry if entry.sense else entry.sections, (mode, entry))
+            pattern = self.pattern_of(entry)
+            first.setdefault(entry if entry.sense else pattern.motion if pattern else entry.sections, (mode, entry))
         return list(first.values())
 
     def describe(self, entry: Entry) -> tuple[str, dict[str, Any]]:
@@ -150,4 +152,5 @@ class Catalogue:
             return "+" if entry.sense > 0 else "-", details
         margin = entry.margin.formula(self.assembly, unit)
         details |= {"margin": margin, "description": describe_bars(skeleton, entry.flow)}
-        return name_mechanism(skeleton, entry.flow, entry.displacements), details
+        named = self.pattern_of(entry) or entry
+        return name_mechanism(skeleton, named.flow, named.displacements), details

@@ -14,7 +14,7 @@ from trussrel.checks.structural.sampled import SampledStructure
 from trussrel.mechanics.mechanisms.enumeration import enumerate_mechanisms, place_span_hinges
 from trussrel.mechanics.model.case import Solution
 from trussrel.mechanics.model.critical import Critical
-from trussrel.mechanics.model.yield_surface import LAST, split_number
+from trussrel.mechanics.model.yield_surface import LAST, has_interaction, split_number
 from trussrel.reliability.limit_state import VERY_COSTLY, Mode
 from trussrel.reliability.points.form import design_point
 from trussrel.reliability.run import Run
@@ -45,7 +45,7 @@ class Search:
 
     def list_mechanisms(self) -> bool:
         nominal = self.assembly.nominal
-        listing = enumerate_mechanisms(nominal)
+        listing = None if has_interaction(nominal.skeleton) else enumerate_mechanisms(nominal)
         if listing is None:
             return False
         entries, sources = [], []
@@ -76,8 +76,9 @@ class Search:
         return [(mode, source[entry]) for mode, entry in self.catalogue.found if entry in source]
 
     def from_starts(self, run: Run) -> None:
-        """Start from the means, from every variable both ways, from the graph's cuts and from first yields."""
-        self._follow(np.zeros((1, self.space.size)))
+        """Start from the means, the modes known, every variable both ways, the graph's cuts and first yields."""
+        known = [mode.point for mode, _ in self.catalogue.distinct()[: self._width]]  # the hinge patterns
+        self._follow(np.vstack([np.zeros(self.space.size), *known]))
         for chunk in np.array_split(np.arange(len(self.space.variables)), 1 + len(self.space.variables) // _CHUNK):
             axes = self.space.from_leading(4.5 * (np.arange(len(self.space.variables)) == chunk[:, None]))
             self._follow(np.vstack([axes, -axes]))

@@ -77,8 +77,9 @@ class StructuralState(SampledStructure):
         self.modes = list(self._entries)
 
     def listed_modes(self) -> list[Mode]:
-        modes = [mode for mode, _ in self.catalogue.distinct()]
-        return modes if self.is_complete else significant(modes)
+        distinct = self.catalogue.distinct()
+        likely = significant([mode for mode, _ in distinct])
+        return [m for m, entry in distinct if self.is_complete or m in likely or self.catalogue.pattern_of(entry)]
 
     def describe(self, mode: Mode) -> tuple[str, dict[str, Any]]:
         return self.catalogue.describe(self._entries[mode])

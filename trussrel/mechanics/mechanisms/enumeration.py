@@ -5,7 +5,7 @@ No such set reaches into two independent parts, so each part is listed by itself
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,9 +20,9 @@ from trussrel.mechanics.model.yield_surface import (
     Facets,
     all_facets,
     bending_senses,
-    has_interaction,
     owners,
     split_number,
+    yielding_resultants,
 )
 
 _MOST_SECTIONS = 400
@@ -36,11 +36,13 @@ class Listing:
     self_stresses: Array
 
 
-def enumerate_mechanisms(case: Case) -> Listing | None:
-    """None if there are too many to list. Sections whose resultants interact yield in too many ways for a list."""
-    skeleton = case.skeleton
-    facets = all_facets(skeleton, every=MIDDLE)[::2]  # the next face is the opposite sense
-    if len(facets) > _MOST_SECTIONS or has_interaction(skeleton):
+def enumerate_mechanisms(case: Case, most: int = _MOST_MECHANISMS) -> Listing | None:
+    """None if there are too many to list. Members whose resultants interact are taken to yield in bending alone."""
+    skeleton, is_moment = case.skeleton, case.skeleton.element.is_moment
+    hinges = (yielding_resultants(skeleton) & is_moment).any(axis=1, keepdims=True)
+    in_bending = replace(skeleton, limited=skeleton.limited & (is_moment | ~hinges))
+    facets = all_facets(in_bending, every=MIDDLE)[::2]  # the next face is the opposite sense
+    if len(facets) > _MOST_SECTIONS:
         return None
     parts, members = independent_parts(case), owners(skeleton, facets)
     groups = [np.isin(members, part.members) for part in parts]
@@ -57,11 +59,11 @@ def enumerate_mechanisms(case: Case) -> Listing | None:
     equations = (unit.matrix @ stresses.T).T / arms
     flows = [np.eye(len(facets))[~np.any([members < 0, *groups], axis=0)]]  # a determinate section fails alone
     for group in groups:
-        own = circuits(equations[:, group], _MOST_MECHANISMS)
+        own = circuits(equations[:, group], most)
         if own is None:
             return None
         flows.append(own @ np.eye(len(facets))[group])
-    if sum(map(len, flows)) > _MOST_MECHANISMS:
+    if sum(map(len, flows)) > most:
         return None
     return Listing(_mechanisms(case, facets, np.vstack(flows) / arms), stresses)
 

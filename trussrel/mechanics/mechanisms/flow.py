@@ -11,7 +11,7 @@ import numpy as np
 from trussrel.arrays import Array, Indices
 from trussrel.mechanics.model.case import Case, Solution
 from trussrel.mechanics.model.skeleton import Skeleton
-from trussrel.mechanics.model.yield_surface import Facets, places
+from trussrel.mechanics.model.yield_surface import LAST, Facets, facet_number, places, split_number
 from trussrel.mechanics.path.events import describe_facets
 
 
@@ -45,6 +45,12 @@ class Flow:
         }
         rotations = np.sign(greatest) * np.linalg.norm(turns, axis=1)
         return cls(solution.facets[order][first], sums[:, 0], rotations, parts if len(parts) > 1 else {})
+
+    def sections(self, skeleton: Skeleton) -> Indices:
+        """The place of each. A hinge right beside an end is at that end."""
+        piece, station, face = split_number(self.facets)
+        station = np.select([station == 1, station == LAST - 1], [0, LAST], station)
+        return places(skeleton, facet_number(piece, station, face))
 
     @property
     def unit(self) -> float:

@@ -169,6 +169,7 @@ def _cov_text(cov: float) -> str:
 
 _FACT_NAMES = {
     "complete": "all mechanisms listed",
+    "patterns_complete": "all hinge patterns tried",
     "mechanisms": "mechanisms known",
     "explained": "share of pf that they explain",
     "q05": "5% quantile",
