@@ -110,6 +110,9 @@ class Assembly:
         """For one row of terms."""
         return self.nominal.sibling(self.sample(terms[None])[0][0])
 
+    def case_at_point(self, u: Array) -> Case:
+        return self.case_of(self.terms.evaluate(self.space.physical(u[None]))[0])
+
     def case_like(self, space: Space, u: Array) -> Case:
         """At a point of another space, with the variables that this lacks at their means."""
         values = dict(zip(space.names, space.physical(u).tolist(), strict=True))

@@ -10,7 +10,7 @@ import numpy as np
 
 from trussrel.arrays import Array, Indices
 from trussrel.errors import InputError, keyword, located, positive, require_keys, unknown, whole
-from trussrel.mechanics.elastic.vibration import vibration
+from trussrel.mechanics.elastic.modal import vibration
 from trussrel.mechanics.model.geometric import hinging_pieces
 from trussrel.mechanics.model.yield_surface import Facets, all_facets, owners
 from trussrel.probability.expression import Expression

@@ -15,7 +15,7 @@ from trussrel.mechanics.mechanisms.enumeration import enumerate_mechanisms, plac
 from trussrel.mechanics.model.case import Solution
 from trussrel.mechanics.model.critical import Critical
 from trussrel.mechanics.model.yield_surface import LAST, has_interaction, split_number
-from trussrel.reliability.limit_state import VERY_COSTLY, Mode
+from trussrel.reliability.limit_state import VERY_COSTLY, Mode, significant
 from trussrel.reliability.points.form import design_point
 from trussrel.reliability.run import Run
 from trussrel.structures.margins import (
@@ -77,7 +77,7 @@ class Search:
 
     def from_starts(self, run: Run) -> None:
         """Start from the means, the modes known, every variable both ways, the graph's cuts and first yields."""
-        known = [mode.point for mode, _ in self.catalogue.distinct()[: self._width]]  # the hinge patterns
+        known = [mode.point for mode in significant([mode for mode, _ in self.catalogue.distinct()])]
         self._follow(np.vstack([np.zeros(self.space.size), *known]))
         for chunk in np.array_split(np.arange(len(self.space.variables)), 1 + len(self.space.variables) // _CHUNK):
             axes = self.space.from_leading(4.5 * (np.arange(len(self.space.variables)) == chunk[:, None]))

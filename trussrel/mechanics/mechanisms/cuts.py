@@ -24,7 +24,6 @@ from trussrel.mechanics.model.yield_surface import LAST, facet_number
 
 @dataclass(frozen=True, eq=False)
 class Cut:
-    kind: str
     members: Indices  # those that it severs
     dofs: Indices  # that move
     motion: Array
@@ -42,7 +41,7 @@ def storeys(skeleton: Skeleton) -> list[Cut]:
             if nodes not in cuts and nodes.isdisjoint(graph[GROUND]):
                 severed = [member for *_, member in nx.edge_boundary(graph, nodes, keys=True)]
                 dofs = np.array(sorted(nodes)) * len(skeleton.directions)
-                cuts[nodes] = Cut("storey", np.array(severed), dofs, np.ones(len(dofs)))
+                cuts[nodes] = Cut(np.array(severed), dofs, np.ones(len(dofs)))
     return list(cuts.values())
 
 
@@ -64,7 +63,7 @@ def _beams(skeleton: Skeleton) -> Iterator[Cut]:
             turns = np.where(places <= kink, 1 / kink, -1 / (1 - kink)) / length * skeleton.axes.turn
             motion = np.column_stack([np.outer(offsets, [-tangent[1], tangent[0]]), turns])
             dofs = nodes[:, None] * count + np.arange(count)
-            yield Cut("beam", np.array([member for *_, member in severed]), dofs.ravel(), motion.ravel())
+            yield Cut(np.array([member for *_, member in severed]), dofs.ravel(), motion.ravel())
 
 
 def _joints(skeleton: Skeleton) -> Iterator[Cut]:
@@ -72,7 +71,7 @@ def _joints(skeleton: Skeleton) -> Iterator[Cut]:
     can_turn = ~(skeleton.supports.held | skeleton.is_loose.reshape(skeleton.shape))[:, -1]
     for node in np.flatnonzero(can_turn).tolist():
         members = [member for _, other, member in graph.edges(node, keys=True) if other != GROUND]
-        yield Cut("joint", np.array(members), np.array([(node + 1) * count - 1]), np.ones(1))
+        yield Cut(np.array(members), np.array([(node + 1) * count - 1]), np.ones(1))
 
 
 def cut_mechanisms(skeleton: Skeleton) -> tuple[Sparse, Indices, Sparse]:

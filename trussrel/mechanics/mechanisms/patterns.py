@@ -17,7 +17,7 @@ from trussrel.mechanics.mechanisms.flow import Flow
 from trussrel.mechanics.model.case import Case, Solution
 from trussrel.mechanics.model.critical import Critical
 from trussrel.mechanics.model.skeleton import Skeleton
-from trussrel.mechanics.model.yield_surface import Facets
+from trussrel.mechanics.model.yield_surface import Facets, all_facets, places
 
 _ALIKE = 0.8  # the least cosine between the plastic deformations of a mechanism and those of its pattern
 
@@ -62,8 +62,8 @@ def pattern_of(skeleton: Skeleton, flow: Flow, patterns: list[Pattern]) -> Patte
     return nearest if nearest and cosine(nearest) > _ALIKE else None
 
 
-def collapse_at(facets: Facets, stresses: Array) -> Critical | None:
-    """The limit state if only these facets can yield; None if they allow no collapse.
+def collapse_by(pattern: Pattern, case: Case, stresses: Array) -> Critical | None:
+    """The limit state if only the pattern's sections can yield, on any of their facets; None if nothing collapses.
 
         maximise f,  such that the forces  f * elastic forces + self-stresses' x  are within the facets
 
@@ -71,7 +71,8 @@ def collapse_at(facets: Facets, stresses: Array) -> Critical | None:
     """
     import highspy
 
-    case, elastic = facets.case, facets.case.elastic_response[1]
+    numbers, elastic = all_facets(case.skeleton), case.elastic_response[1]
+    facets = Facets(case, numbers[np.isin(places(case.skeleton, numbers), list(pattern.deformations))])
     demands, by_stresses = facets.utilisation(elastic), facets.matrix @ stresses.T
     units = np.array([np.abs(demands).max(), *[np.abs(by_stresses).max(initial=0)] * len(stresses)])
     units[units == 0] = 1

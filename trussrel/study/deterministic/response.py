@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from trussrel.errors import AnalysisError, InputError, finite, positive, whole
-from trussrel.mechanics.elastic.vibration import vibration
+from trussrel.mechanics.elastic.modal import vibration
 from trussrel.mechanics.incremental.solver import IncrementalSolver
 from trussrel.mechanics.path.factors import allowable_factor
 from trussrel.mechanics.programs.holonomic import solve_holonomic
