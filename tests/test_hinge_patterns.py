@@ -11,6 +11,7 @@ from scipy import optimize
 import trussrel as tr
 from trussrel.checks.structural import hinge_patterns
 from trussrel.checks.structural.catalogue import Catalogue
+from trussrel.report.text.summary import checks_tables
 from trussrel.structures.assembly import Assembly
 
 SPAN, HEIGHT = 8.0, 4.0
@@ -83,7 +84,8 @@ def test_light_axial_force_gives_the_hand_margins_and_the_list_of_bending_alone(
 def test_under_heavy_axial_force_each_pattern_has_the_design_point_of_its_own_program():
     squash, thrust = 10, 250
     result, found = indices(frame := portal(squash, thrust))
-    assert hinge_patterns.try_hinge_patterns(catalogue := Catalogue(Assembly(frame, elastic=False)))
+    catalogue = Catalogue(Assembly(frame, elastic=False))
+    assert hinge_patterns.try_hinge_patterns(catalogue)
     alone = {catalogue.describe(entry)[0]: mode.beta for mode, entry in reversed(catalogue.distinct())}
     for name, pattern in PATTERNS.items():
 
@@ -95,7 +97,8 @@ def test_under_heavy_axial_force_each_pattern_has_the_design_point_of_its_own_pr
         assert alone[name] == approx(np.linalg.norm(nearest.x), abs=2e-3)
         assert found[name] <= alone[name] + 1e-6  # other sections may turn a little with it
     assert set(list(found)[:3]) == set(PATTERNS)
-    assert "all hinge patterns tried" in str(result.summary(full=True))
+    [further] = checks_tables(result)
+    assert ["collapse", "all hinge patterns tried", "yes"] in further.rows
 
 
 def of_profiles(bays, storeys, thrust):

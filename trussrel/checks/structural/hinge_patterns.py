@@ -37,12 +37,14 @@ def try_hinge_patterns(catalogue: Catalogue) -> bool:
             entries = {p: entry for p in moving if (entry := _entry(assembly, p, points[p], listing.self_stresses))}
         except AnalysisError:
             return False
-        modes = design_points(assembly, [e.margin for e in entries.values()], np.array([points[p] for p in entries]))
+        modes = design_points(
+            assembly, [e.margins[0] for e in entries.values()], np.array([points[p] for p in entries])
+        )
         reached = _likeliest({pattern: mode for pattern, mode in zip(entries, modes, strict=True) if mode})
         moving = [pattern for pattern, point in reached.items() if np.linalg.norm(point - points[pattern]) > _SETTLED]
         found |= {pattern: entries[pattern] for pattern in reached if pattern not in moving}
         points |= reached
-    new = [p for p, entry in found.items() if catalogue.pattern_of(entry) and catalogue.is_new(entry.margin)]
+    new = [p for p, entry in found.items() if catalogue.pattern_of(entry) and catalogue.is_new(entry.margins[0])]
     catalogue.add_mechanisms([found[p] for p in new], np.array([points[p] for p in new]), within=math.inf)
     return not moving
 
@@ -70,4 +72,6 @@ def _likeliest(modes: dict[Pattern, Mode]) -> dict[Pattern, Array]:
 
 def _entry(assembly: Assembly, pattern: Pattern, point: Array, stresses: Array) -> Entry | None:
     critical = collapse_by(pattern, assembly.case_at_point(point), stresses)
-    return critical and Entry.of(mechanism_margin(assembly, critical.gradient()), critical.case, critical.virtual)
+    if critical is None:
+        return None
+    return Entry.of(mechanism_margin(assembly, critical.gradient()), critical.case, critical.virtual)
