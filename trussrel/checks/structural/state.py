@@ -108,7 +108,7 @@ class StructuralState(SampledStructure):
 
     def listed_modes(self) -> list[Mode]:
         distinct = self.catalogue.distinct()
-        likely = significant([mode for mode, _ in distinct])
+        likely = set(significant([mode for mode, _ in distinct]))
         return [m for m, entry in distinct if self.is_complete or m in likely or self.catalogue.pattern_of(entry)]
 
     def describe(self, mode: Mode) -> tuple[str, dict[str, Any]]:
