@@ -1,7 +1,5 @@
 """A mode's failure surface near its design point, as far as a second-order estimate needs it."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
@@ -9,7 +7,7 @@ from enum import StrEnum
 from trussrel.arrays import Array
 
 
-class Omission(StrEnum):
+class NoSorm(StrEnum):
     """Why a mode lacks a second-order estimate."""
 
     CURVATURE = "curvature"  # the surface bends towards the origin too sharply for the formula

@@ -1,7 +1,5 @@
 """Solve batches of samples with the kernel, and never let a sample that it could not solve pass."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from typing import Any
@@ -9,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from trussrel.arrays import Array, Indices, Mask
-from trussrel.mechanics.kernel import data
-from trussrel.mechanics.kernel.compiled import SOLVER
+from trussrel.mechanics.kernel import data, driver
 from trussrel.mechanics.kernel.large import LargeLimits
 from trussrel.mechanics.kernel.runner import Runner
 from trussrel.mechanics.model.case import Case, Solution
@@ -21,7 +18,9 @@ from trussrel.mechanics.path.factors import allowable_factor
 from trussrel.mechanics.path.tracer import load_path
 from trussrel.mechanics.programs.holonomic import solve_holonomic
 from trussrel.mechanics.programs.limit import Limit, solve_limit
+from trussrel.native.entry import EntryPoint
 
+SOLVER = EntryPoint(driver.solve_samples, "the structural solver")
 JUMP = 1e-5  # the part of the load within which a motion counts as one at constant load
 _MOST_FALLBACKS, _AT_A_TIME = 200, 16
 _EFFORT_PER_MICROSECOND = 2000

@@ -1,7 +1,5 @@
 """The arrays that the kernel reads and writes."""
 
-from __future__ import annotations
-
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -116,7 +114,7 @@ class BeamColumns(NamedTuple):
     first_pieces: Any
     axial: Any  # the force that the stiffness is frozen at
     is_bowed: Any
-    kinked: Any  # how many active facets lie within its span
+    kinked: Any
     # By beam-column.
     members: Any
     moments: Any  # the resultant that its bow adds to

@@ -1,7 +1,5 @@
 """Hand work to an executor whose workers may be other processes or machines."""
 
-from __future__ import annotations
-
 import pickle
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
@@ -10,7 +8,6 @@ from functools import lru_cache, partial
 from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
-from trussrel import nonconvergence
 from trussrel.errors import InputError, TrussrelError, WorkersLost
 from trussrel.reliability.workers.dask_watch import Watch, dask_client, scheduler_lost
 from trussrel.reliability.workers.versioned_task import Sealed, cannot_load, deliver, opened, versioned_task
@@ -57,8 +54,7 @@ def spread(executor: Executor, task: Callable[[Any], T], items: Sequence[Any]) -
     early: dict[int, list[T]] = {}
     due = 0
     with closing(completed(executor, calls)) as groups:
-        for place, (results, count) in groups:
-            nonconvergence.add(count)
+        for place, results in groups:
             early[place] = results
             while due in early:
                 yield from early.pop(due)
@@ -71,10 +67,8 @@ def _unpacked(packed: bytes) -> Any:
     return opened(packed)
 
 
-def _work(task: Callable[[Any], T] | bytes, items: Sequence[Any]) -> tuple[list[T], int]:
-    """With the number of samples that did not settle."""
-    with nonconvergence.counting() as tally:
-        return list(map(_unpacked(task) if isinstance(task, bytes) else task, items)), tally.count
+def _work(task: Callable[[Any], T] | bytes, items: Sequence[Any]) -> list[T]:
+    return list(map(_unpacked(task) if isinstance(task, bytes) else task, items))
 
 
 def _pickled(executor: Executor, value: object) -> bytes:

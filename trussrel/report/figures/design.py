@@ -1,7 +1,5 @@
 """How a design converged, and the curve of cost against index."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np
@@ -10,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from trussrel.errors import InputError, keyword, shorten
 from trussrel.report.figures.style import BLUE, GREY, INK, ORANGE, PALE, RED, SERIES, axis, label
-from trussrel.report.text.design import estimate, target_name
+from trussrel.report.text.studies.design import estimate, target_name
 from trussrel.study.design.outcome import Design, DesignCurve
 from trussrel.study.design.survey import SYSTEM
 
