@@ -20,6 +20,7 @@ from trussrel.mechanics.model.yield_surface import (
     Facets,
     all_facets,
     bending_senses,
+    has_interaction,
     owners,
     split_number,
     yielding_resultants,
@@ -42,7 +43,7 @@ def enumerate_mechanisms(case: Case, most: int = _MOST_MECHANISMS) -> Listing | 
     hinges = (yielding_resultants(skeleton) & is_moment).any(axis=1, keepdims=True)
     in_bending = replace(skeleton, limited=skeleton.limited & (is_moment | ~hinges))
     facets = all_facets(in_bending, every=MIDDLE)[::2]  # the next face is the opposite sense
-    if len(facets) > _MOST_SECTIONS:
+    if len(facets) > _MOST_SECTIONS or has_interaction(in_bending):  # a hinge with two moments has too many axes
         return None
     parts, members = independent_parts(case), owners(skeleton, facets)
     groups = [np.isin(members, part.members) for part in parts]
