@@ -49,7 +49,7 @@ def test_unsettled_samples_of_the_system_draw_a_warning(monkeypatch):
         unsettle(monkeypatch, lambda side: side > 16)
         return combine(*arguments)
 
-    monkeypatch.setattr("trussrel.study.systems.analysis.combine", combined)
+    monkeypatch.setattr("trussrel.study.systems.events.combine", combined)
     result = tr.analyze(check := windy_column(), tr.Displacement(check.structure, "head", "x", 0.14), cov=0.1)
     assert [warning[:38] for warning in result.warnings] == ["system: the iteration did not converge"]
 

@@ -162,10 +162,6 @@ def test_refusals():
         tr.Problem([tr.Formula(5 - slow)], period=0)
     with pytest.raises(tr.InputError, match="load: cannot use Q, which renews"):
         tr.LoadSequence(R + 5, slow, 10)
-    with pytest.raises(tr.InputError, match=r"variables\.Q\.renewals: the sensitivity"):
-        tr.analyze(tr.Formula(5 - slow), sensitivity=True)
-    with pytest.raises(tr.InputError, match=r"variables\.Q\.renewals: a design"):
-        tr.design(lambda a: tr.Formula(a - slow), minimize="a", beta=3, vary={"a": [1, 9]})
 
 
 def test_check_and_push_say_that_loads_renew(tmp_path, command):

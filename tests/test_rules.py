@@ -101,6 +101,43 @@ def test_a_survived_proof_load(tmp_path, command):
     assert any("system.given" in text for text in tr.load(path).push(cases="service").warnings)
 
 
+def test_a_check_is_judged_given_the_condition(tmp_path, command):
+    """The proof load lifts the index from 2.71 to 3.2, and the system has a second check."""
+    text = HANGER.replace('cases = ["service"]', 'cases = ["service"]\ntarget = 3').replace(
+        "Nt =", "E = 1, A = 1, Nt ="
+    )
+    text = text.replace("[system]", '[checks.net]\nkind = "formula"\ng = "80 - S"\n[system]')
+    (path := tmp_path / "hanger.toml").write_text(text)
+    result = tr.load(path).analyze(cov=0.06)
+    r = 70 + (np.arange(20000) + 0.5) * 0.02
+    density = norm.pdf(np.log(r / 100), -math.log(1.04) / 2, math.sqrt(math.log(1.04))) / r
+    check = result.checks["collapse"]
+    assert agrees(check.conditional, density @ norm.sf(r, 50, 8) / density.sum())
+    assert check.beta < 3 and not check.met and check.conditional.met and not result.missed
+    assert check.conditional.members == {"rod": pytest.approx(1)}
+    assert result.checks["proof load"].conditional is None
+    assert result.checks["net"].conditional.beta == pytest.approx(3.75)
+    [state] = [own for own in result.forces if own.checks == ("collapse",) and own.point == "design point"]
+    assert state.values == pytest.approx({"R": 70, "S": 70}, rel=1e-3)
+    assert result.to_dict()["checks"]["collapse"]["conditional"]["cov"] == check.conditional.cov
+    ran = command("run", path, "--cov", 0.06)
+    assert ran.status == 0 and "given the condition, is met" in ran.out
+
+
+def test_a_condition_may_lose_a_target():
+    result = tr.analyze(tr.Formula(3 - S, name="a", target=2.5), tr.Formula(1 - S, name="b"), given="b")
+    assert result.checks["a"].met and result.missed == ["a"]
+
+
+def test_a_check_without_a_conditional_index_is_judged_by_a_bound():
+    """No failure of b0 is compatible with the condition, and none is ruled out."""
+    [b0], other = bars(1, 4), tr.Formula(3 - S, name="other")
+    b0.target, proof = 2.8, tr.Formula(b0.g - 3, name="proof")
+    result = tr.analyze(b0, other, proof, given="not proof", cov=0.1)
+    assert math.isnan(result.checks["b0"].conditional.beta) and result.missed == ["b0"]
+    assert "is judged by the bound pf <= 0.003" in result.warnings[0]
+
+
 def test_a_measured_deflection(tmp_path):
     """The strength goes with the stiffness, which a deflection between 0.8 and 0.85 puts between 82.4 and 87.5."""
     text = HANGER.replace('Nt = "R"', 'Nt = "R", E = "R", A = 1').split('[checks."proof')[0]
@@ -158,7 +195,7 @@ def test_grammar():
     assert (found == ((a == 0) & (b == 1) | (c + d + 1 - b >= 2))).all()
 
 
-def test_studies_follow_the_rule_or_refuse_it():
+def test_studies_follow_the_rule():
     def model(margin=4.0):
         return tr.Problem(bars(2, margin), fails="b0 and b1")
 
@@ -166,10 +203,6 @@ def test_studies_follow_the_rule_or_refuse_it():
     assert row["system"]["rule"]["fails"] == "b0 and b1"
     with ProcessPoolExecutor(1) as pool:
         assert model().analyze(cov=0.05, executor=pool).pf == model().analyze(cov=0.05).pf
-    with pytest.raises(tr.InputError, match=r"system\.fails: the sensitivity"):
-        model().analyze(sensitivity=True)
-    with pytest.raises(tr.InputError, match=r"system\.fails: a design"):
-        tr.design(model, minimize="margin", beta=3, vary={"margin": [1, 9]})
 
 
 def test_robustness_keeps_the_condition_on_the_intact_structure(tmp_path):

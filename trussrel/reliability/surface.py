@@ -39,7 +39,7 @@ def crossings(state: LimitState, failures: Array, shares: Array) -> Crossings:
     if state.modes:
         alphas, betas = np.array([m.alpha for m in state.modes]), np.array([m.beta for m in state.modes])
     else:
-        centre = shares @ failures
+        centre = shares @ failures / shares.sum()
         alphas, betas = centre[None] / np.linalg.norm(centre), np.array([np.linalg.norm(centre)])
     chosen = (failures @ alphas.T - betas).argmax(axis=1)
     directions = alphas[chosen]

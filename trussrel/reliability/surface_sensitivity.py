@@ -39,16 +39,16 @@ class Differences(SurfaceSensitivity):
             falls = (measure(state, u - self._STEP * directions) - self._values) / self._STEP
             self._falls = np.where((falls > 0) & (np.abs(self._values) < 0.5 * falls), falls, np.nan)
 
-    def _retreat(self, values: Array) -> Array:
+    def _shift(self, values: Array) -> Array:
         with np.errstate(all="ignore"):
-            retreats = (values - self._values) / self._falls
-        return np.where(np.isfinite(retreats), retreats, np.nan)
+            shifts = (values - self._values) / self._falls
+        return np.where(np.isfinite(shifts), shifts, np.nan)
 
     def towards(self, other: Any) -> Array:
-        return self._retreat(self.measure(other, self.u))
+        return self._shift(self.measure(other, self.u))
 
     def under(self, moves: Array) -> Array:
-        return self._retreat(self.measure(self.state, self.u + moves))
+        return self._shift(self.measure(self.state, self.u + moves))
 
 
 class Joined(SurfaceSensitivity):
@@ -59,13 +59,13 @@ class Joined(SurfaceSensitivity):
         self.count, self.parts = count, parts
 
     def towards(self, other: Any) -> Array:
-        retreats = np.full(self.count, np.nan)
+        shifts = np.full(self.count, np.nan)
         for rows, part, within in self.parts:
-            retreats[rows] = part.towards(within(other))
-        return retreats
+            shifts[rows] = part.towards(within(other))
+        return shifts
 
     def under(self, moves: Array) -> Array:
-        retreats = np.full(self.count, np.nan)
+        shifts = np.full(self.count, np.nan)
         for rows, part, _ in self.parts:
-            retreats[rows] = part.under(moves[rows])
-        return retreats
+            shifts[rows] = part.under(moves[rows])
+        return shifts

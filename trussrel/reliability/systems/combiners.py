@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import scipy
@@ -13,6 +13,14 @@ from trussrel.arrays import Array
 from trussrel.errors import InputError
 from trussrel.probability import normal
 from trussrel.reliability.estimate import Estimate
+
+
+def correlation_of(alphas: Sequence[ArrayLike]) -> Array:
+    """Of the modes with these directions: rho_ij = alpha_i . alpha_j."""
+    rows = np.reshape(np.array(alphas), (len(alphas), -1 if alphas else 0))
+    correlation = np.clip(rows @ rows.T, -1, 1)
+    np.fill_diagonal(correlation, 1.0)
+    return correlation
 
 
 def _checked(betas: ArrayLike, correlation: ArrayLike) -> tuple[Array, Array]:

@@ -33,13 +33,14 @@ class Event:
     condition: Estimate | None = None  # the probability of what was given
 
 
-def _log_chances(parts: Mapping[str, Part]) -> dict[Verdict, float]:
+def cut_sets_of(rule: Rule, parts: Mapping[str, Part]) -> tuple[list[rules.CutSet], bool]:
+    """Likeliest first by the checks' own probabilities, and whether those are all."""
     chances: dict[Verdict, float] = {}
     for name, part in parts.items():
         estimate = part.outcome.estimate
         beta = estimate.beta if estimate.family is not None else float(np.clip(estimate.beta, -38, 38))
         chances |= {Verdict(name): float(normal.log_cdf(-beta)), Verdict(name, False): float(normal.log_cdf(beta))}
-    return chances
+    return rules.cut_sets(rule, chances)
 
 
 def _repeated(rule: Rule, parts: Mapping[str, Part], timeline: Timeline) -> Outcome | None:
@@ -61,13 +62,13 @@ def probability(
 
     Without `tails`, a probability near 1 is found to the run's c.o.v., and its complement is not.
     """
-    space, (cut_sets, is_complete) = timeline.space, rules.cut_sets(rule, _log_chances(parts))
-    if frozenset() in cut_sets or rules.cut_sets(rules.opposite(rule), _log_chances(parts)) == ([], True):
+    space, (cut_sets, is_complete) = timeline.space, cut_sets_of(rule, parts)
+    if frozenset() in cut_sets or cut_sets_of(rules.opposite(rule), parts) == ([], True):
         return Event(exact.certain(True, space.size, "the rule always holds"))
     if is_complete and not cut_sets:
         return Event(exact.certain(False, space.size, "the rule cannot hold"))
     run.tell("searching for joint design points")
-    timeline = timeline.down_to(max(timeline.depth_of(parts[name].embedding) for name in rules.names_in(rule)))
+    timeline = timeline.as_used_by(parts[name].embedding for name in rules.names_in(rule))
     if not (tails or timeline.depth) and (common := crude_sampling(RuleState(rule, parts, space, ()), run)):
         return Event(common)
     joints = joint_points(cut_sets, parts, timeline)

@@ -1,4 +1,4 @@
-"""A check with some of its loads at their extremes of the period, for the two classical shortcuts."""
+"""A check with some of its loads at their extremes of the period, for Turkstra's rule and for all maxima together."""
 
 from __future__ import annotations
 

@@ -14,11 +14,11 @@ from itertools import islice, product
 
 import numpy as np
 
-from trussrel.arrays import Array
+from trussrel.arrays import Array, Indices
 from trussrel.reliability.limit_state import LimitState, Mode
 from trussrel.reliability.points.form import design_point
 from trussrel.reliability.systems.episodes import Episode, Shift, patterns
-from trussrel.reliability.systems.rules import CutSet
+from trussrel.reliability.systems.rules import CutSet, Verdict
 from trussrel.reliability.systems.series import Part
 from trussrel.reliability.systems.timeline import Timeline, largest_of
 
@@ -52,6 +52,19 @@ class Joint:
         whole = self.episode.shift(self.values)
         return whole if self.mode.beta > 0 else Shift(np.zeros_like(whole.centre))
 
+    def by_variable(self) -> tuple[Array, Array]:
+        """Each variable's value at the instant at which it matters most, and its alpha over all instants."""
+        places = np.array([own for _, own in self.episode.instants])
+        chosen = places[np.abs(self.mode.alpha[places]).argmax(axis=0), np.arange(places.shape[1])]
+        squares = [np.sum(self.mode.alpha[np.unique(column)] ** 2) for column in places.T]
+        return self.values[chosen], np.sign(self.mode.alpha[chosen]) * np.sqrt(squares)
+
+    def instants_of(self, verdict: Verdict, part: Part) -> list[Indices]:
+        """The places of a check's variables: where it fails, or wherever it has to hold."""
+        if not verdict.fails and self.episode.timeline.depth_of(part.embedding):
+            return [places for _, places in self.episode.instants]
+        return [self.episode.places(verdict.check)]
+
     def tangent(self, check: str, part: Part) -> Mode | None:
         """The plane of a check at the instant at which it fails."""
         if check not in self.sources or not self.settled:
@@ -83,6 +96,12 @@ def _surface(part: Part, u: Array) -> tuple[Array, Array]:
 def _planes(part: Part, modes: Sequence[Mode]) -> Tangent:
     betas, alphas = np.array([mode.beta for mode in modes]), part.embedding.lift(np.array([m.alpha for m in modes]))
     return lambda u: (betas - alphas @ u, -alphas)
+
+
+def _with_trace(found: Mode, before: Mode) -> Mode:
+    """A check that fails anyway in its worst interval drops out of alpha. A trace of it keeps that the worst."""
+    idle = np.where(np.abs(found.alpha) < 1e-7, before.alpha, 0.0)
+    return Mode(found.beta, found.alpha + 1e-5 * idle / np.linalg.norm(idle)) if idle.any() else found
 
 
 class _Search:
@@ -130,9 +149,7 @@ class _Search:
             (u, stretches), values, rows = episode.values(z, alpha), [], []
             for verdict in sorted(own for own in start.cut_set if own.check in tangents):
                 sign = 1 if verdict.fails else -1
-                everywhere = [places for _, places in episode.instants]
-                renews = self.timeline.depth_of(self.parts[verdict.check].embedding)
-                for places in everywhere if renews and not verdict.fails else [episode.places(verdict.check)]:
+                for places in start.instants_of(verdict, self.parts[verdict.check]):
                     own, gradients = tangents[verdict.check](u[places])
                     values.append(sign * own)
                     rows.append(np.zeros((len(own), episode.size)))
@@ -145,9 +162,11 @@ class _Search:
             if holds and len(at_origin) > 1:
                 return None
             before, found = mode, design_point(partial(margins, mode.alpha), mode.point, holds, _TOLERANCE)
-            if found is None or not self.timeline.depth or np.linalg.norm(found.alpha - before.alpha) < 3e-3:
+            if found is None or not self.timeline.depth:
                 return found
-            mode = found
+            mode = _with_trace(found, before) if len(start.sources) > 1 else found
+            if np.linalg.norm(mode.alpha - before.alpha) < 3e-3:
+                return mode
         return None
 
     def on_planes(self, start: Joint) -> Joint | None:

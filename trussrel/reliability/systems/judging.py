@@ -70,6 +70,24 @@ class Judge:
             whole[:, self.timeline.columns[level]] = u[level][rows, own]
         return self.embedding.restrict(whole)
 
+    def moved(self, u: Histories, intervals: Indices, steps: Array) -> Histories:
+        """Each history after a step of the check's own variables at one instant."""
+        whole, levels = self.embedding.lift(steps), [level.copy() for level in u]
+        for level in range(self.depth + 1):
+            own = intervals // (self.count // self.timeline.counts[level])
+            levels[level][np.arange(len(steps)), own] += whole[:, self.timeline.columns[level]]
+        return levels
+
+    def pick(self, u: Histories, rng: np.random.Generator) -> tuple[Indices, Array]:
+        """One interval of each history, with its probability, which falls with the square of its rank."""
+        chances = 1 / np.arange(1, self.count + 1) ** 2
+        chances /= chances.sum()
+        severities = np.nan_to_num(self._severities(u), neginf=0.0)
+        if self.judges_all and self.depth:
+            severities += 1e3 * self._fails(u, np.ones(severities.shape, bool))
+        ranks = rng.choice(self.count, len(severities), p=chances)
+        return np.argsort(-severities, kind="stable")[np.arange(len(ranks)), ranks], chances[ranks]
+
     def _fails(self, u: Histories, chosen: Mask) -> Mask:
         """Histories x intervals; False where it is not chosen."""
         (rows, intervals), failed = np.nonzero(chosen), np.zeros(chosen.shape, bool)
@@ -89,23 +107,24 @@ class Judge:
             np.maximum(worst, beyond, out=worst)
         return worst
 
-    def __call__(self, u: Histories, rng: np.random.Generator) -> Judgement:
+    def __call__(self, u: Histories, rng: np.random.Generator, among: Mask | bool = True) -> Judgement:
+        """Only the intervals `among` count."""
         shape = len(u[0]), self.count
         if self.judges_all:
-            failed = self._fails(u, np.ones(shape, bool))
+            failed = self._fails(u, np.ones(shape, bool) & among)
             return Judgement(np.where(failed.any(axis=1), 1.0, 0.0), failed.argmax(axis=1), failed.size)
-        severities = self._severities(u)
-        first = np.arange(self.count) == severities.argmax(axis=1)[:, None]
+        severities = np.where(among, self._severities(u), -np.inf)
+        first = (np.arange(self.count) == severities.argmax(axis=1)[:, None]) & among
         failed = self._fails(u, first)
         counted = np.where(failed.any(axis=1), 1.0, 0.0)
         safe, chances = np.flatnonzero(counted == 0), np.zeros(shape)
         chances[safe[:, None], np.argsort(-severities[safe])] = np.minimum(_ALWAYS / np.arange(1, self.count + 1), 1)
         tried = np.zeros(shape, bool)
         tried[safe] = rng.random((len(safe), self.count)) < chances[safe]
-        found = self._fails(u, tried & ~first)
+        found = self._fails(u, tried & ~first & among)
         is_sure = (found & (chances == 1)).any(axis=1)
         is_lucky = found.any(axis=1) & ~is_sure
-        rest = is_lucky[:, None] & ~tried & ~first
+        rest = is_lucky[:, None] & ~tried & ~first & among
         failed |= found | self._fails(u, rest)
         counted[is_sure] = 1.0
         counted[is_lucky] = 1 / (1 - np.prod(1 - chances[is_lucky] * failed[is_lucky], axis=1))

@@ -185,10 +185,10 @@ def _bound(parts: Mapping[str, Part], timeline: Timeline, evaluations: int) -> E
     return Estimate.from_log(log_pf + math.log(timeline.counts[-1]), 0.0, "no failure found", evaluations)
 
 
-def over_period(
-    rule: rules.Rule, parts: Mapping[str, Part], timeline: Timeline, joints: Sequence[Joint], run: Run, tails: bool
-) -> tuple[Outcome, Sampler | None]:
-    """`parts` are the checks in one interval. Where no history is found, the outcome is a bound."""
+def tuned_sampler(
+    rule: rules.Rule, parts: Mapping[str, Part], timeline: Timeline, joints: Sequence[Joint], run: Run
+) -> tuple[Sampler | None, int]:
+    """None if the pilot finds no history in which the rule holds. With the evaluations that it took."""
     used = {name: parts[name] for name in rules.names_in(rule)}
     judges = {
         name: Judge(part, timeline, [own for joint in joints if (own := joint.tangent(name, part))])
@@ -204,8 +204,19 @@ def over_period(
         tuned, evaluations = _tuned(sampler, run, stage)
         spent += evaluations
         if tuned is None and stage == "first pilot":
-            return Outcome(_bound(used, timeline, spent), is_bound=True), None
+            return None, spent
         sampler = tuned or sampler
+    return sampler, spent
+
+
+def over_period(
+    rule: rules.Rule, parts: Mapping[str, Part], timeline: Timeline, joints: Sequence[Joint], run: Run, tails: bool
+) -> tuple[Outcome, Sampler | None]:
+    """`parts` are the checks in one interval. Where no history is found, the outcome is a bound."""
+    sampler, spent = tuned_sampler(rule, parts, timeline, joints, run)
+    if sampler is None:
+        used = {name: parts[name] for name in rules.names_in(rule)}
+        return Outcome(_bound(used, timeline, spent), is_bound=True), None
     if sampler.log_scale < math.log(0.7) or not tails:
         return _sampled(sampler, run, spent), sampler
     return _by_opposite(sampler, run, spent), sampler

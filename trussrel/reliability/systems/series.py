@@ -15,7 +15,7 @@ import numpy as np
 
 from trussrel.arrays import Array, Mask
 from trussrel.errors import AnalysisError
-from trussrel.probability.space import Embedding
+from trussrel.probability.space import Embedding, Space
 from trussrel.reliability import exact
 from trussrel.reliability.estimate import Estimate, Family
 from trussrel.reliability.limit_state import Draw, LimitState, Outcome
@@ -30,6 +30,13 @@ class Part:
     state: LimitState
     outcome: Outcome
     embedding: Embedding
+
+    @classmethod
+    def unsampled(cls, state: LimitState, whole: Space) -> Part:
+        """After its search alone, with the index of its leading mode unless the true one is known."""
+        leading = Estimate.from_beta(min((mode.beta for mode in state.modes), default=math.nan))
+        outcome = None if state.modes else state.exact()
+        return cls(state, outcome or Outcome(leading), Embedding(state.space, whole))
 
 
 @dataclass(eq=False)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import pairwise
 from typing import Any
 
@@ -42,6 +42,9 @@ class Timeline:
     def down_to(self, depth: int) -> Timeline:
         """For checks that use no variable of a deeper level."""
         return Timeline(self.space, {name: n for name, n in self.renewals.items() if n <= self.counts[depth]})
+
+    def as_used_by(self, checks: Iterable[Embedding]) -> Timeline:
+        return self.down_to(max(map(self.depth_of, checks)))
 
     def is_one_level(self, embedding: Embedding) -> bool:
         return len(set(self._levels[embedding.columns])) == 1

@@ -120,9 +120,7 @@ def limit_lines(result: Result, ax: Axes | None = None) -> Axes:
             ax.contour(ticks, ticks, failed[-1], [0], colors=RED, linewidths=1.3)
     shaded = np.min(failed, axis=0)
     if result.rule is not None:
-        rule = result.problem.system_rule()
-        event = rule.fails if rule.given is None else rules.all_of(rule.fails, rule.given)
-        shaded = rules.margin(event, dict(zip(prepared.states, failed, strict=True)))
+        shaded = rules.margin(result.problem.system_rule().joint, dict(zip(prepared.states, failed, strict=True)))
     ax.contourf(ticks, ticks, shaded, [-6, 0], colors=RED, alpha=0.1)
     turn = np.linspace(0, math.tau, 100)
     for radius in range(1, int(reach) + 1):

@@ -123,7 +123,7 @@ def target_name(key: str) -> str:
 def estimate(design: Design, key: str) -> Estimate:
     """Of a verified design, for one of its targets."""
     assert design.result is not None
-    found = design.result.system if key == SYSTEM else design.result.checks[target_name(key)]
+    found = design.result.system if key == SYSTEM else design.result.checks[target_name(key)].decisive
     assert found is not None
     return found
 
@@ -136,10 +136,10 @@ def _with_error(found: Estimate) -> str:
 
 def _governing(design: Design, key: str) -> FailureMode | None:
     assert design.result is not None
-    checks = design.result.problem.named_checks()
-    names = [name for name, check in checks.items() if check.system] if key == SYSTEM else [target_name(key)]
-    modes = [mode for name, mode in design.result.governing.items() if name in names]
-    return min(modes, key=lambda mode: mode.beta, default=None)
+    if key != SYSTEM:
+        return design.result.governing.get(target_name(key))
+    members = design.result.problem.system_rule().members
+    return next((mode for mode in design.result.modes if mode.check in members), None)
 
 
 def targets_table(design: Design) -> Table:

@@ -11,7 +11,7 @@ from trussrel.report.text.blocks import Paragraph, Table, index_text, number_tex
 from trussrel.report.text.formulas import cases_text
 from trussrel.report.text.model import some
 from trussrel.report.text.stability import drop_text
-from trussrel.report.text.summary import mode_words
+from trussrel.report.text.summary import given_text, mode_words
 from trussrel.structures.loads.base import force_keys
 from trussrel.structures.members import residuals
 from trussrel.study.deterministic.force_rows import Rows
@@ -74,7 +74,8 @@ def _design_point(result: Result, state: Forces) -> str:
     values = [f"{name} = {number_text(state.values[name])}" for name in shown]
     values += [f"and {len(moved) - len(shown):,} more variables"] if len(moved) > len(shown) else []
     where = f", at {', '.join(values)}" if values else ""
-    return f"Mode: {mode_words(mode)}, with beta = {index_text(mode.beta)}{where}."
+    words = mode_words(mode) + given_text(result.checks[state.checks[0]])
+    return f"Mode: {words}, with beta = {index_text(mode.beta)}{where}."
 
 
 def members_table(state: Forces) -> Table:

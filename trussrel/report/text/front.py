@@ -10,7 +10,7 @@ from typing import NamedTuple
 from trussrel.reliability.estimate import Estimate
 from trussrel.report.text.blocks import Paragraph, Table, index_text, probability_text
 from trussrel.report.text.model import some
-from trussrel.report.text.summary import is_in_doubt, kind_text
+from trussrel.report.text.summary import given_text, is_in_doubt, kind_text
 from trussrel.report.text.system import rule_text
 from trussrel.structures.profiles import profile
 from trussrel.study.definition.problem_definition import ProblemDefinition
@@ -32,10 +32,10 @@ class _Subject(NamedTuple):
 
 
 def _subjects(result: Result, target_beta: float | None) -> list[_Subject]:
-    subjects = [
-        _Subject(name, kind_text(check), check, check.details.get("target"), check.details.get("met", False))
-        for name, check in result.checks.items()
-    ]
+    subjects = []
+    for name, check in result.checks.items():
+        kind, details = kind_text(check) + given_text(check), check.decisive.details
+        subjects.append(_Subject(name, kind, check.decisive, details.get("target"), details.get("met", False)))
     if result.system is None:
         return subjects
     is_met = target_beta is not None and result.meets(target_beta)

@@ -72,9 +72,14 @@ def verdicts(result: Result, target_beta: float | None) -> list[Paragraph]:
     paragraphs = [] if target_beta is None else [verdict(result, target_beta)]
     for name, check in result.checks.items():
         if "target" in check.details:
-            subject = f'The target beta = {target_text(check.target)} of "{name}", which has {index_text(check.beta)},'
-            paragraphs.append(_verdict(subject, check, check.target, check.met))
+            reached = index_text(check.decisive.beta) + given_text(check)
+            subject = f'The target beta = {target_text(check.target)} of "{name}", which has {reached},'
+            paragraphs.append(_verdict(subject, check.decisive, check.target, check.decisive.met))
     return paragraphs
+
+
+def given_text(check: CheckResult) -> str:
+    return " given the condition" if check.conditional else ""
 
 
 def is_in_doubt(estimate: Estimate, target: float) -> bool:
@@ -146,11 +151,15 @@ def estimates_blocks(result: Result) -> list[Block]:
 
 def checks_tables(result: Result) -> Iterator[Table]:
     if len(result.checks) > 1 or (result.checks and result.system is None):
+        is_conditional = any(check.conditional for check in result.checks.values())
+        checks = {name: check.decisive for name, check in result.checks.items()}
         rows = [
             [name, kind_text(check), index_text(check.beta), probability_text(check.pf), _cov_text(check.cov)]
-            for name, check in sorted(result.checks.items(), key=lambda pair: (math.isnan(pair[1].beta), pair[1].beta))
+            + [index_text(result.checks[name].beta)] * is_conditional
+            for name, check in sorted(checks.items(), key=lambda pair: (math.isnan(pair[1].beta), pair[1].beta))
         ]
-        yield Table("Checks", ["Check", "Kind", "beta", "pf", "c.o.v."], rows, "llrrr")
+        header = ["Check", "Kind", "beta", "pf", "c.o.v."] + ["beta without it"] * is_conditional
+        yield Table("Checks" + ", given the condition" * is_conditional, header, rows, "llrrr" + "r" * is_conditional)
     rows = [[name, *fact] for name, check in result.checks.items() for fact in _facts(check.details)]
     if rows:
         yield Table("Further results", ["Check", "Quantity", "Value"], rows, "llr")

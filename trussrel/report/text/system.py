@@ -35,7 +35,7 @@ def system_blocks(result: Result) -> Iterator[Block]:
         if rule.condition is not None:
             error = f" (c.o.v. {100 * rule.condition.cov:.2g}%)" if rule.condition.cov else ""
             sentences.append(f"The condition has a probability of {probability_text(rule.condition.pf)}{error}.")
-            sentences.append("The checks' own indices are without it.")
+            sentences.append("The checks' indices and verdicts are given it too, except those that it names.")
         yield Paragraph(" ".join(sentences))
     yield from _renewals(result)
 

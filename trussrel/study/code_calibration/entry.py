@@ -21,6 +21,10 @@ _RIVALS = (
     "calibration: some situations have several modes that matter, and FORM counts only the weakest, which is on the "
     'unsafe side; using = "sampling" counts all'
 )
+_CORNERS = (
+    "calibration: under a rule or a condition FORM takes the distance to a joint design point, which may be well "
+    'below the true index; using = "sampling" finds that'
+)
 
 
 def calibrate_code(
@@ -52,7 +56,8 @@ def calibrate_code(
     rows = zip(every, fitted.before.tolist(), fitted.after.tolist(), fitted.errors.tolist(), strict=True)
     judged = [Judged(**vars(one), before=before, beta=after, error=error) for one, before, after, error in rows]
     warnings = [*first.check().warnings, *indices.warnings, *fitted.warnings]
-    warnings += [_RIVALS] * int(indices.has_rivals and scope.using == "form")
+    if scope.using == "form":
+        warnings += [_RIVALS] * int(indices.has_rivals) + [_CORNERS] * indices.has_corners
     return CodeCalibration(
         first, scope.beta, scope.using, scope.ratio, start, fitted.factors, judged, run.seed, [*dict.fromkeys(warnings)]
     )

@@ -13,22 +13,25 @@ from trussrel import nonconvergence
 from trussrel.arrays import Array
 from trussrel.errors import AnalysisError, InputError, TrussrelError, unknown
 from trussrel.probability import normal
+from trussrel.probability.space import Space
 from trussrel.reliability.limit_state import LimitState
 from trussrel.reliability.run import Run
 from trussrel.reliability.sampling.strategy import require_modes
+from trussrel.reliability.systems.first_order import first_order_modes
+from trussrel.reliability.systems.series import Part
+from trussrel.reliability.systems.timeline import Timeline
 from trussrel.study.code_calibration.scope import Situation
 from trussrel.study.definition.preparation import correlated_states, inside
-from trussrel.study.definition.system_rule import require_plain
+from trussrel.study.definition.system_rule import require_system
 from trussrel.study.parametric.sweep import Model, build
 from trussrel.study.problem import Options, Problem
-
-_PURPOSE = "a code calibration"
 
 
 class Indices:
     def __init__(self, model: Model, situations: Sequence[Situation], run: Run) -> None:
         self.model, self.situations, self.run = model, situations, run
         self.has_rivals = False  # whether some situation's other modes add a tenth to the probability of its weakest
+        self.has_corners = False  # whether some situation has a rule that is no series system
         self.warnings: dict[str, None] = {}
         self._earlier: dict[int, dict[str, LimitState]] = {}
 
@@ -62,32 +65,42 @@ class Indices:
     def _problem(self, situation: Situation, factors: Mapping[str, float]) -> Problem:
         problem = build(self.model, {**situation.parameters, **factors})
         checks = problem.named_checks()
-        require_plain(problem.system_rule(), checks, (), _PURPOSE)
         if situation.check is None:
             return problem
         if situation.check not in checks:
             raise InputError(unknown("check", situation.check, checks), "calibration.situations")
         checks[situation.check].system = True
-        return replace(problem, checks=[checks[situation.check]], fails=None)
+        rule = problem.system_rule().about(situation.check)
+        given = None if rule.given is None else problem.given
+        return replace(problem, checks=[checks[name] for name in rule.checks], fails=rule.text, given=given)
 
     def _betas(self, place: int, problem: Problem, afresh: bool) -> list[float]:
-        checks = problem.named_checks()
-        states = {name: state for name, state in correlated_states(problem, self.run)[0].items() if checks[name].system}
-        require_plain(problem.system_rule(), checks, states.values(), _PURPOSE)
-        for name, state in states.items():
-            with inside(name):
-                earlier = None if afresh else self._earlier.get(place, {}).get(name)
-                with nonconvergence.counting() as tally:
-                    has_followed = earlier is not None and state.follow(earlier)
-                if not has_followed or tally.count:
-                    require_modes(state, self.run.named(name))
-                outcome = None if state.modes else state.exact()
-                if not state.modes and (outcome is None or outcome.estimate.pf > 0):
-                    raise AnalysisError("no design point was found, and a calibration needs one")
-        if not (betas := [mode.beta for state in states.values() for mode in state.listed_modes()]):
-            raise AnalysisError("no check of the system can fail, so there is no index to calibrate")
+        rule, (states, whole, correlations) = problem.system_rule(), correlated_states(problem, self.run)
+        require_system(rule, problem.named_checks(), states, whole, correlations)
+        earlier = {} if afresh else self._earlier.get(place, {})
+        parts = {name: self._searched(name, states[name], earlier.get(name), whole) for name in rule.checks}
         self._earlier[place] = states
-        return betas
+        self.has_corners |= not rule.is_series
+        if rule.is_plain(states):
+            if not (betas := [mode.beta for name in parts for mode in states[name].listed_modes()]):
+                raise AnalysisError("no check of the system can fail, so there is no index to calibrate")
+            return betas
+        with nonconvergence.counting() as tally:
+            modes = first_order_modes(rule.fails, rule.given, parts, Timeline.of(whole))
+        if tally.count or not modes:
+            raise AnalysisError("no search for a joint design point converged, and a calibration needs one")
+        return [mode.beta for mode in modes]
+
+    def _searched(self, name: str, state: LimitState, earlier: LimitState | None, whole: Space) -> Part:
+        with inside(name):
+            with nonconvergence.counting() as tally:
+                has_followed = earlier is not None and state.follow(earlier)
+            if not has_followed or tally.count:
+                require_modes(state, self.run.named(name))
+            part = Part.unsampled(state, whole)
+            if not state.modes and part.outcome.estimate.pf != 0:
+                raise AnalysisError("no design point was found, and a calibration needs one")
+        return part
 
 
 def _listed(factors: Mapping[str, float]) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from trussrel.checks.base import Check
@@ -10,7 +10,7 @@ from trussrel.errors import InputError, located
 from trussrel.probability.space import Correlations, Space
 from trussrel.reliability.limit_state import LimitState
 from trussrel.reliability.systems.grammar import parse_rule, spelled
-from trussrel.reliability.systems.rules import Rule, Verdict, any_of, names_in
+from trussrel.reliability.systems.rules import Rule, Verdict, all_of, any_of, names_in
 from trussrel.reliability.systems.timeline import require_nested
 
 
@@ -36,6 +36,18 @@ class SystemRule:
                 raise InputError(f'names "{name}", which has system = false; remove one or the other')
         return cls(rule, condition, " ".join(fails.split()))
 
+    @classmethod
+    def of_check(cls, name: str, given: Rule | None = None) -> SystemRule:
+        return cls(Verdict(name), given, spelled(name))
+
+    def about(self, check: str) -> SystemRule:
+        """That one check fails, under the condition. A check that the condition names is judged without it."""
+        return self.of_check(check, None if check in self.evidence else self.given)
+
+    def is_about(self, check: str) -> bool:
+        """Whether it fails exactly when this check does."""
+        return self.members == [check] and is_union(self.fails)
+
     @property
     def members(self) -> list[str]:
         return names_in(self.fails)
@@ -45,9 +57,22 @@ class SystemRule:
         return names_in(self.given)
 
     @property
+    def checks(self) -> list[str]:
+        return names_in(self.joint)
+
+    @property
+    def joint(self) -> Rule:
+        """That it fails and the condition holds."""
+        return self.fails if self.given is None else all_of(self.fails, self.given)
+
+    @property
     def is_series(self) -> bool:
         """Whether it is a plain union of checks, without a condition."""
         return self.given is None and is_union(self.fails)
+
+    def is_plain(self, states: Mapping[str, LimitState]) -> bool:
+        """Whether it is a series system of variables that keep their values. Its modes are then the checks' own."""
+        return self.is_series and not any(renewing(states[name].space) for name in self.members)
 
 
 def is_union(rule: Rule) -> bool:
@@ -66,8 +91,6 @@ def require_system(
     correlations: Correlations,
 ) -> None:
     require_nested(space, correlations)
-    used = [*rule.members, *rule.evidence]
-    is_joint = not rule.is_series or any(renewing(states[name].space) for name in used)
     for name, check in checks.items():
         if (loads := renewing(states[name].space)) and not check.has_surface:
             raise InputError(
@@ -75,7 +98,7 @@ def require_system(
                 "a formula check",
                 f"checks.{name}",
             )
-        if is_joint and name in used and check.kind == "first-passage":
+        if check.kind == "first-passage" and name in rule.checks and not rule.is_plain(states):
             raise InputError(
                 "is simulated on its own, so it can join neither a rule nor loads that renew; write it as a formula "
                 'of a variable with dist = "peak", or leave it out of the system',
@@ -83,19 +106,9 @@ def require_system(
             )
 
 
-def require_plain(rule: SystemRule, checks: Mapping[str, Check], states: Iterable[LimitState], purpose: str) -> None:
-    """For what assumes a union of all checks, on variables that keep their values."""
-    remedy = "use sweep or calibrate, which can"
-    if not rule.is_series or set(rule.members) != {name for name, check in checks.items() if check.system}:
-        key = "system.fails" if rule.given is None else "system.given"
-        raise InputError(f"{purpose} needs a system that fails with any check, and cannot follow a rule; {remedy}", key)
-    for load in (load for state in states for load in renewing(state.space)):
-        raise InputError(f"{purpose} cannot follow a load that renews; {remedy}", f"variables.{load}.renewals")
-
-
 def system_warnings(rule: SystemRule, checks: Mapping[str, Check], space: Space, period: float | None) -> Iterator[str]:
     for name, check in checks.items():
-        if check.system and name not in (*rule.members, *rule.evidence):
+        if check.system and name not in rule.checks:
             yield f"checks.{name}: is not in system.fails, so it is outside the system; add it, or set system = false"
     if period is not None and not renewing(space):
         yield "system.period: has no effect, since no variable of a check has renewals"

@@ -8,14 +8,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import TypeVar
 
-import numpy as np
-
 from trussrel.checks.base import Check
 from trussrel.probability.space import Correlations
 from trussrel.reliability.limit_state import LimitState
 from trussrel.reliability.run import Run
 from trussrel.reliability.sampling.strategy import estimate_after_search, search
-from trussrel.reliability.systems.combiners import ditlevsen
+from trussrel.reliability.systems.combiners import correlation_of, ditlevsen
 from trussrel.structures.model import Structure
 from trussrel.structures.tilts import helping_tilt, leaning_back, tilted
 
@@ -51,9 +49,7 @@ def _safety(state: LimitState, run: Run) -> tuple[float, float]:
     search(state, run)
     modes = sorted(state.listed_modes(), key=lambda mode: mode.beta)[:_MOST_MODES]
     if modes and not state.has_lost_modes:
-        alphas = np.array([mode.alpha for mode in modes])
-        correlation = np.clip(alphas @ alphas.T, -1, 1)
-        np.fill_diagonal(correlation, 1.0)
+        correlation = correlation_of([mode.alpha for mode in modes])
         beta = ditlevsen([mode.beta for mode in modes], correlation)[1].beta
     else:
         beta = estimate_after_search(state, replace(run, cov=max(run.cov, _ROUGH_COV))).estimate.beta

@@ -49,8 +49,8 @@ def gradient_change(before: Survey, step: Step, after: Survey) -> Array:
     change = (after.objective_slopes - before.objective_slopes) / cost_scale(before)
     change += step.constraint_prices @ (after.excess_slopes - before.excess_slopes)
     for priced in step.modes:
-        old, old_distances = before.counterparts(priced.modes, priced.checks)
-        new, new_distances = after.counterparts(priced.modes, priced.checks)
+        old, old_distances = before.counterparts(priced.modes, priced.sources)
+        new, new_distances = after.counterparts(priced.modes, priced.sources)
         prices = priced.prices * (np.maximum(old_distances, new_distances) < ALIKE)
         if prices.sum() > 0:
             change -= prices @ (new - old) * priced.prices.sum() / prices.sum()

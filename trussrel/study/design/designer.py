@@ -123,7 +123,9 @@ class Designer:
 
     def _estimates(self, result: Result) -> dict[str, Estimate]:
         """A check in which no failure was found is safe."""
-        found = {t.key: result.system if t.key == SYSTEM else result.checks[t.checks[0]] for t in self.targets}
+        found = {
+            t.key: result.system if t.key == SYSTEM else result.checks[t.rule.members[0]].decisive for t in self.targets
+        }
         return {
             key: Estimate(0.0, math.inf) if own is None or math.isnan(own.beta) else own for key, own in found.items()
         }

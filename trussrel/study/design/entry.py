@@ -123,9 +123,9 @@ def _specification(own: Specification | None, minimize: Any, vary: Any, choose: 
 def _require_targets(problem: Problem, betas: Sequence[float | None]) -> None:
     if not betas or not (targets := targets_of(problem, betas[0])):
         raise InputError("is missing, and no check has a target; give one of them, such as beta = 3.8", "design.beta")
-    if not all(target.checks for target in targets):
+    if not all(target.rule.members for target in targets):
         raise InputError("is for the system, which has no check; add one, or give the checks targets", "design.beta")
-    require_derivatives(problem, [name for target in targets for name in target.checks], "a design")
+    require_derivatives(problem, [name for target in targets for name in target.rule.checks], "a design")
     problem.check()
 
 

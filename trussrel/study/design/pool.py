@@ -47,20 +47,20 @@ class Pool:
 
     def add(self, survey: Survey) -> None:
         """A mode from afar that claims to govern here, and was not found here, has been carried too far."""
-        for by_check in self._rounds:
-            for name, own in list(by_check.items()):
+        for by_source in self._rounds:
+            for name, own in list(by_source.items()):
                 kept = ~_found_again(own, survey.modes.get(name))
                 if np.abs(survey.x - own.x).max() > _AFAR:
                     least = survey.modes[name].betas.min() if name in survey.modes else np.inf
                     kept &= _carried(own, survey.x) > least - 0.01
-                by_check[name] = own.only(kept)
+                by_source[name] = own.only(kept)
         self._rounds.append({name: _outstanding(modes) for name, modes in survey.modes.items()})
 
-    def modes(self, checks: Sequence[str], x: Array) -> ModeSlopes | None:
+    def modes(self, sources: Sequence[str], x: Array) -> ModeSlopes | None:
         """Carried over to a design."""
         parts = []
-        for age, by_check in enumerate(reversed(self._rounds)):
-            for own in (by_check[name] for name in checks if name in by_check):
+        for age, by_source in enumerate(reversed(self._rounds)):
+            for own in (by_source[name] for name in sources if name in by_source):
                 betas = _carried(own, x) if age else own.betas + own.slopes @ (x - own.x)
                 parts.append((own.alphas, betas, own.slopes))
         if not any(len(betas) for _, betas, _ in parts):

@@ -53,7 +53,7 @@ class Reach:
 
     def _best_corner(self, target: Target, x: Array) -> Array | None:
         """By the trends so far. A size that has had no effect stays as it is."""
-        senses = self.search.trends.senses(target.checks)
+        senses = self.search.trends.senses(target.sources)
         return None if senses is None else np.select([senses > 0, senses < 0], [self.space.upper, self.space.lower], x)
 
     def blockers(self, x: Array, estimates: Mapping[str, Estimate], active: Mapping[str, str]) -> list[str] | None:
@@ -115,5 +115,5 @@ def _index(found: Survey, target: Target) -> tuple[float, float]:
     """With its standard error. Far from the target it is not sampled, and the least of the modes stands for it."""
     if estimate := found.estimates.get(target.key):
         return estimate.beta, estimate.beta_error
-    betas = [found.modes[name].betas.min() for name in target.checks if name in found.modes]
+    betas = [found.modes[name].betas.min() for name in target.sources if name in found.modes]
     return float(min(betas, default=math.inf)), 0.0

@@ -78,7 +78,7 @@ class Search:
         """Around a design, and true at it wherever it has been sampled."""
         predictions = []
         for target in self.targets:
-            modes, estimate = self.pool.modes(target.checks, x), estimates.get(target.key)
+            modes, estimate = self.pool.modes(target.sources, x), estimates.get(target.key)
             if modes is None:
                 if estimate and estimate.beta < target.beta:
                     raise AnalysisError(
@@ -180,7 +180,7 @@ def _rests_on_old_modes(step: Step, found: Survey) -> bool:
     """Whether a mode that the last survey did not find holds the step back."""
     for priced in step.modes:
         binding = priced.modes.only(priced.prices > 1e-3 * step.prices.sum())
-        if (found.counterparts(binding, priced.checks)[1] > 0.01).any():
+        if (found.counterparts(binding, priced.sources)[1] > 0.01).any():
             return True
     return False
 

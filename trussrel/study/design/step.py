@@ -35,7 +35,7 @@ _ROOM = 3e-6  # by which a plain constraint is kept, since the final values are 
 class PricedModes(NamedTuple):
     """A target's modes, each with its Lagrange multiplier."""
 
-    checks: tuple[str, ...]
+    sources: tuple[str, ...]
     modes: ModeSlopes
     prices: Array
 
@@ -148,7 +148,7 @@ def convex_step(
         prices = np.array([np.sum(constraint.dual_value) for constraint in reliable])
         shortfalls = np.maximum(np.asarray(slacks.value)[: len(predictions)], 0)
         priced = [
-            PricedModes(prediction.target.checks, prediction.modes, constraint.dual_value @ own.shares)
+            PricedModes(prediction.target.sources, prediction.modes, constraint.dual_value @ own.shares)
             for prediction, constraint, own in zip(predictions, reliable, cuts, strict=True)
         ]
     excesses = survey.excesses + survey.excess_slopes @ trial

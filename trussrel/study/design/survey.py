@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,25 +18,38 @@ from trussrel.reliability.estimate import Estimate
 from trussrel.reliability.limit_state import LimitState
 from trussrel.reliability.run import Run
 from trussrel.reliability.sampling.strategy import estimate_after_search, search
+from trussrel.reliability.systems.first_order import first_order_modes, index_changes
 from trussrel.reliability.systems.series import Part, combine
+from trussrel.reliability.systems.timeline import Timeline
 from trussrel.study.definition.preparation import correlated_states, inside
-from trussrel.study.definition.tilts import tilts_of
+from trussrel.study.definition.system_rule import SystemRule
+from trussrel.study.definition.tilts import ANY_TILT, tilts_of
 from trussrel.study.design.space import DesignSpace, described
 from trussrel.study.problem import Problem
+from trussrel.study.systems.assessment import GUIDE_COV
+from trussrel.study.systems.events import event_of
 
 SYSTEM = "system"
 ALIKE = 0.7  # the distance within which a mode of one survey may be taken for that of another
 _STEP, _STEP_WITH_PEAKS = 1e-4, 0.02
 _NEAR_BELOW, _NEAR_ABOVE = 1.0, 2.0  # of its target: where a check's least index must be for it to be sampled
+_JOINT_BELOW = 2.5  # the same for a joint design point, which may lie well short of the true index
+_GUIDES = (-2.0, 10.0)  # the indices between which a check of a rule is sampled
 
 
 @dataclass(frozen=True)
 class Target:
-    """An index for the union of some checks: those of the system, or one alone."""
+    """An index for the system, or for one check."""
 
     key: str  # "system", or "checks.NAME"
-    checks: tuple[str, ...]
+    rule: SystemRule
     beta: float
+    is_plain: bool  # whether its modes are those of its checks; else they are joint design points
+
+    @property
+    def sources(self) -> tuple[str, ...]:
+        """The keys under which a survey has its modes."""
+        return tuple(f"checks.{name}" for name in self.rule.members) if self.is_plain else (self.key,)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,14 +83,14 @@ class Survey:
     objective_slopes: Array
     excesses: Array  # of the constraints, relative; they hold where these are negative
     excess_slopes: Array
-    modes: Mapping[str, ModeSlopes]  # by check
+    modes: Mapping[str, ModeSlopes]  # by source
     estimates: Mapping[str, Estimate]  # by target, where it is near enough to have been sampled
     is_cheap: bool
     excess_at: Callable[[Array], Array]  # from both sides of each constraint, on the same scale
 
-    def counterparts(self, modes: ModeSlopes, checks: Sequence[str]) -> tuple[Array, Array]:
+    def counterparts(self, modes: ModeSlopes, sources: Sequence[str]) -> tuple[Array, Array]:
         """For each of some modes, the slopes of the one here that is most like it, and how far that is from it."""
-        own = [self.modes[name] for name in checks if name in self.modes]
+        own = [self.modes[name] for name in sources if name in self.modes]
         if not own:
             return modes.slopes, np.full(len(modes.betas), np.inf)
         distances = np.hstack([modes.distances(other) for other in own])
@@ -84,19 +99,26 @@ class Survey:
 
 
 def targets_of(problem: Problem, beta: float | None) -> list[Target]:
-    checks = problem.named_checks()
-    own = [
-        Target(f"checks.{name}", (name,), check.target) for name, check in checks.items() if check.target is not None
-    ]
-    joined = tuple(name for name, check in checks.items() if check.system)
-    return [Target(SYSTEM, joined, beta), *own] if beta is not None else own
+    rule, states = problem.system_rule(), correlated_states(problem, ANY_TILT)[0]
+    wanted = [(SYSTEM, rule, beta)]
+    wanted += [(f"checks.{name}", rule.about(name), check.target) for name, check in problem.named_checks().items()]
+    return [Target(key, own, index, own.is_plain(states)) for key, own, index in wanted if index is not None]
+
+
+class _Source(NamedTuple):
+    """The modes of a check, or of a target that has joint design points."""
+
+    betas: Array
+    alphas: Array  # in the space of the whole
+    changes: Callable[[Mapping[str, LimitState]], Array]  # of the betas, if the checks become others
 
 
 def survey(space: DesignSpace, x: Array, free: Mask, targets: Sequence[Target], run: Run) -> Survey:
     """With slopes by the `free` coordinates alone."""
     problem = _only(space.problem(x), targets)
     states, whole, _ = correlated_states(problem, run)
-    estimates = _estimates(states, whole, targets, run)
+    parts = {name: _part(name, states, whole, targets, run) for name in states}
+    estimates, sources = _estimates(parts, whole, targets, run)
     objective, sides = space.figures(problem, space.values(x))
     is_ratio, sizes = (sides > 0).all(axis=1), np.abs(sides).max(axis=1, initial=1e-300)
 
@@ -104,9 +126,7 @@ def survey(space: DesignSpace, x: Array, free: Mask, targets: Sequence[Target], 
         with np.errstate(all="ignore"):
             return np.where(is_ratio, np.log(own[:, 0] / own[:, 1]), (own[:, 0] - own[:, 1]) / sizes)
 
-    leading = {name: state.modes_ahead() for name, state in states.items() if state.modes}
-    retreats = {name: states[name].sensitivity_of(modes) for name, modes in leading.items()} if free.any() else {}
-    slopes = {name: np.zeros((len(modes), len(x))) for name, modes in leading.items()}
+    slopes = {name: np.zeros((len(source.betas), len(x))) for name, source in sources.items()}
     by_objective, by_excess = np.zeros(len(x)), np.zeros((len(sides), len(x)))
     for place in np.flatnonzero(free & space.matters):
         size = _STEP_WITH_PEAKS if problem.processes else _STEP
@@ -118,50 +138,81 @@ def survey(space: DesignSpace, x: Array, free: Mask, targets: Sequence[Target], 
         by_excess[:, place] = (excesses(other_sides) - excesses(sides)) / step
         with sharing_structures():
             others = correlated_states(neighbour, tilts_of(states))[0]
-        for name, retreat in retreats.items():
-            if others[name].space.names != states[name].space.names:
-                raise AnalysisError(
-                    f"its variables change with the design, at {described(space.values(x))}", f"checks.{name}"
-                )
-            slopes[name][:, place] = retreat.towards(others[name]) / step
+        for name in (name for name, state in states.items() if others[name].space.names != state.space.names):
+            raise AnalysisError(
+                f"its variables change with the design, at {described(space.values(x))}", f"checks.{name}"
+            )
+        for name, source in sources.items():
+            slopes[name][:, place] = source.changes(others) / step
     modes = {}
-    for name, own in leading.items():
-        alphas = Embedding(states[name].space, whole).lift(np.array([mode.alpha for mode in own]))
-        known = np.isfinite(slopes[name]).all(axis=1)
+    for name, source in sources.items():
+        known = np.isfinite(slopes[name].sum(axis=1))
         if not known.any():
             raise AnalysisError(
                 f"it has a jump or no value at its design points, in the design with {described(space.values(x))}; "
                 "make it continuous, or use sweep",
-                f"checks.{name}",
+                name,
             )
-        modes[name] = ModeSlopes(alphas[known], np.array([mode.beta for mode in own])[known], slopes[name][known], x)
-    is_cheap = all(state.cost < 3 for state in states.values())
+        modes[name] = ModeSlopes(source.alphas, source.betas, slopes[name], x).only(known)
+    is_cheap = all(state.cost < 3 for state in states.values()) and all(target.is_plain for target in targets)
     return Survey(x, objective, by_objective, excesses(sides), by_excess, modes, estimates, is_cheap, excesses)
 
 
 def _only(problem: Problem, targets: Sequence[Target]) -> Problem:
-    """Without the checks that no target is about."""
-    needed = {name for target in targets for name in target.checks}
-    return replace(problem, checks=[check for name, check in problem.named_checks().items() if name in needed])
+    """Without the checks that no target is about. The targets have the rules."""
+    needed = {name for target in targets for name in target.rule.checks}
+    checks = [check for name, check in problem.named_checks().items() if name in needed]
+    return replace(problem, checks=checks, fails=None, given=None)
+
+
+def _part(name: str, states: Mapping[str, LimitState], whole: Space, targets: Sequence[Target], run: Run) -> Part:
+    """Far from its targets, a check's modes alone show the way. For a rule, its samples only look for more."""
+    state, own = states[name], run.named(f"{run.label}, {name}")
+    wanted = [target.beta for target in targets if target.is_plain and name in target.rule.members]
+    is_in_rule = any(name in target.rule.checks for target in targets if not target.is_plain)
+    with inside(name):
+        search(state, own)
+        least = min((mode.beta for mode in state.modes), default=math.nan)
+        if wanted and not (least < min(wanted) - _NEAR_BELOW or least > max(wanted) + _NEAR_ABOVE):
+            own = replace(own, cov=own.cov * (0.8 if len(states) > 1 else 1.0))
+        elif is_in_rule and not (least < _GUIDES[0] or least > _GUIDES[1]):
+            own = replace(own, cov=max(own.cov, GUIDE_COV))
+        else:
+            return Part.unsampled(state, whole)
+        return Part(state, estimate_after_search(state, own), Embedding(state.space, whole))
+
+
+def _of_series(parts: Mapping[str, Part], target: Target, run: Run) -> Estimate | None:
+    """None if a check that misses the target has not been sampled."""
+    members = [part for name, part in parts.items() if name in target.rule.members and not part.outcome.is_bound]
+    sampled = [part for part in members if part.outcome.estimate.method]  # which an unsampled one lacks
+    is_far_below = any(part.outcome.estimate.beta < target.beta for part in members if part not in sampled)
+    return combine(sampled, run).estimate if sampled and not is_far_below else None
 
 
 def _estimates(
-    states: Mapping[str, LimitState], whole: Space, targets: Sequence[Target], run: Run
-) -> dict[str, Estimate]:
-    """Far from its target, the modes alone show the way."""
-    parts, least, spread = {}, {}, len(states) > 1
-    for name, state in states.items():
-        own, wanted = run.named(f"{run.label}, {name}"), [t.beta for t in targets if name in t.checks]
-        with inside(name):
-            search(state, own)
-            least[name] = min((mode.beta for mode in state.modes), default=math.nan)
-            if not (least[name] < min(wanted) - _NEAR_BELOW or least[name] > max(wanted) + _NEAR_ABOVE):
-                outcome = estimate_after_search(state, replace(own, cov=own.cov * (0.8 if spread else 1.0)))
-                if not outcome.is_bound:
-                    parts[name] = Part(state, outcome, Embedding(state.space, whole))
-    estimates = {}
-    for target in targets:
-        sampled = [parts[name] for name in target.checks if name in parts]
-        if sampled and not any(name not in parts and least[name] < target.beta for name in target.checks):
-            estimates[target.key] = combine(sampled, run).estimate
-    return estimates
+    parts: Mapping[str, Part], whole: Space, targets: Sequence[Target], run: Run
+) -> tuple[dict[str, Estimate], dict[str, _Source]]:
+    """The true index of each target that is near enough, and the modes of all."""
+    estimates = {t.key: own for t in targets if t.is_plain and (own := _of_series(parts, t, run))}
+    plain = {name for target in targets if target.is_plain for name in target.rule.members}
+    sources = {
+        f"checks.{name}": _own_modes(name, part) for name, part in parts.items() if name in plain and part.state.modes
+    }
+    states, timeline = {name: part.state for name, part in parts.items()}, Timeline.of(whole)
+    for target in (target for target in targets if not target.is_plain):
+        modes = first_order_modes(target.rule.fails, target.rule.given, parts, timeline)
+        betas, alphas = np.array([mode.beta for mode in modes]), np.array([mode.alpha for mode in modes])
+        if modes:
+            sources[target.key] = _Source(betas, alphas, index_changes(modes, states))
+        if not modes or target.beta - _JOINT_BELOW < betas.min() < target.beta + _NEAR_ABOVE:
+            event = event_of(target.rule, parts, timeline, run.named(f"{run.label}, {target.key}"))
+            estimates[target.key] = event.outcome.estimate
+    return estimates, sources
+
+
+def _own_modes(name: str, part: Part) -> _Source:
+    modes = part.state.modes_ahead()
+    sensitivity = cache(partial(part.state.sensitivity_of, modes))  # a survey with no free size needs none
+    betas, alphas = np.array([mode.beta for mode in modes]), np.array([mode.alpha for mode in modes])
+    return _Source(betas, part.embedding.lift(alphas), lambda new: sensitivity().towards(new[name]))

@@ -81,6 +81,7 @@ def brief(result: Result) -> dict[str, Any]:
     found = result.to_dict()
     for part in found["checks"].values():
         part.pop("members", None)
+        part.get("conditional", {}).pop("members", None)
     return found
 
 

@@ -8,19 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from trussrel.probability import normal
 from trussrel.reliability.local_surface import Omission
 from trussrel.reliability.points.sorm import NAMES
 from trussrel.reliability.systems.joint import Joint
 from trussrel.reliability.systems.series import Part
-from trussrel.study.definition.problem_definition import unused_name
+from trussrel.study.results.modes import failure_mode, named_apart
 from trussrel.study.results.partial_factors import PartialFactors
 from trussrel.study.results.result import FailureMode
 
 _NEGLIGIBLE = 28.0  # in beta squared: a millionth of the probability
 
 
-def listed(joints: Sequence[Joint], members: Container[str]) -> list[Joint]:
+def _listed(joints: Sequence[Joint], members: Container[str]) -> list[Joint]:
     """Those that were found on the checks themselves, and that say something of the `members`."""
     kept: list[Joint] = []
     for joint in joints:
@@ -33,15 +32,7 @@ def listed(joints: Sequence[Joint], members: Container[str]) -> list[Joint]:
 def _are_alike(one: Joint, other: Joint) -> bool:
     if one.cut_set != other.cut_set or abs(one.mode.beta - other.mode.beta) > 1e-3:
         return False
-    return bool(np.allclose(_by_variable(one)[1], _by_variable(other)[1], atol=2e-3))
-
-
-def _by_variable(joint: Joint) -> tuple[Any, Any]:
-    """Each variable's value at the instant at which it matters most, and its alpha over all instants."""
-    places = np.array([own for _, own in joint.episode.instants])
-    chosen = places[np.abs(joint.mode.alpha[places]).argmax(axis=0), np.arange(places.shape[1])]
-    squares = [np.sum(joint.mode.alpha[np.unique(column)] ** 2) for column in places.T]
-    return joint.values[chosen], np.sign(joint.mode.alpha[chosen]) * np.sqrt(squares)
+    return bool(np.allclose(one.by_variable()[1], other.by_variable()[1], atol=2e-3))
 
 
 def _words(joint: Joint, parts: Mapping[str, Part], members: Container[str]) -> tuple[str, str, dict[str, Any]]:
@@ -63,21 +54,18 @@ def _words(joint: Joint, parts: Mapping[str, Part], members: Container[str]) -> 
 
 
 def described(joints: Sequence[Joint], parts: Mapping[str, Part], members: Container[str]) -> list[FailureMode]:
+    joints = _listed(joints, members)
     words = [_words(joint, parts, members) for joint in joints]
-    counts, seen, results = Counter(name for _, name, _ in words), Counter[str](), dict[str, FailureMode]()
+    counts, seen, results = Counter(name for _, name, _ in words), Counter[str](), list[FailureMode]()
     for joint, (check, name, details) in zip(joints, words, strict=True):
-        label, space, beta = details.pop("label", ""), joint.episode.timeline.space, joint.mode.beta + 0.0
+        label = details.pop("label", "")
         seen[name] += 1
         if counts[name] == 1 and len(label) > 1 and not details.get("description"):
             details["description"] = label
         elif counts[name] > 1:
             name = label if "margin" in details else f"{name}{': ' if len(label) > 1 else ' '}{label or seen[name]}"
-        values, alpha = _by_variable(joint)
-        vectors = np.array([space.physical(values), beta * alpha, alpha, alpha**2]) + 0.0
-        point, by_u, by_alpha, shares = (dict(zip(space.names, row, strict=True)) for row in vectors.tolist())
-        details |= PartialFactors(space).at(vectors[0], alpha)
-        details |= {"sorm": dict.fromkeys(NAMES), "sorm_omitted": Omission.JOINT}
-        name, failing = unused_name(name, results), tuple(own for own in joint.sources if own in members)
-        pf = float(normal.cdf(-beta))
-        results[name] = FailureMode(name, check, beta, pf, point, by_u, by_alpha, shares, checks=failing, **details)
-    return list(results.values())
+        failing = tuple(own for own in joint.sources if own in members)
+        details |= {"checks": failing, "sorm": dict.fromkeys(NAMES), "sorm_omitted": Omission.JOINT}
+        (values, alpha), factors = joint.by_variable(), PartialFactors(joint.episode.timeline.space)
+        results.append(failure_mode(name, check, joint.mode.beta, alpha, values, factors, details))
+    return named_apart(results)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -19,7 +20,8 @@ from trussrel.study.results import sorm
 from trussrel.study.results.partial_factors import PartialFactors
 from trussrel.study.results.result import FailureMode
 
-_MOST_COMBINED, _APART = 1000, 5
+_MOST_COMBINED = 1000
+APART = 5  # the modes that are listed of a check outside the system
 
 
 @dataclass(eq=False)
@@ -60,7 +62,7 @@ def shown(in_system: int, apart: Sequence[Ranked], listed: int) -> list[int]:
     counts, places = Counter[str](), list(range(min(in_system, listed)))
     for place, item in enumerate(apart, in_system):
         counts[item.checks[0]] += 1
-        if counts[item.checks[0]] <= min(listed, _APART):
+        if counts[item.checks[0]] <= min(listed, APART):
             places.append(place)
     return places
 
@@ -80,11 +82,10 @@ def described(
     modes: Sequence[Ranked], places: Iterable[int], states: Mapping[str, LimitState], space: Space, budget: Budget
 ) -> tuple[FailureMode, ...]:
     """Some of them, as a result gives them. The `budget` is for their curvatures."""
-    factors = PartialFactors(space)
-    results: dict[str, FailureMode] = {}
+    factors, results = PartialFactors(space), list[FailureMode]()
     counts, seen = Counter(check for item in modes for check in item.checks), Counter[str]()
     for item in (modes[place] for place in places):
-        check, beta = item.checks[0], item.mode.beta + 0.0
+        check, beta = item.checks[0], item.mode.beta
         label, details = states[check].describe(item.mode)
         seen[check] += 1
         if counts[check] == 1:
@@ -93,15 +94,28 @@ def described(
             label = check
         elif "margin" not in details:
             label = f"{check}{': ' if len(label) > 1 else ' '}{label or seen[check]}"
-        u = beta * item.alpha
-        vectors = np.array([space.physical(u), u, item.alpha, item.alpha**2]) + 0.0
-        point, by_u, by_alpha, shares = (dict(zip(space.names, row, strict=True)) for row in vectors.tolist())
-        details |= sorm.estimates_of(states[check], item.mode, budget) | factors.at(vectors[0], item.alpha)
-        name, pf = unused_name(label, results), float(normal.cdf(-beta))
-        results[name] = FailureMode(
-            name, check, beta, pf, point, by_u, by_alpha, shares, checks=tuple(item.checks), **details
-        )
-    return tuple(results.values())
+        details |= sorm.estimates_of(states[check], item.mode, budget) | {"checks": tuple(item.checks)}
+        results.append(failure_mode(label, check, beta, item.alpha, beta * item.alpha, factors, details))
+    return tuple(named_apart(results))
+
+
+def failure_mode(
+    name: str, check: str, beta: float, alpha: Array, u: Array, factors: PartialFactors, details: Mapping[str, Any]
+) -> FailureMode:
+    """`u` has the values of the variables, which is beta alpha unless loads renew."""
+    space = factors.space
+    vectors = np.array([space.physical(u), beta * alpha, alpha, alpha**2]) + 0.0
+    point, by_u, by_alpha, shares = (dict(zip(space.names, row, strict=True)) for row in vectors.tolist())
+    pf, further = float(normal.cdf(-beta)), {**details, **factors.at(vectors[0], alpha)}
+    return FailureMode(name, check, beta + 0.0, pf, point, by_u, by_alpha, shares, **further)
+
+
+def named_apart(modes: Iterable[FailureMode]) -> list[FailureMode]:
+    named: dict[str, FailureMode] = {}
+    for mode in modes:
+        name = unused_name(mode.name, named)
+        named[name] = replace(mode, name=name)
+    return list(named.values())
 
 
 def governing(

@@ -19,7 +19,7 @@ _IDLE = 1e-5  # a slope, as a part of the greatest, below which a variable has n
 
 class PartialFactors:
     def __init__(self, space: Space) -> None:
-        self._space = space
+        self.space = space
         self._characteristic = np.full(space.size, np.nan)
         for name, variable in space.variables.items():
             if (value := variable.characteristic) is not None:
@@ -28,12 +28,12 @@ class PartialFactors:
     def at(self, point: Array, alpha: Array) -> dict[str, Any]:
         """The fields `partial_factors` and `acts_as` of a mode. No factor leads from zero, or to the other sign."""
         # alpha itself also has a part for a variable that is merely correlated with one that matters.
-        harm = self._space.decorrelate(alpha)
+        harm = self.space.decorrelate(alpha)
         matters = np.abs(harm) > _IDLE * np.abs(harm).max()
         factors: dict[str, float | None] = {}
         roles: dict[str, str] = {}
         for place in np.flatnonzero(matters & ~np.isnan(self._characteristic)):
-            name, design, given = self._space.names[place], float(point[place]), float(self._characteristic[place])
+            name, design, given = self.space.names[place], float(point[place]), float(self._characteristic[place])
             is_load = harm[place] * (given or design) > 0
             roles[name] = "load" if is_load else "resistance"
             factors[name] = None if design * given <= 0 else design / given if is_load else given / design

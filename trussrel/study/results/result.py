@@ -72,6 +72,16 @@ class CheckResult(Estimate):
 
     kind: str = ""
     details: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    conditional: CheckResult | None = field(default=None, repr=False)  # the same, given the system's condition
+
+    @property
+    def decisive(self) -> CheckResult:
+        """What its verdict goes by."""
+        return self.conditional or self
+
+    def to_dict(self) -> dict[str, Any]:
+        own = {key: value for key, value in vars(self).items() if key not in ("details", "conditional")}
+        return own | dict(self.details) | ({"conditional": self.conditional.to_dict()} if self.conditional else {})
 
     def __getattr__(self, name: str) -> Any:
         try:
@@ -129,7 +139,9 @@ class Result(Output):
     members: Mapping[str, float]  # the share of the failure probability in which each member yields or buckles
     processes: Mapping[str, Process]
     factors: Mapping[str, ResponseFactor]
-    governing: Mapping[str, FailureMode] = field(default_factory=dict)  # each check's likeliest mode, listed or not
+    governing: Mapping[str, FailureMode] = field(
+        default_factory=dict
+    )  # each check's likeliest mode, given any condition
     sensitivity: Sensitivity | None = None  # if it was asked for
     rule: Ruling | None = None
     renewals: Renewals | None = None
@@ -163,8 +175,8 @@ class Result(Output):
 
     @property
     def missed(self) -> list[str]:
-        """The checks that miss their own targets."""
-        return [name for name, check in self.checks.items() if check.details.get("met") is False]
+        """The checks that miss their own targets, given the condition if there is one."""
+        return [name for name, check in self.checks.items() if check.decisive.details.get("met") is False]
 
     def _index(self, target: float | str) -> float:
         index = index_of(target, "target_beta") if isinstance(target, str) else target
@@ -208,10 +220,7 @@ class Result(Output):
                 "system": system,
                 "modes": [{key: v for key, v in vars(mode).items() if v is not None} for mode in self.modes],
                 "correlation": self.correlation,
-                "checks": {
-                    name: {key: v for key, v in vars(check).items() if key != "details"} | dict(check.details)
-                    for name, check in self.checks.items()
-                },
+                "checks": {name: check.to_dict() for name, check in self.checks.items()},
                 "members": self.members,
                 "processes": {
                     name: {"kind": p.kind, "mean": p.mean, "std": p.std, "rate": p.rate, "frequencies": p.frequencies}

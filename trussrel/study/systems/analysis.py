@@ -1,39 +1,39 @@
-"""The main job: analyse each check, then combine their modes and their probabilities."""
+"""The main job: assess each check, sample the event of the system's rule, and list the modes."""
 
 from __future__ import annotations
 
 import math
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from trussrel import nonconvergence
-from trussrel.arrays import Array
-from trussrel.checks.base import Check, Finding
-from trussrel.errors import CHECK_UNITS, FAR_BELOW, AnalysisError, InputError
+from trussrel.errors import AnalysisError, InputError
 from trussrel.mechanics.incremental.solver import REMEDY
 from trussrel.probability import normal
-from trussrel.probability.space import Embedding
 from trussrel.reliability.estimate import Estimate
-from trussrel.reliability.limit_state import Outcome
 from trussrel.reliability.run import Run
 from trussrel.reliability.sampling.strategy import LOST_MODES, require_modes, shortfall
 from trussrel.reliability.systems import combiners
-from trussrel.reliability.systems.series import Part, combine, typical_failures
+from trussrel.reliability.systems.events import Event
+from trussrel.reliability.systems.joint import joint_points
+from trussrel.reliability.systems.rules import Verdict
+from trussrel.reliability.systems.series import Part
+from trussrel.reliability.systems.timeline import Timeline
 from trussrel.study.definition.preparation import inside, prepare, warnings_after_search
 from trussrel.study.definition.problem_definition import ProblemDefinition
 from trussrel.study.definition.system_rule import renewing
-from trussrel.study.definition.tilts import tilt_warnings, tilts_of
 from trussrel.study.deterministic.states import NO_PROGRAMS
-from trussrel.study.results import modes
-from trussrel.study.results.result import CheckResult, FailureMode, Result
+from trussrel.study.results import joint_modes, modes
+from trussrel.study.results.result import FailureMode, Result, Ruling
 from trussrel.study.results.sorm import budget_for
 from trussrel.study.systems import peak_error
-from trussrel.study.systems.jointly import Jointly, period_modes
+from trussrel.study.systems.assessment import Assessment
+from trussrel.study.systems.events import event_of
 from trussrel.study.systems.sensitivity import Builder, require_derivatives, sensitivity
+from trussrel.study.systems.turkstra import CombinationRules
 
 _ESTIMATES = ("shiraishi", "vanmarcke", "ditlevsen_lower", "ditlevsen_upper", "weakest_mode", "first_order")
 
@@ -42,121 +42,117 @@ def analyze(
     problem: ProblemDefinition, run: Run, listed: int, differentiates: bool = False, model: Builder | None = None
 ) -> Result:
     """`model` builds the problem with a parameter changed, for the derivatives by those."""
-    with nonconvergence.counting() as tally:  # each check reports its own, which leaves those of periods and systems
-        result = _analyze(problem, run, listed, differentiates, model)
-    if not tally.count:
-        return result
-    warning = f"system: the iteration did not converge in {tally}, counted as failed; if that matters, {REMEDY}"
-    return replace(result, warnings=(*result.warnings, warning))
-
-
-def _analyze(problem: ProblemDefinition, run: Run, listed: int, differentiates: bool, model: Builder | None) -> Result:
     started = time.perf_counter()
-    prepared = prepare(problem, run)
-    states, space, warnings = prepared.states, prepared.space, list[str]()
-    checks, findings = problem.named_checks(), {}
-    jointly, members = Jointly(problem, prepared), problem.system_rule().members
-    joined = [] if jointly.is_needed else [name for name in checks if name in members]  # as a series system
-    if differentiates:
-        if not members:
-            raise InputError("the system has no check, so it has no index to differentiate; add one", "checks")
-        require_derivatives(problem, members, "the sensitivity")
-    if run.solver and not any(check.structure for check in checks.values()):
-        warnings.append("solver: has no effect, since only the checks of a structure solve programs; leave it out")
-    elif run.solver and all(check.structure.needs_path for check in checks.values() if check.structure):
-        warnings.append(f"solver: {NO_PROGRAMS}; leave it out")
-    for name, state in states.items():
-        # Several checks leave some of the allowed error to their overlaps.
-        own = peak_error.leaving_room(run.named(name), state.space)
-        own = replace(own, cov=own.cov * (0.8 if name in joined and len(joined) > 1 else 1.0))
-        with inside(name):
-            findings[name] = finding = jointly.assess(name, checks[name], state, own)
-            of_check = [*_warnings(finding, run), *tilt_warnings(checks[name], state, prepared.correlations)]
-        warnings += [f"checks.{name}: {text}" for text in of_check]
-    parts = {name: Part(f.state, f.outcome, Embedding(f.state.space, space)) for name, f in findings.items()}
-    in_system = {name: parts[name] for name in joined}
-    of_system = peak_error.leaving_room(run, space)
-    system = _combined(in_system, of_system) if in_system else None
-    ranked = modes.ranked(in_system)
-    betas = np.array([item.mode.beta for item in ranked])
-    apart = modes.ranked({name: part for name, part in parts.items() if name not in joined}, ranked)
-    ranked += apart
-    shown = modes.shown(len(betas), apart, listed)
-    alphas = np.reshape([item.alpha for item in ranked], (len(ranked), space.size))
-    correlation = np.clip(alphas @ alphas.T, -1, 1)
-    np.fill_diagonal(correlation, 1.0)
-    described = modes.described(ranked, shown, states, space, budget_for(parts.values()))
-    derivatives = None
-    if differentiates and system:
-        derivatives, unknown = sensitivity(problem, model, prepared.correlations, in_system, system.estimate, run)
-        warnings += unknown
-    result = Result(
-        sensitivity=derivatives,
+    with nonconvergence.counting() as tally:  # each check reports its own, which leaves those of periods and systems
+        prepared = prepare(problem, run)
+        if differentiates:
+            if not problem.system_rule().members:
+                raise InputError("the system has no check, so it has no index to differentiate; add one", "checks")
+            require_derivatives(problem, problem.system_rule().checks, "the sensitivity")
+        found = Assessment(problem, prepared, run)
+        of_system = peak_error.leaving_room(run, prepared.space)
+        system = _system(found, of_system)
+        result = _result(problem, found, system, of_system, listed)
+        if differentiates and system:
+            derivatives, unknown = sensitivity(problem, model, found, system, run)
+            result = replace(result, sensitivity=derivatives, warnings=(*result.warnings, *unknown))
+    result = peak_error.counted(result, prepared.states, run)
+    warning = f"system: the iteration did not converge in {tally}, counted as failed; if that matters, {REMEDY}"
+    warnings = (*result.warnings, warning) if tally.count else result.warnings
+    return replace(result, warnings=warnings, seconds=time.perf_counter() - started)
+
+
+def _system(found: Assessment, run: Run) -> Event | None:
+    """The event of the problem's rule, with the evaluations of its checks. Its warnings join theirs."""
+    rule = found.rule
+    if not rule.members:
+        return None
+    period = found.periods.get(rule.members[0])
+    if period and rule.given is None and rule.is_about(rule.members[0]) and not period.outcome.is_bound:
+        return period
+    event = event_of(rule, found.parts, found.timeline, run)
+    outcome, estimate = event.outcome, event.outcome.estimate
+    if found.is_plain:
+        found.warnings += outcome.warnings
+        return event
+    found.warnings += [f"system: {text}" for text in (*outcome.warnings, *shortfall(estimate.cov, run))]
+    evaluations = estimate.evaluations + sum(found.findings[name].outcome.estimate.evaluations for name in rule.checks)
+    return replace(event, outcome=replace(outcome, estimate=replace(estimate, evaluations=evaluations)))
+
+
+def _result(problem: ProblemDefinition, found: Assessment, system: Event | None, run: Run, listed: int) -> Result:
+    rule, prepared, estimate = found.rule, found.prepared, system.outcome.estimate if system else None
+    checks = {name: found.result(name, system, run) for name in found.checks}
+    series = {name: part for name, part in found.parts.items() if found.is_plain and name in rule.members}
+    in_series = modes.ranked(series)
+    shown, governing = _modes(found, system, in_series, listed)
+    renewals = None
+    if estimate and math.isfinite(estimate.beta) and found.periods.keys() & rule.checks:
+        combinations = CombinationRules(rule, found.parts, governing)
+        renewals = combinations.beside(estimate, found.timeline, problem.period, run)
+        found.warnings += combinations.warnings
+    for name, event in found.conditionals.items():
+        governing.pop(name, None)
+        if given := joint_modes.described(event.joints, found.parts, [name]):
+            governing[name] = given[0]
+    has_rule = problem.fails is not None or problem.given is not None
+    return Result(
         problem=problem,
         seed=run.seed,
-        system=system.estimate if system else None,
-        estimates=_first_order(betas, correlation, system.estimate, run) if system else {},
-        modes=described,
-        correlation=correlation[np.ix_(shown, shown)],
-        checks={name: _check_result(checks[name], finding, name in members) for name, finding in findings.items()},
-        members=_member_shares(problem, {name: findings[name] for name in joined}, parts, system, run)
-        if system
-        else {},
+        seconds=math.nan,
+        system=estimate,
+        estimates=_first_order(in_series, estimate, run) if estimate and series else {},
+        modes=tuple(shown),
+        correlation=combiners.correlation_of([list(mode.alpha.values()) for mode in shown]),
+        checks=checks,
+        members=_member_shares(problem, found, system, run) if system else {},
         processes=prepared.processes,
         factors={factor.name: factor for factor in problem.factors},
-        governing=modes.governing(ranked, dict(zip(shown, described, strict=True)), parts, space),
-        warnings=(*warnings_after_search(problem, prepared), *warnings, *(system.warnings if system else ())),
-        seconds=time.perf_counter() - started,
-    )
-    result = peak_error.counted(jointly.completed(result, of_system, listed), states, run)
-    return replace(result, seconds=time.perf_counter() - started)
-
-
-def _combined(parts: Mapping[str, Part], run: Run) -> Outcome:
-    with inside(next((name for name, part in parts.items() if part.outcome.is_bound), "")):
-        return combine(list(parts.values()), run)
-
-
-def _warnings(finding: Finding, run: Run) -> Iterator[str]:
-    estimate = finding.outcome.estimate
-    yield from finding.warnings
-    yield from finding.outcome.warnings
-    for key in ("collapse_factor", "allowable_load_factor", "first_yield_factor"):
-        if (factor := finding.details.get(key, 1)) < FAR_BELOW:
-            yield f"it fails at {factor:.2g} times the mean loads; {CHECK_UNITS}"
-    yield from shortfall(estimate.cov, run)
-    if finding.outcome.is_bound:
-        yield f"no failure was found; its probability is below about {estimate.pf:.0e}"
-    elif not finding.state.modes and math.isfinite(estimate.beta):
-        yield "no design point was found, so the modes and the first-order estimates leave this check out"
-    elif finding.state.has_lost_modes:
-        yield f"{LOST_MODES} from the list and the first-order estimates; rely on the sampled index alone"
-
-
-def _check_result(check: Check, finding: Finding, is_member: bool) -> CheckResult:
-    estimate, own = finding.outcome.estimate, dict[str, Any]()
-    if check.target is not None:
-        own |= {"target": check.target, "met": estimate.beta >= check.target}
-    if not is_member:
-        own["system"] = False
-    if check.cases is not None:
-        own["cases"] = check.cases
-    own |= tilts_of({"tilt": finding.state})
-    if finding.outcome.is_bound:
-        estimate = replace(estimate, pf=math.nan, beta=math.nan, cov=math.nan)
-    details = own | finding.details | ({"members": finding.members} if finding.members else {})
-    return CheckResult(
-        estimate.pf, estimate.beta, estimate.cov, estimate.method, estimate.evaluations, check.kind, details
+        governing=governing,
+        rule=Ruling(rule.text, rule.is_series, problem.given, system.condition) if has_rule and system else None,
+        renewals=renewals,
+        warnings=(*warnings_after_search(problem, prepared), *_solver_warnings(problem, run), *found.warnings),
     )
 
 
-def _first_order(betas: Array, correlation: Array, system: Estimate, run: Run) -> dict[str, Estimate]:
+def _solver_warnings(problem: ProblemDefinition, run: Run) -> Iterator[str]:
+    structures = [check.structure for check in problem.checks if check.structure]
+    if run.solver and not structures:
+        yield "solver: has no effect, since only the checks of a structure solve programs; leave it out"
+    elif run.solver and all(structure.needs_path for structure in structures):
+        yield f"solver: {NO_PROGRAMS}; leave it out"
+
+
+def _modes(
+    found: Assessment, system: Event | None, in_series: list[modes.Ranked], listed: int
+) -> tuple[list[FailureMode], dict[str, FailureMode]]:
+    """The system's leading modes, and then a few of each check outside it; and each check's likeliest."""
+    parts, rule, space = found.parts, found.rule, found.prepared.space
+    others = {name: part for name, part in parts.items() if not (found.is_plain and name in rule.members)}
+    apart = modes.ranked(others, in_series)
+    ranked, places = in_series + apart, modes.shown(len(in_series), apart, listed)
+    own = modes.described(ranked, places, found.prepared.states, space, budget_for(parts.values()))
+    lasting = {name: part for name, part in parts.items() if name not in found.periods}
+    governing = modes.governing(ranked, dict(zip(places, own, strict=True)), lasting, space)
+
+    shown = joint_modes.described(system.joints, parts, rule.members)[:listed] if system else []
+    shown += [mode for mode in own if mode.check in lasting and (found.is_plain or mode.check not in rule.checks)]
+    for name, period in found.periods.items():
+        of_period = joint_modes.described(period.joints, parts, [name])[: min(listed, modes.APART)]
+        if of_period:
+            governing[name] = of_period[0]
+        shown += [] if name in rule.checks else of_period
+    return modes.named_apart(shown), governing
+
+
+def _first_order(ranked: Sequence[modes.Ranked], system: Estimate, run: Run) -> dict[str, Estimate]:
+    betas = np.array([item.mode.beta for item in ranked])
     if not len(betas):
         nothing = Estimate(math.nan, math.nan) if math.isfinite(system.beta) else Estimate(system.pf, system.beta)
         return dict.fromkeys(_ESTIMATES, nothing)
     relative = np.exp(normal.log_cdf(-betas) - normal.log_cdf(-betas[0]))
     kept = max(int(np.sum(np.cumsum(relative[::-1]) > 1e-4)), min(len(betas), 100))  # the rest changes no digit
-    betas, correlation = betas[:kept], correlation[:kept, :kept]
+    betas, correlation = betas[:kept], combiners.correlation_of([item.alpha for item in ranked[:kept]])
     bounds = combiners.ditlevsen(betas, correlation)
     values = [combiners.shiraishi(betas, correlation), combiners.vanmarcke(betas, correlation), *bounds]
     values += [
@@ -166,23 +162,12 @@ def _first_order(betas: Array, correlation: Array, system: Estimate, run: Run) -
     return dict(zip(_ESTIMATES, values, strict=True))
 
 
-def _member_shares(
-    problem: ProblemDefinition, findings: Mapping[str, Finding], parts: Mapping[str, Part], system: Outcome, run: Run
-) -> dict[str, float]:
+def _member_shares(problem: ProblemDefinition, found: Assessment, system: Event, run: Run) -> dict[str, float]:
     """For each member, the share of the system's failures in which it yields."""
-    checks = problem.named_checks()
-    structural = [name for name, f in findings.items() if f.yielded and checks[name].structure is problem.structure]
-    if not structural or problem.structure is None or system.draw is None:
-        return {}
-    if len(findings) == 1:
-        return findings[structural[0]].members
-    points, shares, _ = typical_failures(system, run, 200)
-    yielded = np.zeros((len(points), len(problem.structure.members)), bool)
-    for name in structural:
-        find = findings[name].yielded
-        assert find is not None
-        yielded |= find(parts[name].embedding.restrict(points))
-    return dict(zip(problem.structure.members, np.minimum(shares @ yielded, 1.0).tolist(), strict=True))
+    names = [name for name in found.rule.members if found.checks[name].structure is problem.structure]
+    if names and found.rule.given is None and found.rule.is_about(names[0]):
+        return found.findings[names[0]].members
+    return found.member_shares(system, names, run)
 
 
 def design_points(problem: ProblemDefinition, run: Run) -> tuple[FailureMode, ...]:
@@ -191,15 +176,16 @@ def design_points(problem: ProblemDefinition, run: Run) -> tuple[FailureMode, ..
     [(name, state)], space = prepared.states.items(), prepared.space
     with inside(name):
         require_modes(state, run.named(name))
-        outcome = state.exact()
-        if not state.modes and (outcome is None or math.isfinite(outcome.estimate.beta)):
+        part = Part.unsampled(state, space)
+        if not state.modes and not math.isinf(part.outcome.estimate.beta):
             raise AnalysisError("no search for a design point converged; analyze() needs none")
-        part = Part(state, Outcome(Estimate(math.nan, math.nan)), Embedding(state.space, space))
         if renewing(space):
             with nonconvergence.counting() as tally:
-                found = period_modes(name, part)
+                joints = joint_points([frozenset([Verdict(name)])], {name: part}, Timeline.of(space))
             if tally.count:
                 raise AnalysisError(f"{LOST_MODES}; analyze() needs none")
-            return found
+            if state.modes and not any(joint.settled for joint in joints):
+                raise AnalysisError("no search for a design point of the period converged; analyze() needs none")
+            return tuple(joint_modes.described(joints, {name: part}, [name]))
     ranked = modes.ranked({name: part})
     return modes.described(ranked, range(len(ranked)), prepared.states, space, budget_for())

@@ -72,17 +72,20 @@ def counted(result: Result, states: Mapping[str, LimitState], run: Run) -> Resul
     peaks = {name: _simulated(state.space) for name, state in states.items()}
     if not any(peaks.values()):
         return result
-    checks, warnings = dict(result.checks), list(result.warnings)
+    rule, checks, warnings = result.problem.system_rule(), dict(result.checks), list(result.warnings)
     for name, check in result.checks.items():
         modes = [mode for mode in result.modes if name in (mode.check, *mode.checks)]
         checks[name] = _widened(check, modes, peaks[name])
+        if check.conditional:
+            of_both = sorted({peak for own in (name, *rule.evidence) for peak in peaks[own]})
+            leading = [result.governing[name]] if name in result.governing else []
+            checks[name] = replace(checks[name], conditional=_widened(check.conditional, leading, of_both))
         if check.cov <= run.cov < checks[name].cov:
             warnings.append(
                 f"checks.{name}: the distribution of {', '.join(peaks[name])} is simulated to {PEAK_COV:.1%}, which "
                 f"puts a c.o.v. of {100 * run.cov:.3g}% out of reach; raise --cov, or use a first-passage check"
             )
-    rule = result.problem.system_rule()
-    of_system = sorted({peak for name in (*rule.members, *rule.evidence) for peak in peaks[name]})
+    of_system = sorted({peak for name in rule.checks for peak in peaks[name]})
     modes = [mode for mode in result.modes if mode.check in rule.members]
     system = _widened(result.system, modes, of_system) if result.system else None
     return replace(result, checks=checks, system=system, warnings=tuple(warnings))

@@ -1,14 +1,17 @@
-"""The derivatives of the system index, from the failures that the run has sampled.
+"""The derivatives of the system index, as integrals over the boundary of its event.
 
-Each check gives the part of the system's failure surface that lies outside all other checks. A parameter costs one
-building of the problem, but no search and no sampling.
+With a condition G, pf = a / g, where a = P(F and G) and g = P(G). So
+
+    d beta = -(da - pf dg) / (g phi(beta))
+
+A parameter costs one building of the problem, but no search and no sampling.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
@@ -21,52 +24,21 @@ from trussrel.probability.space import Correlations
 from trussrel.reliability.estimate import Estimate
 from trussrel.reliability.limit_state import LimitState
 from trussrel.reliability.run import Run
-from trussrel.reliability.surface import crossings
-from trussrel.reliability.surface_sensitivity import SurfaceSensitivity
-from trussrel.reliability.systems.series import Part, typical_failures
+from trussrel.reliability.systems.boundary import Boundary, Face, of_rule, of_series
+from trussrel.reliability.systems.events import Event
 from trussrel.structures.sizing import is_enlarged, volume
 from trussrel.study.definition.preparation import correlated_states
 from trussrel.study.definition.problem_definition import ProblemDefinition
-from trussrel.study.definition.system_rule import require_plain
-from trussrel.study.definition.tilts import ANY_TILT, Tilts, tilts_of
+from trussrel.study.definition.tilts import Tilts, tilts_of
 from trussrel.study.results.result import Sensitivity
+from trussrel.study.systems.assessment import Assessment
 
 Builder: TypeAlias = Callable[..., ProblemDefinition]  # from some parameters, by keyword
 
 _STEP, _STEP_WITH_PEAKS = 1e-5, 0.02  # relative; the distribution of a peak is sampled, and noisy in small steps
-_BESIDE = 0.01  # of a surface: where it is asked whether another check, which may share it, fails
-_MOST_UNKNOWN = 0.03  # of the surface, by weight
-_NEGLIGIBLE = 1e-4  # of the system's probability
-
-
-@dataclass(frozen=True, eq=False)
-class _Surface:
-    """One check's part. The derivative of the system index is the sum of `weights` times the retreats."""
-
-    name: str
-    state: LimitState
-    points: Array
-    retreat: SurfaceSensitivity
-    weights: Array
-    shares: Array  # of the samples
-    relative_error: float  # of the size of the part
-    inflation: float  # of the variance, where samples depend on each other
-
-    def derivative(self, retreats: Array) -> tuple[float, float]:
-        """With its variance."""
-        is_unknown = np.isnan(retreats) & (self.weights > 0)
-        unknown = float(self.weights[is_unknown].sum() / self.weights.sum()) if is_unknown.any() else 0.0
-        if unknown > _MOST_UNKNOWN:
-            raise AnalysisError(f'"{self.name}" has a jump or no value on {unknown:.0%} of its failure surface')
-        terms = self.weights * np.nan_to_num(retreats) / (1 - unknown)
-        total = float(terms.sum())
-        scatter = self.inflation * float(np.sum((terms - self.shares * total) ** 2))
-        return total, scatter + (self.relative_error**2 + unknown**2) * total**2
 
 
 def require_derivatives(problem: ProblemDefinition, names: Sequence[str], purpose: str) -> None:
-    states = correlated_states(problem, ANY_TILT)[0]
-    require_plain(problem.system_rule(), problem.named_checks(), [states[name] for name in names], purpose)
     for name, check in problem.named_checks().items():
         if name in names and not check.has_surface:
             raise InputError(
@@ -77,40 +49,39 @@ def require_derivatives(problem: ProblemDefinition, names: Sequence[str], purpos
 
 
 def sensitivity(
-    problem: ProblemDefinition,
-    model: Builder | None,
-    correlations: Correlations,
-    parts: Mapping[str, Part],
-    system: Estimate,
-    run: Run,
+    problem: ProblemDefinition, model: Builder | None, found: Assessment, system: Event, run: Run
 ) -> tuple[Sensitivity | None, list[str]]:
-    """With warnings. `parts` are the checks of the system."""
-    if not math.isfinite(system.beta):
+    """With warnings."""
+    if not math.isfinite(system.outcome.estimate.beta):
         return None, ["sensitivity: the index is infinite, so it has no derivatives"]
     run.tell("finding the sensitivities")
-    surfaces, warnings = list(_surfaces(parts, system, run)), list[str]()
+    states = {name: part.state for name, part in found.parts.items() if name in found.rule.checks}
+    try:
+        boundaries, warnings = list(_boundaries(found, system, run)), list[str]()
+    except AnalysisError as error:
+        return None, [f"sensitivity: is unknown, since {error.message}; use sweep instead"]
 
-    def total(key: str, retreats: Callable[[_Surface], Array]) -> tuple[float | None, float | None]:
+    def total(key: str, shifts: Callable[[Face], Array]) -> tuple[float | None, float | None]:
         try:
-            found = np.reshape([surface.derivative(retreats(surface)) for surface in surfaces], (-1, 2)).sum(axis=0)
+            slope, variance = np.reshape([own.derivative(shifts) for own in boundaries], (-1, 2)).sum(axis=0)
         except TrussrelError as error:
             warnings.append(f"sensitivity.{key}: is unknown, since {error.message}; sweep it instead")
             return None, None
-        return float(found[0]) + 0.0, math.sqrt(found[1])
+        return float(slope) + 0.0, math.sqrt(variance)
 
     by_parameter, volumes, sizes = {}, {}, []
     for name in problem.parameters if model else ():
         assert model is not None
-        neighbour = _Neighbour(problem, model, name, tilts_of({key: part.state for key, part in parts.items()}))
-        by_parameter[name] = total(f"parameters.{name}", neighbour.retreats)
+        neighbour = _Neighbour(problem, model, name, tilts_of(states))
+        by_parameter[name] = total(f"parameters.{name}", neighbour.shifts)
         if by_parameter[name][0] is not None and (rate := neighbour.volume_rate()):
             volumes[name] = rate
         if (problem.brief and name in problem.brief.vary) or neighbour.is_size():
             sizes.append(name)
-    names = dict.fromkeys(name for part in parts.values() for name in part.state.space.variables)
+    names = dict.fromkeys(name for state in states.values() for name in state.space.variables)
     by_variable = {
         name: {
-            moment: total(f"variables.{name}.{moment}", _by_moment(name, moment, correlations))
+            moment: total(f"variables.{name}.{moment}", _by_moment(name, moment, found.prepared.correlations))
             for moment in ("mean", "std")
         }
         for name in names
@@ -125,52 +96,30 @@ def sensitivity(
     return Sensitivity(values["parameters"], values["variables"], errors, volumes, sizes), warnings  # type: ignore[arg-type]
 
 
-def _surfaces(parts: Mapping[str, Part], system: Estimate, run: Run) -> Iterator[_Surface]:
-    live = {
-        name: part
-        for name, part in parts.items()
-        if part.outcome.draw and part.outcome.estimate.log_pf > system.log_pf + math.log(_NEGLIGIBLE)
-    }
-    for place, (name, part) in enumerate(live.items()):
-        state, estimate, own = part.state, part.outcome.estimate, run.named(f"{name}, sensitivity")
-        wanted = np.clip(
-            3e4 / (state.cost + state.sensitivity_cost) * (0.02 / run.cov) ** 2, 40, min(30_000, 2e6 / state.space.size)
-        )
-        failures, shares, _ = typical_failures(part.outcome, own, int(wanted))
-        found = crossings(state, failures, shares)
-        weights = found.weights * math.exp(estimate.log_pf - normal.log_pdf(system.beta))
-        whole = part.embedding.complete(found.points, own.rng("others"))
-        for other_place, other in enumerate(live.values()):
-            if other is not part:  # a surface that two checks share is left to the first
-                beside = _BESIDE * part.embedding.lift(found.directions) * (1 if other_place < place else -1)
-                weights = weights * ~other.state.fails(other.embedding.restrict(whole + beside))
-        if (kept := weights > 0).any():
-            points, directions = found.points[kept], found.directions[kept]
-            # Those that are left out are part of the scatter all the same.
-            error = math.hypot(
-                math.hypot(estimate.cov, system.cov) * (len(live) > 1), float(np.linalg.norm(shares[~kept]))
-            )
-            inflation = 5.0 if part.outcome.is_dependent else 1.0
-            yield _Surface(
-                name,
-                state,
-                points,
-                state.sensitivity_at(points, directions),
-                weights[kept],
-                shares[kept],
-                error,
-                inflation,
-            )
+def _boundaries(found: Assessment, system: Event, run: Run) -> Iterator[Boundary]:
+    """Weighted so that their derivatives add up to that of the index."""
+    rule, estimate, condition = found.rule, system.outcome.estimate, system.condition
+    if found.is_plain:
+        yield from of_series({name: part for name, part in found.parts.items() if name in rule.members}, estimate, run)
+        return
+    log_g, cov_g = (condition.log_pf, condition.cov) if condition else (0.0, 0.0)
+    joint = Estimate.from_log(estimate.log_pf + log_g, math.hypot(estimate.cov, cov_g))
+    log_scale = -log_g - float(normal.log_pdf(estimate.beta))
+    yield from of_rule(rule.joint, found.parts, found.timeline, joint, log_scale, run.named("sensitivity"))
+    if rule.given and condition:
+        own = run.named("sensitivity of the condition")
+        for boundary in of_rule(rule.given, found.parts, found.timeline, condition, log_scale + estimate.log_pf, own):
+            yield replace(boundary, sign=-boundary.sign)
 
 
-def _by_moment(name: str, moment: str, correlations: Correlations) -> Callable[[_Surface], Array]:
-    def retreats(surface: _Surface) -> Array:
-        if name not in surface.state.space.variables:
-            return np.zeros(len(surface.points))
-        moves, step = nudged(surface.state.space, correlations, surface.points, name, moment)
-        return surface.retreat.under(moves) / step
+def _by_moment(name: str, moment: str, correlations: Correlations) -> Callable[[Face], Array]:
+    def shifts(face: Face) -> Array:
+        if name not in face.state.space.variables:
+            return np.zeros(len(face.points))
+        moves, step = nudged(face.state.space, correlations, face.points, name, moment)
+        return face.sensitivity.under(moves) / step
 
-    return retreats
+    return shifts
 
 
 class _Neighbour:
@@ -191,11 +140,11 @@ class _Neighbour:
             self._built = other, correlated_states(other, self.tilts)[0]
         return self._built
 
-    def retreats(self, surface: _Surface) -> Array:
-        state = self._build()[1][surface.name]
-        if state.space.names != surface.state.space.names or type(state) is not type(surface.state):
+    def shifts(self, face: Face) -> Array:
+        state = self._build()[1][face.check]
+        if state.space.names != face.state.space.names or type(state) is not type(face.state):
             raise AnalysisError("the least change of it changes what is random, or how the check is analysed")
-        return surface.retreat.towards(state) / self.step
+        return face.sensitivity.towards(state) / self.step
 
     def is_size(self) -> bool:
         try:

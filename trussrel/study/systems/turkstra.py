@@ -16,18 +16,18 @@ from trussrel.reliability.systems.timeline import Timeline
 from trussrel.study.definition.system_rule import SystemRule, renewing
 from trussrel.study.results.result import FailureMode, Renewals
 
-_SHORTCUT_COV = 0.04
+_ROUGH_COV = 0.04
 _MOST_LEADING = 5
 
 
 class CombinationRules:
     def __init__(self, rule: SystemRule, parts: Mapping[str, Part], governing: Mapping[str, FailureMode]) -> None:
         self.rule, self.governing, self.warnings = rule, governing, list[str]()
-        self.parts = {name: parts[name] for name in (*rule.members, *rule.evidence)}
+        self.parts = {name: parts[name] for name in rule.checks}
 
     def beside(self, system: Estimate, timeline: Timeline, period: float | None, run: Run) -> Renewals:
         loads = list(dict.fromkeys(load for part in self.parts.values() for load in renewing(part.state.space)))
-        rough = replace(run, cov=max(run.cov, _SHORTCUT_COV))
+        rough = replace(run, cov=max(run.cov, _ROUGH_COV))
         found = Renewals({load: timeline.renewals[load] for load in loads}, period)
         with self._or_left_out("all maxima together"):
             found = replace(found, all_maxima=self._at_extremes(loads, timeline, rough.named("all maxima")))
