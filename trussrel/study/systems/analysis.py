@@ -11,7 +11,7 @@ import numpy as np
 
 from trussrel import nonconvergence
 from trussrel.errors import AnalysisError, InputError
-from trussrel.mechanics.incremental.solver import REMEDY
+from trussrel.nonconvergence import REMEDY
 from trussrel.probability import normal
 from trussrel.reliability.estimate import Estimate
 from trussrel.reliability.run import Run

@@ -9,7 +9,7 @@ import numpy as np
 
 from trussrel import nonconvergence
 from trussrel.arrays import Array, Indices, Mask
-from trussrel.checks.structural.incremental.findings import require_converged
+from trussrel.checks.structural.findings import require_converged
 from trussrel.reliability.run import Run
 from trussrel.reliability.systems.events import Event, conditional, probability
 from trussrel.reliability.systems.rules import is_monotone
