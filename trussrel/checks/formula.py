@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from trussrel import nonconvergence
@@ -29,21 +27,6 @@ from trussrel.structures.loads.cases import Cases, combination
 from trussrel.structures.model import Structure, require_structure
 from trussrel.structures.names import require_shared
 from trussrel.structures.symbols import SPECIAL, Response
-
-_shared: ContextVar[dict[Any, SampledStructure] | None] = ContextVar("shared structures", default=None)
-
-
-@contextmanager
-def sharing_structures() -> Iterator[None]:
-    """Formulas that are prepared inside, and read one structure alike, share its assembly and its solver.
-
-    They then share its mechanisms too, so it is for limit states that are evaluated and never searched.
-    """
-    token = _shared.set({})
-    try:
-        yield
-    finally:
-        _shared.reset(token)
 
 
 class Formula(Check):
@@ -96,16 +79,19 @@ class Formula(Check):
     def condition(self) -> str:
         return f"{self.g if isinstance(self.g, Expression) else getattr(self.g, '__name__', 'g')} < 0"
 
-    def prepare(self, correlations: Correlations) -> tuple[FunctionState, Uses]:
+    def prepare(
+        self, correlations: Correlations, shared: dict[Any, SampledStructure] | None = None
+    ) -> tuple[FunctionState, Uses]:
+        """Formulas that read one structure alike may keep it in `shared`.
+
+        They then share its mechanisms too, so that is for limit states that are evaluated and never searched.
+        """
         uses = [(variable, ()) for variable in self.variables]
         if isinstance(self.g, Expression) and self.structure is not None:
-            shared = _shared.get()
+            known = {} if shared is None else shared
             cases = None if self.cases is None else frozenset(self.cases.items())
-            key = id(self.structure), cases, frozenset(self.variables), id(correlations)
-            collapse = shared.get(key) if shared else None
-            collapse = collapse or limit_state(assemble(self, correlations, others=self.variables))
-            if shared is not None:
-                shared[key] = collapse
+            key = id(self.structure), cases, frozenset(self.variables)
+            collapse = known[key] = known.get(key) or limit_state(assemble(self, correlations, others=self.variables))
             with located("g"):
                 return ResponseState(self.g, collapse.assembly, collapse), collapse.assembly.terms.uses
         if isinstance(self.g, Expression):

@@ -6,7 +6,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
+from trussrel.checks.formula import Formula
 from trussrel.errors import InputError, TrussrelError
 from trussrel.mechanics.model.case import Case
 from trussrel.probability import presets
@@ -64,12 +66,15 @@ class Prepared:
 
 
 def _states(
-    problem: ProblemDefinition, correlations: Correlations, tilts: Tilts
+    problem: ProblemDefinition, correlations: Correlations, tilts: Tilts, shares: bool
 ) -> tuple[dict[str, LimitState], list[tuple[Variable, Sequence[str]]]]:
     states, uses = {}, list[tuple[Variable, Sequence[str]]]()
+    shared: dict[Any, Any] | None = {} if shares else None
     for name, check in problem.named_checks().items():
         with inside(name):
-            states[name], used = leaning(name, check, correlations, tilts).prepare(correlations)
+            own = leaning(name, check, correlations, tilts)
+            prepared = own.prepare(correlations, shared) if isinstance(own, Formula) else own.prepare(correlations)
+        states[name], used = prepared
         uses += used
     return states, uses
 
@@ -79,15 +84,20 @@ def _peaks(problem: ProblemDefinition, uses: Uses) -> list[Peak]:
     return [v for v in (*(variable for variable, _ in uses), *paired) if isinstance(v, Peak)]
 
 
-def correlated_states(problem: ProblemDefinition, tilts: Tilts) -> tuple[dict[str, LimitState], Space, Correlations]:
-    """The limit states, the space of all their variables, and the correlations with those that peaks imply."""
+def correlated_states(
+    problem: ProblemDefinition, tilts: Tilts, shares: bool = False
+) -> tuple[dict[str, LimitState], Space, Correlations]:
+    """The limit states, the space of all their variables, and the correlations with those that peaks imply.
+
+    With `shares`, formulas share their structures, and must not be searched.
+    """
     correlations = problem.correlations
-    states, uses = _states(problem, correlations, tilts)
+    states, uses = _states(problem, correlations, tilts, shares)
     for peak in (peaks := _peaks(problem, uses)):
         peak.process.require_current()
     if implied := peak_correlations(peaks, correlations):
         correlations = {**implied, **correlations}
-        states, uses = _states(problem, correlations, tilts)
+        states, uses = _states(problem, correlations, tilts, shares)
     order = {variable: place for place, variable in enumerate(problem.variables)}
     return states, Space(sorted(uses, key=lambda use: order.get(use[0], len(order))), correlations), correlations
 

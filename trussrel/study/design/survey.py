@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from trussrel.arrays import Array, Mask
-from trussrel.checks.formula import sharing_structures
 from trussrel.errors import AnalysisError
 from trussrel.probability.space import Embedding, Space
 from trussrel.reliability.estimate import Estimate
@@ -136,8 +135,7 @@ def survey(space: DesignSpace, x: Array, free: Mask, targets: Sequence[Target], 
         other_objective, other_sides = space.figures(neighbour, space.values(moved))
         by_objective[place] = (other_objective - objective) / step
         by_excess[:, place] = (excesses(other_sides) - excesses(sides)) / step
-        with sharing_structures():
-            others = correlated_states(neighbour, tilts_of(states))[0]
+        others = correlated_states(neighbour, tilts_of(states), shares=True)[0]
         for name in (name for name, state in states.items() if others[name].space.names != state.space.names):
             raise AnalysisError(
                 f"its variables change with the design, at {described(space.values(x))}", f"checks.{name}"
