@@ -61,9 +61,9 @@ def model(strength=60.0, renewals=1):
     return tr.Problem([tr.Collapse(frame)], structure=frame, parameters={"strength": strength})
 
 
-def calibrated():
+def calibrated(renewals=1):
     return tr.calibrate_code(
-        model, beta=3, factors={"strength": (40, 90)}, situations={"all": {"one": {"renewals": [1]}}}
+        model, beta=3, factors={"strength": (40, 90)}, situations={"all": {"one": {"renewals": [renewals]}}}
     )
 
 
@@ -71,6 +71,7 @@ ENTRY_POINTS = {
     "form": lambda: tr.form(model().checks[0]),
     "form of a period": lambda: tr.form(model(renewals=50).checks[0]),
     "calibrate_code": calibrated,
+    "calibrate_code of a period": lambda: calibrated(50),
     "analyze": lambda: model().analyze(cov=0.1),
     "a period": lambda: model(renewals=50).analyze(cov=0.1),
     "calibrate": lambda: tr.calibrate(model, "strength", between=(40, 90), beta=3, cov=0.1),

@@ -36,7 +36,7 @@ from trussrel.reliability.systems.timeline import Timeline
 _BESIDE = 0.01  # of a surface: where it is asked whether another check, which may share it, fails
 _MOST_UNKNOWN = 0.03  # of a check's surface, by weight
 _NEGLIGIBLE = 1e-4  # of the system's probability
-_BUDGET, _LEAST_HISTORIES = 2e6, 1500  # the first in nominal microseconds
+_BUDGET, _LEAST_HISTORIES = 1.5e6, 1500  # the first in nominal microseconds
 _UNSEEN = "no sample shows the boundary of the rule, which may be too narrow a range"
 
 
@@ -113,8 +113,9 @@ def of_rule(
     if sampler is None:
         raise AnalysisError(_UNSEEN)
     names = [name for name in sampler.judges if math.isfinite(parts[name].outcome.estimate.beta)]
-    cost = sampler.cost + 0.2 * sum(parts[name].state.sensitivity_cost for name in names)
-    wanted = max(min(40 / run.cov**2, _BUDGET / cost, 1e7 / timeline.space.size), _LEAST_HISTORIES)
+    cost = sampler.cost + sum(3 * parts[name].state.cost + parts[name].state.sensitivity_cost / 3 for name in names)
+    affordable = _BUDGET / cost * max((0.02 / run.cov) ** 2, 1)
+    wanted = max(min(40 / run.cov**2, affordable, 1e7 / timeline.space.size), _LEAST_HISTORIES)
     batches = math.ceil(wanted / sampler.batch_size)
     count = batches * sampler.batch_size
     found: dict[str, list[tuple[Indices, Crossings]]] = {name: [] for name in names}

@@ -66,7 +66,7 @@ def verdicts_table(result: Result, target_beta: float | None) -> Table:
 
 def _index(estimate: Estimate) -> str:
     if math.isnan(estimate.beta):
-        return "no failure found"
+        return "only a bound" if estimate.method == "bound" else "no failure found"
     return index_text(estimate.beta) + (f" \u00b1 {estimate.beta_error:.3f}" if estimate.beta_error else "")
 
 

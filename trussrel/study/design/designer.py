@@ -123,6 +123,9 @@ class Designer:
 
     def _estimates(self, result: Result) -> dict[str, Estimate]:
         """A check in which no failure was found is safe."""
+        for name in result.missed:
+            if (given := result.checks[name].conditional) and math.isnan(given.beta):
+                raise AnalysisError("has no index given the condition, so no design can be verified", f"checks.{name}")
         found = {
             t.key: result.system if t.key == SYSTEM else result.checks[t.rule.members[0]].decisive for t in self.targets
         }

@@ -37,7 +37,12 @@ class Reach:
         return best.x if best is not None and least < miss - _BETTER else None
 
     def rules_out(self, target: Target, x: Array, verified: Estimate) -> bool:
-        """Whether the index is monotonic in each size, wherever it was surveyed, and misses at its best corner too."""
+        """Whether the index is monotonic in each size, wherever it was surveyed, and misses at its best corner too.
+
+        A joint design point does not show the effect of a size on the checks that it lies beyond, so it proves nothing.
+        """
+        if not target.rule.is_series:
+            return False
         trials, corner = self._trials, self._best_corner(target, x)
         if not trials or corner is None:
             return False

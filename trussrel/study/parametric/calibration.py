@@ -101,7 +101,7 @@ def calibrate(
     if low.gap * high.gap > 0:
         found = " and ".join(f"{t.gap + target:.3f} at {t.value:g}" for t in trials)
         obstacle = None
-        if using.partition(".")[0] == "system" and low.gap < 0:
+        if using.partition(".")[0] == "system" and low.gap < 0 and low.result.problem.system_rule().is_series:
             obstacle = why_out_of_reach(parameter, low.result, high.result, target)
         if obstacle is None and low.gap == high.gap:
             obstacle = f"{parameter} makes no difference to it here, so try another range or another parameter"

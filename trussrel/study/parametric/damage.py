@@ -28,8 +28,8 @@ _IN_MEMBERS = ("axial", "moment", "shear")
 
 def system_alone(problem: Problem) -> Problem:
     """With only what the system index depends on."""
-    rule = problem.system_rule()
-    checks = [check for name, check in problem.named_checks().items() if name in (*rule.members, *rule.evidence)]
+    needed = problem.system_rule().checks
+    checks = [check for name, check in problem.named_checks().items() if name in needed]
     for check in checks:
         check.target = None
     return replace(problem, checks=checks, processes=(), factors=(), period=None)
