@@ -33,7 +33,9 @@ from trussrel.reliability.systems.period import Sampler, tuned_sampler
 from trussrel.reliability.systems.series import Part, typical_failures
 from trussrel.reliability.systems.timeline import Timeline
 
-_BESIDE = 0.01  # of a surface: where it is asked whether another check, which may share it, fails
+# Of a surface: where it is asked whether another check, which may share it, fails. That shifts the corners of the
+# boundary a little, which counts for more under a rule, since its faces may nearly cancel.
+_BESIDE, _BESIDE_IN_RULE = 0.01, 0.003
 _MOST_UNKNOWN = 0.03  # of a check's surface, by weight
 _NEGLIGIBLE = 1e-4  # of the system's probability
 _BUDGET, _LEAST_HISTORIES = 1.5e6, 1500  # the first in nominal microseconds
@@ -91,7 +93,7 @@ def of_series(parts: Mapping[str, Part], system: Estimate, run: Run) -> Iterator
         rng, rows = own.rng("others"), np.arange(len(failures))
         u = [part.embedding.complete(failures, rng)[:, None]]
         scale = math.exp(estimate.log_pf - normal.log_pdf(system.beta))
-        found = _crossings(rule, judges, name, u, 0 * rows, scale * shares, rng)
+        found = _crossings(rule, judges, name, u, 0 * rows, scale * shares, _BESIDE, rng)
         error = math.hypot(estimate.cov, system.cov) * (len(live) > 1)
         yield Boundary(_faces(name, state, [(rows, found)]), shares, error, 5.0 if part.outcome.is_dependent else 1.0)
 
@@ -141,7 +143,10 @@ def _at_one_instant(
     rows = np.flatnonzero(judge.state.fails(judge.points(u, np.arange(len(intervals)), intervals)))
     if len(rows):
         failing, shares = [level[rows] for level in u], weights[rows] / chances[rows]
-        yield rows, _crossings(sampler.rule, sampler.judges, check, failing, intervals[rows], shares, rng)
+        yield (
+            rows,
+            _crossings(sampler.rule, sampler.judges, check, failing, intervals[rows], shares, _BESIDE_IN_RULE, rng),
+        )
 
 
 def _crossings(
@@ -151,17 +156,18 @@ def _crossings(
     u: Histories,
     intervals: Indices,
     shares: Array,
+    gap: float,
     rng: np.random.Generator,
 ) -> Crossings:
     """Histories in which a check fails in these intervals, taken back to its surface and weighted by I_c.
 
     A surface that several checks or intervals share is crossed by one after the other: those before this one are
-    judged just beyond it, and those after it just short of it.
+    judged a `gap` beyond it, and those after it as far short of it.
     """
     own, order = judges[check], list(judges)
     failures = own.points(u, np.arange(len(shares)), intervals)
     found = crossings(own.state, failures, shares)
-    back, beside = found.points - failures, _BESIDE * found.directions
+    back, beside = found.points - failures, gap * found.directions
     beyond, short = own.moved(u, intervals, back + beside), own.moved(u, intervals, back - beside)
     failed = {
         name: judge(beyond if order.index(name) < order.index(check) else short, rng).failed

@@ -114,7 +114,7 @@ def named_apart(modes: Iterable[FailureMode]) -> list[FailureMode]:
     named: dict[str, FailureMode] = {}
     for mode in modes:
         name = unused_name(mode.name, named)
-        named[name] = replace(mode, name=name)
+        named[name] = mode if name == mode.name else replace(mode, name=name)
     return list(named.values())
 
 
