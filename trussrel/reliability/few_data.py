@@ -1,7 +1,5 @@
 """The safety index that a few tests show (Shiraishi, Furuta and Nakano, section 2)."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from trussrel.arrays import Array
-from trussrel.errors import InputError, finite
+from trussrel.errors import fraction
 from trussrel.probability import normal
 from trussrel.probability.distributions import Pearson3
+from trussrel.roots import solve_rising
 
 
 def _gamma_ratio(top: float, bottom: float) -> float:
@@ -63,6 +62,5 @@ class FiducialIndex:
         return normal.cdf(self._standardised(beta)) @ self._mixture[1]
 
     def quantile(self, probability: float) -> float:
-        if not 0 < finite(probability, "probability") < 1:
-            raise InputError(f"must lie between 0 and 1, such as 0.05 for 5%, not {probability:g}", "probability")
-        return normal.solve_rising(self.cdf, probability, self.mean - 40 * self.std, self.mean + 40 * self.std)
+        probability = fraction(probability, "probability", "0.05 for 5%")
+        return solve_rising(self.cdf, probability, self.mean - 40 * self.std, self.mean + 40 * self.std)

@@ -1,7 +1,5 @@
 """A member, and the properties that it may be given."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,7 +7,7 @@ from typing import Any
 from trussrel.errors import InputError, keyword, located, positive, shorten, unknown
 from trussrel.mechanics.elements.base import Element
 from trussrel.probability.expression import Expression, as_expression, number
-from trussrel.structures.buckling.rules import CURVES
+from trussrel.structures.buckling.curves import CURVES
 from trussrel.structures.names import as_list, flag
 from trussrel.structures.profiles import profile
 

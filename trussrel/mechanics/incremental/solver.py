@@ -1,7 +1,5 @@
 """Follow batches of samples, and say so of each one that could not be followed."""
 
-from __future__ import annotations
-
 import math
 from typing import Any
 
@@ -10,18 +8,9 @@ import numpy as np
 from trussrel import nonconvergence
 from trussrel.arrays import Array, Indices, Mask
 from trussrel.errors import AnalysisError
-from trussrel.mechanics.incremental import (
-    data,
-    driver,
-    geometric_stiffness,
-    load_stepping,
-    second_order,
-    snap_through,
-    stop_criteria,
-)
+from trussrel.mechanics.incremental import data, driver
 from trussrel.mechanics.incremental.failure_description import describe_failure
 from trussrel.mechanics.incremental.stop import Stop, by_member
-from trussrel.mechanics.kernel import compiled as kernel_code
 from trussrel.mechanics.kernel.data import AT_LIMIT, COLLAPSES, FAILED, STANDS, UNBOUNDED
 from trussrel.mechanics.kernel.runner import Runner
 from trussrel.mechanics.model import geometric
@@ -32,11 +21,7 @@ from trussrel.mechanics.model.subdivision import Subdivision
 from trussrel.mechanics.model.yield_surface import STATIONS
 from trussrel.native.entry import EntryPoint
 
-INCREMENTAL = EntryPoint(
-    driver.solve_incrementally,
-    "the solver for second order and loss of strength",
-    (*kernel_code.SOURCES, geometric_stiffness, snap_through, stop_criteria, load_stepping, second_order, data),
-)
+INCREMENTAL = EntryPoint(driver.solve_incrementally, "the solver for second order and loss of strength")
 _PATIENCE = 60_000  # multiplications for one state, per generalised force
 _NUDGE = 1e-7  # of each value, which undoes the exact ties that rounding cannot decide
 _COST = {1: 2, 2: 8}  # by order

@@ -10,11 +10,10 @@ from typing import NamedTuple
 from trussrel.reliability.estimate import Estimate
 from trussrel.report.text.blocks import Paragraph, Table, index_text, probability_text
 from trussrel.report.text.model import some
-from trussrel.report.text.summary import given_text, is_in_doubt, kind_text
+from trussrel.report.text.summary import given_text, is_within_error, kind_text
 from trussrel.report.text.system import rule_text
 from trussrel.structures.profiles import profile
 from trussrel.study.definition.problem_definition import ProblemDefinition
-from trussrel.study.parametric.robustness import Robustness
 from trussrel.study.results.result import Result
 from trussrel.version import __version__
 
@@ -27,8 +26,8 @@ class _Subject(NamedTuple):
     is_met: bool
 
     @property
-    def is_in_doubt(self) -> bool:
-        return self.target is not None and is_in_doubt(self.estimate, self.target)
+    def is_within_error(self) -> bool:
+        return self.target is not None and is_within_error(self.estimate, self.target)
 
 
 def _subjects(result: Result, target_beta: float | None) -> list[_Subject]:
@@ -50,9 +49,9 @@ def overall_verdict(result: Result, target_beta: float | None) -> Paragraph:
         count = "The target is" if len(judged) == 1 else f"{len(missed)} of {len(judged)} targets"
         return Paragraph(f"{count} MISSED: {some(missed)}.", "warning")
     met = "The target is met" if len(judged) == 1 else f"All {len(judged)} targets are met"
-    if doubted := [subject.name for subject in judged if subject.is_in_doubt]:
-        doubt = f"but by less than two standard errors for {some(doubted)}; a smaller --cov would settle it"
-        return Paragraph(f"{met}, {doubt}.", "warning")
+    if marginal := [subject.name for subject in judged if subject.is_within_error]:
+        qualifier = f"but by less than two standard errors for {some(marginal)}; a smaller --cov would settle it"
+        return Paragraph(f"{met}, {qualifier}.", "warning")
     return Paragraph(f"{met}.", "headline")
 
 
@@ -74,14 +73,10 @@ def _judgement(subject: _Subject) -> list[str]:
     if subject.target is None:
         return ["", ""]
     verdict = "met" if subject.is_met else "MISSED"
-    return [f"{subject.target:g}", verdict + ", within the sampling error" * subject.is_in_doubt]
+    return [f"{subject.target:g}", verdict + ", within the sampling error" * subject.is_within_error]
 
 
-def record(result: Result | Robustness) -> dict[str, str]:
-    return record_of(result.problem, result.seed)
-
-
-def record_of(problem: ProblemDefinition | None, seed: int | None = None) -> dict[str, str]:
+def record(problem: ProblemDefinition | None, seed: int | None = None) -> dict[str, str]:
     """What it takes to repeat the run, besides its files."""
     facts = {
         "Date": datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %z"),
@@ -107,11 +102,7 @@ def record_of(problem: ProblemDefinition | None, seed: int | None = None) -> dic
     return facts
 
 
-def checksums(result: Result | Robustness) -> list[tuple[str, str]]:
-    return checksums_of(result.problem)
-
-
-def checksums_of(problem: ProblemDefinition | None) -> list[tuple[str, str]]:
+def checksums(problem: ProblemDefinition | None) -> list[tuple[str, str]]:
     """Each file that was read, by its path from the problem file's folder, with its SHA-256."""
     if problem is None or (source := problem.source) is None:
         return []

@@ -82,13 +82,13 @@ def given_text(check: CheckResult) -> str:
     return " given the condition" if check.conditional else ""
 
 
-def is_in_doubt(estimate: Estimate, target: float) -> bool:
+def is_within_error(estimate: Estimate, target: float) -> bool:
     return abs(estimate.beta - target) < 2 * estimate.beta_error
 
 
 def _verdict(subject: str, estimate: Estimate, target: float, is_met: bool) -> Paragraph:
     text = f"{subject} is {'met' if is_met else 'MISSED'}"
-    if is_in_doubt(estimate, target):
+    if is_within_error(estimate, target):
         return Paragraph(f"{text}, but by less than two standard errors; a smaller --cov would settle it.", "warning")
     return Paragraph(f"{text}.", "headline" if is_met else "warning")
 

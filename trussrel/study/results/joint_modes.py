@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from trussrel.reliability.local_surface import Omission
+from trussrel.reliability.local_surface import NoSorm
 from trussrel.reliability.points.sorm import NAMES
 from trussrel.reliability.systems.joint import Joint
 from trussrel.reliability.systems.series import Part
@@ -65,7 +65,7 @@ def described(joints: Sequence[Joint], parts: Mapping[str, Part], members: Conta
         elif counts[name] > 1:
             name = label if "margin" in details else f"{name}{': ' if len(label) > 1 else ' '}{label or seen[name]}"
         failing = tuple(own for own in joint.sources if own in members)
-        details |= {"checks": failing, "sorm": dict.fromkeys(NAMES), "sorm_omitted": Omission.JOINT}
+        details |= {"checks": failing, "sorm": dict.fromkeys(NAMES), "sorm_omitted": NoSorm.JOINT}
         (values, alpha), factors = joint.by_variable(), PartialFactors(joint.episode.timeline.space)
         results.append(failure_mode(name, check, joint.mode.beta, alpha, values, factors, details))
     return named_apart(results)
