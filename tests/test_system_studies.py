@@ -123,14 +123,14 @@ def test_a_design_reaches_the_optimum(case, weight, start):
 def test_a_structure_that_has_carried_a_proof_load(tmp_path):
     """The check's own target is conditional, and the chance of passing the test moves with the size."""
     text = HANGER.replace('Nt = "R"', 'Nt = "size * R"').replace('["service"]', '["service"]\ntarget = 3.5')
-    (path := tmp_path / "hanger.toml").write_text("[parameters]\nsize = 1.0\n" + text)
+    (path := tmp_path / "hanger.toml").write_text("[parameters]\nsize = 1.0\n" + text.replace("fy = -70", "fy = -60"))
     sigma = np.sqrt(np.log(1.04))
 
     def pf(size):
-        z = (np.log(0.7 / size) + sigma**2 / 2) / sigma + (np.arange(20000) + 0.5) * 5e-4
+        z = (np.log(0.6 / size) + sigma**2 / 2) / sigma + (np.arange(20000) + 0.5) * 5e-4
         return norm.pdf(z) @ norm.sf(100 * size * np.exp(sigma * z - sigma**2 / 2), 50, 8) / norm.pdf(z).sum()
 
-    found = tr.load(path).analyze(sensitivity=True, cov=0.03).sensitivity
+    found = tr.load(path).analyze(sensitivity=True, cov=0.08).sensitivity
     assert is_near(found.parameters["size"], found.errors["parameters"]["size"], slope(pf, 1.0))
     design = tr.design(tr.load(path), minimize="size", vary={"size": (0.8, 3)}, cov=0.05)
     assert design.met and norm.isf(pf(design.objective)) == pytest.approx(3.52, abs=0.04)

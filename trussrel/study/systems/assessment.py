@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from trussrel.checks.base import Check, Finding
-from trussrel.errors import CHECK_UNITS, FAR_BELOW, AnalysisError
+from trussrel.errors import CHECK_UNITS, FAR_BELOW, AnalysisError, InputError
 from trussrel.probability.space import Embedding
 from trussrel.reliability.estimate import Estimate
 from trussrel.reliability.limit_state import Outcome
@@ -94,7 +94,7 @@ class Assessment:
             if self.checks[name].kind == "first-passage":
                 raise AnalysisError("a first-passage check is simulated on its own")
             event = system if self.rule.is_about(name) else event_of(rule, self.parts, self.timeline, run)
-        except AnalysisError as error:
+        except (AnalysisError, InputError) as error:
             assert system.condition is not None
             log_pf = self.findings[name].outcome.estimate.log_pf - system.condition.log_pf
             bound = Estimate.from_log(log_pf, method="bound")
