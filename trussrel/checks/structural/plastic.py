@@ -15,6 +15,7 @@ from trussrel.checks.structural import local_surface
 from trussrel.checks.structural.catalogue import design_points
 from trussrel.checks.structural.confirmation import DESIGN_POINT, MEANS, Pending, claim_of, statuses
 from trussrel.checks.structural.findings import add_members
+from trussrel.checks.structural.hinge_patterns import try_hinge_patterns
 from trussrel.checks.structural.proofs import proof_of_safety
 from trussrel.checks.structural.sampled import AtMeans
 from trussrel.checks.structural.state import StructuralState
@@ -60,7 +61,9 @@ class PlasticState(StructuralState):
         if self.monitored is not None:
             limit = float(assembly.limits(assembly.mean_terms))
             at_means = background.submit(allowable_factor, nominal, self.monitored, limit, run.solver)
-        finding = Finding(self, assess(self, run), yielded=self.yielded)
+        has_patterns = self.monitored is None and self._has_many_facets and self.space.size
+        details = {"patterns_complete": try_hinge_patterns(self.catalogue)} if has_patterns else {}
+        finding = Finding(self, assess(self, run), details=details, yielded=self.yielded)
         pending = self._confirmation(run)
         add_members(finding, self, run)
         if self.monitored is None:
@@ -91,7 +94,7 @@ class PlasticState(StructuralState):
         if self.proof:
             self.is_complete = True
         elif self.space.size:
-            self.is_complete = self.monitored is None and self._search.list_mechanisms()
+            self.is_complete = self.monitored is None and not self._has_many_facets and self._search.list_mechanisms()
             if not self.is_complete:
                 self._search.from_starts(run)
         self._publish()

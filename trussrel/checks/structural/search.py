@@ -89,7 +89,7 @@ class Search:
     ) -> list[tuple[Mode, Solution]]:
         entries, moved = [], []
         for mode, mechanism in spanned:
-            case = self.assembly.case_of(self.state.terms(mode.point[None])[0])
+            case = self.assembly.case_at_point(mode.point)
             placed = place_span_hinges(mechanism, case, stresses)
             if placed and (margin := listed_margin(self.assembly, placed, case)) and self.catalogue.is_new(margin):
                 entries.append(Entry.of(margin, case, placed))
@@ -99,8 +99,9 @@ class Search:
         return [(mode, source[entry]) for mode, entry in self.catalogue.found if entry in source]
 
     def from_starts(self, run: Run) -> None:
-        """Start from the means, from every variable both ways, from the graph's cuts and from first yields."""
-        self.follow(np.zeros((1, self.space.size)))
+        """Start from the means, the hinge patterns, every variable both ways, the graph's cuts and first yields."""
+        patterns = [mode.point for mode, _ in self.catalogue.distinct() if self._is_within(mode, 2 * _RELEVANT)]
+        self.follow(np.vstack([np.zeros(self.space.size), *patterns]))
         for chunk in np.array_split(np.arange(len(self.space.variables)), 1 + len(self.space.variables) // _CHUNK):
             axes = self.space.from_leading(4.5 * (np.arange(len(self.space.variables)) == chunk[:, None]))
             self.follow(np.vstack([axes, -axes]))

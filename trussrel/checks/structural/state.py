@@ -107,13 +107,14 @@ class StructuralState(SampledStructure):
         return min(super().pilot_size(), 1000)
 
     def listed_modes(self) -> list[Mode]:
-        modes = [mode for mode, _ in self.catalogue.distinct()]
-        return modes if self.is_complete else significant(modes)
+        distinct = self.catalogue.distinct()
+        likely = set(significant([mode for mode, _ in distinct]))
+        return [m for m, entry in distinct if self.is_complete or m in likely or self.catalogue.pattern_of(entry)]
 
     def describe(self, mode: Mode) -> tuple[str, dict[str, Any]]:
         if (entry := self._entries[mode]).failure is None:
             return self.catalogue.describe(entry)
-        return self.solver.describe(self.assembly.case_of(self.terms(mode.point[None])[0]), entry.failure)
+        return self.solver.describe(self.assembly.case_at_point(mode.point), entry.failure)
 
     def mechanism_of(self, mode: Mode) -> bytes | None:
         entry = self._entries[mode]

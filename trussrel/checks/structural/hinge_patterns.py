@@ -1,0 +1,77 @@
+"""Give each hinge pattern of the member graph its design point under axial-moment interaction."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from trussrel.arrays import Array
+from trussrel.checks.structural.catalogue import Catalogue, Entry, design_points
+from trussrel.errors import AnalysisError
+from trussrel.mechanics.mechanisms.enumeration import Listing, enumerate_mechanisms
+from trussrel.mechanics.mechanisms.patterns import Pattern, collapse_by
+from trussrel.reliability.limit_state import Mode
+from trussrel.structures.assembly import Assembly
+from trussrel.structures.margins import listed_margin, mechanism_margin
+
+_MOST_PATTERNS = 300  # each counted once for its two directions
+_FARTHEST_START = 5.0  # in beta
+_MOST_MOTIONS, _MOST_ALIKE, _MOST_STEPS = 20, 2, 8
+_SETTLED = 0.05  # the last step towards a design point
+
+
+def try_hinge_patterns(catalogue: Catalogue) -> bool:
+    """Add the likeliest to the catalogue. False if they are too many to try, or if one could not be solved.
+
+    A pattern's collapse at a point gives a margin, whose design point is the next point.
+    """
+    assembly, found = catalogue.assembly, dict[Pattern, Entry]()
+    listing = enumerate_mechanisms(assembly.nominal, _MOST_PATTERNS)
+    if listing is None:
+        return False
+    points = _starts(assembly, listing)
+    catalogue.patterns = moving = list(points)
+    for _ in range(_MOST_STEPS):
+        try:
+            entries = {p: entry for p in moving if (entry := _entry(assembly, p, points[p], listing.self_stresses))}
+        except AnalysisError:
+            return False
+        modes = design_points(
+            assembly, [e.margins[0] for e in entries.values()], np.array([points[p] for p in entries])
+        )
+        reached = _likeliest({pattern: mode for pattern, mode in zip(entries, modes, strict=True) if mode})
+        moving = [pattern for pattern, point in reached.items() if np.linalg.norm(point - points[pattern]) > _SETTLED]
+        found |= {pattern: entries[pattern] for pattern in reached if pattern not in moving}
+        points |= reached
+    new = [p for p, entry in found.items() if catalogue.pattern_of(entry) and catalogue.is_new(entry.margins[0])]
+    catalogue.add_mechanisms([found[p] for p in new], np.array([points[p] for p in new]), within=math.inf)
+    return not moving
+
+
+def _starts(assembly: Assembly, listing: Listing) -> dict[Pattern, Array]:
+    """Towards each design point in bending alone. Where the loads do no work even there, only a squash could fail."""
+    nominal, starts = assembly.nominal, {}
+    margins = {own: margin for own in listing.mechanisms if (margin := listed_margin(assembly, own, nominal))}
+    modes = design_points(assembly, list(margins.values()), roughly=True)
+    for (mechanism, margin), mode in zip(margins.items(), modes, strict=True):
+        start = np.clip(mode.beta, 0, _FARTHEST_START) * mode.alpha if mode else np.zeros(assembly.space.size)
+        demands = margin.by_values * assembly.case_at_point(start).values[margin.places]
+        if demands[margin.places >= assembly.first_load].sum() > 0:
+            starts[Pattern.of(nominal, mechanism)] = start
+    return starts
+
+
+def _likeliest(modes: dict[Pattern, Mode]) -> dict[Pattern, Array]:
+    """The design points of the first few patterns of each of the likeliest motions."""
+    by_motion: dict[bytes, list[Pattern]] = {}
+    for pattern in sorted(modes, key=lambda pattern: modes[pattern].beta):
+        by_motion.setdefault(pattern.motion, []).append(pattern)
+    return {p: modes[p].point for alike in list(by_motion.values())[:_MOST_MOTIONS] for p in alike[:_MOST_ALIKE]}
+
+
+def _entry(assembly: Assembly, pattern: Pattern, point: Array, stresses: Array) -> Entry | None:
+    critical = collapse_by(pattern, assembly.case_at_point(point), stresses)
+    if critical is None:
+        return None
+    return Entry.of(mechanism_margin(assembly, critical.gradient()), critical.case, critical.virtual)
