@@ -52,7 +52,7 @@ def test_unconverged_samples_of_the_system_draw_a_warning(monkeypatch):
         break_solves(monkeypatch, lambda side: side > 16)
         return combine(*arguments)
 
-    monkeypatch.setattr("trussrel.study.systems.analysis.combine", combined)
+    monkeypatch.setattr("trussrel.study.systems.events.combine", combined)
     result = tr.analyze(check := windy_column(), tr.Displacement(check.structure, "head", "x", 0.14), cov=0.1)
     assert [warning[:38] for warning in result.warnings] == ["system: the iteration did not converge"]
 
@@ -76,9 +76,9 @@ def model(strength=60.0, renewals=1):
     return tr.Problem([tr.Collapse(frame)], structure=frame, parameters={"strength": strength})
 
 
-def calibrated():
+def calibrated(renewals=1):
     return tr.calibrate_code(
-        model, beta=3, factors={"strength": (40, 90)}, situations={"all": {"one": {"renewals": [1]}}}
+        model, beta=3, factors={"strength": (40, 90)}, situations={"all": {"one": {"renewals": [renewals]}}}
     )
 
 
@@ -86,6 +86,7 @@ ENTRY_POINTS = {
     "form": lambda: tr.form(model().checks[0]),
     "form of a period": lambda: tr.form(model(renewals=50).checks[0]),
     "calibrate_code": calibrated,
+    "calibrate_code of a period": lambda: calibrated(50),
     "analyze": lambda: model().analyze(cov=0.1),
     "a period": lambda: model(renewals=50).analyze(cov=0.1),
     "calibrate": lambda: tr.calibrate(model, "strength", between=(40, 90), beta=3, cov=0.1),
