@@ -99,3 +99,8 @@ def test_a_frame_bends_by_the_larger_and_says_if_the_names_disagree(tmp_path, he
     model = with_section(tmp_path, headers, cells, "frame", **tables)
     assert model.document["sections"]["bar"]["I"] == 9e-6
     assert ["is taken for bending" in text for text in table_warnings(model)] == [True] * is_in_doubt
+
+
+def test_a_radius_beside_a_plain_second_moment_is_not_read(tmp_path):
+    path = with_section(tmp_path, "I,iz", "9e-6,0.0224")
+    assert any("iz" in warning for warning in table_warnings(path))

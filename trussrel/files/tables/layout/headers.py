@@ -77,7 +77,8 @@ def _is_radius(label: Label, labels: list[Label]) -> bool:
     """Tables of sections have the radius of gyration iz beside the second moment Iz."""
     if not (label.title.startswith("i") and re.fullmatch("i([xyzv]{1,2}|min|22|33)", label.word)):
         return False
-    has_capital_twin = any(other.word == label.word and other.title.startswith("I") for other in labels)
+    twins = (label.word,) if label.word == "imin" else (label.word, "i")
+    has_capital_twin = any(other.word in twins and other.title.startswith("I") for other in labels)
     return has_capital_twin or re.fullmatch(_LENGTH, label.unit) is not None
 
 
