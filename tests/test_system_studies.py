@@ -155,3 +155,29 @@ def test_a_code_calibration_by_form_takes_the_joint_design_point():
     exact = brentq(lambda a: np.sqrt(2 / 3 * (a**2 - 4 * a + 4**2)) - 3.5, 2, 9)
     assert found.factors["a"] == pytest.approx(exact, abs=0.01)
     assert any("joint design point" in warning for warning in found.warnings)
+
+
+def test_a_design_that_would_hardly_pass_its_proof_load_says_so(tmp_path):
+    build = CASES["proof load"][0]
+    cheap = {"minimize": "a", "beta": 3.5, "vary": {"a": (0.1, 9)}, "start": {"a": 3}, "cov": 0.05}
+    unlikely, likely = (tr.design(lambda a, b=b: build(a, b), **cheap) for b in (6.0, 3.0))
+    assert any("probability is 0.001" in warning for warning in unlikely.warnings)
+    assert not any("system.given" in warning for warning in likely.warnings)
+    tr.write_report(unlikely, tmp_path / "design.html")
+    assert "probability is 0.001" in (tmp_path / "design.html").read_text(encoding="utf-8")
+
+
+def test_a_check_is_calibrated_given_the_condition():
+    build, pf, (_, b) = CASES["proof load"]
+    found = tr.calibrate(lambda a: build(a, b), "a", (2, 6), beta=3.5, using="checks.x", cov=0.03)
+    assert norm.isf(pf(found.value, b)) == pytest.approx(3.5, abs=0.04)
+
+
+def test_a_factor_that_has_stopped_helping_is_not_called_unused():
+    with pytest.raises(tr.InputError, match="no longer changes any index"):
+        tr.calibrate_code(
+            lambda a, b: problem(a + R - S, b - T),
+            beta=3.5,
+            factors={"a": (1, 7)},
+            situations={"all": {"one": {"b": [3.0]}}},
+        )

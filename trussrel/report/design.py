@@ -39,7 +39,7 @@ def _record(problem: ProblemDefinition | None, designed: Container[str]) -> dict
     if problem is None:
         return front.record(None)
     changed = {name: own for name, own in problem.changed.items() if name not in designed}
-    return front.record(replace(problem, changed=changed, structure=None, checks=()))
+    return front.record(replace(problem, changed=changed, structure=None, checks=(), fails=None, given=None))
 
 
 def render(design: Design, given: ProblemDefinition | None = None) -> str:

@@ -19,6 +19,7 @@ from trussrel.study.code_calibration.scope import CodeScope
 from trussrel.study.problem import Options
 
 _STEP = 1e-4  # of a factor's range
+_IDLE = 1e-3  # in beta, over a factor's whole range
 _MOST_TRIALS, _MOST_CORRECTIONS = 60, 6
 
 
@@ -93,12 +94,20 @@ class Fit:
             )
         return found.x - 1, found.jac
 
+    def _idle(self, x: Array, place: int) -> InputError:
+        """A factor that changes no index here may do so elsewhere: then the indices have levelled off."""
+        name, value = list(self._factors(x).items())[place]
+        far = x.copy()
+        far[place] = float(x[place] < 0.5)
+        message = "changes no index; use it in the design equation, or leave it out"
+        if np.abs(self._betas(far) - self._betas(x)).max() > _IDLE:
+            message = f"no longer changes any index at {value:.4g}; lower the target, or free another factor"
+        return InputError(message, f"calibration.factors.{name}")
+
     def _warnings(self, x: Array, slopes: Array) -> Iterator[str]:
         names, sizes = np.array(list(self.scope.factors)), np.linalg.norm(slopes, axis=0)
-        for name in names[sizes < 1e-3]:
-            raise InputError(
-                "changes no index; use it in the design equation, or leave it out", f"calibration.factors.{name}"
-            )
+        for place in np.flatnonzero(sizes < _IDLE):
+            raise self._idle(x, int(place))
         is_free = (x > 1e-6) & (x < 1 - 1e-6)
         for name in names[~is_free]:
             yield f"calibration.factors.{name}: ends at a bound, beyond which the fit may be closer"

@@ -32,6 +32,7 @@ _REACHED = 0.01  # in beta: a shortfall below this is left to the last steps
 _URGENT = 100.0  # on the penalties, lest it was the cost that kept the first search from the targets
 _CHEAP_COV = 0.005
 _AT_BOUND = 1e-4
+_UNLIKELY = 0.01  # the probability of a condition on which a design should not rest unawares
 _UNSETTLED = (
     "design: the search ended before the cost had settled, so a cheaper design may exist; "
     "write this one with --output, and design again from it"
@@ -196,6 +197,12 @@ class Designer:
         warnings = list(result.warnings) if result else ["the design was interrupted, and this one is not verified"]
         if not self.search.is_converged:
             warnings.append(_UNSETTLED)
+        condition = result and result.rule and result.rule.condition
+        if condition and condition.pf < _UNLIKELY:
+            warnings.append(
+                f"system.given: the design holds only given a condition whose probability is {condition.pf:.2g}; "
+                "if that is a test which it must pass, give the test's check a target"
+            )
         history = [
             {
                 "objective": own.objective,

@@ -55,6 +55,7 @@ def _estimate(result: Result, using: str) -> Estimate:
         found = look_up(result.to_dict(), using.removesuffix(".beta").removesuffix(".pf"))
         if not isinstance(found, dict) or "pf" not in found:
             raise InputError(f'"{using}" is no estimate with a pf and a beta; try system or checks.NAME')
+        found = found.get("conditional", found)  # as the check's verdict is
         if found["pf"] is None:
             raise AnalysisError(f'"{using}" has no value here; use system')
     beta = found["beta"] if found["beta"] is not None else math.copysign(math.inf, 0.5 - found["pf"])
