@@ -14,6 +14,7 @@ from trussrel.mechanics.kernel.data import FAILED
 from trussrel.reliability.batches import Batches
 from trussrel.reliability.run import Run
 from trussrel.reliability.systems.series import combine
+from trussrel.study.design.survey import survey
 
 
 def break_solves(monkeypatch, rule):
@@ -139,3 +140,17 @@ def test_rules_and_renewals_tolerate_no_more_than_a_check_does(monkeypatch, rule
     checks = [*plain.checks, *[other] * bool(rule)]
     with pytest.raises(tr.AnalysisError, match="does not converge in"):
         tr.Problem(checks, structure=plain.structure, **rule).analyze(cov=0.1)
+
+
+def test_failed_solves_in_a_trial_design_rule_out_nothing(monkeypatch):
+    """The greatest strength would meet the target, and only the constraint keeps the search from it."""
+
+    def surveyed(*arguments):
+        with monkeypatch.context() as patch:
+            break_solves(patch, lambda side: (side > 13) & (side < 16))
+            return survey(*arguments)
+
+    monkeypatch.setattr("trussrel.study.design.reach.survey", surveyed)
+    vary, constraints = {"strength": (40, 90)}, ["strength <= 60"]
+    found = tr.design(model, vary=vary, minimize="strength", constraints=constraints, beta=3.6, cov=0.1)
+    assert not found.met and not found.ruled_out

@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
+from trussrel import nonconvergence
 from trussrel.arrays import Array
 from trussrel.errors import TrussrelError
 from trussrel.reliability.estimate import Estimate
@@ -109,8 +110,11 @@ class Reach:
         search.run.tell("trying other sizes")
         run = replace(search.run, cov=max(ROUGH_COV, search.run.cov), progress=None).named("trial")
         try:
-            found = survey(self.space, x, np.ones(len(x), bool), search.targets, run)
+            with nonconvergence.counting() as tally:
+                found = survey(self.space, x, np.ones(len(x), bool), search.targets, run)
         except (TrussrelError, ArithmeticError, ValueError):  # the last two from a model's own function
+            return None
+        if tally.count:  # they count as failures, so its index may be too low to rule anything out
             return None
         search.trends.add(found)
         return found
