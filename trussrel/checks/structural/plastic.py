@@ -108,7 +108,7 @@ class PlasticState(StructuralState):
     def sensitivity_at(self, u: Array, directions: Array) -> SurfaceSensitivity:
         tangents = [
             tangent_margin(self.assembly, own.gradient(), own.case, 0, own.by_limit) if own else None
-            for rows in np.array_split(u, 1 + len(u) * len(self.assembly.constants) // 1_000_000)
+            for rows in self.in_batches(u)
             for own in self.failures(rows)
         ]
         return self.by_gradients(u, directions, tangents)
@@ -150,7 +150,7 @@ class PlasticState(StructuralState):
             failed[:] = False
         rows = np.flatnonzero(~failed)
         rows = rows[np.argsort(likely[rows], kind="stable")]
-        for chunk in np.array_split(rows, 1 + len(rows) * len(self.assembly.constants) // 1_000_000):
+        for chunk in self.in_batches(rows):
             criticals = self.failures(u[chunk])
             failed[chunk] = [critical is not None and critical.factor < 1 for critical in criticals]
             order = np.argsort(~failed[chunk] | likely[chunk], kind="stable")  # unexplained failures first
@@ -178,7 +178,7 @@ class PlasticState(StructuralState):
                 facets = self.catalogue.found[place][1].flow.facets
                 result[row] = members(facets, partial(self.assembly.case_of, terms[row]))
         rows = np.flatnonzero(~proved)
-        for chunk in np.array_split(rows, 1 + len(rows) * len(self.assembly.constants) // 1_000_000):
+        for chunk in self.in_batches(rows):
             for row, critical in zip(chunk, self.failures(u[chunk]), strict=True):
                 if critical is not None and critical.factor <= 1:
                     flows = (

@@ -107,9 +107,13 @@ class SampledStructure(LimitState):
         """The log of the load factor of each event of a failure's sequence."""
         return _logs(self.solver.event_factors(*self._samples(point[None])[:2], like)[0])
 
+    def in_batches(self, rows: Any) -> list[Any]:
+        """Samples, or their numbers, so few at a time that their cases fit in memory."""
+        return np.array_split(rows, 1 + len(rows) * len(self.assembly.constants) // _BATCH_VALUES)
+
     def failures(self, u: Array, sense: int = 0, after: Failure | None = None, tolerance: float = ROUGH) -> list[Any]:
         self.evaluations += len(u)
-        batches = np.array_split(u, 1 + len(u) * len(self.assembly.constants) // _BATCH_VALUES)
+        batches = self.in_batches(u)
         return [
             own for rows in batches for own in self.solver.failures(*self._samples(rows, sense)[:2], after, tolerance)
         ]

@@ -100,7 +100,7 @@ class Fit:
         far = x.copy()
         far[place] = float(x[place] < 0.5)
         message = "changes no index; use it in the design equation, or leave it out"
-        if np.abs(self._betas(far) - self._betas(x)).max() > _IDLE:
+        if np.abs(self._betas(x) - self._betas(far)).max() > _IDLE:
             message = f"no longer changes any index at {value:.4g}; lower the target, or free another factor"
         return InputError(message, f"calibration.factors.{name}")
 

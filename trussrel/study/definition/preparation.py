@@ -180,20 +180,22 @@ def _by_structure(
         yield structure, [(assembly, state) for state in own if (assembly := getattr(state, "assembly", None))]
 
 
+def _assemblies(structure: Structure, own: Sequence[tuple[Assembly, LimitState]]) -> list[Assembly]:
+    """Those of its checks; or, if it has none, one with all its loads."""
+    return [assembly for assembly, _ in own] or [Assembly(any_tilt(structure), elastic=False)]
+
+
 def _model_warnings(problem: ProblemDefinition, states: Mapping[str, LimitState]) -> Iterator[str]:
     for structure, own in _by_structure(problem, states):
-        yield from warnings_of(
-            structure, [assembly for assembly, _ in own] or [Assembly(any_tilt(structure), elastic=False)]
-        )
+        yield from warnings_of(structure, _assemblies(structure, own))
 
 
 def warnings_after_search(problem: ProblemDefinition, prepared: Prepared) -> list[str]:
     """The prepared warnings, with those that depend on the loads judged at the design points too."""
     anew: list[str] = []
     for structure, own in _by_structure(problem, prepared.states):
-        assemblies = [assembly for assembly, _ in own] or [Assembly(any_tilt(structure), elastic=False)]
         points = [partial(_at_design_points, assembly, state) for assembly, state in own]
-        anew += compression_warnings(structure, assemblies, points)
+        anew += compression_warnings(structure, _assemblies(structure, own), points)
     kept = [text for text in prepared.warnings if not text.startswith(OF_COMPRESSION) or text in anew]
     return [*kept, *(text for text in anew if text not in kept)]
 

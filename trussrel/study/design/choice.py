@@ -15,7 +15,7 @@ import numpy as np
 from trussrel.arrays import Array
 from trussrel.mechanics.programs.solvers import solve
 from trussrel.study.design.pool import Prediction
-from trussrel.study.design.search import KEPT, ROUGH_COV, Search
+from trussrel.study.design.search import KEPT, Search
 from trussrel.study.design.step import PENALTY, Cuts, cost_scale, plain_constraints
 from trussrel.study.design.survey import Survey
 
@@ -56,7 +56,7 @@ class Chooser:
         search, space = self.search, self.search.space
         if space.is_parameter.any():
             x = search.descend(x, space.is_parameter)[0]
-        found = search.look(x, np.ones(len(x), bool), max(ROUGH_COV, search.run.cov))[0]
+        found = search.look(x, np.ones(len(x), bool), search.rough_cov)[0]
         errors = max((estimate.beta_error for estimate in found.estimates.values()), default=0.0)
         if not space.is_parameter.any() and abs(search.rounds[-1].miss) < 3 * errors:
             search.look(x, np.zeros(len(x), bool), search.run.cov)

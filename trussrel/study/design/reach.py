@@ -13,7 +13,7 @@ from trussrel import nonconvergence
 from trussrel.arrays import Array
 from trussrel.errors import TrussrelError
 from trussrel.reliability.estimate import Estimate
-from trussrel.study.design.search import KEPT, ROUGH_COV, Search
+from trussrel.study.design.search import KEPT, Search
 from trussrel.study.design.step import PENALTY, Step
 from trussrel.study.design.survey import Survey, Target, survey
 
@@ -65,7 +65,7 @@ class Reach:
     def blockers(self, x: Array, estimates: Mapping[str, Estimate], active: Mapping[str, str]) -> list[str] | None:
         """The bounds and constraints whose Lagrange multipliers count. None if a step would still help."""
         search, space = self.search, self.space
-        found = search.look(x, np.ones(len(x), bool), max(ROUGH_COV, search.run.cov))[0]
+        found = search.look(x, np.ones(len(x), bool), search.rough_cov)[0]
         aims = {target.key: target.beta for target in search.targets}
         step = search.level(found, x, estimates, aims, saves=False)
         if step.is_feasible:
@@ -108,7 +108,7 @@ class Reach:
         """None if it cannot be analysed: the bounds may take in designs that make no sense."""
         search = self.search
         search.run.tell("trying other sizes")
-        run = replace(search.run, cov=max(ROUGH_COV, search.run.cov), progress=None).named("trial")
+        run = replace(search.run, cov=search.rough_cov, progress=None).named("trial")
         try:
             with nonconvergence.counting() as tally:
                 found = survey(self.space, x, np.ones(len(x), bool), search.targets, run)

@@ -54,6 +54,10 @@ class Search:
     urgency: float = 1.0  # on the penalties
     is_converged: bool = True
 
+    @property
+    def rough_cov(self) -> float:
+        return max(ROUGH_COV, self.run.cov)
+
     def look(self, x: Array, free: Mask, cov: float) -> tuple[Survey, list[Prediction]]:
         """Survey a design, and keep the record."""
         number = len(self.rounds) + 1
@@ -111,7 +115,7 @@ class Search:
         last: tuple[Survey, Step] | None = None
         near_rounds, is_cheap, may_forget = 0, False, bool(free.all())
         for _ in range(_MOST_ROUNDS):
-            found, predictions = self.look(x, free, 0.03 if is_cheap else max(ROUGH_COV, self.run.cov))
+            found, predictions = self.look(x, free, 0.03 if is_cheap else self.rough_cov)
             aims, is_cheap = [prediction.target.beta for prediction in predictions], found.is_cheap
             now = np.array([self.rounds[-1].betas[prediction.target.key] for prediction in predictions])
             if last and last[1].is_feasible:  # else its multipliers are only the penalties
