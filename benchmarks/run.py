@@ -11,6 +11,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does
 from accuracy import honesty, honesty_followed, limit_points, roofs
 from comparisons import analysis, expert, pushover, system
 from features import design, followed, starts, steel, tilts_and_cranes, vibration
+from releases import regressions
 from sizes import growth, largest, lives, scale, startup
 from timing import CASES, command
 
@@ -18,7 +19,7 @@ import trussrel as tr
 from trussrel.machine import cores
 
 _OF_SPEED = expert, system, analysis, pushover, steel, followed, tilts_and_cranes, design, starts, vibration
-_OF_SIZE = scale, largest, growth, lives, startup
+_OF_SIZE = scale, largest, growth, lives, startup, regressions
 PARTS = {part.__name__: part for part in (*_OF_SPEED, *_OF_SIZE, honesty, honesty_followed, limit_points, roofs)}
 
 if __name__ == "__main__":

@@ -39,12 +39,12 @@ class Timed(NamedTuple):
         return json.loads(self.output)["system"]
 
 
-def command(*arguments, repeats=1, status=0):
-    """A whole process of the command: the repeat with the median time."""
+def command(*arguments, repeats=1, status=0, checkout=None):
+    """A whole process of the command: the repeat with the median time. `checkout` is the folder of another version."""
     runs = []
     for _ in range(repeats):
         line = [sys.executable, "-S", "-c", _LAUNCHER, sys.executable, "-m", "trussrel", *map(str, arguments)]
-        done = subprocess.run(line, capture_output=True, text=True, check=True)
+        done = subprocess.run(line, capture_output=True, text=True, check=True, cwd=checkout or PROBLEMS.parent)
         code, seconds, memory = map(float, done.stderr.split())
         if code != status:
             raise RuntimeError(f"trussrel {arguments} ended with status {code:g}")
@@ -52,10 +52,10 @@ def command(*arguments, repeats=1, status=0):
     return sorted(runs)[repeats // 2]
 
 
-def on_text(text, action, *options, repeats=1):
+def on_text(text, action, *options, **settings):
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder, "model.toml")).write_text(text)
-        return command(action, path, *options, "--json", "-", repeats=repeats)
+        return command(action, path, *options, "--json", "-", **settings)
 
 
 def timed(function, repeats=3):
