@@ -90,7 +90,8 @@ class Extreme(Distribution):
     def _log_hazard(self, z: Any) -> Any:
         """log(-log Phi), which in the far upper tail is log(1 - Phi)."""
         z = math.copysign(1.0, self.scale) * np.asarray(z)
-        return np.where(z > 9, normal.log_cdf(-z), np.log(-normal.log_cdf(np.minimum(z, 9))))
+        near = np.log(-normal.log_cdf(np.minimum(z, 9)))
+        return np.where(z > 9, normal.log_cdf(-z), near) if (z > 9).any() else near
 
     def from_normal(self, z: Any) -> Any:
         return self.location - self.scale * self._log_hazard(z)

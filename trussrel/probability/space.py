@@ -11,12 +11,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from itertools import groupby
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from trussrel.arrays import Array, Indices
 from trussrel.errors import InputError, finite, located
+from trussrel.probability.distributions import Distribution
 from trussrel.probability.nataf import normal_correlation
 from trussrel.probability.variables import Variable
 
@@ -115,9 +118,18 @@ class Space:
 
     def _marginals(self, z: Array, method: str) -> Array:
         result = np.empty(z.shape)
-        for name, columns in self.slices.items():
-            result[..., columns] = getattr(self.variables[name].distribution, method)(z[..., columns])
+        for distribution, columns in self._alike:
+            result[..., columns] = getattr(distribution, method)(z[..., columns])
         return result
+
+    @cached_property
+    def _alike(self) -> list[tuple[Distribution, slice]]:
+        """Neighbours with one distribution are transformed together."""
+        runs = [list(names) for _, names in groupby(self.variables, lambda name: self.variables[name].distribution)]
+        return [
+            (self.variables[run[0]].distribution, slice(self.slices[run[0]].start, self.slices[run[-1]].stop))
+            for run in runs
+        ]
 
     def physical(self, u: Array) -> Array:
         """x from u, along the last axis."""

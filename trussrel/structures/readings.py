@@ -1,16 +1,15 @@
 """The forces and displacements that a formula reads, as linear functions of a structure's state."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
 
 from trussrel.arrays import Array, Indices, Sparse
 from trussrel.errors import InputError, keyword
-from trussrel.mechanics.elements.base import TERMS
 from trussrel.mechanics.model.case import Layout
-from trussrel.mechanics.model.sections import Sections, bow_slopes
+from trussrel.mechanics.model.sections import Sections
 from trussrel.mechanics.model.skeleton import Skeleton
 from trussrel.mechanics.model.yield_surface import STATIONS
 from trussrel.structures.names import known_name
@@ -27,7 +26,6 @@ class Reading:
     by_force: Sparse
     by_values: Sparse
     sections: Sections | None = None  # of a moment or a shear, to which bowing adds
-    is_shear: bool = False
 
     def read(
         self, displacements: Array, forces: Array, values: Array, bows: Mapping[int, Array] | None = None
@@ -35,11 +33,8 @@ class Reading:
         """For rows of states, the value and the row that gives it. `bows` are rows of those of some members."""
         rows = self.by_dof @ displacements.T + self.by_force @ forces.T + self.by_values @ values.T
         if bows and self.sections is not None:
-            below, part = self.sections.between_stations(STATIONS)
-            member = int(self.sections.members[0])
-            own = bows[member][:, 0]
-            own = bow_slopes(own) / self.sections.skeleton.lengths[member] if self.is_shear else own
-            rows += (own[:, below] * (1 - part) + own[:, below + 1] * part).T
+            in_plane = bows[int(self.sections.members[0])][None, :, 0]
+            rows += self.sections.of_stations(in_plane, np.zeros(len(rows), int))
         chosen = np.abs(rows).argmax(axis=0)
         return rows[chosen, np.arange(len(chosen))], chosen
 
@@ -85,20 +80,13 @@ def _in_member(skeleton: Skeleton, response: Response) -> Reading:
     if response.quantity != "axial" and not skeleton.bending_planes:
         raise InputError("the bars of a truss carry only an axial force")
     resultant = 0 if response.quantity == "axial" else skeleton.bending_planes[0]
-    sections = _sections(skeleton, member, response.where)
+    sections = replace(_sections(skeleton, member, response.where), is_slope=response.quantity == "shear")
     count = len(sections.pieces)
     weights = np.tile(np.eye(len(is_moment))[resultant], (count, 1))
-    shapes, by_values = sections.shapes[:, resultant], sections.by_diagrams(weights, layout)
-    if is_shear := response.quantity == "shear":
-        length, (start, end) = skeleton.lengths[member], skeleton.shapes[member, :, resultant]
-        shapes = np.tile((end - start) / length, (count, 1))
-        owners, powers = np.divmod((by_values.places - layout.diagrams) % (len(is_moment) * TERMS), TERMS)
-        slopes = powers * sections.positions[by_values.rows] ** np.maximum(powers - 1, 0) / length
-        by_values = by_values._replace(values=slopes * (owners == resultant))
     picker = scipy.sparse.eye_array(skeleton.width, skeleton.force_count, k=member * skeleton.width)
-    by_force = scipy.sparse.csr_array(shapes) @ picker
+    by_force = scipy.sparse.csr_array(sections.shapes[:, resultant]) @ picker
     bowed = None if response.quantity == "axial" else sections
-    return Reading(_nothing(count, skeleton.dof_count), by_force, by_values.matrix(), bowed, is_shear)
+    return Reading(_nothing(count, skeleton.dof_count), by_force, sections.by_diagrams(weights, layout).matrix(), bowed)
 
 
 def _sections(skeleton: Skeleton, member: int, where: str | None) -> Sections:

@@ -99,6 +99,7 @@ class Catalogue:
         self.margins_prove = not has_interaction(assembly.skeleton)
         self.without_point = 0  # mechanisms for which no design point was found
         self.patterns: list[Pattern] = []  # under interaction, those that group and name the mechanisms
+        self._pattern_of: dict[Entry, Pattern | None] = {}
         self._seen: set[Hashable] = set()
         self._table: tuple[MarginTable, Mask, Indices] | None = None
 
@@ -152,7 +153,9 @@ class Catalogue:
         return values if values.shape[1] == len(firsts) else np.maximum.reduceat(values, firsts, axis=1), proves
 
     def pattern_of(self, entry: Entry) -> Pattern | None:
-        return pattern_of(self.assembly.skeleton, entry.flow, self.patterns) if self.patterns else None
+        if self.patterns and entry not in self._pattern_of:
+            self._pattern_of[entry] = pattern_of(self.assembly.skeleton, entry.flow, self.patterns)
+        return self._pattern_of.get(entry)
 
     def distinct(self) -> list[tuple[Mode, Entry]]:
         """By rising beta, with only the likeliest of the mechanisms with the same sections, or the same motion."""

@@ -22,6 +22,7 @@ from trussrel.checks.structural.state import StructuralState
 from trussrel.mechanics.kernel.batch import BatchSolver
 from trussrel.mechanics.mechanisms.flow import Flow
 from trussrel.mechanics.model.case import Case
+from trussrel.mechanics.model.critical import Critical
 from trussrel.mechanics.model.solver import NO_LIMITS
 from trussrel.mechanics.model.yield_surface import MISFIT, has_interaction
 from trussrel.mechanics.path.events import yielding_members
@@ -163,10 +164,16 @@ class PlasticState(StructuralState):
         terms = self.terms(u)
         result = np.zeros((len(u), len(self.assembly.skeleton.members)), bool)
         known: dict[bytes, Mask] = {}
+        flows: dict[bytes, Indices] = {}
+
+        def facets_of(critical: Critical) -> Indices:
+            if (key := np.sort(critical.virtual.facets).tobytes()) not in flows:
+                flows[key] = Flow.of(critical.case, critical.virtual, 10 * MISFIT).facets
+            return flows[key]
 
         def members(facets: Indices, case: Callable[[], Case]) -> Mask:
             """Twins come of symmetry, and so are the same in all samples."""
-            if (key := facets.tobytes()) not in known:
+            if (key := np.sort(facets).tobytes()) not in known:
                 known[key] = yielding_members(self.assembly.nominal, case(), facets)
             return known[key]
 
@@ -181,10 +188,6 @@ class PlasticState(StructuralState):
         for chunk in self.in_batches(rows):
             for row, critical in zip(chunk, self.failures(u[chunk]), strict=True):
                 if critical is not None and critical.factor <= 1:
-                    flows = (
-                        Flow.of(critical.case, critical.virtual, 10 * MISFIT)
-                        if critical.is_collapse
-                        else critical.state
-                    )
-                    result[row] = members(np.sort(flows.facets), partial(getattr, critical, "case"))
+                    facets = facets_of(critical) if critical.is_collapse else critical.state.facets
+                    result[row] = members(facets, partial(getattr, critical, "case"))
         return result

@@ -20,7 +20,7 @@ from trussrel.mechanics.mechanisms.naming import name_section
 from trussrel.mechanics.model.adjoint import adjoint
 from trussrel.mechanics.model.case import Case, Solution
 from trussrel.mechanics.model.sensitivity import demand_gradient
-from trussrel.mechanics.model.yield_surface import Facets, all_facets, has_interaction, owners, places
+from trussrel.mechanics.model.yield_surface import Facets, facets_and_places, has_interaction, owners, places
 from trussrel.mechanics.path.events import yielding_members
 from trussrel.reliability.limit_state import COSTLY, Mode, significant
 from trussrel.reliability.local_surface import LocalSurface, NoSorm
@@ -40,8 +40,7 @@ class YieldState(SampledStructure):
     def __init__(self, assembly: Assembly, solver: BatchSolver) -> None:
         super().__init__(assembly, solver)
         skeleton = assembly.skeleton
-        self._facets = all_facets(skeleton)
-        self._places = places(skeleton, self._facets)
+        self._facets, self._places = facets_and_places(skeleton)
         self._known: dict[int, tuple[Mode, int, Margin]] = {}  # by place, with the facet
         self._tried: set[int] = set()
         self._table = MarginTable(assembly, [])

@@ -5,18 +5,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from trussrel.mechanics.kernel import data as kernel
+from trussrel.mechanics.kernel.data import zeros
 from trussrel.mechanics.model import geometric, solver, yield_surface
 from trussrel.mechanics.model.case import Case
 from trussrel.mechanics.model.skeleton import Skeleton
 
 # What is wanted of each sample. With REPLAY it is each event of a given sequence, and with the others the first stop.
 FAILURE, FIRST_DAMAGE, FIRST_YIELD, REPLAY = solver.FAILURE, solver.FIRST_DAMAGE, solver.FIRST_YIELD, -1
-# Places in `PathState.flags`. A cause is a facet; or MONITORED, or BUCKLING of the structure as it is without any flow.
-TASK, FLOWING, CAUSE, IS_MONITORED, PATIENCE, HINTED, SAFE_COUNT = range(7)
-MONITORED, BUCKLING = -1, -2
-# Places in `PathState.numbers`, of which four are a row of the limits.
-# The drift is what moving supports add to the monitored displacement.
-LOWER, UPPER, DRIFT, CEILING, MULTIPLE, TOLERANCE, GAP, HINT = range(8)
+MONITORED, BUCKLING = -1, -2  # the causes of a stop that are no facet; the second is without any flow
 UNCONVERGED = kernel.FAILED + 1  # how a solve ends whose axial forces neither converge nor overturn the structure
 
 _SPARE_FACETS, _MOST_IN_SPANS = 10, 100
@@ -27,9 +23,19 @@ _LARGE_ROTATION = 0.06
 class PathState(NamedTuple):
     """One thread's memory of the way so far."""
 
-    flags: Any
-    numbers: Any
-    monitored: Any
+    # One number each.
+    task: Any
+    patience: Any  # the effort that one state may take
+    tolerance: Any
+    lower: Any  # limit of the monitored displacement
+    upper: Any
+    drift: Any  # what moving supports add to that
+    ceiling: Any  # of the load factor
+    multiple: Any  # of the nominal stiffness
+    gap: Any  # the relative step in the load factor that could last be told apart
+    cause: Any
+    is_monitored: Any
+    monitored: Any  # its weights
     # Members x sense.
     residuals: Any
     limits: Any  # of the ductile structure
@@ -37,6 +43,7 @@ class PathState(NamedTuple):
     brittle: Any  # the pieces of members that may drop
     columns: Any  # and those of members that bow, and lose their bending stiffness as they are squashed
     # The last state that stood.
+    flowing: Any  # how many facets
     facets: Any
     multipliers: Any
     displacements: Any
@@ -47,9 +54,12 @@ class PathState(NamedTuple):
     stable: Any
     linear: Any
     safe: Any  # for a unit load, in the last safe state
+    safe_count: Any
     safe_facets: Any
     safe_displacements: Any  # for a unit load too
-    # Where a very like sample has stopped, if the number HINT has its load factor. The flag HINTED counts the facets.
+    # Where a very like sample has stopped.
+    hinted_factor: Any  # 0 if there is none
+    hinted_count: Any
     hinted_axial: Any
     hinted_facets: Any
 
@@ -58,9 +68,7 @@ class Ends(NamedTuple):
     """One row a sample. The fields from `displacements` on have no rows unless they are wanted."""
 
     status: Any
-    effort: Any
     factor: Any
-    value: Any  # of the monitored displacement
     cause: Any
     drop_count: Any
     drops: Any  # the facet of each bar that has dropped, in order
@@ -91,15 +99,10 @@ def allocate(
     """Each thread has limits of its own, since they change as bars drop."""
     skeleton, active = nominal.skeleton, model.most_active
     members, size, count = len(skeleton.members), len(model.first), len(skeleton.bending_planes)
-    owners, moments = (
-        np.repeat(np.arange(members), count),
-        np.tile(np.array(skeleton.bending_planes, np.int64), members),
-    )
+    owners = np.repeat(np.arange(members), count)
+    moments = np.tile(np.array(skeleton.bending_planes, np.int64), members)
 
     diagonal = float(np.linalg.norm(np.ptp(skeleton.coordinates[skeleton.is_used], axis=0)))
-
-    def by_member() -> Any:
-        return np.zeros(members)
 
     bow = kernel.BeamColumns(
         is_on=skeleton.order == 2,
@@ -108,44 +111,35 @@ def allocate(
         per_member=count,
         lengths=np.array(skeleton.lengths),
         first_pieces=np.searchsorted(skeleton.pieces.members, np.arange(members + 1)).astype(np.int64),
-        axial=by_member(),
-        is_bowed=np.zeros(members, bool),
-        kinked=np.zeros(members, bool),
+        axial=np.zeros(members),
+        **zeros(members, "is_bowed", "kinked", dtype=bool),
         members=owners.astype(np.int64),
         moments=moments,
         rigidities=moments * skeleton.part_count + owners,
         limits=geometric.member_limits(skeleton).ravel(),
-        **{name: np.zeros(len(owners)) for name in ("slenderness", "cosines", "sines", "pulls", "loadings")},
+        **zeros(len(owners), "slenderness", "cosines", "sines", "pulls", "loadings"),
         turns=np.zeros((count, active)),
-        spots=np.zeros(active),
+        **zeros(active, "spots", "products"),
         columns=np.arange(active, dtype=np.int64),
         reduced=np.zeros((size if skeleton.order == 2 and model.passes == 1 else 0, active | 1)),
-        products=np.zeros(active),
-        tautness=np.zeros(1),
-        onset=np.zeros(1),
+        **zeros(1, "tautness", "onset"),
     )
     path = PathState(
-        flags=np.zeros(7, np.int64),
-        numbers=np.zeros(8),
+        **zeros(
+            1, "task", "patience", "cause", "is_monitored", "flowing", "safe_count", "hinted_count", dtype=np.int64
+        ),
+        **zeros(1, "tolerance", "lower", "upper", "drift", "ceiling", "multiple", "gap", "hinted_factor"),
         monitored=np.array(monitored),
         residuals=np.array(skeleton.residuals, float, order="C"),
         limits=model.limits,
         is_watched=np.zeros((members, 2), bool),
         brittle=np.flatnonzero(skeleton.residuals.min(axis=1)[skeleton.pieces.members] < 1).astype(np.int64),
         columns=np.flatnonzero(geometric.squashing_pieces(skeleton) & (skeleton.order == 2)).astype(np.int64),
-        facets=np.zeros(active, np.int64),
         multipliers=np.zeros(active),
-        displacements=np.zeros(size),
         forces=np.zeros(len(model.arms)),
-        motion=np.zeros(size),
-        changes=by_member(),
-        stable=by_member(),
-        linear=by_member(),
-        safe=by_member(),
-        safe_facets=np.zeros(active, np.int64),
-        safe_displacements=np.zeros(size),
-        hinted_axial=by_member(),
-        hinted_facets=np.zeros(active, np.int64),
+        **zeros(active, "facets", "safe_facets", "hinted_facets", dtype=np.int64),
+        **zeros(size, "displacements", "motion", "safe_displacements"),
+        **zeros(members, "changes", "stable", "linear", "safe", "hinted_axial"),
     )
     return model._replace(limits=model.limits.copy()), kernel.allocate_work(model), bow, path
 
@@ -153,19 +147,15 @@ def allocate(
 def allocate_ends(
     model: kernel.Model, samples: int, drops: int, with_fields: bool, bowed: Any, skeleton: Skeleton
 ) -> Ends:
-    rows, size = samples if with_fields else 0, len(model.first)
+    rows = samples if with_fields else 0
     return Ends(
         status=np.full(samples, kernel.FAILED, np.int64),
-        effort=np.zeros(samples, np.int64),
+        **zeros(samples, "cause", "drop_count", dtype=np.int64),
         factor=np.full(samples, np.nan),
-        value=np.full(samples, np.nan),
-        cause=np.zeros(samples, np.int64),
-        drop_count=np.zeros(samples, np.int64),
         drops=np.zeros((samples, drops), np.int64),
         drop_factors=np.zeros((samples, drops)),
-        displacements=np.zeros((rows, size)),
+        **zeros((rows, len(model.first)), "displacements", "motion"),
         forces=np.zeros((rows, len(model.arms))),
-        motion=np.zeros((rows, size)),
         count=np.zeros(rows, np.int64),
         facets=np.zeros((rows, model.most_active), np.int64),
         multipliers=np.zeros((rows, model.most_active)),

@@ -8,31 +8,21 @@ import math
 from typing import Any
 
 from trussrel.mechanics.incremental.data import (
-    CAUSE,
-    CEILING,
     FIRST_DAMAGE,
     FIRST_YIELD,
-    FLOWING,
-    IS_MONITORED,
-    LOWER,
     MONITORED,
-    MULTIPLE,
     REPLAY,
-    TASK,
-    UPPER,
     Ends,
     PathState,
 )
 from trussrel.mechanics.incremental.load_stepping import LEAST_GAP, next_stop, try_factor
 from trussrel.mechanics.incremental.second_order import reach
-from trussrel.mechanics.incremental.stop_criteria import monitored_value, read_criteria
+from trussrel.mechanics.incremental.stop_criteria import read_criteria
 from trussrel.mechanics.kernel.algebra import copy, fill, scale
 from trussrel.mechanics.kernel.beam_column import bow_moment, mark_kinks
 from trussrel.mechanics.kernel.data import (
-    ACTIVE,
     AT_LIMIT,
     COLLAPSES,
-    EFFORT,
     FAILED,
     STANDS,
     BeamColumns,
@@ -54,20 +44,20 @@ def solve_incrementally(
     start: int,
     stop: int,
 ) -> None:
-    """Solve some rows of `samples`. A row of `limits` has the first four of the path's numbers."""
+    """Solve some rows of `samples`. A row of `limits` has the path's lower and upper limit, drift and ceiling."""
     for row in range(start, stop):
         values, status, factor = samples[row], FAILED, math.nan
-        copy(path.numbers, limits[row], CEILING + 1)
+        path.lower[0], path.upper[0] = limits[row, 0], limits[row, 1]
+        path.drift[0], path.ceiling[0] = limits[row, 2], limits[row, 3]
         if _begin(model, work, bow, path, values):
-            if path.flags[TASK] == REPLAY:
+            if path.task[0] == REPLAY:
                 status, factor = _replay(model, work, bow, path, values, ends, row)
             else:
                 status, factor = _follow(model, work, bow, path, values, ends, row)
         if status == AT_LIMIT and _is_squashed(model, path):
             status = COLLAPSES
             fill(path.motion, 0.0)
-        ends.status[row], ends.factor[row], ends.cause[row] = status, factor, path.flags[CAUSE]
-        ends.value[row], ends.effort[row] = monitored_value(path, path.displacements, factor), work.counts[EFFORT]
+        ends.status[row], ends.factor[row], ends.cause[row] = status, factor, path.cause[0]
         if len(ends.count):
             _keep_fields(path, ends, row)
             if status == STANDS:
@@ -76,17 +66,17 @@ def solve_incrementally(
 
 def _begin(model: Model, work: Work, bow: BeamColumns, path: PathState, values: Any) -> bool:
     """Make the structure whole and unloaded."""
-    work.counts[EFFORT] = work.counts[ACTIVE] = path.flags[FLOWING] = 0
+    work.effort[0] = work.active[0] = path.flowing[0] = 0
     fill(path.displacements, 0.0)
     fill(path.forces, 0.0)
     fill(path.motion, 0.0)
     for piece in path.brittle:
         member = model.members[piece]
         for sense in range(2):
-            may_drop = path.residuals[member, sense] < 1 and path.flags[TASK] != FIRST_YIELD
+            may_drop = path.residuals[member, sense] < 1 and path.task[0] != FIRST_YIELD
             model.limits[member, sense] = math.inf if may_drop else path.limits[member, sense]
-            path.is_watched[member, sense] = may_drop and path.flags[TASK] != REPLAY
-    path.numbers[MULTIPLE] = multiple = 1.0 if bow.is_on else set_stiffness(model, work, values)
+            path.is_watched[member, sense] = may_drop and path.task[0] != REPLAY
+    path.multiple[0] = multiple = 1.0 if bow.is_on else set_stiffness(model, work, values)
     if multiple > 0 and not bow.is_on:
         respond_to_loads(model, work, values, multiple)
     return multiple > 0
@@ -103,8 +93,8 @@ def _advance(
     is_monitored: bool,
 ) -> tuple[int, float]:
     """To the next stop of the structure as it now is."""
-    has_limit = path.numbers[LOWER] > -math.inf or path.numbers[UPPER] < math.inf
-    path.flags[IS_MONITORED] = is_monitored = is_monitored and (has_limit or len(path.brittle) + len(path.columns) > 0)
+    has_limit = path.lower[0] > -math.inf or path.upper[0] < math.inf
+    path.is_monitored[0] = is_monitored = is_monitored and (has_limit or len(path.brittle) + len(path.columns) > 0)
     if bow.is_on:
         status, factor = reach(model, work, bow, path, values, ceiling)
         return status, max(factor, safe)
@@ -119,10 +109,10 @@ def _advance(
 
 def _is_squashed(model: Model, path: PathState) -> bool:
     """Whether the criterion that was reached is that of a column."""
-    if path.flags[CAUSE] < 0 or path.flags[TASK] == FIRST_YIELD:
+    if path.cause[0] < 0 or path.task[0] == FIRST_YIELD:
         return False
-    member = model.members[path.flags[CAUSE] // (FACE_SLOTS * STATIONS)]
-    return bool(path.residuals[member, path.flags[CAUSE] % FACE_SLOTS] == 1)
+    member = model.members[path.cause[0] // (FACE_SLOTS * STATIONS)]
+    return bool(path.residuals[member, path.cause[0] % FACE_SLOTS] == 1)
 
 
 def _watch(model: Model, path: PathState, facet: int, drops: bool) -> None:
@@ -138,20 +128,20 @@ def _follow(
 ) -> tuple[int, float]:
     factor, count = 0.0, 0
     while True:
-        status, factor = _advance(model, work, bow, path, values, factor, path.numbers[CEILING], True)
-        while status == AT_LIMIT and path.flags[CAUSE] != MONITORED and path.flags[TASK] != FIRST_YIELD:
+        status, factor = _advance(model, work, bow, path, values, factor, path.ceiling[0], True)
+        while status == AT_LIMIT and path.cause[0] != MONITORED and path.task[0] != FIRST_YIELD:
             if _is_squashed(model, path):
                 break
             if count < ends.drops.shape[1]:
-                ends.drops[row, count], ends.drop_factors[row, count] = path.flags[CAUSE], factor
+                ends.drops[row, count], ends.drop_factors[row, count] = path.cause[0], factor
                 ends.drop_count[row] = count = count + 1
-            if path.flags[TASK] == FIRST_DAMAGE:
+            if path.task[0] == FIRST_DAMAGE:
                 return AT_LIMIT, factor
-            _watch(model, path, path.flags[CAUSE], True)
+            _watch(model, path, path.cause[0], True)
             status = _advance(model, work, bow, path, values, factor, factor, False)[0]
             if status == STANDS and read_criteria(model, work, path, values, factor)[0] > 1 - LEAST_GAP:
                 status = AT_LIMIT
-        if status != STANDS or factor >= path.numbers[CEILING]:
+        if status != STANDS or factor >= path.ceiling[0]:
             return status, factor
 
 
@@ -169,14 +159,14 @@ def _replay(
 
 
 def _keep_fields(path: PathState, ends: Ends, row: int) -> None:
-    count = ends.count[row] = path.flags[FLOWING]
+    count = ends.count[row] = path.flowing[0]
     copy(ends.facets[row], path.facets, count)
     copy(ends.multipliers[row], path.multipliers, count)
     copy(ends.displacements[row], path.displacements, len(path.displacements))
     copy(ends.forces[row], path.forces, len(path.forces))
     copy(ends.motion[row], path.motion, len(path.motion))
-    scale(ends.multipliers[row], 1 / path.numbers[MULTIPLE])
-    scale(ends.displacements[row], 1 / path.numbers[MULTIPLE])
+    scale(ends.multipliers[row], 1 / path.multiple[0])
+    scale(ends.displacements[row], 1 / path.multiple[0])
 
 
 def _keep_bows(model: Model, work: Work, bow: BeamColumns, path: PathState, values: Any, ends: Ends, row: int) -> None:

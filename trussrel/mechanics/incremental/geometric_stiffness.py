@@ -7,7 +7,7 @@ import math
 from typing import Any
 
 from trussrel.mechanics.kernel.beam_column import PINNED, end_functions, load_integrals, stiffening
-from trussrel.mechanics.kernel.data import HOLDS_NOMINAL, BeamColumns, Model, Work
+from trussrel.mechanics.kernel.data import BeamColumns, Model, Work
 from trussrel.mechanics.kernel.elastic import factorise, gather_loads, respond
 from trussrel.mechanics.kernel.sections import capacity_at
 
@@ -30,7 +30,7 @@ def freeze(model: Model, work: Work, bow: BeamColumns, values: Any) -> bool:
     for column in range(len(bow.limits)):
         if bow.limits[column] and not _bow(model, work, bow, values, column):
             return False
-    work.counts[HOLDS_NOMINAL] = 0
+    work.holds_nominal[0] = 0
     if not factorise(model, work):
         return False
     gather_loads(model, work, values, 1.0)

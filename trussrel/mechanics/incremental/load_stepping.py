@@ -4,25 +4,16 @@ import math
 from typing import Any
 
 from trussrel.mechanics.incremental.data import (
-    CAUSE,
     FIRST_YIELD,
-    FLOWING,
-    GAP,
-    IS_MONITORED,
-    PATIENCE,
-    TASK,
     PathState,
 )
 from trussrel.mechanics.incremental.stop_criteria import read_criteria
 from trussrel.mechanics.kernel.active_set import settle
 from trussrel.mechanics.kernel.algebra import copy
 from trussrel.mechanics.kernel.data import (
-    ACTIVE,
     AT_LIMIT,
     COLLAPSES,
-    EFFORT,
     FAILED,
-    MOST_EFFORT,
     STANDS,
     UNBOUNDED,
     BeamColumns,
@@ -40,21 +31,21 @@ _LEAST_FACTOR = 1e-12
 
 def try_factor(model: Model, work: Work, bow: BeamColumns, path: PathState, values: Any, factor: float) -> int:
     """Settle, and keep the state that stands, or the motion in which it gives way."""
-    work.counts[MOST_EFFORT] = work.counts[EFFORT] + path.flags[PATIENCE]
+    work.most_effort[0] = work.effort[0] + path.patience[0]
     status = settle(model, work, bow, values, factor)
-    count = work.counts[ACTIVE]
+    count = work.active[0]
     if status == STANDS:
-        path.flags[FLOWING] = count
+        path.flowing[0] = count
         copy(path.facets, work.facets, count)
         copy(path.multipliers, work.multipliers, count)
         copy(path.displacements, work.displacements, len(work.displacements))
         copy(path.forces, work.forces, len(work.forces))
     elif status == COLLAPSES:
-        path.flags[CAUSE] = work.facets[count]
+        path.cause[0] = work.facets[count]
         for i in range(len(path.motion)):
             path.motion[i] = -work.displacements[i]
     else:
-        work.counts[ACTIVE] = 0
+        work.active[0] = 0
     return status
 
 
@@ -74,12 +65,12 @@ def next_stop(
     To second order, a failure far from the last state proves nothing: the facets may have come in the wrong order. So
     it COLLAPSES only when the smallest step from a state that stands fails.
     """
-    if path.flags[TASK] == FIRST_YIELD:
+    if path.task[0] == FIRST_YIELD:
         return _to_first_yield(model, work, bow, path, values, ceiling)
     unsafe, has_stood, gap = math.inf, False, LEAST_GAP
     farthest = farthest_factor(model, work, values)
     for _ in range(400):
-        path.numbers[GAP] = gap
+        path.gap[0] = gap
         status = try_factor(model, work, bow, path, values, factor)
         is_close = factor - safe <= 10 * gap * safe
         if status != STANDS:
@@ -99,7 +90,7 @@ def next_stop(
                 factor = (safe + factor) / 2
             continue
         usage, target, behind = 0.0, math.inf, 0.0
-        if path.flags[IS_MONITORED]:
+        if path.is_monitored[0]:
             usage, target, behind = read_criteria(model, work, path, values, factor)
         if usage < 1 and not bow.is_on and safe * (1 + _WIDEST_GAP) < behind < factor:
             factor = behind  # the step may have leapt over the peak of a bar's force
@@ -119,7 +110,7 @@ def next_stop(
                 unsafe, gap = math.inf, min(10 * gap, _WIDEST_GAP)
         if unsafe == math.inf:
             factor = min(target, max(4 * factor, 4.0) if target < math.inf else factor * growth)
-            growth = min(growth * growth, _GROWTH if work.counts[ACTIVE] and factor < 4 else 4.0)
+            growth = min(growth * growth, _GROWTH if work.active[0] and factor < 4 else 4.0)
         elif safe < target < unsafe:
             factor = target
         elif unsafe - safe <= 5 * gap * safe:
@@ -133,11 +124,11 @@ def next_stop(
 def _to_first_yield(
     model: Model, work: Work, bow: BeamColumns, path: PathState, values: Any, ceiling: float
 ) -> tuple[int, float]:
-    work.counts[ACTIVE], work.counts[MOST_EFFORT] = 0, work.counts[EFFORT] + path.flags[PATIENCE]
+    work.active[0], work.most_effort[0] = 0, work.effort[0] + path.patience[0]
     status, factor = first_yield(model, work, bow, values)
     if status in (COLLAPSES, FAILED):
         return status, 0.0
-    path.flags[CAUSE], path.numbers[GAP], work.counts[ACTIVE] = work.facets[0], LEAST_GAP, 0
+    path.cause[0], path.gap[0], work.active[0] = work.facets[0], LEAST_GAP, 0
     if try_factor(model, work, bow, path, values, min(factor * (1 - LEAST_GAP), ceiling)) != STANDS:
         return FAILED, factor
     return (AT_LIMIT, factor) if factor < ceiling else (STANDS, ceiling)

@@ -10,16 +10,7 @@ from typing import Any
 
 from trussrel.mechanics.incremental.data import (
     BUCKLING,
-    CAUSE,
     FIRST_YIELD,
-    FLOWING,
-    GAP,
-    HINT,
-    HINTED,
-    IS_MONITORED,
-    SAFE_COUNT,
-    TASK,
-    TOLERANCE,
     UNCONVERGED,
     PathState,
 )
@@ -60,14 +51,14 @@ def reach(
     model: Model, work: Work, bow: BeamColumns, path: PathState, values: Any, ceiling: float
 ) -> tuple[int, float]:
     """The first stop as the loads grow from zero, with the statuses of `next_stop`."""
-    if path.numbers[HINT]:
-        path.flags[FLOWING] = path.flags[HINTED]
-        copy(path.facets, path.hinted_facets, path.flags[HINTED])
+    if path.hinted_factor[0]:
+        path.flowing[0] = path.hinted_count[0]
+        copy(path.facets, path.hinted_facets, path.hinted_count[0])
         copy(bow.axial, path.hinted_axial, len(bow.axial))
-        status, factor = _iterate(model, work, bow, path, values, path.numbers[HINT], ceiling, _HINTED)
+        status, factor = _iterate(model, work, bow, path, values, path.hinted_factor[0], ceiling, _HINTED)
         if status not in (FAILED, UNCONVERGED):
             return status, factor
-        path.flags[FLOWING] = 0
+        path.flowing[0] = 0
     fill(bow.axial, 0.0)
     status, factor = _iterate(model, work, bow, path, values, min(1.0, ceiling), ceiling, _FROM_ZERO)
     if status in (FAILED, UNCONVERGED) or not is_on_path(model, work, bow, path, values, status, factor):
@@ -85,20 +76,20 @@ def _iterate(
         if not freeze(model, work, bow, values):
             halvings += 1
             if is_probe or halvings > _MOST_HALVINGS or not number:
-                path.flags[CAUSE] = BUCKLING
+                path.cause[0] = BUCKLING
                 return COLLAPSES if is_probe else UNCONVERGED, factor
             add_multiple(bow.axial, 1.0, path.stable, len(bow.axial))
             scale(bow.axial, 0.5)
             fill(path.changes, 0.0)
             continue
         copy(path.stable, bow.axial, len(bow.axial))
-        resume(model, work, bow, values, path.facets[: path.flags[FLOWING]])
-        if is_probe and path.flags[TASK] != FIRST_YIELD:
-            status, path.numbers[GAP] = try_factor(model, work, bow, path, values, factor), 0.0
+        resume(model, work, bow, values, path.facets[: path.flowing[0]])
+        if is_probe and path.task[0] != FIRST_YIELD:
+            status, path.gap[0] = try_factor(model, work, bow, path, values, factor), 0.0
         else:
             is_first = way == _FROM_ZERO and not number
             top = min(ceiling, (1 if is_first else 4) * factor)
-            first = 1e-3 * factor if path.flags[IS_MONITORED] and is_first else min(factor * (1 + 1e-7), top)
+            first = 1e-3 * factor if path.is_monitored[0] and is_first else min(factor * (1 + 1e-7), top)
             growth = 1 + min(change, 0.1) + 1e-6
             status, stop = next_stop(model, work, bow, path, values, 0.0, first, growth, top)
             if not (is_first or stop):  # unstable without its slack or broken bars, but only under these axial forces
@@ -112,8 +103,8 @@ def _iterate(
         if number and status == COLLAPSES and ceiling < math.inf and 5 * change < min(1 - factor / ceiling, 0.1):
             return COLLAPSES, factor  # well short of the ceiling, and no more is asked
         is_done = status != STANDS or factor == ceiling
-        if is_done and change <= max(path.numbers[TOLERANCE], 10 * path.numbers[GAP]):
-            if is_probe and path.flags[IS_MONITORED] and read_criteria(model, work, path, values, factor)[0] >= 1:
+        if is_done and change <= max(path.tolerance[0], 10 * path.gap[0]):
+            if is_probe and path.is_monitored[0] and read_criteria(model, work, path, values, factor)[0] >= 1:
                 return AT_LIMIT, factor
             return status, factor
     return UNCONVERGED, factor
@@ -158,12 +149,12 @@ def _probe(model: Model, work: Work, bow: BeamColumns, path: PathState, values: 
 def _return_to_safe(bow: BeamColumns, path: PathState, factor: float) -> None:
     for member in range(len(bow.axial)):
         bow.axial[member] = factor * path.safe[member]
-    path.flags[FLOWING] = path.flags[SAFE_COUNT]
-    copy(path.facets, path.safe_facets, path.flags[SAFE_COUNT])
+    path.flowing[0] = path.safe_count[0]
+    copy(path.facets, path.safe_facets, path.safe_count[0])
 
 
 def _has_leapt(model: Model, bow: BeamColumns, path: PathState, factor: float, allowed: float) -> bool:
-    return leap_from_safe(model, bow, path, path.facets, path.flags[FLOWING], path.displacements, factor) > allowed
+    return leap_from_safe(model, bow, path, path.facets, path.flowing[0], path.displacements, factor) > allowed
 
 
 def _step_by_step(
@@ -173,15 +164,15 @@ def _step_by_step(
     safe, step, ending, cause, has_failed = 0.0, min(max(guess, 1e-3), 1.0, ceiling) / 2, FAILED, 0, False
     near = 0.3 * STRIDE
     fill(path.safe, 0.0)
-    path.flags[SAFE_COUNT] = 0
-    while step > 0.1 * path.numbers[TOLERANCE] * safe:
+    path.safe_count[0] = 0
+    while step > 0.1 * path.tolerance[0] * safe:
         factor = min(safe + step, ceiling)
         status = _probe(model, work, bow, path, values, factor)
         stride = STRIDE * max(safe, 0.5 * min(guess, ceiling))
         has_leapt = status == STANDS and safe > 0 and _has_leapt(model, bow, path, factor, 1.0)
         if has_leapt and factor - safe <= LEAST_STRIDE * safe:
             status = note_snap(path, factor)
-        if status == STANDS and path.flags[FLOWING] and factor - safe > 1.01 * stride:
+        if status == STANDS and path.flowing[0] and factor - safe > 1.01 * stride:
             step = max((factor - safe) / 2, stride)  # it may have leapt over a limit point
         elif has_leapt and status == STANDS:
             step, has_failed = (factor - safe) / 3, True
@@ -189,14 +180,14 @@ def _step_by_step(
             if factor == ceiling or factor > _MOST_FACTOR:
                 return (STANDS, factor) if factor == ceiling else (UNBOUNDED, math.inf)
             safe, step = factor, step if has_failed else 2 * step
-            step, has_failed = min(step, stride) if path.flags[FLOWING] else step, False
-            keep_safe(path, path.facets, path.flags[FLOWING], path.displacements, factor)
+            step, has_failed = min(step, stride) if path.flowing[0] else step, False
+            keep_safe(path, path.facets, path.flowing[0], path.displacements, factor)
             for member in range(len(bow.axial)):
                 path.safe[member] = path.forces[member * model.width] / factor
         elif factor < _LEAST_FACTOR:
             return (status if status in (COLLAPSES, AT_LIMIT) else FAILED), 0.0
         else:
-            ending, cause, step, has_failed = status, path.flags[CAUSE], (factor - safe) / (2 if safe else 8), True
+            ending, cause, step, has_failed = status, path.cause[0], (factor - safe) / (2 if safe else 8), True
             if factor - safe < near * safe:  # the quick way, which is seen if it strays
                 near = (factor - safe) / safe / 8
                 _return_to_safe(bow, path, safe)
@@ -204,16 +195,16 @@ def _step_by_step(
                 is_between = status in (COLLAPSES, AT_LIMIT) and safe * (1 - 1e-6) <= stop <= factor
                 if is_between and not _has_leapt(model, bow, path, stop, _STRAYED):
                     return status, stop
-    margin = max(path.numbers[TOLERANCE], 1e-6)
+    margin = max(path.tolerance[0], 1e-6)
     while ending in (FAILED, UNCONVERGED) and margin < _UNDECIDED:
         margin *= 10
         ending = _probe(model, work, bow, path, values, safe * (1 + margin))
-        cause = path.flags[CAUSE]
+        cause = path.cause[0]
     if ending not in (COLLAPSES, AT_LIMIT):
         return FAILED, safe
     if _probe(model, work, bow, path, values, safe * (1 - 1e-6)) == STANDS and cause == BUCKLING:
         _find_buckled_shape(model, work, path)
-    path.flags[CAUSE] = cause
+    path.cause[0] = cause
     return ending, safe
 
 

@@ -9,18 +9,13 @@ from typing import Any
 
 from trussrel.mechanics.incremental.data import (
     BUCKLING,
-    CAUSE,
     FIRST_YIELD,
-    FLOWING,
-    PATIENCE,
-    SAFE_COUNT,
-    TASK,
     PathState,
 )
 from trussrel.mechanics.incremental.geometric_stiffness import freeze
 from trussrel.mechanics.kernel.active_set import largest_flow, resume, settle
 from trussrel.mechanics.kernel.algebra import copy, fill, scale
-from trussrel.mechanics.kernel.data import ACTIVE, COLLAPSES, EFFORT, MOST_EFFORT, STANDS, BeamColumns, Model, Work
+from trussrel.mechanics.kernel.data import COLLAPSES, STANDS, BeamColumns, Model, Work
 from trussrel.mechanics.kernel.first_yield import most_used
 
 STRIDE, LEAST_STRIDE = 0.05, 1e-4  # of the load factor, while anything yields
@@ -29,7 +24,7 @@ _SOFT = 0.03  # of a facet's own stiffness
 
 def keep_safe(path: PathState, facets: Any, count: int, displacements: Any, factor: float) -> None:
     """Take a state as the last that is known to be on the path."""
-    path.flags[SAFE_COUNT] = count
+    path.safe_count[0] = count
     copy(path.safe_facets, facets, count)
     copy(path.safe_displacements, displacements, len(displacements))
     scale(path.safe_displacements, 1 / factor)
@@ -39,8 +34,8 @@ def leap_from_safe(
     model: Model, bow: BeamColumns, path: PathState, facets: Any, count: int, displacements: Any, factor: float
 ) -> float:
     """The motion since the safe state, beyond what is in proportion to the loads. Above 1 it may be a snap."""
-    is_plain = 0 <= count - path.flags[SAFE_COUNT] <= 1
-    for i in range(path.flags[SAFE_COUNT] if is_plain else 0):
+    is_plain = 0 <= count - path.safe_count[0] <= 1
+    for i in range(path.safe_count[0] if is_plain else 0):
         is_plain = is_plain and facets[i] == path.safe_facets[i]
     largest = 0.0
     for i in range(0 if is_plain else len(displacements)):
@@ -52,7 +47,7 @@ def leap_from_safe(
 
 def note_snap(path: PathState, factor: float) -> int:
     """Have the path's state, which lies beyond a snap, tell how the structure gives way. Returns the status."""
-    path.flags[CAUSE] = path.facets[path.flags[FLOWING] - 1] if path.flags[FLOWING] else BUCKLING
+    path.cause[0] = path.facets[path.flowing[0] - 1] if path.flowing[0] else BUCKLING
     for i in range(len(path.motion)):
         path.motion[i] = path.displacements[i] - factor * path.safe_displacements[i]
     return COLLAPSES
@@ -66,9 +61,9 @@ def is_on_path(
     That is the softest on the way, so what stands here stands on the true path too, unless plastic flow has relieved a
     member of its compression. So a large flow is not accepted, and a near mechanism has to stand without the relief.
     """
-    if not (path.flags[FLOWING] and 0 < factor < math.inf) or path.flags[TASK] == FIRST_YIELD:
+    if not (path.flowing[0] and 0 < factor < math.inf) or path.task[0] == FIRST_YIELD:
         return True
-    work.counts[ACTIVE], work.counts[MOST_EFFORT] = 0, work.counts[EFFORT] + path.flags[PATIENCE]
+    work.active[0], work.most_effort[0] = 0, work.effort[0] + path.patience[0]
     top = factor if status == STANDS else factor * (1 - 1e-6)
     copy(work.forces, work.elastic_forces, len(work.forces))
     part = max(1 / (most_used(model, work, bow, values, 1.0)[0] * top + 1e-300), 0.2)
@@ -80,17 +75,17 @@ def is_on_path(
         trial = min(part + stride, 1.0)
         if settle(model, work, bow, values, trial * top) != STANDS:
             return False
-        leap = leap_from_safe(model, bow, path, work.facets, work.counts[ACTIVE], work.displacements, trial * top)
+        leap = leap_from_safe(model, bow, path, work.facets, work.active[0], work.displacements, trial * top)
         if leap > 1:
             if trial - part < LEAST_STRIDE:
                 return False
             stride = (trial - part) / 3
-            resume(model, work, bow, values, path.safe_facets[: path.flags[SAFE_COUNT]])
+            resume(model, work, bow, values, path.safe_facets[: path.safe_count[0]])
         elif trial == 1:
             break
         else:
             part, stride = trial, min(stride / max(1.25 * leap, 0.5), STRIDE)
-            keep_safe(path, work.facets, work.counts[ACTIVE], work.displacements, trial * top)
+            keep_safe(path, work.facets, work.active[0], work.displacements, trial * top)
             _keep_least_axial(model, path, work.forces, trial * top)
     largest, size = 0.0, 0.0
     for i in range(len(work.displacements)):
@@ -109,7 +104,7 @@ def _keep_least_axial(model: Model, path: PathState, forces: Any, factor: float)
 
 def _is_nearly_a_mechanism(work: Work) -> bool:
     """Whether some active facet has next to nothing left of its own stiffness."""
-    for i in range(work.counts[ACTIVE]):
+    for i in range(work.active[0]):
         if _SOFT * work.stiffnesses[i] * work.cholesky[i, i] * work.cholesky[i, i] > 1:
             return True
     return False
@@ -122,10 +117,10 @@ def _stands_unrelieved(model: Model, work: Work, bow: BeamColumns, path: PathSta
         bow.axial[member] = min(bow.axial[member], factor * path.safe[member])
     if not freeze(model, work, bow, values):
         return False
-    resume(model, work, bow, values, path.facets[: path.flags[FLOWING]])
-    if work.counts[ACTIVE] < path.flags[FLOWING]:
+    resume(model, work, bow, values, path.facets[: path.flowing[0]])
+    if work.active[0] < path.flowing[0]:
         return False
     copy(bow.axial, path.stable, len(bow.axial))
     freeze(model, work, bow, values)
-    resume(model, work, bow, values, path.facets[: path.flags[FLOWING]])
+    resume(model, work, bow, values, path.facets[: path.flowing[0]])
     return settle(model, work, bow, values, factor) == STANDS

@@ -91,11 +91,11 @@ class IncrementalSolver(StructuralSolver):
 
         def prepare(*memory: Any) -> None:
             path = memory[-1]
-            path.flags[data.TASK], path.numbers[data.TOLERANCE] = task, tolerance
-            path.flags[data.PATIENCE] = _PATIENCE * max(skeleton.force_count, 500)
-            path.numbers[data.HINT] = 0.0 if hint is None else hint.factor
+            path.task[0], path.tolerance[0] = task, tolerance
+            path.patience[0] = _PATIENCE * max(skeleton.force_count, 500)
+            path.hinted_factor[0] = 0.0 if hint is None else hint.factor
             if hint is not None:
-                path.flags[data.HINTED] = count = len(hint.state.facets)
+                path.hinted_count[0] = count = len(hint.state.facets)
                 path.hinted_facets[:count] = hint.state.facets
                 path.hinted_axial[:] = hint.state.forces[:: skeleton.width][: len(skeleton.members)]
 

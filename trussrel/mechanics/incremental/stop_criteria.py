@@ -6,7 +6,7 @@ A member that bows has no plastic moment left at its capacity in compression, an
 import math
 from typing import Any
 
-from trussrel.mechanics.incremental.data import CAUSE, DRIFT, LOWER, MONITORED, MULTIPLE, UPPER, PathState
+from trussrel.mechanics.incremental.data import MONITORED, PathState
 from trussrel.mechanics.kernel.active_set import set_plastic_rates
 from trussrel.mechanics.kernel.algebra import dot
 from trussrel.mechanics.kernel.data import Model, Work
@@ -18,9 +18,7 @@ _PASSED = 1 + 1e-4  # of the capacity
 
 
 def monitored_value(path: PathState, displacements: Any, factor: float) -> float:
-    return (
-        dot(path.monitored, displacements, len(displacements)) / path.numbers[MULTIPLE] + factor * path.numbers[DRIFT]
-    )
+    return dot(path.monitored, displacements, len(displacements)) / path.multiple[0] + factor * path.drift[0]
 
 
 def read_criteria(model: Model, work: Work, path: PathState, values: Any, factor: float) -> tuple[float, float, float]:
@@ -32,9 +30,9 @@ def read_criteria(model: Model, work: Work, path: PathState, values: Any, factor
     set_plastic_rates(model, work)
     value = monitored_value(path, path.displacements, factor)
     rate = monitored_value(path, work.elastic_displacements, 1.0) + monitored_value(path, work.displacements, 0.0)
-    greatest = value / path.numbers[UPPER if value > 0 else LOWER]
-    target = factor + (path.numbers[UPPER if rate > 0 else LOWER] - value) / rate if rate else math.inf
-    path.flags[CAUSE], behind = MONITORED, 0.0
+    greatest = value / (path.upper[0] if value > 0 else path.lower[0])
+    target = factor + ((path.upper[0] if rate > 0 else path.lower[0]) - value) / rate if rate else math.inf
+    path.cause[0], behind = MONITORED, 0.0
     for i in range(len(path.brittle) + len(path.columns)):
         is_column = i >= len(path.brittle)
         piece = path.columns[i - len(path.brittle)] if is_column else path.brittle[i]
@@ -50,7 +48,7 @@ def read_criteria(model: Model, work: Work, path: PathState, values: Any, factor
                     capacity *= _SQUASHED if is_column else 1.0
                     if axial / capacity > greatest:
                         greatest = axial / capacity
-                        path.flags[CAUSE] = (piece * STATIONS + MIDDLE) * FACE_SLOTS + sense
+                        path.cause[0] = (piece * STATIONS + MIDDLE) * FACE_SLOTS + sense
                     if rate / capacity > 0:
                         target = min(target, factor + (capacity - axial) / rate)
                     elif rate:

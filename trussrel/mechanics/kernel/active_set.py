@@ -21,11 +21,8 @@ from trussrel.mechanics.kernel.algebra import (
 )
 from trussrel.mechanics.kernel.beam_column import kink_coupling, kink_moment
 from trussrel.mechanics.kernel.data import (
-    ACTIVE,
     COLLAPSES,
-    EFFORT,
     FAILED,
-    MOST_EFFORT,
     STANDS,
     BeamColumns,
     Model,
@@ -43,8 +40,8 @@ _ACCURACY = 1e-7  # of utilisation, in the final check
 
 
 def solve_gram(work: Work, vector: Any) -> None:
-    solve_forward(work.cholesky, vector, work.counts[ACTIVE])
-    solve_backward(work.cholesky, vector, work.counts[ACTIVE])
+    solve_forward(work.cholesky, vector, work.active[0])
+    solve_backward(work.cholesky, vector, work.active[0])
 
 
 def utilisation(model: Model, work: Work, place: int) -> float:
@@ -57,15 +54,15 @@ def utilisation(model: Model, work: Work, place: int) -> float:
 
 def set_plastic_rates(model: Model, work: Work) -> None:
     """Set the work's displacements and forces to what flow adds per unit of load factor, while the active set holds."""
-    copy(work.half, work.demands, work.counts[ACTIVE])
+    copy(work.half, work.demands, work.active[0])
     solve_gram(work, work.half)
-    respond_to_flow(model, work, work.half, work.counts[ACTIVE], work.half[:0])
+    respond_to_flow(model, work, work.half, work.active[0], work.half[:0])
 
 
 def _release(model: Model, work: Work, bow: BeamColumns | None, place: int) -> None:
     """Take a facet out of the active set. The entering facet, just after the set, moves up with the others."""
-    count = work.counts[ACTIVE]
-    work.counts[EFFORT] += 2 * count * (count - place)
+    count = work.active[0]
+    work.effort[0] += 2 * count * (count - place)
     remove_column(work.cholesky, place, count)
     close_gap(work.facets, place, count + 1)
     close_gap(work.offsets, place, count + 1)
@@ -80,12 +77,12 @@ def _release(model: Model, work: Work, bow: BeamColumns | None, place: int) -> N
         freed = bow.columns[place]
         close_gap(bow.columns, place, count + 1)
         bow.columns[count] = freed
-    work.counts[ACTIVE] = count - 1
+    work.active[0] = count - 1
 
 
 def _couple(model: Model, work: Work, bow: BeamColumns | None) -> None:
     """The entering facet's column of G, its own diagonal last."""
-    count, coupling, offsets = work.counts[ACTIVE], work.coupling, work.offsets
+    count, coupling, offsets = work.active[0], work.coupling, work.offsets
     fill(coupling[: count + 1], 0.0)
     is_direct = False
     if bow is not None and len(bow.reduced):
@@ -108,7 +105,7 @@ def _couple(model: Model, work: Work, bow: BeamColumns | None) -> None:
 
 def _couple_directly(model: Model, work: Work, bow: BeamColumns) -> None:
     """n' Z m = n' k m - (L^-1 C' k n)' D^-1 (L^-1 C' k m), which takes half a solve. A cache would not last."""
-    count, offset, own = work.counts[ACTIVE], work.offsets[work.counts[ACTIVE]], work.step
+    count, offset, own = work.active[0], work.offsets[work.active[0]], work.step
     fill(own, 0.0)
     for component in model.flows:
         force = offset + component
@@ -133,8 +130,8 @@ def _couple_directly(model: Model, work: Work, bow: BeamColumns) -> None:
 
 def _plain_pivot(work: Work) -> float:
     """Solve U' half = the entering facet's column of G. Returns its diagonal less half . half."""
-    count = work.counts[ACTIVE]
-    work.counts[EFFORT] += count * count
+    count = work.active[0]
+    work.effort[0] += count * count
     copy(work.half, work.coupling, count)
     solve_forward(work.cholesky, work.half, count)
     return work.coupling[count] - dot(work.half, work.half, count)
@@ -145,7 +142,7 @@ def _pivot(model: Model, work: Work, bow: BeamColumns | None) -> float:
 
     Returns the energy that is left; zero if the flows make a mechanism, and NaN if rounding hides which it is.
     """
-    count, undoing = work.counts[ACTIVE], work.undoing
+    count, undoing = work.active[0], work.undoing
     pivot = _plain_pivot(work)
     copy(undoing, work.half, count)
     solve_backward(work.cholesky, undoing, count)
@@ -184,7 +181,7 @@ def _squared_flow(model: Model, work: Work, place: int) -> float:
 
 def _largest_motion(model: Model, work: Work, bow: BeamColumns) -> float:
     """Under `undoing`: the largest translation of a node, or the sag of the entering facet's member."""
-    count, largest = work.counts[ACTIVE], 0.0
+    count, largest = work.active[0], 0.0
     for i in range(len(work.displacements)):
         if model.reaches[i] == 1:
             largest = max(largest, abs(work.displacements[i]))
@@ -200,7 +197,7 @@ def _largest_motion(model: Model, work: Work, bow: BeamColumns) -> float:
 def largest_flow(model: Model, work: Work) -> float:
     """Of the active facets' plastic deformations, with rotations as lengths."""
     largest = 0.0
-    for i in range(work.counts[ACTIVE]):
+    for i in range(work.active[0]):
         largest = max(largest, work.multipliers[i] * work.multipliers[i] * _squared_flow(model, work, i))
     return math.sqrt(largest)
 
@@ -208,27 +205,27 @@ def largest_flow(model: Model, work: Work) -> float:
 def mechanism_factor(work: Work) -> float:
     """Dissipation over power for the flow -undoing: the load factor at which the entering facet yields, or -1."""
     dissipation, power = 0.0, 0.0
-    for i in range(work.counts[ACTIVE] + 1):
+    for i in range(work.active[0] + 1):
         dissipation -= work.undoing[i] * work.limits[i]
         power -= work.undoing[i] * work.demands[i]
     return dissipation / power if power > 0 else -1.0
 
 
 def _append(work: Work, pivot: float) -> None:
-    count = work.counts[ACTIVE]
+    count = work.active[0]
     for i in range(count):
         work.cholesky[i, count] = work.half[i]
     work.cholesky[count, count] = 1 / math.sqrt(pivot)
-    work.counts[ACTIVE] = count + 1
+    work.active[0] = count + 1
 
 
 def resume(model: Model, work: Work, bow: BeamColumns, values: Any, facets: Any) -> None:
     """Start from these facets as the active set, less any that would leave the structure unstable."""
-    work.counts[ACTIVE] = 0
+    work.active[0] = 0
     for place in range(len(bow.columns)):
         bow.columns[place] = place
     for facet in facets:
-        set_facet(model, work, bow, values, facet, work.counts[ACTIVE])
+        set_facet(model, work, bow, values, facet, work.active[0])
         _couple(model, work, bow)
         pivot = _pivot(model, work, bow)
         if pivot > 0:
@@ -239,8 +236,8 @@ def _enter(
     model: Model, work: Work, bow: BeamColumns | None, values: Any, facet: int, factor: float, least_excess: float
 ) -> int:
     """Bring a facet into the active set, if it is still exceeded. After COLLAPSES, -undoing is the mechanism."""
-    count, multipliers, undoing = work.counts[ACTIVE], work.multipliers, work.undoing
-    if count + 1 == len(multipliers) or work.counts[EFFORT] > work.counts[MOST_EFFORT]:
+    count, multipliers, undoing = work.active[0], work.multipliers, work.undoing
+    if count + 1 == len(multipliers) or work.effort[0] > work.most_effort[0]:
         return FAILED
     set_facet(model, work, bow, values, facet, count)
     _couple(model, work, bow)
@@ -251,7 +248,7 @@ def _enter(
     if bow is not None:
         bow.onset[0] = math.nan
     while True:
-        count = work.counts[ACTIVE]
+        count = work.active[0]
         pivot = _pivot(model, work, bow)
         if math.isnan(pivot):
             return FAILED
@@ -287,13 +284,13 @@ def _enter_together(model: Model, work: Work, values: Any, exceeded: int, factor
     With U' y = demands - limits on the active facets, another's excess is its own less y . half. So each takes one
     triangular solve, where `_enter` takes two. False if none was appended.
     """
-    before, y = work.counts[ACTIVE], work.undoing
+    before, y = work.active[0], work.undoing
     for i in range(before):
         y[i] = factor * work.demands[i] - work.limits[i]
     solve_forward(work.cholesky, y, before)
     for i in range(min(exceeded, len(y) - before - 2)):
-        count = work.counts[ACTIVE]
-        if work.counts[EFFORT] > work.counts[MOST_EFFORT]:
+        count = work.active[0]
+        if work.effort[0] > work.most_effort[0]:
             break
         set_facet(model, work, None, values, work.candidates[i], count)
         _couple(model, work, None)
@@ -304,26 +301,26 @@ def _enter_together(model: Model, work: Work, values: Any, exceeded: int, factor
         if excess > 0.5 * work.excesses[i]:
             _append(work, pivot)
             y[count] = excess * work.cholesky[count, count]
-    return bool(work.counts[ACTIVE] > before)
+    return bool(work.active[0] > before)
 
 
 def _restart(model: Model, work: Work, bow: BeamColumns | None, factor: float) -> None:
     """Keep as much of the active set as has non-negative multipliers at this load factor."""
-    while work.counts[ACTIVE]:
-        for i in range(work.counts[ACTIVE]):
+    while work.active[0]:
+        for i in range(work.active[0]):
             work.multipliers[i] = factor * work.demands[i] - work.limits[i]
         solve_gram(work, work.multipliers)
-        before = work.counts[ACTIVE]
+        before = work.active[0]
         for i in range(before - 1, -1, -1):
             if work.multipliers[i] < 0:
                 _release(model, work, bow, i)
-        if work.counts[ACTIVE] == before:
+        if work.active[0] == before:
             return
 
 
 def _update_state(model: Model, work: Work, bow: BeamColumns | None, factor: float) -> float:
     """Set the displacements and forces from the multipliers. Returns how far the active facets are from yield."""
-    count, error = work.counts[ACTIVE], 0.0
+    count, error = work.active[0], 0.0
     if count:
         respond_to_flow(model, work, work.multipliers, count, work.half[:0])
     else:
@@ -351,7 +348,7 @@ def settle(model: Model, work: Work, bow: BeamColumns | None, values: Any, facto
         error = _update_state(model, work, bow, factor)
         if error > TOLERANCE:
             solve_gram(work, work.half)
-            add_multiple(work.multipliers, 1.0, work.half, work.counts[ACTIVE])
+            add_multiple(work.multipliers, 1.0, work.half, work.active[0])
             error = _update_state(model, work, bow, factor)
         if not math.isfinite(dot(work.forces, work.forces, len(work.forces))):
             return FAILED
@@ -372,8 +369,8 @@ def settle(model: Model, work: Work, bow: BeamColumns | None, values: Any, facto
             advanced = advanced or status == STANDS
         if not advanced:
             if exceeded:
-                set_facet(model, work, bow, values, work.candidates[0], work.counts[ACTIVE])
-                error = max(error, work.excesses[0] / (10 + abs(factor * work.demands[work.counts[ACTIVE]])))
+                set_facet(model, work, bow, values, work.candidates[0], work.active[0])
+                error = max(error, work.excesses[0] / (10 + abs(factor * work.demands[work.active[0]])))
                 _update_state(model, work, bow, factor)
             return STANDS if error < _ACCURACY and is_in_equilibrium(model, work, work.forces, factor) else FAILED
     return FAILED

@@ -77,7 +77,7 @@ class BatchSolver(StructuralSolver):
             task = task if limits is None else data.RAY
 
             def prepare(_: data.Model, work: data.Work) -> None:
-                work.counts[data.TASK], work.counts[data.MOST_EFFORT] = task, self._most_effort
+                work.task[0], work.most_effort[0] = task, self._most_effort
 
             samples, rays = (np.require(array, float, ["C", "W"]) for array in (samples, rays))
             self._runner.run((samples, self._own_weights, rays, results), len(samples), 5 if len(rays) else 1, prepare)

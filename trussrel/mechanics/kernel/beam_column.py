@@ -17,7 +17,7 @@ from typing import Any
 
 import numpy as np
 
-from trussrel.mechanics.kernel.data import ACTIVE, BeamColumns, Model, Work
+from trussrel.mechanics.kernel.data import BeamColumns, Model, Work
 from trussrel.mechanics.kernel.sections import capacity_at, cubic_peak, diagram_place, end_moments, position_of
 from trussrel.mechanics.kernel.taut import TAUT, decay, taut_green, taut_integral, taut_ratio, taut_stiffening
 from trussrel.mechanics.model.yield_surface import FACE_SLOTS, LAST, STATIONS
@@ -153,7 +153,7 @@ def kink_moment(model: Model, work: Work, bow: BeamColumns, column: int, x: floa
     """The bow at x of all hinges in the member's span."""
     member, moment = bow.members[column], 0.0
     turns = bow.turns[column - member * bow.per_member]
-    for i in range(work.counts[ACTIVE]):
+    for i in range(work.active[0]):
         if turns[i] and work.offsets[i] == member * model.width:
             moment += _kink_influence(bow, column, x, bow.spots[i]) * turns[i] * work.multipliers[i]
     return moment
@@ -162,7 +162,7 @@ def kink_moment(model: Model, work: Work, bow: BeamColumns, column: int, x: floa
 def mark_kinks(model: Model, work: Work, bow: BeamColumns) -> None:
     for member in range(len(bow.kinked)):
         bow.kinked[member] = False
-    for i in range(work.counts[ACTIVE]):
+    for i in range(work.active[0]):
         if bow.spots[i]:
             bow.kinked[int(work.offsets[i]) // model.width] = True
 
@@ -170,7 +170,7 @@ def mark_kinks(model: Model, work: Work, bow: BeamColumns) -> None:
 def is_cable(work: Work, bow: BeamColumns, member: int, piece: int) -> bool:
     """Whether a piece in tension yields all along. More hinges would only round the polygon that it hangs in."""
     count = 0
-    for i in range(work.counts[ACTIVE] if bow.kinked[member] and bow.axial[member] > 0 else 0):
+    for i in range(work.active[0] if bow.kinked[member] and bow.axial[member] > 0 else 0):
         section = work.facets[i] // FACE_SLOTS
         count += section // STATIONS == piece and 0 < section % STATIONS < LAST
     return count >= _CABLE_HINGES

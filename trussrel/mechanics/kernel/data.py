@@ -5,14 +5,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy
 
-from trussrel.arrays import Array, Sparse
+from trussrel.arrays import Sparse
 from trussrel.mechanics.model import yield_surface
 from trussrel.mechanics.model.case import Case
 
 # How a solve ends.
 STANDS, COLLAPSES, AT_LIMIT, JUMPS, UNBOUNDED, FAILED = range(6)
-# Places in `Work.counts`.
-ACTIVE, CACHED, HOLDS_NOMINAL, EFFORT, MOST_EFFORT, TASK = range(6)  # effort is in multiplications, for this sample
 # What is wanted of each sample: its state, where the ray of its loads fails, or where it first yields.
 STATE, RAY, FIRST_YIELD = range(3)
 
@@ -71,19 +69,27 @@ class Model(NamedTuple):
 class Work(NamedTuple):
     """One thread's memory. What it carries from sample to sample never changes a result."""
 
-    counts: Any
+    # One number each.
+    task: Any
+    active: Any  # how many facets are
+    cached: Any  # and how many columns
+    holds_nominal: Any  # whether the stiffness is that of the nominal rigidities
+    effort: Any  # in multiplications, for this sample
+    most_effort: Any
+    load_size: Any
+    # The elastic system.
     stiffness: Any  # the moderate one that `skyline` is the factor of
     skyline: Any
     cache: Any  # columns of Z = k - k C K^-1 C' k
     slots: Any
     applied: Any  # the sample's loads
-    load_size: Any  # one number
     loads: Any  # of the solve that is being refined
     step: Any
     elastic_displacements: Any
     elastic_forces: Any
     displacements: Any
     forces: Any
+    # For the yield condition.
     diagrams: Any  # of one piece
     usage: Any  # of one section: resultants x sense
     bowed: Any  # what bowing adds to each of its resultants
@@ -142,7 +148,7 @@ class Results(NamedTuple):
     status: Any
     effort: Any
     facet: Any  # that yields first
-    value: Any  # the monitored displacement's displacement; along a ray, the load factor
+    value: Any  # the monitored displacement; along a ray, the load factor
     displacements: Any
     forces: Any
     count: Any
@@ -227,61 +233,45 @@ def build_model(nominal: Case, chords: Sparse | None = None) -> Model:
     )
 
 
+def zeros(shape: int | tuple[int, ...], *fields: str, dtype: type = float) -> dict[str, Any]:
+    """An array for each of some fields."""
+    return {field: np.zeros(shape, dtype) for field in fields}
+
+
 def allocate_work(model: Model) -> Work:
     forces, size, active = len(model.arms), len(model.first), model.most_active
     resultants, sections = len(model.capacities), len(model.bars) + 3 * len(model.others)
-
-    def floats(*shape: int) -> Array:
-        return np.zeros(shape)
-
-    def integers(length: int) -> Any:
-        return np.zeros(length, np.int64)
-
     return Work(
-        counts=integers(6),
-        stiffness=floats(forces),
-        skyline=floats(model.pointers[-1]),
-        cache=floats(max(3, min(forces, _CACHE_BYTES // (8 * forces))), forces),
-        slots=integers(forces),
-        applied=floats(size),
-        load_size=floats(1),
-        loads=floats(size),
-        step=floats(size),
-        elastic_displacements=floats(size),
-        elastic_forces=floats(forces),
-        displacements=floats(size),
-        forces=floats(forces),
-        diagrams=floats(resultants, 4),
-        usage=floats(resultants, 2),
-        bowed=floats(resultants),
-        facets=integers(active),
+        **zeros(1, "task", "active", "cached", "holds_nominal", "effort", "most_effort", dtype=np.int64),
+        **zeros(size, "applied", "loads", "step", "elastic_displacements", "displacements"),
+        **zeros(forces, "stiffness", "elastic_forces", "forces"),
+        **zeros(active, "demands", "limits", "stiffnesses", "multipliers", "coupling", "half", "undoing"),
+        load_size=np.zeros(1),
+        skyline=np.zeros(model.pointers[-1]),
+        cache=np.zeros((max(3, min(forces, _CACHE_BYTES // (8 * forces))), forces)),
+        slots=np.zeros(forces, np.int64),
+        diagrams=np.zeros((resultants, 4)),
+        usage=np.zeros((resultants, 2)),
+        bowed=np.zeros(resultants),
+        facets=np.zeros(active, np.int64),
         offsets=np.zeros(active, np.uint32),
-        normals=floats(model.width, active),
-        demands=floats(active),
-        limits=floats(active),
-        stiffnesses=floats(active),
-        multipliers=floats(active),
-        cholesky=floats(active, active | 1),  # an odd row length keeps a column out of one cache set
-        coupling=floats(active),
-        half=floats(active),
-        undoing=floats(active),
-        candidates=integers(sections),
-        excesses=floats(sections),
+        normals=np.zeros((model.width, active)),
+        cholesky=np.zeros((active, active | 1)),  # an odd row length keeps a column out of one cache set
+        candidates=np.zeros(sections, np.int64),
+        excesses=np.zeros(sections),
     )
 
 
 def allocate_results(model: Model, samples: int, with_fields: bool) -> Results:
     rows = samples if with_fields else 0
-    shapes = [(rows, len(model.first)), (rows, len(model.arms)), (rows, model.most_active)]
     return Results(
-        np.full(samples, FAILED, np.int64),
-        np.zeros(samples, np.int64),
-        np.full(samples, -1, np.int64),
-        np.full(samples, np.nan),
-        np.zeros(shapes[0]),
-        np.zeros(shapes[1]),
-        np.zeros(rows, np.int64),
-        np.zeros(shapes[2], np.int64),
-        np.zeros(shapes[2]),
-        *(np.zeros(shape) for shape in shapes),
+        status=np.full(samples, FAILED, np.int64),
+        effort=np.zeros(samples, np.int64),
+        facet=np.full(samples, -1, np.int64),
+        value=np.full(samples, np.nan),
+        count=np.zeros(rows, np.int64),
+        facets=np.zeros((rows, model.most_active), np.int64),
+        **zeros((rows, len(model.first)), "displacements", "virtual_displacements"),
+        **zeros((rows, len(model.arms)), "forces", "virtual_forces"),
+        **zeros((rows, model.most_active), "multipliers", "virtual_multipliers"),
     )

@@ -6,18 +6,14 @@ from typing import Any
 from trussrel.mechanics.kernel.active_set import mechanism_factor, set_plastic_rates, settle, solve_gram, utilisation
 from trussrel.mechanics.kernel.algebra import add_multiple, copy, dot, fill, sort_falling
 from trussrel.mechanics.kernel.data import (
-    ACTIVE,
     AT_LIMIT,
     COLLAPSES,
-    EFFORT,
     FAILED,
     FIRST_YIELD,
     JUMPS,
     LARGE,
-    MOST_EFFORT,
     RAY,
     STANDS,
-    TASK,
     UNBOUNDED,
     Model,
     Results,
@@ -40,18 +36,18 @@ def solve_samples(
     """
     for row in range(start, stop):
         values, status = samples[row], FAILED
-        work.counts[EFFORT] = 0
+        work.effort[0] = 0
         multiple = set_stiffness(model, work, values)
         if multiple > 0:
             respond_to_loads(model, work, values, multiple)
-            work.counts[ACTIVE] = 0
-            if work.counts[TASK] == FIRST_YIELD:
+            work.active[0] = 0
+            if work.task[0] == FIRST_YIELD:
                 status, results.value[row] = first_yield(model, work, None, values)
                 if status == AT_LIMIT:
                     results.facet[row] = work.facets[0]
                 if not is_in_equilibrium(model, work, work.elastic_forces, 1.0):
                     status = FAILED
-            elif work.counts[TASK] == RAY:
+            elif work.task[0] == RAY:
                 status = _follow_ray(model, work, values, monitored, limits[row], multiple, results, row)
             else:
                 status = settle(model, work, None, values, 1.0)
@@ -60,7 +56,7 @@ def solve_samples(
                     _keep_state(work, results, row, True)
             if len(results.count):
                 _rescale(results, row, multiple)
-        results.status[row], results.effort[row] = status, work.counts[EFFORT]
+        results.status[row], results.effort[row] = status, work.effort[0]
 
 
 def _follow_ray(
@@ -76,19 +72,19 @@ def _follow_ray(
     is_cautious = len(work.multipliers) > LARGE and (lower > -math.inf or upper < math.inf)
     if is_cautious:
         factor = _factor_of_early_yield(model, work, values, factor)
-    most_effort = work.counts[MOST_EFFORT]
+    most_effort = work.most_effort[0]
     for _ in range(300):
         if ends_in_collapse:  # right below a degenerate collapse the facets may go in circles, and a wider gap helps
-            work.counts[MOST_EFFORT] = min(most_effort, _PATIENCE * work.counts[EFFORT] + _LEAST_PATIENCE)
+            work.most_effort[0] = min(most_effort, _PATIENCE * work.effort[0] + _LEAST_PATIENCE)
         status = settle(model, work, None, values, factor)
-        work.counts[MOST_EFFORT] = most_effort
+        work.most_effort[0] = most_effort
         if status != STANDS:
             bound = _keep_mechanism(work, results, row) if status == COLLAPSES else factor
             if not bound:  # slack members leave a mechanism that no load is too small for
                 results.value[row] = 0.0
                 return COLLAPSES
             if status == FAILED:
-                work.counts[ACTIVE] = 0
+                work.active[0] = 0
             if bound >= factor:  # a near-mechanism or a jump took the digits that would tell so close a factor apart
                 gap *= 10
             if status == COLLAPSES:
@@ -123,7 +119,7 @@ def _follow_ray(
                 return UNBOUNDED
             growth = 1.3 if factor < 2 else 4.0
             if is_cautious:
-                growth = 1.04 if work.counts[ACTIVE] else 1.25
+                growth = 1.04 if work.active[0] else 1.25
             factor = target if farthest == 1 and target < math.inf else min(target, factor * growth)
         elif safe < target < unsafe:
             factor = target
@@ -152,15 +148,15 @@ def _keep_state(work: Work, results: Results, row: int, with_planes: bool) -> No
         copy(results.displacements[row], work.displacements, results.displacements.shape[1])
         copy(results.forces[row], work.forces, len(work.forces))
         if with_planes:
-            results.count[row] = work.counts[ACTIVE]
-            copy(results.facets[row], work.facets, work.counts[ACTIVE])
-            copy(results.multipliers[row], work.multipliers, work.counts[ACTIVE])
+            results.count[row] = work.active[0]
+            copy(results.facets[row], work.facets, work.active[0])
+            copy(results.multipliers[row], work.multipliers, work.active[0])
 
 
 def _keep_mechanism(work: Work, results: Results, row: int) -> float:
     """Store the mechanism that `settle` has just proved, and return its load factor."""
     count = 0
-    for i in range(work.counts[ACTIVE] + 1):
+    for i in range(work.active[0] + 1):
         if len(results.count) and work.undoing[i]:
             results.facets[row, count], results.virtual_multipliers[row, count] = work.facets[i], -work.undoing[i]
             count += 1
@@ -174,7 +170,7 @@ def _keep_mechanism(work: Work, results: Results, row: int) -> float:
 def _keep_adjoint(model: Model, work: Work, monitored: Any, results: Results, row: int) -> None:
     """Store the response to a unit load on the monitored displacement, with the active facets free to flow."""
     if len(results.count):
-        count, multipliers = work.counts[ACTIVE], results.virtual_multipliers[row]
+        count, multipliers = work.active[0], results.virtual_multipliers[row]
         fill(multipliers, 0.0)
         respond_to_flow(model, work, multipliers, count, monitored)
         for i in range(count):

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from trussrel.mechanics.kernel.algebra import add_multiple, copy, fill
-from trussrel.mechanics.kernel.data import CACHED, EFFORT, HOLDS_NOMINAL, Model, Work
+from trussrel.mechanics.kernel.data import Model, Work
 from trussrel.mechanics.kernel.skyline import factorise_skyline, solve_skyline
 
 _UNBALANCED = 1e-6  # the part of the loads that a solution may leave out of equilibrium
@@ -16,15 +16,15 @@ def set_stiffness(model: Model, work: Work, values: Any) -> float:
     multiple, is_nominal = values[0] / nominal[0], True
     for i in range(len(nominal)):
         is_nominal &= abs(values[i] - multiple * nominal[i]) <= 2e-15 * values[i]
-    if is_nominal and work.counts[HOLDS_NOMINAL]:
+    if is_nominal and work.holds_nominal[0]:
         return multiple
     for force in range(len(model.rigidities)):
         place = model.rigidities[force]
         work.stiffness[force] = model.unit_stiffness[force] * (nominal[place] if is_nominal else values[place])
-    work.counts[HOLDS_NOMINAL] = 0
+    work.holds_nominal[0] = 0
     if not factorise(model, work):
         return math.nan
-    work.counts[HOLDS_NOMINAL] = is_nominal
+    work.holds_nominal[0] = is_nominal
     return multiple if is_nominal else 1.0
 
 
@@ -50,7 +50,7 @@ def factorise(model: Model, work: Work) -> bool:
 def _empty_cache(work: Work) -> None:
     for i in range(len(work.slots)):
         work.slots[i] = -1
-    work.counts[CACHED] = 0
+    work.cached[0] = 0
 
 
 def _subtract_forces(model: Model, loads: Any, forces: Any) -> None:
@@ -129,7 +129,7 @@ def is_in_equilibrium(model: Model, work: Work, forces: Any, factor: float) -> b
 
 def respond_to_flow(model: Model, work: Work, multipliers: Any, count: int, loads: Any) -> None:
     """Set the work's displacements and forces to those of flow on the first facets, under some nodal loads."""
-    work.counts[EFFORT] += 2 * len(work.skyline) + 20 * len(work.forces)
+    work.effort[0] += 2 * len(work.skyline) + 20 * len(work.forces)
     fill(work.displacements, 0.0)
     copy(work.displacements, loads, len(loads))
     fill(work.forces, 0.0)
@@ -155,10 +155,10 @@ def strain_sizes(model: Model, work: Work) -> tuple[float, float]:
 def influence(model: Model, work: Work, force: int) -> int:
     """The cache's row for one force's column of Z: minus the self-stress of a unit plastic deformation there."""
     if work.slots[force] < 0:
-        if work.counts[CACHED] == len(work.cache):
+        if work.cached[0] == len(work.cache):
             _empty_cache(work)
-        work.slots[force] = work.counts[CACHED]
-        work.counts[CACHED] += 1
+        work.slots[force] = work.cached[0]
+        work.cached[0] += 1
         column = work.cache[work.slots[force]]
         fill(column, 0.0)
         column[force] = work.stiffness[force]

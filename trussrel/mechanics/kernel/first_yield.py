@@ -5,7 +5,7 @@ from typing import Any
 
 from trussrel.mechanics.kernel.active_set import settle
 from trussrel.mechanics.kernel.algebra import copy, scale
-from trussrel.mechanics.kernel.data import ACTIVE, AT_LIMIT, FAILED, STANDS, UNBOUNDED, BeamColumns, Model, Work
+from trussrel.mechanics.kernel.data import AT_LIMIT, FAILED, STANDS, UNBOUNDED, BeamColumns, Model, Work
 from trussrel.mechanics.kernel.yielding import find_exceeded, limit_of
 
 
@@ -22,7 +22,7 @@ def first_yield(model: Model, work: Work, bow: BeamColumns | None, values: Any) 
         status = settle(model, work, bow, values, factor)
         if status != STANDS:
             return status, 0.0
-        for i in range(work.counts[ACTIVE]):
+        for i in range(work.active[0]):
             if work.limits[i]:
                 return FAILED, 0.0
     usage, facet = most_used(model, work, bow, values, factor)

@@ -15,7 +15,7 @@ from trussrel.mechanics.kernel.beam_column import (
     mark_kinks,
     peak_station,
 )
-from trussrel.mechanics.kernel.data import ACTIVE, BeamColumns, Model, Work
+from trussrel.mechanics.kernel.data import BeamColumns, Model, Work
 from trussrel.mechanics.kernel.sections import (
     capacity_at,
     cubic_peak,
@@ -221,7 +221,7 @@ def _worst_if_bowed(
     """At the station, or in the span wherever the moments peak in any of their senses; in a cable, at its hinges."""
     worst, facet, member = 0.0, -1, int(model.members[piece])
     at_hinges = place == IN_SPAN and is_cable(work, bow, member, piece)
-    for i in range(work.counts[ACTIVE] if at_hinges else 2 * bow.per_member if place == IN_SPAN else 1):
+    for i in range(work.active[0] if at_hinges else 2 * bow.per_member if place == IN_SPAN else 1):
         if at_hinges:
             is_own = work.facets[i] // (FACE_SLOTS * STATIONS) == piece
             station = work.facets[i] // FACE_SLOTS % STATIONS if is_own else -1

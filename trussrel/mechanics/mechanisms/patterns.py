@@ -17,7 +17,7 @@ from trussrel.mechanics.mechanisms.flow import Flow
 from trussrel.mechanics.model.case import Case, Solution
 from trussrel.mechanics.model.critical import Critical
 from trussrel.mechanics.model.skeleton import Skeleton
-from trussrel.mechanics.model.yield_surface import Facets, all_facets, places
+from trussrel.mechanics.model.yield_surface import Facets, facets_and_places
 
 _ALIKE = 0.8  # the least cosine between the plastic deformations of a mechanism and those of its pattern
 
@@ -71,8 +71,8 @@ def collapse_by(pattern: Pattern, case: Case, stresses: Array) -> Critical | Non
     """
     import highspy
 
-    numbers, elastic = all_facets(case.skeleton), case.elastic_response[1]
-    facets = Facets(case, numbers[np.isin(places(case.skeleton, numbers), list(pattern.deformations))])
+    (numbers, sections), elastic = facets_and_places(case.skeleton), case.elastic_response[1]
+    facets = Facets(case, numbers[np.isin(sections, list(pattern.deformations))])
     demands, by_stresses = facets.utilisation(elastic), facets.matrix @ stresses.T
     units = np.array([np.abs(demands).max(), *[np.abs(by_stresses).max(initial=0)] * len(stresses)])
     units[units == 0] = 1

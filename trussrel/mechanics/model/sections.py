@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from trussrel.arrays import Array, Indices, Sparse
+from trussrel.arrays import Array, Indices, Mask, Sparse
 from trussrel.mechanics.elements.base import TERMS
 from trussrel.mechanics.model.case import Case, Layout
 from trussrel.mechanics.model.skeleton import Skeleton
@@ -37,6 +37,7 @@ class Sections:
     skeleton: Skeleton
     pieces: Indices
     fractions: Array  # of each piece
+    is_slope: Mask | bool = False  # where the resultants' slopes along the member are meant, as V = dM/dx
 
     @classmethod
     def along(cls, skeleton: Skeleton, pieces: Indices, count: int) -> Sections:
@@ -56,12 +57,18 @@ class Sections:
     @cached_property
     def shapes(self) -> Array:
         """Sections x resultants x width."""
-        at_ends, positions = self.skeleton.shapes[self.members], self.positions[:, None, None]
-        return (1 - positions) * at_ends[:, 0] + positions * at_ends[:, 1]
+        at_ends, weights = self.skeleton.shapes[self.members], self.powers[:, :2, None, None]
+        return (weights[:, 0] - weights[:, 1]) * at_ends[:, 0] + weights[:, 1] * at_ends[:, 1]
 
     @cached_property
     def powers(self) -> Array:
-        return self.positions[:, None] ** np.arange(TERMS)
+        """Sections x TERMS: the weight of each coefficient of a diagram."""
+        exponents = np.arange(TERMS)
+        powers = self.positions[:, None] ** exponents
+        if not np.any(self.is_slope):
+            return powers
+        slopes = exponents * np.roll(powers, 1, axis=1) / self.skeleton.lengths[self.members, None]
+        return np.where(np.reshape(self.is_slope, (-1, 1)), slopes, powers)
 
     @cached_property
     def slots(self) -> Indices:
@@ -77,22 +84,24 @@ class Sections:
         resultants[loaded] = np.einsum("srk,sk->sr", case.diagrams[self.slots[loaded]], self.powers[loaded])
         return resultants
 
-    def between_stations(self, count: int) -> tuple[Indices, Array]:
-        """Of so many evenly along each member: the one before each section, and its part of the way to the next."""
-        places = self.positions * (count - 1)
-        below = np.minimum(places.astype(int), count - 2)
-        return below, places - below
-
     def resultants(self, case: Case, forces: Array, bows: Array | None = None) -> Array:
         resultants = self.of_forces(forces) + self.of_span_loads(case)
         if bows is not None:
             resultants[:, self.skeleton.bending_planes] += self.of_stations(bows)
         return resultants
 
-    def of_stations(self, values: Array) -> Array:
-        """Sections x bending planes, from members x bending planes x evenly spaced stations."""
-        below, part = self.between_stations(values.shape[-1])
-        return values[self.members, :, below] * (1 - part[:, None]) + values[self.members, :, below + 1] * part[:, None]
+    def of_stations(self, values: Array, members: Indices | None = None) -> Array:
+        """Sections x bending planes, from members x bending planes x evenly spaced stations.
+
+        `members` says which row each section has, if that is not its member's own.
+        """
+        last, rows = values.shape[-1] - 1, self.members if members is None else members
+        below = np.minimum((self.positions * last).astype(int), last - 1)
+        part = (self.positions * last - below).reshape(-1, *[1] * (values.ndim - 2))
+        if self.is_slope is True:
+            values = np.gradient(values, 1 / last, axis=-1, edge_order=2)
+        between = values[rows, ..., below] * (1 - part) + values[rows, ..., below + 1] * part
+        return between / self.skeleton.lengths[self.members].reshape(part.shape) if self.is_slope is True else between
 
     def by_diagrams(self, weights: Array, layout: Layout) -> Entries:
         """The derivative of each section's sum(weights * resultants) by the diagrams."""
@@ -100,11 +109,6 @@ class Sections:
         places = layout.diagrams + self.slots[rows, None] * size + np.arange(size)
         values = weights[rows, :, None] * self.powers[rows, None, :]
         return Entries(np.repeat(rows, size), places.ravel(), values.ravel(), (len(weights), layout.size))
-
-
-def bow_slopes(bows: Array) -> Array:
-    """For rows of evenly spaced stations: the derivative of what bowing adds to the moment, by the position."""
-    return np.asarray(np.gradient(bows, 1 / (bows.shape[-1] - 1), axis=-1, edge_order=2))
 
 
 def end_resultants(case: Case, forces: Array) -> Array:

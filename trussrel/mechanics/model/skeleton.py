@@ -134,6 +134,12 @@ class Skeleton:
         return np.vstack([surface.faces for surface in self.surfaces])
 
     @cached_property
+    def bending_senses(self) -> Indices:
+        """For each of them, the sign of its first moment; and 0 for one that has no moment in it."""
+        is_moment = self.element.is_moment
+        return np.sign(np.sign(self.faces) @ (is_moment * 0.5 ** np.arange(len(is_moment)))).astype(int)
+
+    @cached_property
     def first_faces(self) -> Indices:
         """By member, where those of its surface begin."""
         return np.cumsum([0, *(len(surface.faces) for surface in self.surfaces)])[self.surface_of]

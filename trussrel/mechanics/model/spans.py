@@ -40,6 +40,11 @@ class Pieces:
         return np.where(has_diagrams, np.cumsum(has_diagrams) - 1, -1)
 
     @cached_property
+    def firsts(self) -> Indices:
+        """For each piece, the first of its member."""
+        return np.searchsorted(self.members, self.members)
+
+    @cached_property
     def size(self) -> int:
         """The number of coefficients of all diagrams."""
         return int(self.slots.max() + 1) * self.loaded.shape[1] * TERMS

@@ -27,6 +27,7 @@ from trussrel.mechanics.model.yield_surface import (
     STATIONS,
     facet_number,
     split_number,
+    tapered,
     yielding_resultants,
 )
 
@@ -143,10 +144,7 @@ class Subdivision:
         whole, first_load = self.whole, Layout.of(self.whole).loads
         table = values[:, :first_load].reshape(len(values), -1, whole.part_count)[:, :, self._parts]
         rows, segments = whole.element.capacity_rows[-1, 0], slice(len(self.owners))
-        start, end = table[:, rows[0], segments].copy(), table[:, rows[1], segments]
-        taper = np.subtract(end, start, out=np.zeros(start.shape), where=end != start)
-        for row, positions in zip(rows, self._bounds.T, strict=True):
-            table[:, row, segments] = start + positions * taper
+        table[:, rows, segments] = tapered(table[:, rows[:1], segments], table[:, rows[1:], segments], self._bounds.T)
         return np.hstack([table.reshape(len(values), -1), (self._loads @ values[:, first_load:].T).T])
 
     def case(self, case: Case) -> Case:

@@ -8,7 +8,7 @@ of the free span moment.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import scipy
@@ -73,6 +73,11 @@ def yield_places(skeleton: Skeleton) -> Mask:
     return np.column_stack([at_ends, in_middle, in_span])
 
 
+def tapered(start: Array, end: Array, positions: Array) -> Array:
+    """A capacity that varies linearly, or is infinite all along."""
+    return start + positions * np.subtract(end, start, out=np.zeros(start.shape), where=end != start)
+
+
 def facet_number(piece: Indices | int, station: Indices | int, face: Indices | int) -> Indices:
     return np.asarray((piece * STATIONS + station) * FACE_SLOTS + face)
 
@@ -84,28 +89,34 @@ def split_number(facets: Indices) -> tuple[Indices, Indices, Indices]:
 
 def owners(skeleton: Skeleton, facets: Indices) -> Indices:
     """The member of each facet."""
-    return skeleton.pieces.members[split_number(facets)[0]]
+    return skeleton.pieces.members[facets // (FACE_SLOTS * STATIONS)]
 
 
-def faces_of(skeleton: Skeleton, facets: Indices) -> Array:
-    """Facets x resultants."""
-    return skeleton.faces[skeleton.first_faces[owners(skeleton, facets)] + split_number(facets)[2]]
+def face_rows(skeleton: Skeleton, facets: Indices) -> Indices:
+    """Among the faces of the skeleton."""
+    return skeleton.first_faces[owners(skeleton, facets)] + facets % FACE_SLOTS
 
 
 def bending_senses(skeleton: Skeleton, facets: Indices) -> Indices:
-    """For a facet of a hinge, the sign of its first moment; and 0 for one that has no moment in it."""
-    is_moment = skeleton.element.is_moment
-    return np.sign(np.sign(faces_of(skeleton, facets)) @ (is_moment * 0.5 ** np.arange(len(is_moment)))).astype(int)
+    """1 or -1 for a facet of a hinge, and 0 for any other."""
+    return skeleton.bending_senses[face_rows(skeleton, facets)]
 
 
 def places(skeleton: Skeleton, facets: Indices) -> Indices:
     """One number for all facets of a section that yield in the same sense. The span of a piece is one section."""
     piece, station, face = split_number(facets)
-    bending, members = bending_senses(skeleton, facets), skeleton.pieces.members
-    is_at_point_load = (station == 0) & (skeleton.pieces.bounds[piece, 0] > 0)
-    piece, station = piece - is_at_point_load, np.where(is_at_point_load, LAST, station)
-    hinge = facet_number(piece, np.where(station % LAST == 0, station, MIDDLE), np.where(bending > 0, 2, 3))
-    return np.where(bending != 0, hinge, facet_number(np.searchsorted(members, members[piece]), MIDDLE, face))
+    bending = bending_senses(skeleton, facets)
+    hinge = _hinge_sections(skeleton)[piece, (station > 0) + station // LAST] + 2 + (bending < 0)
+    return np.where(bending, hinge, facet_number(skeleton.pieces.firsts[piece], MIDDLE, face))
+
+
+@lru_cache(maxsize=8)
+def _hinge_sections(skeleton: Skeleton) -> Indices:
+    """By piece, the first facet of its start, its span and its end. At a point load, the piece before has it."""
+    sections = facet_number(np.arange(len(skeleton.pieces.members))[:, None], np.array([0, MIDDLE, LAST]), 0)
+    inner = np.flatnonzero(skeleton.pieces.bounds[:, 0] > 0)
+    sections[inner, 0] = sections[inner - 1, 2]
+    return sections
 
 
 def all_facets(skeleton: Skeleton, every: int = 1, bowing: Mask | None = None) -> Indices:
@@ -125,6 +136,11 @@ def all_facets(skeleton: Skeleton, every: int = 1, bowing: Mask | None = None) -
     return facet_number(piece[section], station[section], face)
 
 
+@lru_cache(maxsize=8)
+def facets_and_places(skeleton: Skeleton) -> tuple[Indices, Indices]:
+    return (numbers := all_facets(skeleton)), places(skeleton, numbers)
+
+
 @dataclass(frozen=True, eq=False)
 class Facets:
     """Some facets of one case. Their utilisation is `matrix @ forces + offsets`, and at most their `limits`."""
@@ -134,7 +150,7 @@ class Facets:
 
     @classmethod
     def every(cls, case: Case) -> Facets:
-        return cls(case, all_facets(case.skeleton))
+        return cls(case, facets_and_places(case.skeleton)[0])
 
     @cached_property
     def sections(self) -> Sections:
@@ -148,12 +164,12 @@ class Facets:
     @cached_property
     def faces(self) -> Array:
         """Facets x resultants."""
-        return faces_of(self.case.skeleton, self.numbers)
+        return self.case.skeleton.faces[face_rows(self.case.skeleton, self.numbers)]
 
     @cached_property
     def limits(self) -> Array:
         """1, but 0 in the sense in which a member goes slack. Its capacity there is only a unit of force."""
-        face = split_number(self.numbers)[2]
+        face = self.numbers % FACE_SLOTS
         goes_slack = (face < 2) & self.case.skeleton.slack[self.members, face % 2]
         return np.where(goes_slack, 0.0, 1.0)
 
@@ -168,8 +184,7 @@ class Facets:
     def capacities(self) -> Array:
         """Facets x resultants. One that tapers varies linearly between the ends."""
         start, end = self.case.values[self._capacity_places].transpose(2, 0, 1)
-        taper = np.subtract(end, start, out=np.zeros(start.shape), where=end != start)
-        return start + self.sections.positions[:, None] * taper
+        return tapered(start, end, self.sections.positions[:, None])
 
     def by_capacities(self, weights: Array) -> Entries:
         """The derivative of each facet's sum(weights * capacities)."""

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import scipy
 
 from trussrel.arrays import Array, Indices
-from trussrel.mechanics.elements.base import TERMS
 from trussrel.mechanics.model.case import Case, Solution
 from trussrel.mechanics.model.geometric import hinging_pieces
-from trussrel.mechanics.model.sections import Sections, bow_slopes
+from trussrel.mechanics.model.sections import Sections
 from trussrel.mechanics.model.yield_surface import STATIONS, Facets, all_facets, places
 from trussrel.mechanics.path.events import Section, describe_facets
 
@@ -76,18 +75,8 @@ class Diagrams:
     @cached_property
     def shears(self) -> Array:
         """V = dM/dx, in the same way."""
-        skeleton, stations = self.case.skeleton, self.stations
-        forces = self.solution.forces.reshape(-1, skeleton.width)[stations.members]
-        start, end = np.einsum("sepw,sw->esp", skeleton.shapes[:, :, skeleton.bending_planes][stations.members], forces)
-        slopes = end - start
-        is_loaded = stations.slots >= 0
-        derivatives = self.case.diagrams[stations.slots[is_loaded]][:, skeleton.bending_planes, 1:] * np.arange(
-            1, TERMS
-        )
-        slopes[is_loaded] += (derivatives * stations.powers[is_loaded, None, :-1]).sum(axis=2)
-        if self.solution.bows is not None:
-            slopes += stations.of_stations(bow_slopes(self.solution.bows))
-        return self.rounded(slopes / skeleton.lengths[stations.members, None])
+        slopes = replace(self.stations, is_slope=True).resultants(self.case, self.solution.forces, self.solution.bows)
+        return self.rounded(slopes[:, self.case.skeleton.bending_planes])
 
     @cached_property
     def points(self) -> Array:

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from trussrel.arrays import Array
+from trussrel.mechanics.model.yield_surface import tapered
 from trussrel.mechanics.path.events import Section
 from trussrel.structures.model import Structure
 from trussrel.study.deterministic.diagrams import Diagrams, greatest
@@ -50,7 +51,6 @@ def _bending(diagrams: Diagrams, plane: int) -> tuple[dict[str, Array], dict[str
     resultant, peaks = skeleton.element.resultants[number], greatest(np.abs(moment), stations.members)
     name, suffix = resultant.name, resultant.name[1:]
     start, end = diagrams.case.table[skeleton.element.capacity_rows[number, 0], : len(spans)]
-    taper = np.subtract(end, start, out=np.zeros(len(start)), where=end != start)
     forces = {
         f"V{suffix}": shear[greatest(np.abs(shear), stations.members)],
         f"{name}_start": moment[[span.start for span in spans]],
@@ -58,7 +58,7 @@ def _bending(diagrams: Diagrams, plane: int) -> tuple[dict[str, Array], dict[str
         name: moment[peaks],
         f"at{suffix}": np.where(moment[peaks] == 0, np.nan, stations.positions[peaks] * skeleton.lengths),
     }
-    return forces, {resultant.positive: start + stations.positions[peaks] * taper}
+    return forces, {resultant.positive: tapered(start, end, stations.positions[peaks])}
 
 
 def _state(sections: list[Section]) -> str:
