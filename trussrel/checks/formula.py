@@ -1,7 +1,5 @@
 """The formula check: failure is g < 0."""
 
-from __future__ import annotations
-
 import inspect
 from collections.abc import Callable, Sequence
 from typing import Any

@@ -7,8 +7,6 @@ If it retreats by s along the lines through those points, then
 where the mean is over the failures, each taken back along its line to where it enters the failure domain, at t.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 

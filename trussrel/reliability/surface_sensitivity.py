@@ -1,7 +1,5 @@
 """How the failure surface moves when its limit state changes a little."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any

@@ -1,7 +1,5 @@
 """From a structure's description to arrays: its skeleton, and the linear map from random terms to a case."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, cached_property

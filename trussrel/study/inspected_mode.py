@@ -1,7 +1,5 @@
 """The load path of a structure at the design point of one of its modes."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from numbers import Integral
 

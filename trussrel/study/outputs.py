@@ -1,7 +1,5 @@
 """What all results share: their JSON, and that they print. The words themselves are in `report.text`."""
 
-from __future__ import annotations
-
 import math
 import pkgutil
 from abc import ABC, abstractmethod

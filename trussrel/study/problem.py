@@ -1,7 +1,5 @@
 """A problem, and the ways to analyse it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager, nullcontext

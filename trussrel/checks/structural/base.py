@@ -1,7 +1,5 @@
 """What the checks of a structure share."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from trussrel.checks.base import Check

@@ -1,7 +1,5 @@
 """Hold the kernel to the programs in cvxpy, at the means and at the governing design point."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Mapping
 from typing import Any

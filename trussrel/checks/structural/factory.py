@@ -1,7 +1,5 @@
 """The limit state of a structure, by what its solver and its loads allow."""
 
-from __future__ import annotations
-
 from functools import partial
 
 from trussrel.arrays import Array

@@ -1,7 +1,5 @@
 """Assess a structure: say which members matter, and account for every sample that was not sound."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """Give each hinge pattern of the member graph its design point under axial-moment interaction."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The surfaces of a structure's modes near their design points."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import numpy as np

@@ -1,7 +1,5 @@
 """A ductile structure to first order: mechanisms prove collapse, gradients are exact, and the programs confirm."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import partial
 from itertools import islice

@@ -1,7 +1,5 @@
 """Reasons for which a structure cannot collapse, whatever its variables do."""
 
-from __future__ import annotations
-
 from itertools import product
 
 import numpy as np

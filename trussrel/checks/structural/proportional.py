@@ -1,7 +1,5 @@
 """Miura et al.'s case: fixed properties under one random multiple of one load pattern. The load path solves it."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 from typing import Any

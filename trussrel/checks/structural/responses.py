@@ -1,7 +1,5 @@
 """A formula that reads the forces and displacements of a structure. It fails too where the structure collapses."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from functools import partial
 from operator import attrgetter

@@ -1,7 +1,5 @@
 """A structure at points of standard normal space: it fails when it collapses, or moves beyond a limit."""
 
-from __future__ import annotations
-
 import math
 from abc import abstractmethod
 from collections.abc import Sequence

@@ -5,8 +5,6 @@ then the failure of what is left. It happens where the load factor of each of th
 point is that of their intersection (Murotsu et al.), which is found from tangent to tangent.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from itertools import islice

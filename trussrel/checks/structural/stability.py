@@ -1,7 +1,5 @@
 """Say how far the loads are from elastic buckling, and when first order is not enough."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

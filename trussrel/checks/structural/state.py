@@ -1,7 +1,5 @@
 """A structure as a limit state, with the modes that are known of it. It needs nothing but a `StructuralSolver`."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from itertools import islice
 from typing import Any

@@ -1,7 +1,5 @@
 """How a structure's failure surface moves, from the gradients by its properties and loads. It takes no solve."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any

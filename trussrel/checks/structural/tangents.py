@@ -7,8 +7,6 @@ With f a load factor, p the properties and l the loads, the surface f = 1 passes
 For a plastic mechanism to first order, that is its margin exactly.
 """
 
-from __future__ import annotations
-
 import numpy as np
 import scipy
 

@@ -1,7 +1,5 @@
 """First yield as a limit state. Each section is a mode."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from itertools import islice
 from typing import Any

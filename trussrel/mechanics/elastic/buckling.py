@@ -4,8 +4,6 @@ With K(f) the stiffness under f times those forces, each round finds the mode u 
 K(0), and then the factor at which u' K(f) u = 0. That falls to the critical factor, and doubles its digits each round.
 """
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

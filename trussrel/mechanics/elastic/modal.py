@@ -1,7 +1,5 @@
 """Natural modes: of a truss or frame about its static state, with masses at its nodes; and of a stepped cantilever."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -7,28 +7,13 @@ good, and the structure is solved again at the same load. Then the most overload
 import math
 from typing import Any
 
-from trussrel.mechanics.incremental.data import (
-    FIRST_DAMAGE,
-    FIRST_YIELD,
-    MONITORED,
-    REPLAY,
-    Ends,
-    PathState,
-)
+from trussrel.mechanics.incremental.data import FIRST_DAMAGE, FIRST_YIELD, MONITORED, REPLAY, Ends, PathState
 from trussrel.mechanics.incremental.load_stepping import LEAST_GAP, next_stop, try_factor
 from trussrel.mechanics.incremental.second_order import reach
 from trussrel.mechanics.incremental.stop_criteria import read_criteria
 from trussrel.mechanics.kernel.algebra import copy, fill, scale
 from trussrel.mechanics.kernel.beam_column import bow_moment, mark_kinks
-from trussrel.mechanics.kernel.data import (
-    AT_LIMIT,
-    COLLAPSES,
-    FAILED,
-    STANDS,
-    BeamColumns,
-    Model,
-    Work,
-)
+from trussrel.mechanics.kernel.data import AT_LIMIT, COLLAPSES, FAILED, STANDS, BeamColumns, Model, Work
 from trussrel.mechanics.kernel.elastic import respond_to_loads, set_stiffness
 from trussrel.mechanics.model.yield_surface import FACE_SLOTS, LAST, STATIONS
 

@@ -3,23 +3,11 @@
 import math
 from typing import Any
 
-from trussrel.mechanics.incremental.data import (
-    FIRST_YIELD,
-    PathState,
-)
+from trussrel.mechanics.incremental.data import FIRST_YIELD, PathState
 from trussrel.mechanics.incremental.stop_criteria import read_criteria
 from trussrel.mechanics.kernel.active_set import settle
 from trussrel.mechanics.kernel.algebra import copy
-from trussrel.mechanics.kernel.data import (
-    AT_LIMIT,
-    COLLAPSES,
-    FAILED,
-    STANDS,
-    UNBOUNDED,
-    BeamColumns,
-    Model,
-    Work,
-)
+from trussrel.mechanics.kernel.data import AT_LIMIT, COLLAPSES, FAILED, STANDS, UNBOUNDED, BeamColumns, Model, Work
 from trussrel.mechanics.kernel.first_yield import first_yield
 from trussrel.mechanics.kernel.yielding import farthest_factor
 

@@ -8,12 +8,7 @@ accepted only if the loads lead to it as they grow. In all other cases they grow
 import math
 from typing import Any
 
-from trussrel.mechanics.incremental.data import (
-    BUCKLING,
-    FIRST_YIELD,
-    UNCONVERGED,
-    PathState,
-)
+from trussrel.mechanics.incremental.data import BUCKLING, FIRST_YIELD, UNCONVERGED, PathState
 from trussrel.mechanics.incremental.geometric_stiffness import freeze
 from trussrel.mechanics.incremental.load_stepping import next_stop, try_factor
 from trussrel.mechanics.incremental.snap_through import (
@@ -27,16 +22,7 @@ from trussrel.mechanics.incremental.snap_through import (
 from trussrel.mechanics.incremental.stop_criteria import read_criteria
 from trussrel.mechanics.kernel.active_set import resume
 from trussrel.mechanics.kernel.algebra import add_multiple, copy, dot, fill, scale
-from trussrel.mechanics.kernel.data import (
-    AT_LIMIT,
-    COLLAPSES,
-    FAILED,
-    STANDS,
-    UNBOUNDED,
-    BeamColumns,
-    Model,
-    Work,
-)
+from trussrel.mechanics.kernel.data import AT_LIMIT, COLLAPSES, FAILED, STANDS, UNBOUNDED, BeamColumns, Model, Work
 from trussrel.mechanics.kernel.elastic import respond
 
 _FROM_ZERO, _HINTED, _PROBE = range(3)  # how an iteration starts

@@ -7,11 +7,7 @@ or if the structure moves by less than a snap that would count as collapse.
 import math
 from typing import Any
 
-from trussrel.mechanics.incremental.data import (
-    BUCKLING,
-    FIRST_YIELD,
-    PathState,
-)
+from trussrel.mechanics.incremental.data import BUCKLING, FIRST_YIELD, PathState
 from trussrel.mechanics.incremental.geometric_stiffness import freeze
 from trussrel.mechanics.kernel.active_set import largest_flow, resume, settle
 from trussrel.mechanics.kernel.algebra import copy, fill, scale

@@ -10,24 +10,9 @@ To second order G need not be positive: a facet whose pivot is negative ends the
 import math
 from typing import Any
 
-from trussrel.mechanics.kernel.algebra import (
-    add_multiple,
-    close_gap,
-    copy,
-    dot,
-    fill,
-    sort_falling,
-    weighted_squares,
-)
+from trussrel.mechanics.kernel.algebra import add_multiple, close_gap, copy, dot, fill, sort_falling, weighted_squares
 from trussrel.mechanics.kernel.beam_column import kink_coupling, kink_moment
-from trussrel.mechanics.kernel.data import (
-    COLLAPSES,
-    FAILED,
-    STANDS,
-    BeamColumns,
-    Model,
-    Work,
-)
+from trussrel.mechanics.kernel.data import COLLAPSES, FAILED, STANDS, BeamColumns, Model, Work
 from trussrel.mechanics.kernel.elastic import influence, is_in_equilibrium, respond_to_flow, strain_sizes
 from trussrel.mechanics.kernel.skyline import reduce_skyline
 from trussrel.mechanics.kernel.triangle import remove_column, solve_backward, solve_forward

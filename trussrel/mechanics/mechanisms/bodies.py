@@ -1,7 +1,5 @@
 """The rigid bodies of a mechanism."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from trussrel.arrays import Array, Indices

@@ -10,8 +10,6 @@ mechanism must meet:
 A cycle lies within one biconnected part of the graph, so the parts have no equation in common.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property

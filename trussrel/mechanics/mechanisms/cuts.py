@@ -7,8 +7,6 @@ them to the rest yield.
 | joint  | one node                              | it turns        |
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache

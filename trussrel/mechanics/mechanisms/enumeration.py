@@ -3,8 +3,6 @@
 No such set reaches into two independent parts, so each part is listed by itself, and their counts only add up.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The member graph: nodes joined by members, and by supports to the ground, which is one more node."""
 
-from __future__ import annotations
-
 from functools import lru_cache
 from typing import Any
 

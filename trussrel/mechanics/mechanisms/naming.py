@@ -1,7 +1,5 @@
 """A mechanism as an engineer names it: by the cut of the graph that it is, and by its place."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The probability of a rule, by the method that suits it, and under a condition."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace

@@ -1,7 +1,5 @@
 """A check with some of its loads at their extremes of the period, for Turkstra's rule and for all maxima together."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 import numpy as np

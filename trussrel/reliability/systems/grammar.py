@@ -5,8 +5,6 @@ both = term {"and" term}
 term = "not" term | "(" rule ")" | "atleast" "(" count "," rule {"," rule} ")" | name | quoted name
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Collection
 

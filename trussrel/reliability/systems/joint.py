@@ -5,8 +5,6 @@
 It is solved first on the tangent planes of the checks' own modes, and from there on the checks themselves.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial

@@ -1,7 +1,5 @@
 """A rule over checks whose variables keep their values, as one limit state for the usual samplers."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 
 import numpy as np

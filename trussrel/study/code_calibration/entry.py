@@ -1,7 +1,5 @@
 """The way into a code calibration."""
 
-from __future__ import annotations
-
 import inspect
 from collections.abc import Mapping, Sequence
 from typing import Any, Unpack

@@ -4,8 +4,6 @@ Faber and Sorensen, Reliability Based Code Calibration. It is a bounded least-sq
 the true indices, each is corrected by its sampled difference from FORM, until those differences stand still.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 

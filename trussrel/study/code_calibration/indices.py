@@ -1,7 +1,5 @@
 """The index of each design situation, once it is designed with a set of factors."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager

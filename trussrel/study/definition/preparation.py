@@ -1,7 +1,5 @@
 """Test all of a problem's input, and make the limit state of each check."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """The sense of an imperfection that is worst for a check, and the warning for a known tilt that helps one."""
 
-from __future__ import annotations
-
 import copy
 import math
 from collections.abc import Iterator, Mapping

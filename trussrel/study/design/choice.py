@@ -5,8 +5,6 @@ prediction, and the choice is never offered again. The targets are eased a littl
 just to miss is looked at too.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 

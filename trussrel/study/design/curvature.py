@@ -5,8 +5,6 @@
 In a redundant structure, some sizes are best changed together. No term for each size alone shows such a valley.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from trussrel.arrays import Array

@@ -1,7 +1,5 @@
 """One design from its start to its verification."""
 
-from __future__ import annotations
-
 import math
 import time
 from collections.abc import Iterator, Mapping, Sequence

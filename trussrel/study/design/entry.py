@@ -1,7 +1,5 @@
 """`design`: read the brief, and design for one target or for several."""
 
-from __future__ import annotations
-
 import inspect
 import math
 from collections.abc import Iterable, Mapping, Sequence

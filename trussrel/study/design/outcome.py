@@ -1,7 +1,5 @@
 """A finished design, and a series of them."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any

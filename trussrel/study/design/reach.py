@@ -1,7 +1,5 @@
 """After a search has missed: whether another start does better, what holds it back, and whether any design could do."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from dataclasses import replace

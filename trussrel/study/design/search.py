@@ -1,7 +1,5 @@
 """Rounds of surveys and steps, towards the continuous optimum."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace

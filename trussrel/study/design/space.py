@@ -1,7 +1,5 @@
 """Designs as points. A size is measured by its logarithm, and a profile by the logarithms of its properties."""
 
-from __future__ import annotations
-
 import copy
 from collections.abc import Mapping
 from dataclasses import astuple, fields, replace

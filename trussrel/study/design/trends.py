@@ -1,7 +1,5 @@
 """Which way each size has moved each check's modes, in all the designs that were surveyed."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

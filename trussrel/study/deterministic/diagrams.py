@@ -1,7 +1,5 @@
 """A solved state along its members: the resultants, the deflected shape, and how much of each capacity is used."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property

@@ -1,7 +1,5 @@
 """A solved state as rows of plain values. None stands for what a member or a node does not have."""
 
-from __future__ import annotations
-
 import math
 from collections import defaultdict
 from typing import Any, TypeAlias

@@ -1,7 +1,5 @@
 """The state of the structure under each load combination: at the means, and at each check's design point."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace

@@ -1,7 +1,5 @@
 """The mathematics of a structure, laid open: its graph, and its complementarity problem."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any

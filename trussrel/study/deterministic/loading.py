@@ -1,7 +1,5 @@
 """The loads of a structure with every variable at its mean, each where it acts."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 

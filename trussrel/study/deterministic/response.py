@@ -3,8 +3,6 @@
 To first order and with ductile members they come from the programs in cvxpy, and else from following the loads.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """A structure's response to one load, by the names of its nodes and members."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """Find the value of a parameter at which a problem meets a target."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """A problem whose structure has lost a member: what becomes of its checks, and of its warnings."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace

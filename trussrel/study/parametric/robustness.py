@@ -1,7 +1,5 @@
 """The system index with each member taken out in turn."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import MutableMapping, Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """What studies of many analyses share: each is a row, computed anywhere and saved as it finishes."""
 
-from __future__ import annotations
-
 import math
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, MutableMapping

@@ -1,7 +1,5 @@
 """Analyse a problem over a grid of parameter values."""
 
-from __future__ import annotations
-
 import inspect
 import math
 from collections.abc import Callable, Iterable, Mapping, MutableMapping, Sequence

@@ -1,7 +1,5 @@
 """Why a system index stays below its target at both ends of a parameter's range."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from trussrel.probability import normal

@@ -1,7 +1,5 @@
 """Joint design points and those of a period, as a result gives them."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Container, Mapping, Sequence
 from typing import Any

@@ -1,7 +1,5 @@
 """The modes of all checks in one list."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace

@@ -5,8 +5,6 @@
 A variable acts as a load in a mode if the margin falls as its characteristic magnitude grows, with the others held.
 """
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

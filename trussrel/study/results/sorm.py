@@ -1,7 +1,5 @@
 """Second-order estimates for the listed modes, the likeliest first, for as long as a small budget lasts."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from typing import Any
 

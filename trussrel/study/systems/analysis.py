@@ -1,7 +1,5 @@
 """The main job: assess each check, sample the event of the system's rule, and list the modes."""
 
-from __future__ import annotations
-
 import math
 import time
 from collections.abc import Iterator, Sequence

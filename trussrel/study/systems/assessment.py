@@ -1,7 +1,5 @@
 """The first stage of an analysis: each check by itself, in one interval, over the period, and under the condition."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """From checks that have been assessed in one interval to the event of a rule: its probability and its failures."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import partial
 

@@ -8,8 +8,6 @@ is Mills' ratio. That moves beta by |alpha| e M(z), and so pf by the part
 which is e where the peak alone decides. It is independent of the error of sampling.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace

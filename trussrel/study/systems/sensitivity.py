@@ -7,8 +7,6 @@ With a condition G, pf = a / g, where a = P(F and G) and g = P(G). So
 A parameter costs one building of the problem, but no search and no sampling.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace

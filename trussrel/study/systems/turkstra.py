@@ -1,7 +1,5 @@
 """What stands beside the index of a period: the index of one year, Turkstra's rule, and all maxima together."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
