@@ -13,7 +13,7 @@ from scipy import integrate, stats
 import trussrel as tr
 from trussrel.mechanics.kernel.batch import BatchSolver
 from trussrel.structures.assembly import Assembly
-from trussrel.structures.buckling.curves import CURVES
+from trussrel.structures.buckling import CURVES
 
 
 def strut(length=4, load=1, unit="m", **properties):

@@ -7,25 +7,13 @@ from typing import Any
 from trussrel.errors import InputError, keyword, located, positive, shorten, unknown
 from trussrel.mechanics.elements.base import Element
 from trussrel.probability.expression import Expression, as_expression, number
-from trussrel.structures.buckling.curves import CURVES
+from trussrel.structures.buckling import CURVES
 from trussrel.structures.names import as_list, flag
 from trussrel.structures.profiles import profile
 
 RESIDUALS = ("residual_tension", "residual_compression")
-_OF_ANY_MEMBER = (
-    "A",
-    "I",
-    "I_min",
-    "profile",
-    "fy",
-    "buckling",
-    "K",
-    "buckling_length",
-    "expansion",
-    "mass",
-    "bundle",
-    *RESIDUALS,
-)
+_OF_BUCKLING = ("buckling", "K", "buckling_length")
+_OF_ANY_MEMBER = ("A", "I", "I_min", "profile", "fy", *_OF_BUCKLING, "expansion", "mass", "bundle", *RESIDUALS)
 _OF_BENDING = ("Mp", "hinges")
 # Keys that say the same thing in two ways. A member's own replaces its section's other.
 _RIVALS = (("Nc", "buckling"), ("K", "buckling_length"))

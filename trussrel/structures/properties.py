@@ -9,7 +9,7 @@ from typing import Any
 from trussrel.errors import InputError, located
 from trussrel.probability.expression import Expression, Symbol, as_expression, number
 from trussrel.probability.placeholders import Placeholder, filled
-from trussrel.structures.buckling.curves import CURVES
+from trussrel.structures.buckling import CURVES
 from trussrel.structures.members import RESIDUALS, goes_slack, residuals
 from trussrel.structures.names import value_at_means
 from trussrel.structures.profiles import profile

@@ -10,6 +10,7 @@ import numpy as np
 
 from trussrel.probability.expression import Expression, number
 from trussrel.reliability.estimate import Estimate
+from trussrel.version import FORMAT, __version__
 
 
 def worded(function: str, *arguments: Any) -> Any:
@@ -33,6 +34,11 @@ class Output(ABC):
 
     def _repr_html_(self) -> str:
         return worded("as_notebook", self)
+
+
+def head(title: str) -> dict[str, Any]:
+    """What every JSON result begins with."""
+    return {"format": FORMAT, "title": title, "version": __version__}
 
 
 def plain(value: Any) -> Any:

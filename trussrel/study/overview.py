@@ -18,8 +18,7 @@ from trussrel.structures.tilts import any_tilt
 from trussrel.study.definition.preparation import prepare
 from trussrel.study.definition.problem_definition import ProblemDefinition
 from trussrel.study.definition.tilts import ANY_TILT
-from trussrel.study.outputs import Output, plain
-from trussrel.version import FORMAT, __version__
+from trussrel.study.outputs import Output, head, plain
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,38 +32,27 @@ class Overview(Output):
     warnings: Sequence[str]
 
     def to_dict(self) -> dict[str, Any]:
-        head = {"format": FORMAT, "title": self.problem.title, "version": __version__, "warnings": self.warnings}
         checks = {name: {"kind": check.kind} for name, check in self.problem.named_checks().items()}
         system = {key: own for key in ("fails", "given", "period") if (own := getattr(self.problem, key)) is not None}
         if renewals := {variable.name: variable.renewals for variable in self.variables if variable.renewals > 1}:
             system["renewals"] = renewals
-        return plain(
-            head
-            | {
-                "parameters": self.problem.parameters,
-                "variables": self.size,
-                "structure": self.structure,
-                "checks": checks,
-            }
-            | ({"system": system} if system else {})
-        )
+        counts = {"parameters": self.problem.parameters, "variables": self.size, "structure": self.structure}
+        own = {"warnings": self.warnings, **counts, "checks": checks} | ({"system": system} if system else {})
+        return plain(head(self.problem.title) | own)
 
 
 def _facts(structure: Structure) -> dict[str, Any]:
     skeleton, names = Assembly(any_tilt(structure), elastic=False).skeleton, case_names(structure.loads)
-    counts = {key: len(getattr(structure, key)) for key in ("nodes", "members", "supports")}
-    return (
-        {"kind": structure.kind}
-        | counts
-        | {
-            "loads": len({load.number for load in structure.loads}),
-            "extent": np.ptp(skeleton.coordinates[skeleton.is_used], axis=0).tolist(),
-            "redundancy": skeleton.redundancy,
-            "can_yield": int(skeleton.limited.any(axis=1).sum()),
-            "total_load": _total(structure, structure.loads),
-            "cases": {name: _total(structure, [own for own in structure.loads if own.case == name]) for name in names},
-        }
-    )
+    return {
+        "kind": structure.kind,
+        **{key: len(getattr(structure, key)) for key in ("nodes", "members", "supports")},
+        "loads": len({load.number for load in structure.loads}),
+        "extent": np.ptp(skeleton.coordinates[skeleton.is_used], axis=0).tolist(),
+        "redundancy": skeleton.redundancy,
+        "can_yield": int(skeleton.limited.any(axis=1).sum()),
+        "total_load": _total(structure, structure.loads),
+        "cases": {name: _total(structure, [own for own in structure.loads if own.case == name]) for name in names},
+    }
 
 
 def _total(structure: Structure, loads: Sequence[Load]) -> dict[str, float]:

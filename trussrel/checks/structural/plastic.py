@@ -23,8 +23,8 @@ from trussrel.mechanics.model.case import Case
 from trussrel.mechanics.model.critical import Critical
 from trussrel.mechanics.model.solver import NO_LIMITS
 from trussrel.mechanics.model.yield_surface import MISFIT, has_interaction
+from trussrel.mechanics.path.crossing import allowable_factor, confirmed
 from trussrel.mechanics.path.events import yielding_members
-from trussrel.mechanics.path.factors import allowable_factor, confirmed
 from trussrel.mechanics.programs.verification import MOST_FORCES, judge
 from trussrel.reliability.limit_state import COSTLY, VERY_COSTLY, Mode
 from trussrel.reliability.local_surface import LocalSurface, NoSorm

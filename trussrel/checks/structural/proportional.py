@@ -13,9 +13,8 @@ from trussrel.checks.structural.confirmation import DESIGN_POINT, MEANS, Pending
 from trussrel.checks.structural.sampled import AtMeans
 from trussrel.mechanics.mechanisms.flow import Flow, describe_flow, describe_shape
 from trussrel.mechanics.model.case import Case, Solution
-from trussrel.mechanics.path.crossing import first_crossing
+from trussrel.mechanics.path.crossing import allowable_factor, first_crossing
 from trussrel.mechanics.path.events import yielding_members
-from trussrel.mechanics.path.factors import allowable_factor
 from trussrel.mechanics.programs.verification import Claim, judge
 from trussrel.mechanics.solvers import solver_type
 from trussrel.probability.expression import Expression, apply, as_expression, combine

@@ -9,9 +9,8 @@ import numpy as np
 
 from trussrel.arrays import Array, Mask
 from trussrel.checks.structural.sampled import SampledStructure
-from trussrel.mechanics.model.adjoint import adjoint
 from trussrel.mechanics.model.case import Case
-from trussrel.mechanics.model.sensitivity import demand_gradient
+from trussrel.mechanics.model.sensitivity import adjoint, demand_gradient
 from trussrel.probability.expression import Expression
 from trussrel.reliability.functions import ExpressionState, FunctionState
 from trussrel.reliability.limit_state import Mode, significant
@@ -22,7 +21,6 @@ from trussrel.structures.assembly import Assembly
 from trussrel.structures.readings import combined, reading
 from trussrel.structures.symbols import Response
 
-_BATCH_VALUES = 2_000_000
 _STEP = 1e-3  # in standard deviations
 _BEYOND = 0.005  # of the failure surface: where it shows whether that is one of collapse
 _SHORT = 0.02  # of the failure surface: where differences are taken, since on it a force may have stopped growing
@@ -60,7 +58,7 @@ class ResponseState(ExpressionState):
         """The value of every name in the formula, and where the structure collapses."""
         values: dict[str, Any] = {name: np.zeros(len(u)) for name in self.readings}
         collapses = np.zeros(len(u), bool)
-        for rows in np.array_split(np.arange(len(u)), 1 + len(u) * len(self.assembly.constants) // _BATCH_VALUES):
+        for rows in self.collapse.in_batches(np.arange(len(u))):
             samples, _, undefined = self.assembly.sample(self.collapse.terms(u[rows]))
             read, stands = self._respond(samples)
             collapses[rows] = ~stands

@@ -17,7 +17,6 @@ from trussrel.mechanics.model.yield_surface import owners
 from trussrel.structures.margins import Margin
 
 _STEP = 1e-3  # of a term's size
-_BATCH_VALUES = 2_000_000
 
 
 def tangents(state: SampledStructure, point: Array, failure: Failure) -> tuple[list[Margin], int]:
@@ -45,7 +44,7 @@ def tangents(state: SampledStructure, point: Array, failure: Failure) -> tuple[l
     limits[1 : 1 + len(resists)] += steps[: len(resists)] * assembly.limit_coefficients[resists]
 
     base = assembly.sample(terms[None])[0]
-    batches = np.array_split(np.arange(len(limits)), 1 + len(limits) * len(places) // _BATCH_VALUES)
+    batches = state.in_batches(np.arange(len(limits)))
     bounds = np.outer(np.fmax(limits, 1e-300) if state.monitored is not None else limits + np.inf, [-1, 1])
     found = np.vstack(
         [state.solver.event_factors(base + moves[rows].toarray(), bounds[rows], failure, True) for rows in batches]

@@ -15,9 +15,8 @@ from trussrel.checks.structural.sampled import LEAST_FACTOR, AtMeans, SampledStr
 from trussrel.mechanics.kernel.batch import BatchSolver
 from trussrel.mechanics.mechanisms.flow import Flow, describe_flow, describe_shape
 from trussrel.mechanics.mechanisms.naming import name_section
-from trussrel.mechanics.model.adjoint import adjoint
 from trussrel.mechanics.model.case import Case, Solution
-from trussrel.mechanics.model.sensitivity import demand_gradient
+from trussrel.mechanics.model.sensitivity import adjoint, demand_gradient
 from trussrel.mechanics.model.yield_surface import Facets, facets_and_places, has_interaction, owners, places
 from trussrel.mechanics.path.events import yielding_members
 from trussrel.reliability.limit_state import COSTLY, Mode, significant
@@ -140,7 +139,7 @@ class YieldState(SampledStructure):
 
     def _elastic_state(self, point: Array) -> tuple[Case, Solution | None]:
         """With the facets of the members that are slack."""
-        case = self.assembly.case_of(self.terms(point[None])[0])
+        case = self.assembly.case_at_point(point)
         return case, self.solver.elastic_state(case)
 
     def _tangent(self, facet: int, point: Array) -> tuple[int, Margin] | None:
@@ -201,6 +200,6 @@ class YieldState(SampledStructure):
         result = np.zeros((len(u), len(self.assembly.skeleton.members)), bool)
         for facet in np.unique(facets[(factors < 1) & (facets >= 0)]):  # twins are the same in all samples
             rows = np.flatnonzero((factors < 1) & (facets == facet))
-            case = self.assembly.case_of(self.terms(u[rows[:1]])[0])
+            case = self.assembly.case_at_point(u[rows[0]])
             result[rows] = yielding_members(self.assembly.nominal, case, facets[rows[:1]])
         return result

@@ -1,9 +1,9 @@
-"""Refuse a structure that can move without straining any member."""
+"""Motions that strain no member: refuse a structure that has one, or find what still stands once a member is gone."""
 
 import numpy as np
 import scipy
 
-from trussrel.arrays import Array, Sparse
+from trussrel.arrays import Array, Mask, Sparse
 from trussrel.errors import InputError
 from trussrel.mechanics.model.skeleton import Skeleton
 from trussrel.mechanics.model.system import factorise
@@ -11,6 +11,7 @@ from trussrel.mechanics.model.system import factorise
 _LEAST_STRAIN = 2e-7  # of a unit motion; a lattice mast of 1,000 panels still has about 2e-6
 _AT_REST = 1e-5  # of the greatest motion
 _NAMED = 24
+_MOVES = 1e-3  # of the largest motion; a node that moves less is found in a later round
 
 
 def require_stable(skeleton: Skeleton) -> None:
@@ -66,3 +67,25 @@ def freest(skeleton: Skeleton, motion: Array) -> tuple[str, str]:
     sizes[:, len(skeleton.axes.translations) :] *= 1e-6
     node, direction = np.unravel_index(np.argmax(sizes), sizes.shape)
     return skeleton.nodes[node], skeleton.directions[direction]
+
+
+def standing_members(skeleton: Skeleton, lost: int) -> Mask:
+    """Without the lost one, and without all that end at a node which can then move freely, until the rest is stable."""
+    strains = unit_strains(skeleton).tocsr()
+    stands = np.arange(len(skeleton.members)) != lost
+    while (swings := stands & _moving_nodes(skeleton, strains, stands)[skeleton.ends].any(axis=1)).any():
+        stands &= ~swings
+    return stands
+
+
+def _moving_nodes(skeleton: Skeleton, strains: Sparse, stands: Mask) -> Mask:
+    """A node that only turns stays where it is."""
+    parts = np.concatenate([stands, np.ones(len(skeleton.supports.springs), bool)])
+    remaining = strains[np.flatnonzero(np.repeat(parts, skeleton.width))]
+    resisted = np.flatnonzero(abs(remaining).sum(axis=0))
+    motion = np.ones(skeleton.free_count)  # what nothing resists is free
+    if len(resisted):
+        softest, is_free = softest_motion(remaining[:, resisted])
+        motion[resisted] = is_free * softest / np.abs(softest).max()
+    translations = skeleton.expand(motion).reshape(skeleton.shape)[:, : len(skeleton.axes.translations)]
+    return np.abs(translations).max(axis=1) > _MOVES

@@ -1,6 +1,6 @@
 """The linear system of a structure whose axial forces are frozen.
 
-A spring of the stiffness N / L across each member's chord gives P-Delta, and `bowing` gives P-delta.
+A spring of the stiffness N / L across each member's chord gives P-Delta, and `beam_column` gives P-delta.
 """
 
 import math

@@ -13,8 +13,7 @@ from trussrel.mechanics.kernel.runner import Runner
 from trussrel.mechanics.model.case import Case, Solution
 from trussrel.mechanics.model.critical import Critical
 from trussrel.mechanics.model.solver import ROUGH, Fields, StructuralSolver
-from trussrel.mechanics.path.crossing import first_yield_on_path
-from trussrel.mechanics.path.factors import allowable_factor
+from trussrel.mechanics.path.crossing import allowable_factor, first_yield_on_path
 from trussrel.mechanics.path.tracer import load_path
 from trussrel.mechanics.programs.holonomic import solve_holonomic
 from trussrel.mechanics.programs.limit import Limit, solve_limit

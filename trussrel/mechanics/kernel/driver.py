@@ -143,11 +143,11 @@ def _plastic_rate(model: Model, work: Work, monitored: Any) -> float:
     return dot(monitored, work.displacements, len(monitored))
 
 
-def _keep_state(work: Work, results: Results, row: int, with_planes: bool) -> None:
+def _keep_state(work: Work, results: Results, row: int, with_facets: bool) -> None:
     if len(results.count):
         copy(results.displacements[row], work.displacements, results.displacements.shape[1])
         copy(results.forces[row], work.forces, len(work.forces))
-        if with_planes:
+        if with_facets:
             results.count[row] = work.active[0]
             copy(results.facets[row], work.facets, work.active[0])
             copy(results.multipliers[row], work.multipliers, work.active[0])
@@ -183,11 +183,6 @@ def _keep_adjoint(model: Model, work: Work, monitored: Any, results: Results, ro
 
 def _rescale(results: Results, row: int, multiple: float) -> None:
     """From the stiffness that was factorised to the sample's own."""
-    for field in (
-        results.displacements,
-        results.multipliers,
-        results.virtual_displacements,
-        results.virtual_multipliers,
-    ):
-        for i in range(field.shape[1]):
-            field[row, i] /= multiple
+    for own in (results.displacements, results.multipliers, results.virtual_displacements, results.virtual_multipliers):
+        for i in range(own.shape[1]):
+            own[row, i] /= multiple

@@ -16,7 +16,7 @@ from trussrel.mechanics.programs.limit import Limit, solve_limit
 # The kernel's effort that takes as long as a program: for each generalised force, and for a factorisation's products.
 _BY_HIGHS, _BY_INTERIOR, _BY_PRODUCT = 600_000, 150_000, 5
 _FASTER = 3  # than its nominal speed, the kernel works on so many facets
-_BY_PLANES = 9  # its effort for a mechanism is at least this many times the cube of the facets
+_BY_FACETS = 9  # its effort for a mechanism is at least this many times the cube of the facets
 
 
 class LargeLimits:
@@ -32,7 +32,7 @@ class LargeLimits:
     def is_surely_faster(self, case: Case) -> bool:
         """From the size of one mechanism, where that is known sooner than by a trial of the kernel."""
         limit = self._interior.solve(case) if self._is_truss and self.skeleton.redundancy > LARGE else None
-        return bool(limit and limit.mechanism and _BY_PLANES * len(limit.mechanism.facets) ** 3 > self.effort)
+        return bool(limit and limit.mechanism and _BY_FACETS * len(limit.mechanism.facets) ** 3 > self.effort)
 
     @cached_property
     def _interior(self) -> InteriorPoint:

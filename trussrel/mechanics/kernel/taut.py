@@ -1,4 +1,4 @@
-"""The functions of `bowing` for a member in high tension, where their series would lose all digits.
+"""The functions of `beam_column` for a member in high tension, where their series would lose all digits.
 
 With k^2 = -z, the bending is confined to layers of the width 1/k beside the ends and the loads. So everything is
 written in exponentials that decay from those places, and none of them grows.

@@ -1,4 +1,4 @@
-"""The facets of `mechanics.model.facets`, one at a time: find those that are exceeded, and form their normals."""
+"""The facets of `model.yield_surface`, one at a time: find those that are exceeded, and form their normals."""
 
 import math
 from typing import Any
@@ -51,10 +51,8 @@ def set_facet(model: Model, work: Work, bow: BeamColumns | None, values: Any, fa
         slope = _slope(model, values, entries[resultant], member, resultant, x)
         if slope:
             for component in model.flows:
-                start, end = (
-                    model.shapes[member, 0, resultant, component],
-                    model.shapes[member, 1, resultant, component],
-                )
+                start = model.shapes[member, 0, resultant, component]
+                end = model.shapes[member, 1, resultant, component]
                 work.normals[component, place] += slope * (start + x * (end - start))
             demand += slope * of_span_loads(model, values, piece, resultant, x)
     if bow is not None:

@@ -12,7 +12,7 @@ def rigid_bodies(axes: Axes, points: Array, velocities: Array, links: Indices) -
     """The links of each body that moves. `links` are the pairs of points between which nothing yields.
 
     A body is a connected component of the links whose ends one rigid motion explains. That motion is taken from one
-    link in a facet, and from two that meet in space. A swaying portal has three:
+    link in a plane, and from two that meet in space. A swaying portal has three:
 
     >>> corners, sway = np.array([[0, 0], [0, 1], [1, 1], [1, 0.0]]), np.array([[0, 0], [1, 0], [1, 0], [0, 0.0]])
     >>> rigid_bodies(Axes(("x", "y")), corners, sway, np.array([[0, 1], [1, 2], [2, 3]]))

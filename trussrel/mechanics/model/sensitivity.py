@@ -8,7 +8,9 @@ For a displacement, the virtual field is the response to a unit load there while
 mechanism it is the mechanism itself, with q* = 0, and the demand is the work of the loads less the dissipation.
 """
 
-from trussrel.arrays import Array
+import numpy as np
+
+from trussrel.arrays import Array, Indices
 from trussrel.mechanics.model.case import Case, Solution
 from trussrel.mechanics.model.yield_surface import Facets
 
@@ -34,3 +36,17 @@ def _add_elastic_part(gradient: Case, case: Case, forces: Array, virtual_forces:
     work = (virtual_forces * case.flexibility * forces).reshape(-1, skeleton.width)
     for component, resultant in enumerate(skeleton.element.resultant_of):
         gradient.table[resultant] -= work[:, component] / case.table[resultant]
+
+
+def adjoint(case: Case, flowing: Indices, by_dof: Array, by_force: Array) -> Solution:
+    """Of `by_dof . u + by_force . q`: the response to the first as loads and the second as deformations (Betti), while
+    some facets flow freely and so take no force."""
+    normals = Facets(case, flowing).matrix
+    loads = np.zeros((case.skeleton.free_count, 1 + len(flowing)))
+    loads[:, 0] = case.skeleton.restrict(by_dof)
+    moves, forces = case.system.respond(loads, np.column_stack([by_force, normals.T.toarray()]))
+    usage = normals @ forces
+    sizes = np.sqrt(normals.power(2) @ case.system.moderate) + 1e-300
+    scaled = np.linalg.lstsq(usage[:, 1:] / np.outer(sizes, sizes), -usage[:, 0] / sizes, rcond=1e-11)[0]
+    weights = np.append(1.0, scaled / sizes)
+    return Solution(case.skeleton.expand(moves @ weights), forces @ weights, flowing, weights[1:])

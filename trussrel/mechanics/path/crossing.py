@@ -1,4 +1,4 @@
-"""Where the load path first reaches a limit on a displacement."""
+"""Where the load path first reaches a limit. The programs confirm its load factor, unless they are too large."""
 
 import math
 
@@ -8,7 +8,7 @@ from trussrel.arrays import Array
 from trussrel.mechanics.model.case import Case, Solution
 from trussrel.mechanics.model.yield_surface import MISFIT, Facets
 from trussrel.mechanics.path.tracer import Segment, load_path
-from trussrel.mechanics.programs.verification import Claim
+from trussrel.mechanics.programs.verification import MOST_FORCES, Claim, Verdict, judge
 
 _TIE = 1e-9
 
@@ -51,3 +51,14 @@ def collapse_claim(case: Case, last: Segment) -> Claim:
     motion = np.abs(last.at(last.end).displacements * arms).max()
     is_far = motion * MISFIT > 0.01 * last.end * np.abs(case.elastic_response[0] * arms).max()
     return Claim(case, last.end, slack=5 * MISFIT if is_far else 0.0)
+
+
+def confirmed(claim: Claim, solver: str | None) -> Verdict:
+    if claim.case.skeleton.force_count > MOST_FORCES:
+        return Verdict(claim.factor, 0.0, None)
+    return judge(claim, solver)
+
+
+def allowable_factor(case: Case, monitored: Array, limit: float, solver: str | None) -> Verdict:
+    """The load path says which facets flow at the first crossing, and the program says at which load."""
+    return confirmed(first_crossing(case, monitored, limit)[0], solver)

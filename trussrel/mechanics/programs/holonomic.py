@@ -59,9 +59,9 @@ class HolonomicProgram(Statics):
                 f"the holonomic analysis reached no accurate solution ({solver}: {solved.status}); the load may be at "
                 "the very point of collapse"
             )
-        x, by_balance, by_planes = polished
+        x, by_balance, by_facets = polished
         displacements = self.skeleton.expand(-length * by_balance / self.skeleton.free_arms) + case.movements
-        multipliers = unit * length * by_planes / scaled.sizes
+        multipliers = unit * length * by_facets / scaled.sizes
         flows = multipliers > 0
         return Solution(displacements, self.forces(scaled, x), self.numbers[flows], multipliers[flows])
 

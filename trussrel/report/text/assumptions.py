@@ -3,7 +3,7 @@
 from trussrel.report.text.formulas import cases_text
 from trussrel.report.text.model import some
 from trussrel.report.text.stability import lean_text, losses
-from trussrel.structures.buckling.curves import CURVES
+from trussrel.structures.buckling import CURVES
 from trussrel.structures.loads.cases import case_names
 from trussrel.structures.members import Member, goes_slack, residuals
 from trussrel.structures.model import Structure

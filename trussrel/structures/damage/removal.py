@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from trussrel.errors import InputError
-from trussrel.mechanics.elastic.residual_structure import standing_members
+from trussrel.mechanics.elastic.stability import standing_members
 from trussrel.structures.damage.release import Release
 from trussrel.structures.damage.shares import Share, Shares, at_ends, by_lever_rule, on_member
 from trussrel.structures.layout import bare_skeleton

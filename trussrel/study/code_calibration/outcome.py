@@ -7,8 +7,7 @@ from typing import Any
 
 from trussrel.study.code_calibration.scope import Situation
 from trussrel.study.definition.problem_definition import ProblemDefinition
-from trussrel.study.outputs import Output, plain
-from trussrel.version import FORMAT, __version__
+from trussrel.study.outputs import Output, head, plain
 
 
 @dataclass(frozen=True)
@@ -59,10 +58,9 @@ class CodeCalibration(Output):
         }
 
     def to_dict(self) -> dict[str, Any]:
-        head = {"format": FORMAT, "title": self.problem.title, "version": __version__}
         keys = ("seed", "warnings", "target_beta", "using", "ratio", "start", "factors", "before", "after")
         situations = [vars(own) for own in self.situations]
-        return plain(head | {key: getattr(self, key) for key in keys} | {"situations": situations})
+        return plain(head(self.problem.title) | {key: getattr(self, key) for key in keys} | {"situations": situations})
 
 
 def mean_of(situations: Sequence[Judged], key: str) -> float:

@@ -25,18 +25,8 @@ from trussrel.study.definition.tilts import ANY_TILT, Tilts, leaning
 from trussrel.vibration.peaks import Peak, peak_correlations
 from trussrel.vibration.process import Process
 
-_OWN_PLACES = (
-    "nodes",
-    "supports",
-    "members",
-    "loads",
-    "variables",
-    "correlations",
-    "processes",
-    "checks",
-    "masses",
-    "solver",
-)
+_OF_THE_STRUCTURE = "nodes", "supports", "members", "loads", "masses"
+_OWN_PLACES = (*_OF_THE_STRUCTURE, "variables", "correlations", "processes", "checks", "solver")
 _MOST_POINTS = 12
 _LEADING = 1.0  # in beta, of a check's governing mode
 
@@ -145,13 +135,8 @@ def prepare(problem: ProblemDefinition, tilts: Tilts) -> Prepared:
             warnings.append(
                 f"correlations.{pair[0].name}.{pair[1].name}: has no effect, since no check uses {idle[0]} that way"
             )
-    return Prepared(
-        states,
-        space,
-        processes,
-        [*warnings, *_case_warnings(problem), *_model_warnings(problem, states)],
-        correlations,
-    )
+    warnings += [*_case_warnings(problem), *_model_warnings(problem, states)]
+    return Prepared(states, space, processes, warnings, correlations)
 
 
 def _case_warnings(problem: ProblemDefinition) -> Iterator[str]:

@@ -50,9 +50,7 @@ class ProblemDefinition:
     source: Source | None = field(default=None, compare=False, repr=False)
     warnings: Sequence[str] = field(default=(), compare=False)  # from reading it
     changed: Mapping[str, float] = field(default_factory=dict, compare=False)  # the file's own, where overridden
-    model: Callable[..., ProblemDefinition] | None = field(
-        default=None, compare=False, repr=False
-    )  # from its parameters
+    model: Callable[..., ProblemDefinition] | None = field(default=None, compare=False, repr=False)  # of parameters
     brief: Specification | None = field(default=None, compare=False, repr=False)  # a file's [design]
     calibration: Mapping[str, Any] | None = field(default=None, compare=False, repr=False)  # and its [calibration]
     fails: str | None = None  # a rule over the names of checks

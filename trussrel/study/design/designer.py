@@ -115,8 +115,7 @@ class Designer:
         """A new search for modes, on random numbers that no round has used."""
         self._verifications += 1
         self.run.tell("verifying the design", 0.97)
-        names = {section: one.name for section, one in (self.space.profiles(x) or {}).items()}
-        problem = self.space.built(self.space.rounded(x), names)
+        problem = self.space.built(self.space.rounded(x), self.space.profile_names(x))
         fresh = replace(self.run, cov=cov, seed=self.run.seed + self._verifications - 1, progress=None)
         return analysis.analyze(problem, fresh, self.listed)
 
@@ -189,7 +188,7 @@ class Designer:
 
     def _finished(self, x: Array, result: Result | None) -> Design:
         space, self.x = self.space, x
-        values, names = space.rounded(x), {section: one.name for section, one in (space.profiles(x) or {}).items()}
+        values, names = space.rounded(x), space.profile_names(x)
         problem = space.built(values, names) if result is None else result.problem
         obstacles = [] if result is None else list(self._obstacles(x, result))
         warnings = list(result.warnings) if result else ["the design was interrupted, and this one is not verified"]
@@ -205,7 +204,7 @@ class Designer:
             {
                 "objective": own.objective,
                 "parameters": space.values(own.x),
-                "profiles": {section: one.name for section, one in (space.profiles(own.x) or {}).items()},
+                "profiles": space.profile_names(own.x),
                 "betas": own.betas,
                 "sampled": list(own.sampled),
             }

@@ -4,9 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from trussrel.study.outputs import Output, plain
+from trussrel.study.outputs import Output, head, plain
 from trussrel.study.results.result import Result
-from trussrel.version import FORMAT, __version__
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,7 +37,7 @@ class Design(Output):
         return self.objective / self.continuous - 1 if self.continuous else None
 
     def to_dict(self) -> dict[str, Any]:
-        run = {"format": FORMAT, "version": __version__} if self.result is None else self.result.to_dict()
+        run = head(self.title) if self.result is None else self.result.to_dict()
         own = {key: value for key, value in vars(self).items() if key != "result"}
         return run | plain(own | {"gap": self.gap, "verified": self.result is not None})
 
@@ -60,8 +59,8 @@ class DesignCurve(Output):
             {"beta": d.targets["system"]} | {key: v for key, v in d.to_dict().items() if key in kept}
             for d in self.designs
         ]
-        head = {"format": FORMAT, "version": __version__, "title": self.designs[0].title}
-        return head | {"minimize": self.designs[0].minimize, "rows": rows, "warnings": list(self.warnings)}
+        first = self.designs[0]
+        return head(first.title) | {"minimize": first.minimize, "rows": rows, "warnings": list(self.warnings)}
 
 
 class DesignInterrupted(KeyboardInterrupt):

@@ -78,6 +78,9 @@ class DesignSpace:
             chosen[name] = self.specification.choose[name][int(distances.argmin())]
         return chosen
 
+    def profile_names(self, x: Array) -> dict[str, str]:
+        return {section: one.name for section, one in (self.profiles(x) or {}).items()}
+
     def problem(self, x: Array) -> Problem:
         """For the search. Its sections have properties, but no names."""
         return self.built(self.values(x), {name: Sizes(*np.exp(x[at]).tolist()) for name, at in self.blocks.items()})

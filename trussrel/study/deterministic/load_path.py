@@ -17,9 +17,8 @@ from trussrel.checks.structural.stability import first_order_warnings, stability
 from trussrel.mechanics.incremental import history
 from trussrel.mechanics.incremental.solver import IncrementalSolver
 from trussrel.mechanics.model.case import Case
-from trussrel.mechanics.path.crossing import collapse_claim
+from trussrel.mechanics.path.crossing import collapse_claim, confirmed
 from trussrel.mechanics.path.events import Section, changes
-from trussrel.mechanics.path.factors import confirmed
 from trussrel.mechanics.path.slack import require_taut
 from trussrel.mechanics.path.tracer import load_path
 from trussrel.mechanics.solvers import solver_type
@@ -30,8 +29,7 @@ from trussrel.structures.tilts import helping_tilt, leaning_back
 from trussrel.study.definition.system_rule import renewing
 from trussrel.study.deterministic.response import collapse_factor, weakest_tilt
 from trussrel.study.deterministic.states import ByNode, State, case_at, displacements_of, program_solver, state_of
-from trussrel.study.outputs import Output, plain
-from trussrel.version import FORMAT, __version__
+from trussrel.study.outputs import Output, head, plain
 
 _NOTICEABLE = 0.005  # of the collapse factor
 _MOST_DISPLACEMENTS = 500_000  # nodes times events in the JSON of a load path
@@ -92,15 +90,15 @@ class LoadPath(Output):
             plain(vars(event) | {"displacements": None}) | {"displacements": moved[id(event.displacements)]}
             for event in self.events
         ]
-        head = {"format": FORMAT, "title": self.title, "version": __version__, "warnings": self.warnings}
-        head |= {"at": vars(self.at)} if self.at else {}
-        head |= {"tilt": self.tilt} if self.tilt else {}
+        about = head(self.title) | {"warnings": self.warnings}
+        about |= {"at": vars(self.at)} if self.at else {}
+        about |= {"tilt": self.tilt} if self.tilt else {}
         factors = {"collapse_factor": self.collapse_factor, "critical_factor": self.critical_factor}
         if self.first_order is not None:
             factors["first_order_factor"] = self.first_order.collapse_factor
         state = self.state and vars(self.state)
         rest = {"state": state, "programs": self.programs, "cases": self.cases}
-        return plain(head | factors) | {"events": events} | plain(rest)
+        return plain(about | factors) | {"events": events} | plain(rest)
 
     @property
     def is_abridged(self) -> bool:

@@ -44,10 +44,8 @@ def collapse_factor(
     structure: Structure, values: Mapping[str, float] | None = None, *, cases: Cases = None, solver: str | None = None
 ) -> float:
     """The multiple of the loads at which the structure collapses, from the limit analysis in cvxpy."""
-    if require_structure(structure).imperfection is not None:
-        return min(collapse_factor(own, values, cases=cases, solver=solver) for own in tilted(structure).values())
-    case = case_at(structure, values, cases, elastic=False)[1]
-    return solver_type(case.skeleton).defined_factor(case, program_solver(case, solver))
+    tilts = [case_at(own, values, cases, elastic=False)[1] for own in tilted(require_structure(structure)).values()]
+    return min(solver_type(case.skeleton).defined_factor(case, program_solver(case, solver)) for case in tilts)
 
 
 def weakest_tilt(structure: Structure, values: Mapping[str, float] | None, cases: Cases) -> Structure:
@@ -77,18 +75,12 @@ def allowable_load_factor(
     solver: str | None = None,
 ) -> float:
     """The least multiple of the loads at which a displacement's magnitude reaches the limit, or collapse comes."""
-    if require_structure(structure).imperfection is not None:
-        return min(
-            allowable_load_factor(
-                own, node, direction, limit, values, relative_to=relative_to, cases=cases, solver=solver
-            )
-            for own in tilted(structure).values()
-        )
-    assembly, case = case_at(structure, values, cases)
-    monitored = assembly.monitored(node, direction, relative_to)
-    return solver_type(case.skeleton).defined_factor(
-        case, program_solver(case, solver), monitored, positive(limit, "limit")
-    )
+    factors = []
+    for own in tilted(require_structure(structure)).values():
+        assembly, case = case_at(own, values, cases)
+        monitored, program = assembly.monitored(node, direction, relative_to), program_solver(case, solver)
+        factors.append(solver_type(case.skeleton).defined_factor(case, program, monitored, positive(limit, "limit")))
+    return min(factors)
 
 
 @dataclass(frozen=True)

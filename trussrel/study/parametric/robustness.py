@@ -19,11 +19,10 @@ from trussrel.structures.names import Name, as_list, known_name
 from trussrel.study.definition.preparation import prepare
 from trussrel.study.definition.system_rule import is_union
 from trussrel.study.definition.tilts import ANY_TILT
-from trussrel.study.outputs import plain
+from trussrel.study.outputs import head, plain
 from trussrel.study.parametric import damage
 from trussrel.study.parametric.rows import Row, Study, brief, computed, failure, of_one_row
 from trussrel.study.problem import Options, Problem, settings
-from trussrel.version import FORMAT, __version__
 
 _CERTAIN = Estimate(1.0, -math.inf, method=Family.EXACT.because("unstable"))
 _INTACT = "intact"
@@ -60,10 +59,7 @@ class Robustness(Study):
         return row["name"]
 
     def to_dict(self) -> dict[str, Any]:
-        return {
-            "format": FORMAT,
-            "title": self.problem.title,
-            "version": __version__,
+        return head(self.problem.title) | {
             "seed": self.seed,
             "warnings": self.warnings,
             "parameters": dict(self.problem.parameters),

@@ -12,9 +12,9 @@ from typing import Any, TypeAlias, Unpack
 from trussrel.checks.base import Check
 from trussrel.errors import InputError, TrussrelError, finite, shorten
 from trussrel.structures.profiles import Profile
+from trussrel.study.outputs import head
 from trussrel.study.parametric.rows import Row, Study, brief, computed, failure, of_one_row
 from trussrel.study.problem import Options, Problem, settings
-from trussrel.version import FORMAT, __version__
 
 Model: TypeAlias = Callable[..., Problem | Check | Sequence[Check]]  # from parameters, given by keyword
 Setting: TypeAlias = float | str  # of a parameter. An integer stays one, and text may name a profile.
@@ -70,29 +70,19 @@ class Sweep(Study):
         return paths or [f"processes.{name}.{key}" for name in row["processes"] for key in ("mean", "std", "rate")]
 
     def to_dict(self) -> dict[str, Any]:
-        head = {"format": FORMAT, "title": self.title, "version": __version__, "seed": self.seed}
-        return head | {"warnings": self.warnings, "varied": list(self.varied), "rows": list(self.rows)}
+        own = {"seed": self.seed, "warnings": self.warnings, "varied": list(self.varied), "rows": list(self.rows)}
+        return head(self.title) | own
 
 
 def _row(model: Model, point: dict[str, Setting], options: Options) -> Row:
-    row: Row = {
-        "parameters": point,
-        "system": None,
-        "checks": {},
-        "processes": {},
-        "factors": {},
-        "warnings": [],
-        "error": None,
-    }
+    numbers: Row = {"system": None, "checks": {}, "processes": {}, "factors": {}}
+    row: Row = {"parameters": point, **numbers, "warnings": [], "error": None}
     try:
         result = brief(build(model, point).analyze(**options))
     except TrussrelError as error:
         return row | failure(error)
-    return (
-        row
-        | {key: result[key] for key in (*row, "title") if key in result}
-        | {"parameters": result["parameters"] | point}
-    )
+    found = {key: result[key] for key in (*row, "title") if key in result}
+    return row | found | {"parameters": result["parameters"] | point}
 
 
 def _setting(value: object, key: str) -> Setting:

@@ -17,8 +17,7 @@ from trussrel.reliability.local_surface import NoSorm
 from trussrel.study.definition.preparation import require_target
 from trussrel.study.definition.problem_definition import ProblemDefinition
 from trussrel.study.deterministic.forces import Forces, force_tables
-from trussrel.study.outputs import Output, plain, worded
-from trussrel.version import FORMAT, __version__
+from trussrel.study.outputs import Output, head, plain, worded
 from trussrel.vibration.factor import ResponseFactor
 from trussrel.vibration.process import Process
 
@@ -139,9 +138,7 @@ class Result(Output):
     members: Mapping[str, float]  # the share of the failure probability in which each member yields or buckles
     processes: Mapping[str, Process]
     factors: Mapping[str, ResponseFactor]
-    governing: Mapping[str, FailureMode] = field(
-        default_factory=dict
-    )  # each check's likeliest mode, given any condition
+    governing: Mapping[str, FailureMode] = field(default_factory=dict)  # each check's likeliest, given any condition
     sensitivity: Sensitivity | None = None  # if it was asked for
     rule: Ruling | None = None
     renewals: Renewals | None = None
@@ -207,26 +204,23 @@ class Result(Output):
         system = None if self.system is None else vars(self.system) | {"estimates": self.estimates}
         if system is not None:
             system |= {key: vars(own) for key, own in (("rule", self.rule), ("renewals", self.renewals)) if own}
-        return plain(
-            {
-                "format": FORMAT,
-                "title": self.problem.title,
-                "units": self.problem.units,
-                "version": __version__,
-                "seed": self.seed,
-                "seconds": self.seconds,
-                "warnings": self.warnings,
-                "parameters": self.problem.parameters,
-                "system": system,
-                "modes": [{key: v for key, v in vars(mode).items() if v is not None} for mode in self.modes],
-                "correlation": self.correlation,
-                "checks": {name: check.to_dict() for name, check in self.checks.items()},
-                "members": self.members,
-                "processes": {
-                    name: {"kind": p.kind, "mean": p.mean, "std": p.std, "rate": p.rate, "frequencies": p.frequencies}
-                    for name, p in self.processes.items()
-                },
-                "factors": {name: {"K": f.K, "davenport": f.davenport, "pf": f.pf} for name, f in self.factors.items()},
-            }
-            | ({"sensitivity": vars(self.sensitivity)} if self.sensitivity else {})
-        )
+        processes = {
+            name: {"kind": p.kind, "mean": p.mean, "std": p.std, "rate": p.rate, "frequencies": p.frequencies}
+            for name, p in self.processes.items()
+        }
+        own = {
+            "units": self.problem.units,
+            "seed": self.seed,
+            "seconds": self.seconds,
+            "warnings": self.warnings,
+            "parameters": self.problem.parameters,
+            "system": system,
+            "modes": [{key: v for key, v in vars(mode).items() if v is not None} for mode in self.modes],
+            "correlation": self.correlation,
+            "checks": {name: check.to_dict() for name, check in self.checks.items()},
+            "members": self.members,
+            "processes": processes,
+            "factors": {name: {"K": f.K, "davenport": f.davenport, "pf": f.pf} for name, f in self.factors.items()},
+        }
+        own |= {"sensitivity": vars(self.sensitivity)} if self.sensitivity else {}
+        return plain(head(self.problem.title) | own)

@@ -1,1 +1,0 @@
-"""The rules that give a member's capacity in compression."""
