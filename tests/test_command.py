@@ -161,3 +161,10 @@ def test_the_parts_of_numpy_that_the_command_defers_still_load(problems):
     code += "import numpy.testing, scipy.linalg; numpy.testing.assert_equal(1, 1); print(numpy.f2py.__name__)"
     done = subprocess.run([sys.executable, "-c", code, problems / "portal_3.toml"], capture_output=True, text=True)
     assert (done.stdout, done.stderr) == ("numpy.f2py\n", "")
+
+
+@pytest.mark.parametrize("mark", [b"", b"\xef\xbb\xbf"])
+def test_a_byte_that_is_no_text_is_found_on_its_own_line(command, tmp_path, mark):
+    (tmp_path / "a.toml").write_bytes(mark + b"format = 1\n# \xe4\n")
+    done = command("check", tmp_path / "a.toml")
+    assert done.status == 2 and "line 2: is not text in UTF-8" in done.err

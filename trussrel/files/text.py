@@ -1,18 +1,12 @@
 """Read a file's bytes, and its text in the encodings that editors save."""
 
-import codecs
 from pathlib import Path
 
 from trussrel.errors import InputError
 
 MAX_BYTES = 50_000_000
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+BOM = "\ufeff"
+_UNICODE = ("utf-32-le", "utf-32-be", "utf-8", "utf-16-le", "utf-16-be")  # the mark of UTF-32 starts with UTF-16's
 
 
 def read_bytes(path: Path) -> bytes:
@@ -27,10 +21,16 @@ def read_bytes(path: Path) -> bytes:
     return content
 
 
+def unicode_encoding(content: bytes) -> str:
+    """UTF-8, or UTF-16 or UTF-32 as the byte order mark or the zero bytes show. It keeps the mark as a character."""
+    for name in _UNICODE:
+        if content.startswith(BOM.encode(name)):
+            return name
+    even, odd = content[:2000:2].count(0), content[1:2000:2].count(0)
+    return "utf-8" if max(even, odd) * 8 <= len(content[:2000]) else "utf-16-le" if odd > even else "utf-16-be"
+
+
 def decode_unicode(content: bytes) -> str:
-    """Text in UTF-8, or in UTF-16 or UTF-32 as its mark or its zero bytes show. Raises UnicodeDecodeError otherwise."""
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    if encoding is None:
-        even, odd = content[:2000:2].count(0), content[1:2000:2].count(0)
-        encoding = "utf-8" if max(even, odd) * 8 <= len(content[:2000]) else "utf-16-le" if odd > even else "utf-16-be"
-    return content.decode(encoding).replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+    """Raises UnicodeDecodeError if it is no text in Unicode."""
+    text = content.decode(unicode_encoding(content))
+    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip(BOM).rstrip("\x1a")
