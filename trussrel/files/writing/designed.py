@@ -12,14 +12,13 @@ from trussrel.errors import InputError, TrussrelError
 from trussrel.files.problem import ProblemFile
 from trussrel.files.tables.document import lookup
 from trussrel.files.tables.layout.columns import KINDS
-from trussrel.files.text import read_bytes
+from trussrel.files.text import BOM, read_bytes, unicode_encoding
 from trussrel.files.writing.editing import Key, TomlText
 from trussrel.files.writing.output import require_new, require_writable, write_whole
 from trussrel.structures.sizing import with_profiles
 
 _MARK = "# trussrel design: "
 _OLD_MARK = re.compile(rf"\A{_MARK}[^\r\n]*(?:\r\n|\r|\n)")
-_BOM = "\ufeff"
 
 
 class DesignedCopy:
@@ -31,7 +30,7 @@ class DesignedCopy:
         content = read_bytes(model.path)
         if hashlib.sha256(content).hexdigest() != model.digests[0]:
             raise InputError("changed while it was read; save it, and try again", file=str(model.path))
-        self._encoding = _encoding(content)
+        self._encoding = unicode_encoding(content)  # so what is not changed comes out as it went in
         self._toml = TomlText(content.decode(self._encoding))
         if (specification := model().brief) is not None:
             others = {
@@ -104,7 +103,7 @@ class DesignedCopy:
         if self.beta is not None and self._key("design", keyword="beta") is None:
             text = TomlText(text).with_added("design", "beta", self.beta)
         mark = f"{_MARK}{' '.join(caveat.split())}{self._toml.newline}" * bool(caveat)
-        text = _BOM * text.startswith(_BOM) + mark + _OLD_MARK.sub("", text.lstrip(_BOM))
+        text = BOM * text.startswith(BOM) + mark + _OLD_MARK.sub("", text.lstrip(BOM))
         content = text.encode(self._encoding)
         self._require_same(content, parameters, profiles)
         return content
@@ -138,12 +137,3 @@ class DesignedCopy:
                     f"members.{name}.profile",
                     str(self.model.path),
                 )
-
-
-def _encoding(content: bytes) -> str:
-    """One that keeps the byte order mark, so that what is not changed comes out as it went in."""
-    for name in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
-        if content.startswith(_BOM.encode(name)):
-            return name
-    even, odd = content[:2000:2].count(0), content[1:2000:2].count(0)
-    return "utf-8" if not (even or odd) else "utf-16-le" if odd > even else "utf-16-be"
