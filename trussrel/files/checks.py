@@ -60,7 +60,7 @@ _KINDS: dict[str, tuple[type[Keys], str]] = {
 def read_check(name: str, table: Any, scope: Scope) -> Check:
     with located(f"checks.{name}"):
         (keys, source), rest = take_kind(table, _KINDS)
-        arguments = keys.read(rest, scope).given()
+        arguments = keys.read(rest, scope)
         check: type[Check] = pkgutil.resolve_name(f"trussrel.checks.{source}")
         if check.needs_structure:
             arguments["structure"] = scope.require_structure()

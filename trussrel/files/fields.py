@@ -4,8 +4,7 @@ import inspect
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cache
-from typing import Annotated, Any, Self, TypeVar
+from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, ValidationInfo, create_model
 
@@ -126,9 +125,10 @@ class Keys(BaseModel):
     model_config = ConfigDict(strict=True, frozen=True, defer_build=True, protected_namespaces=())
 
     @classmethod
-    def read(cls, table: Any, scope: Scope) -> Self:
+    def read(cls, table: Any, scope: Scope) -> dict[str, Any]:
+        """The keys that the table has, with their values."""
         try:
-            return cls.model_validate(respelled(table, _spellings(cls)), context=scope)
+            read = cls.model_validate(respelled(table, cls.model_fields), context=scope)
         except ValidationError as invalid:
             error = invalid.errors()[0]
             key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in error["loc"])[1:]
@@ -140,10 +140,7 @@ class Keys(BaseModel):
                 raise InputError("is missing; add it", key) from None
             wanted = _WANTED.get(error["type"], error["msg"].removeprefix("Input should be "))
             raise InputError(f"must be {wanted}, not {shorten(error['input'])}", key) from None
-
-    def given(self) -> dict[str, Any]:
-        """The keys that the file has, with their values."""
-        return {key: value for key, value in vars(self).items() if key in self.model_fields_set}
+        return {key: value for key, value in vars(read).items() if key in read.model_fields_set}
 
 
 _BY_TYPE: dict[Any, Any] = {float: Number, int: Number, str: str, Iterable[float]: list[Number]}
@@ -160,15 +157,11 @@ def keys_of(maker: Callable[..., Any], special: Mapping[str, Any]) -> type[Keys]
     return create_model("Arguments", __base__=Keys, **fields)  # type: ignore[call-overload]
 
 
-def nested(keys: type[Keys]) -> PlainValidator:
-    """Reads a table within a table."""
-    return _reader(lambda scope, table: keys.read(table, scope).given())
-
-
-class _Degradation(Keys):
-    type: str
-    b: Number = 0
-    c: Number
+def nested(optional: str = "", **kinds: Any) -> PlainValidator:
+    """Reads a table within a table. It needs all these keys but the `optional` one."""
+    fields: dict[str, Any] = {key: (kind, None if key == optional else ...) for key, kind in kinds.items()}
+    keys = create_model("Nested", __base__=Keys, **fields)
+    return _reader(lambda scope, table: keys.read(table, scope))
 
 
 class HistoryKeys(Keys):
@@ -177,7 +170,7 @@ class HistoryKeys(Keys):
     strength: Value
     load: Value = None
     events: Number = 0
-    degradation: Annotated[Any, nested(_Degradation)] = None
+    degradation: Annotated[Any, nested(type=str, b=Number, c=Number, optional="b")] = None
     survived: list[Number] | None = None
 
 
@@ -191,20 +184,15 @@ class ResponseKeys(Keys):
     members: Any = None
 
 
-@cache
-def _spellings(keys: type[Keys]) -> dict[str, str]:
-    return {name.lower(): name for name in keys.model_fields}
-
-
 def require_table(table: Any, key: str = "") -> dict[str, Any]:
     if not isinstance(table, dict):
         raise InputError(f"must be a table such as {{ key = value }}, not {shorten(table)}", key)
     return table
 
 
-def respelled(table: Any, spellings: Mapping[str, str]) -> dict[str, Any]:
+def respelled(table: Any, keys: Iterable[str]) -> dict[str, Any]:
     """A table with its keys in their usual letter case. An unknown key is refused, never ignored."""
-    result = {}
+    result, spellings = {}, {key.lower(): key for key in keys}
     for key, value in with_trimmed_keys(require_table(table)).items():
         if key.lower() not in spellings:
             raise InputError(unknown("key", key, spellings.values()), key)

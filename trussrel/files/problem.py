@@ -61,7 +61,7 @@ class ProblemFile:
                 raise InputError("is no problem file; name a table in the [tables] of one, or import a drawing")
             document = _parse(self.text)
             _require_known_format(document)
-            self.document = respelled(document, {key: key for key in _KEYS})
+            self.document = respelled(document, _KEYS)
             variables = require_table(self.document.get("variables", {}), "variables")
             self._parameters = Parameters(self.document.get("parameters", {}), variables)
             self.overrides = self.checked(parameters)

@@ -9,36 +9,12 @@ from trussrel.errors import located
 from trussrel.files.fields import ByName, Keys, Number, ProcessName, Scope, keys_of, nested, take_kind
 from trussrel.vibration.factor import ResponseFactor
 
-
-class _Envelope(Keys):
-    b1: Number
-    b2: Number
-
-
-class _Soil(Keys):
-    omega: Number
-    damping: Number
-
-
-class _Coherence(Keys):
-    kind: str
-    decay: Number
-
-
-class _Segment(Keys):
-    length: Number
-    diameter: Number
-    drag: Number
-    mass: Number
-    EI: Number
-    top_mass: Number = 0
-
-
+_SEGMENT = dict.fromkeys(("length", "diameter", "drag", "mass", "EI", "top_mass"), Number)
 _SPECIAL = {
-    "envelope": Annotated[Any, nested(_Envelope)],
-    "kanai_tajimi": Annotated[Any, nested(_Soil)],
-    "coherence": Annotated[Any, nested(_Coherence)],
-    "segments": list[Annotated[Any, nested(_Segment)]],
+    "envelope": Annotated[Any, nested(b1=Number, b2=Number)],
+    "kanai_tajimi": Annotated[Any, nested(omega=Number, damping=Number)],
+    "coherence": Annotated[Any, nested(kind=str, decay=Number)],
+    "segments": list[Annotated[Any, nested(**_SEGMENT, optional="top_mass")]],
     "cases": ByName,
     "process": ProcessName,
 }
@@ -64,7 +40,7 @@ def read_processes(tables: Mapping[str, Any], scope: Scope, of_structure: bool) 
             if (source == _KINDS["ground"]) != of_structure:
                 continue
             kind = pkgutil.resolve_name(f"trussrel.vibration.{source}")
-            arguments = _keys(kind).read(rest, scope).given()
+            arguments = _keys(kind).read(rest, scope)
             if of_structure:
                 arguments["structure"] = scope.require_structure()
         scope.processes[name] = kind(name, **arguments)
@@ -72,5 +48,5 @@ def read_processes(tables: Mapping[str, Any], scope: Scope, of_structure: bool) 
 
 def read_factor(name: str, table: Any, scope: Scope) -> ResponseFactor:
     with located(f"factors.{name}"):
-        arguments = _keys(ResponseFactor).read(table, scope).given()
+        arguments = _keys(ResponseFactor).read(table, scope)
     return ResponseFactor(name, **arguments)

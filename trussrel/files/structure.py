@@ -79,7 +79,7 @@ def read_structure(document: Mapping[str, Any], scope: Scope) -> Structure | Non
     with located("structure"):
         kinds: dict[str, type[Structure]] = {"truss": Truss, "frame": Frame}
         kind, rest = take_kind(document["structure"], kinds)
-        options = _Options.read(rest, scope).given()
+        options = _Options.read(rest, scope)
     structure = kind(**options)
     nodes, supports, sections, members = (require_table(document.get(key, {}), key) for key in TABLES[:4])
     if len(members) > MAX_MEMBERS:
@@ -92,17 +92,17 @@ def read_structure(document: Mapping[str, Any], scope: Scope) -> Structure | Non
         structure.add_node(name, *coordinates)
     for name, held in supports.items():
         with located(f"supports.{name}"):
-            given = _Support.read(held, scope).given() if isinstance(held, dict) else {"held": held}
+            given = _Support.read(held, scope) if isinstance(held, dict) else {"held": held}
             if not given:
                 raise InputError("holds nothing; give it held, springs or along")
         structure.add_support(name, **given)
     for name, table in sections.items():
         with located(f"sections.{name}"):
             section = _Section.read(table, scope)
-        structure.add_section(name, **section.given())
+        structure.add_section(name, **section)
     for name, table in members.items():
         with located(f"members.{name}"):
-            properties = _Member.read(table, scope).given()
+            properties = _Member.read(table, scope)
             if len(ends := properties.pop("nodes")) != 2:
                 raise InputError(f"must name two nodes, not {len(ends)}", "nodes")
         structure.add_member(name, *ends, **properties)
@@ -111,7 +111,7 @@ def read_structure(document: Mapping[str, Any], scope: Scope) -> Structure | Non
     for number, table in enumerate(loads, 1):
         with located(f"loads[{number}]"):
             load = _Load.read(table, scope)
-        structure.add_load(**load.given())
+        structure.add_load(**load)
     for name, value in require_table(document.get("masses", {}), "masses").items():
         with located(f"masses.{name}"):
             mass = scope.number(value)

@@ -11,7 +11,7 @@ from trussrel.study.definition.specification import Specification
 
 def read_system(table: Any, scope: Scope) -> dict[str, Any]:
     with located("system"):
-        keys = respelled(table, {key: key for key in ("fails", "given", "period")})
+        keys = respelled(table, ("fails", "given", "period"))
     if "period" in keys:
         with located("system.period"):
             keys["period"] = scope.number(keys["period"])
@@ -28,7 +28,7 @@ class _Design(Keys):
 
 def read_specification(table: Any, scope: Scope) -> Specification:
     with located("design"):
-        given = _Design.read(table, scope).given()
+        given = _Design.read(table, scope)
         vary = {}
         for name, bounds in require_table(given.get("vary", {}), "vary").items():
             with located(f"vary.{name}"):
@@ -51,6 +51,6 @@ class _Calibration(Keys):
 def read_calibration(table: Any, scope: Scope, checks: Collection[str]) -> dict[str, Any]:
     """Its keys, once they are found to be valid."""
     with located("calibration"):
-        given = _Calibration.read(table, scope).given()
+        given = _Calibration.read(table, scope)
         CodeScope.of(**given).require_fit(scope.parameters, checks)
     return given

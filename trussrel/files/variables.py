@@ -52,7 +52,7 @@ def _read_variable(name: str, table: Any, scope: Scope) -> Variable:
             raise InputError("is also a parameter; rename one of them")
         is_preset = any(key.lower() == "preset" for key in require_table(table))
         (keys, source), rest = (_PRESET, table) if is_preset else take_kind(table, _DISTRIBUTIONS, "dist")
-        arguments = keys.read(rest, scope).given()
+        arguments = keys.read(rest, scope)
     if (cov := arguments.get("cov", 0)) >= 3:
         scope.warnings.append(f"variables.{name}.cov: is a ratio, so {cov:g} means {cov:.0%}")
     if keys is _Variable:

@@ -1,10 +1,10 @@
 """Put the tables that `[tables]` names into a problem file's document, and point errors back at their cells."""
 
 import re
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator
 
@@ -51,19 +51,19 @@ class MergedTables:
     def __init__(self, document: Document, folder: Path, sources: Sources | None = None) -> None:
         with located("tables"):
             keys = _Tables.read(document.get("tables", {}), Scope({}))
-        sources = sources or Sources(folder, keys.encoding)
+        sources = sources or Sources(folder, keys.get("encoding"))
         self._document = document
         self._origins: dict[str, tuple[Table, int]] = {}  # by the key of an entry, or of a value added to one
         self._entries: dict[Table, list[Entry]] = {}
         opened = list(_open(sources, keys))
         self.files = sources.files
         older.keep_restraints_apart(opened)
-        choose_marks(opened, keys.decimal)
+        choose_marks(opened, keys.get("decimal"))
         for table in opened:
             self._merge(table)
         idle_columns = list(older.settle_profiles(document, self._entries))
-        if keys.default_section is not None:
-            self._give_section(keys.default_section)
+        if "default_section" in keys:
+            self._give_section(keys["default_section"])
         tables = list(self._entries)
         axes.settle_restraints(document, self._entries)
         if any(table.kind == "nodes" for table in tables):
@@ -191,10 +191,10 @@ def _one_or_several(cell: str, known: Container[str], mark: str | None) -> str |
     return cell
 
 
-def _open(sources: Sources, keys: _Tables) -> Iterator[Table]:
+def _open(sources: Sources, keys: Mapping[str, Any]) -> Iterator[Table]:
     for kind in KINDS:
         places: set[str] = set()
-        for source in getattr(keys, kind) or ():
+        for source in keys.get(kind, ()):
             may_assign = kind == "members" and places
             table = sources.table(source, kind, "assignments") if may_assign else sources.table(source, kind)
             if table.grid.place in places:
