@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 from types import UnionType
+from typing import TypeAlias
 
 from trussrel.errors import InputError
 from trussrel.files.tables.merge import is_table
@@ -20,6 +21,7 @@ from trussrel.study.deterministic.load_path import LoadPath
 from trussrel.study.parametric.robustness import Robustness
 from trussrel.study.results.result import Result
 
+_Study: TypeAlias = LoadPath | Robustness | Design | DesignCurve | CodeCalibration
 _WITHOUT_TARGET: dict[type | UnionType, str] = {
     Design | DesignCurve: "a design is judged by its own targets",
     LoadPath: "a load path has no index to judge",
@@ -28,11 +30,7 @@ _WITHOUT_TARGET: dict[type | UnionType, str] = {
 }
 
 
-def write_report(
-    result: Result | LoadPath | Robustness | Design | DesignCurve | CodeCalibration,
-    path: str | os.PathLike[str],
-    target_beta: float | str | None = None,
-) -> None:
+def write_report(result: Result | _Study, path: str | os.PathLike[str], target_beta: float | str | None = None) -> None:
     """One self-contained HTML file, with the verdict against `target_beta` if there is one.
 
     A path that ends in .csv gets the report's tables of forces instead, in full. A load path gets a page of its own.
@@ -41,16 +39,8 @@ def write_report(
     for kind, reason in _WITHOUT_TARGET.items():
         if target_beta is not None and isinstance(result, kind):
             raise InputError(f"{reason}; leave it out", "target_beta")
-    if isinstance(result, Design | DesignCurve):
-        write_design_report(result, path)
-    elif isinstance(result, LoadPath):
-        write_path_report(result, path)
-    elif isinstance(result, CodeCalibration):
-        _require_page(path, result.problem, "the report of a code calibration")
-        write_whole(path, render_code(result))
-    elif isinstance(result, Robustness):
-        _require_page(path, result.problem, "a report of robustness")
-        write_whole(path, render_robustness(result))
+    if not isinstance(result, Result):
+        write_study_report(result, path)
     elif path.suffix.lower() == ".csv":
         write_forces(result, path)
     else:
@@ -60,16 +50,23 @@ def write_report(
         write_whole(path, render(result, target))
 
 
-def write_path_report(load_path: LoadPath, path: Path, problem: ProblemDefinition | None = None) -> None:
-    _require_page(path, problem, "the report of a load path")
-    write_whole(path, render_path(load_path, problem))
-
-
-def write_design_report(found: Design | DesignCurve, path: Path, given: ProblemDefinition | None = None) -> None:
-    result = (found if isinstance(found, Design) else found.designs[0]).result
-    problem = given if result is None else result.problem
-    _require_page(path, problem, "the report of a design", ", or pass its result for forces")
-    write_whole(path, design.render(found, given) if isinstance(found, Design) else design.render_curve(found))
+def write_study_report(found: _Study, path: Path, given: ProblemDefinition | None = None) -> None:
+    """`given` is the problem of a load path or of an interrupted design, which do not know theirs."""
+    if isinstance(found, LoadPath):
+        _require_page(path, given, "the report of a load path")
+        page = render_path(found, given)
+    elif isinstance(found, CodeCalibration):
+        _require_page(path, found.problem, "the report of a code calibration")
+        page = render_code(found)
+    elif isinstance(found, Robustness):
+        _require_page(path, found.problem, "a report of robustness")
+        page = render_robustness(found)
+    else:
+        result = (found if isinstance(found, Design) else found.designs[0]).result
+        problem = given if result is None else result.problem
+        _require_page(path, problem, "the report of a design", ", or pass its result for forces")
+        page = design.render(found, given) if isinstance(found, Design) else design.render_curve(found)
+    write_whole(path, page)
 
 
 def _require_page(path: Path, problem: ProblemDefinition | None, report: str, remedy: str = "") -> None:

@@ -58,9 +58,8 @@ def run(
     from trussrel.cli import common
     from trussrel.study.definition.preparation import require_target
 
-    common.require_html(report)
     target_beta = common.typed_index(target, "--target-beta")
-    problem = common.open_problem(file, shared.set_, shared.json, report, csv)
+    problem = common.Files(file, shared.set_, shared.json, report, csv=csv).problem()
     require_target(problem, target_beta, "--target-beta")
     if csv is not None:
         from trussrel.documents import require_forces_writable, write_forces
@@ -90,7 +89,7 @@ def check(file: options.File, set_: options.Set = None, json: options.Json = Non
     """Validate a problem file and summarise it, without analysing it."""
     from trussrel.cli import common
 
-    common.deliver(common.open_file(file, set_, json)().check(), json)
+    common.deliver(common.Files(file, set_, json).model().check(), json)
 
 
 @app.command()
@@ -112,16 +111,14 @@ def push(
     from trussrel.cli import common
     from trussrel.report.terminal import progress_bar
 
-    common.require_html(report)
-    problem = common.open_problem(file, set_, json, report)
+    files = common.Files(file, set_, json, report)
+    problem = files.problem()
     with progress_bar() as progress:
         progress("following the load path", None)
         path = problem.push(cases=common.chosen_cases(cases, problem), solver=solver, at=at, seed=seed)
         if report is not None:
-            from trussrel.documents import write_path_report
-
             progress("drawing the report", None)
-            write_path_report(path, report, problem)
+            files.write_report(path, problem)
     common.deliver(path, json)
 
 

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 STANDARD_OUTPUT = Path("-")
 _NOT_HTML = (".pdf", ".doc", ".docx", ".png", ".csv", ".json", ".txt", ".md")
+_PICTURES = (".png", ".svg", ".pdf")
 
 
 def assignments(texts: Iterable[str] | None, option: str) -> dict[str, str]:
@@ -54,7 +55,7 @@ def typed_index(text: str | None, option: str) -> float | None:
         return index_of(text, option)
 
 
-def overrides(settings: Iterable[str] | None) -> dict[str, float]:
+def _overrides(settings: Iterable[str] | None) -> dict[str, float]:
     values = {}
     for name, text in assignments(settings, "--set").items():
         with located(f"--set {name}"):
@@ -62,30 +63,61 @@ def overrides(settings: Iterable[str] | None) -> dict[str, float]:
     return values
 
 
-def require_html(report: Path | None) -> None:
-    if report is not None and report.suffix.lower() in _NOT_HTML:
-        raise InputError("is HTML; name it .html, and print that from a browser for a PDF", "--report")
+class Files:
+    """The problem file of a command, and where its results go.
 
+    Making one reads the first, and makes sure that the others can be written. The packages that draw are imported only
+    when a report or a picture is written.
+    """
 
-def open_file(file: Path, settings: Iterable[str] | None, json_path: Path | None, *outputs: Path | None) -> ProblemFile:
-    """Read the problem file, and make sure that its results will have somewhere to go."""
-    model = ProblemFile(file, **overrides(settings))
-    if STANDARD_OUTPUT in outputs:
-        raise InputError("only --json can go to standard output; give the others a file name")
-    paths = [path for path in (json_path, *outputs) if path is not None and path != STANDARD_OUTPUT]
-    for place, path in enumerate(paths):
-        require_writable(path, model.files)
-        if path.resolve() in [other.resolve() for other in paths[:place]]:
+    def __init__(
+        self,
+        file: Path,
+        settings: Iterable[str] | None,
+        json: Path | None,
+        report: Path | None = None,
+        plot: Path | None = None,
+        csv: Path | None = None,
+    ) -> None:
+        self.json, self.report, self.plot, self.csv = json, report, plot, csv
+        if report is not None and report.suffix.lower() in _NOT_HTML:
+            raise InputError("is HTML; name it .html, and print that from a browser for a PDF", "--report")
+        if plot is not None and plot.suffix.lower() not in _PICTURES:
+            raise InputError(f"must end in {', '.join(_PICTURES)}", "--plot")
+        self.model = ProblemFile(file, **_overrides(settings))
+        if STANDARD_OUTPUT in (report, plot, csv):
+            raise InputError("only --json can go to standard output; give the others a file name")
+        self._taken: set[Path] = set()
+        for path in (json, report, plot, csv):
+            if path is not None and path != STANDARD_OUTPUT:
+                require_writable(path, self.model.files)
+                self.reserve(path)
+
+    def reserve(self, path: Path) -> None:
+        if path.resolve() in self._taken:
             raise InputError("is named for two outputs; give each its own file", file=str(path))
-    return model
+        self._taken.add(path.resolve())
 
+    def problem(self) -> Problem:
+        """For a single analysis. If it is of a structure, another core starts to load cvxpy meanwhile."""
+        if "structure" in self.model.document:
+            background.start()
+        return self.model()
 
-def open_problem(file: Path, settings: Iterable[str] | None, json_path: Path | None, *outputs: Path | None) -> Problem:
-    """The same for a single analysis. If it is of a structure, another core starts to load cvxpy meanwhile."""
-    model = open_file(file, settings, json_path, *outputs)
-    if "structure" in model.document:
-        background.start()
-    return model()
+    def write_report(self, study: Any, given: Problem | None = None) -> None:
+        if self.report is not None:
+            from trussrel.documents import write_study_report
+
+            write_study_report(study, self.report, given)
+
+    def write_picture(self, figure: str, result: object, size: tuple[float, float] = (6.4, 4.2)) -> None:
+        """Draw one of the figures of `trussrel.plot`. The size is in inches."""
+        if self.plot is not None:
+            from trussrel import plot
+            from trussrel.report.figures.style import new_axis, rendered
+
+            ax = getattr(plot, figure)(result, ax=new_axis(*size))
+            write_whole(self.plot, rendered(ax, self.plot.suffix[1:].lower()))
 
 
 def chosen_cases(texts: Iterable[str] | None, problem: Problem) -> dict[str, float] | None:
@@ -96,14 +128,6 @@ def chosen_cases(texts: Iterable[str] | None, problem: Problem) -> dict[str, flo
     factors = assignments((part if "=" in part else f"{part}=1" for part in parts), "--cases")
     with located("--cases"):
         return {name: parse_number(text, problem.parameters) for name, text in factors.items()}
-
-
-def write_report(result: Any, path: Path | None) -> None:
-    """The report's packages are imported only if it is asked for."""
-    if path is not None:
-        from trussrel import documents
-
-        documents.write_report(result, path)
 
 
 def deliver(
@@ -118,5 +142,4 @@ def deliver(
         print(text)
         terminal.warn(verdict.text for verdict in verdicts if verdict.role == "warning")
         return
-    blocks = result.blocks()
-    terminal.show([*blocks, *([Paragraph("")] if verdicts else []), *verdicts])
+    terminal.show([*result.blocks(), *([Paragraph("")] if verdicts else []), *verdicts])

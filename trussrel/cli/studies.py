@@ -15,14 +15,12 @@ from trussrel.errors import AnalysisError, InputError, TrussrelError, located, s
 from trussrel.files.problem import ProblemFile
 from trussrel.files.tables.merge import is_table
 from trussrel.files.writing.journal import Journal
-from trussrel.files.writing.output import write_whole
 from trussrel.structures.profiles import FAMILIES, profile
 from trussrel.study.parametric.rows import Study
 from trussrel.study.parametric.sweep import MOST_POINTS, Setting
 from trussrel.study.problem import Problem
 from trussrel.version import __version__
 
-_PICTURES = (".png", ".svg", ".pdf")
 _PROFILE = re.compile(rf"({'|'.join(FAMILIES)})\s*\d", re.IGNORECASE)
 
 
@@ -68,19 +66,11 @@ def chosen_members(texts: Iterable[str] | None, problem: Problem) -> list[str] |
     return [name for text in texts for name in ([text] if text in known else map(str.strip, text.split(",")))]
 
 
-def require_picture(path: Path | None) -> None:
-    if path is not None and path.suffix.lower() not in _PICTURES:
-        raise InputError(f"must end in {', '.join(_PICTURES)}", "--plot")
-
-
 def require_no_table(path: Path | None) -> None:
     """An earlier study may be replaced, but not a table of some other model."""
-    if (
-        path is not None
-        and path.is_file()
-        and not path.read_bytes().partition(b"\n")[0].endswith(b",error")
-        and is_table(path)
-    ):
+    if path is None or not path.is_file() or path.read_bytes().partition(b"\n")[0].endswith(b",error"):
+        return
+    if is_table(path):
         raise InputError("looks like a table of a model, and is left as it is; choose another name", file=str(path))
 
 
@@ -114,12 +104,3 @@ def require_an_answer(study: Study, saved: Journal, lead: str) -> None:
         first = study.rows[0]
         kind = InputError if first["is_bad_input"] else AnalysisError
         raise kind(f"{lead} {study.label(first)}: {first['error']}")
-
-
-def write_picture(path: Path | None, figure: str, result: object, size: tuple[float, float] = (6.4, 4.2)) -> None:
-    """Draw one of the figures of `trussrel.plot`, if it is asked for. The size is in inches."""
-    if path is not None:
-        from trussrel import plot
-        from trussrel.report.figures.style import new_axis, rendered
-
-        write_whole(path, rendered(getattr(plot, figure)(result, ax=new_axis(*size)), path.suffix[1:].lower()))

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Exit, Option
 
+from trussrel import background
 from trussrel.cli import TARGET_MISSED, options
 from trussrel.errors import InputError
 
@@ -28,17 +29,16 @@ def sweep(
     from trussrel.report.spreadsheet import sweep_as_csv
     from trussrel.study.parametric.sweep import sweep
 
-    studies.require_picture(plot)
     studies.require_no_table(csv)
-    model = common.open_file(file, shared.set_, shared.json, csv, plot)
-    grid = studies.grid(vary, shared.set_, model)
-    saved = studies.open_journal(model, tuple(shared.settings.values()), csv, shared.json, plot)
+    files = common.Files(file, shared.set_, shared.json, plot=plot, csv=csv)
+    grid = studies.grid(vary, shared.set_, files.model)
+    saved = studies.open_journal(files.model, tuple(shared.settings.values()), csv, shared.json, plot)
     with studies.telling_of(saved), shared.running() as keywords:
-        study = sweep(model, grid, saved=saved, **keywords)
+        study = sweep(files.model, grid, saved=saved, **keywords)
     studies.require_an_answer(study, saved, "every point failed; at")
     if csv is not None:
         write_whole(csv, sweep_as_csv(study))
-    studies.write_picture(plot, "sweep", study)
+    files.write_picture("sweep", study)
     common.deliver(study, shared.json)
     saved.remove()
 
@@ -61,20 +61,18 @@ def robustness(
     from trussrel.report.spreadsheet import robustness_as_csv
     from trussrel.study.parametric.robustness import robustness
 
-    common.require_html(report)
-    studies.require_picture(plot)
     studies.require_no_table(csv)
-    model = common.open_file(file, shared.set_, shared.json, csv, plot, report)
-    problem = model()
+    files = common.Files(file, shared.set_, shared.json, report, plot, csv)
+    problem = files.model()
     settings = ("robustness", amplify, *shared.settings.values())
-    saved = studies.open_journal(model, settings, csv, shared.json, report, plot)
+    saved = studies.open_journal(files.model, settings, csv, shared.json, report, plot)
     with studies.telling_of(saved), shared.running(amplify=amplify, saved=saved) as keywords:
         study = robustness(problem, member=studies.chosen_members(member, problem), **keywords)
     studies.require_an_answer(study, saved, "every row failed; without")
     if csv is not None:
         write_whole(csv, robustness_as_csv(study))
-    studies.write_picture(plot, "robustness", study, (7, 5))
-    common.write_report(study, report)
+    files.write_picture("robustness", study, (7, 5))
+    files.write_report(study)
     common.deliver(study, shared.json)
     saved.remove()
 
@@ -102,24 +100,29 @@ def design(
     modes: options.Modes = 50,
 ) -> None:
     """Find the lightest or cheapest design that meets the targets."""
-    from trussrel.cli import designing
+    from trussrel.cli import common, designing
+    from trussrel.files.writing.designed import DesignedCopy
     from trussrel.study.design.entry import design
     from trussrel.study.design.outcome import DesignInterrupted
 
     wanted = designing.targets(beta)
     if isinstance(wanted, list):
         designing.refuse_for_a_curve({"--output": output, "--csv": csv, "--sensitivity": sensitivity})
-    outputs = designing.Outputs(file, shared.set_, json=shared.json, report=report, plot=plot, csv=csv)
-    designing.require_periods(beta, outputs.model)
+    files = common.Files(file, shared.set_, shared.json, report, plot, csv)
+    background.start()
+    designing.require_forces(files)
+    designing.require_periods(beta, files.model)
+    copy = None
     if output is not None:
-        outputs.add_copy(output, force, None if isinstance(wanted, list) else wanted)
+        files.reserve(output)
+        copy = DesignedCopy(files.model, output, force, None if isinstance(wanted, list) else wanted)
     try:
         with shared.running(modes=modes, sensitivity=sensitivity) as keywords:
-            found = design(outputs.model, beta=wanted, **keywords)
+            found = design(files.model, beta=wanted, **keywords)
     except DesignInterrupted as interruption:
-        outputs.deliver_unfinished(interruption.design)
+        designing.deliver_unfinished(interruption.design, files, copy)
         raise
-    outputs.deliver(found)
+    designing.deliver(found, files, copy)
     if not found.met:
         raise Exit(TARGET_MISSED)
 
@@ -140,7 +143,7 @@ def calibrate(
     from trussrel.cli import common
     from trussrel.study.parametric.calibration import calibrate
 
-    model = common.open_file(file, shared.set_, shared.json)
+    model = common.Files(file, shared.set_, shared.json).model
     if parameter in common.assignments(shared.set_, "--set"):
         raise InputError(f'"{parameter}" is given to --set too; keep one', "--for")
     with shared.running(beta=common.typed_index(beta, "--beta"), pf=pf, using=using) as keywords:
@@ -161,15 +164,14 @@ def calibrate_code(
     json: options.Json = None,
 ) -> None:
     """Find the partial factors that bring a set of design situations closest to a target."""
-    from trussrel.cli import common, studies
+    from trussrel.cli import common
     from trussrel.report.terminal import progress_bar
     from trussrel.study.code_calibration.entry import calibrate_code
 
-    common.require_html(report)
-    studies.require_picture(plot)
-    model = common.open_file(file, set_, json, plot, report)
+    files = common.Files(file, set_, json, report, plot)
+    target = common.typed_index(beta, "--beta")
     with progress_bar() as progress:
-        found = calibrate_code(model, beta=common.typed_index(beta, "--beta"), cov=cov, seed=seed, progress=progress)
-    studies.write_picture(plot, "code_calibration", found, (7, 4.2))
-    common.write_report(found, report)
+        found = calibrate_code(files.model, beta=target, cov=cov, seed=seed, progress=progress)
+    files.write_picture("code_calibration", found, (7, 4.2))
+    files.write_report(found)
     common.deliver(found, json)
