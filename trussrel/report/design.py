@@ -3,12 +3,13 @@
 from collections.abc import Container, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from typing import Any
 
 from markupsafe import Markup
 
 from trussrel.report import page
-from trussrel.report.embedding import WIDTH, Figures, html
+from trussrel.report.embedding import WIDTH, Figures, Part, html
 from trussrel.report.figures.design import convergence, cost_curve
 from trussrel.report.text import front
 from trussrel.report.text.assumptions import assumptions
@@ -25,9 +26,9 @@ def _title(design: Design) -> str:
     return f"{design.title}: design" if design.title else "Design report"
 
 
-def _chapter(design: Design) -> Iterator[Markup]:
+def _chapter(design: Design) -> Iterator[Part]:
     figure = Figures("d")
-    yield from html([*text.sizes(design), text.targets_table(design), *text.gap(design)])
+    yield from [*text.sizes(design), text.targets_table(design), *text.gap(design)]
     yield Markup("<h3>Convergence</h3>")
     yield figure(partial(convergence, design), "The cost of each design that was tried.", WIDTH / 2, 2.8)
     caption = "Their indices, sampled roughly or estimated from the modes."
@@ -55,17 +56,14 @@ def render(design: Design, given: ProblemDefinition | None = None) -> str:
         "warnings": design.warnings,
         "record": _record(problem, design.bounds) | text.record(design) | seed,
     }
-    chapter = {"Design": list(_chapter(design))}
+    chapter = {"Design": _chapter(design)}
     if result is None:
         return page.filled_page(problem, chapter, **own)
-
-    def fill(**parts: Any) -> str:
-        sections = chapter | parts["sections"]
-        if result.problem.source is not None:
-            sections["Inputs"] = [*html([Paragraph(_AS_GIVEN, "note")]), *sections["Inputs"]]
-        return page.filled_page(**parts | own | {"sections": sections})
-
-    return page.render(result, design.targets.get(SYSTEM), fill)
+    run = page.contents(result, design.targets.get(SYSTEM))
+    sections = chapter | run["sections"]
+    if result.problem.source is not None:
+        sections["Inputs"] = chain([Paragraph(_AS_GIVEN, "note")], sections["Inputs"])
+    return page.filled_page(**run | own | {"sections": sections})
 
 
 def render_curve(curve: DesignCurve) -> str:
@@ -84,5 +82,5 @@ def render_curve(curve: DesignCurve) -> str:
         warnings=curve.warnings,
         assumptions=assumptions(problem),
         record=_record(problem, first.bounds) | analysed,
-        sections={"Cost against index": [figure, *html(text.curve_tables(curve))]},
+        sections={"Cost against index": [figure, *text.curve_tables(curve)]},
     )

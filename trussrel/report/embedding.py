@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 from itertools import count
-from typing import Any
+from typing import Any, TypeAlias
 
 from markupsafe import Markup
 from matplotlib.axes import Axes
@@ -12,6 +12,8 @@ from trussrel.errors import TrussrelError
 from trussrel.report.figures.sketch import Sketch
 from trussrel.report.figures.style import bare_axis, new_axis, rendered
 from trussrel.report.text.blocks import Block, Table, as_html, printable
+
+Part: TypeAlias = Block | Markup  # of a page: words, a table, or what is HTML already
 
 WIDTH = 7.0  # inches: that of the text on A4
 _TALLEST = 6.4
@@ -45,10 +47,15 @@ class Figures:
         return template.format(99.6 * width / WIDTH, Markup(svg), printable(caption))
 
 
-def html(blocks: Iterable[Block]) -> list[Markup]:
+def html(parts: Iterable[Part]) -> Markup:
     """Without empty tables and empty columns."""
-    filled = (block.trimmed() if isinstance(block, Table) else block for block in blocks)
-    return [Markup(as_html(block)) for block in filled if not isinstance(block, Table) or block.rows]
+    return Markup("").join(map(_markup, parts))
+
+
+def _markup(part: Part) -> Markup:
+    if isinstance(part, Table):
+        return Markup(as_html(part.trimmed()) if part.rows else "")
+    return part if isinstance(part, Markup) else Markup(as_html(part))
 
 
 def height_for(sketch: Sketch, width: float, margins: float = 0.7) -> float:

@@ -1,9 +1,10 @@
 """The report: one HTML page with its figures inside it."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import jinja2
 from markupsafe import Markup
@@ -11,7 +12,7 @@ from markupsafe import Markup
 from trussrel.report.chapters import model as model_chapters
 from trussrel.report.chapters.forces import forces
 from trussrel.report.chapters.sensitivity import sensitivity
-from trussrel.report.embedding import WIDTH, Figures, height_for, html, small_size
+from trussrel.report.embedding import WIDTH, Figures, Part, height_for, html, small_size
 from trussrel.report.figures import curves, modes, sequence, structure
 from trussrel.report.figures.mechanism import mechanism
 from trussrel.report.figures.sketch import Sketch
@@ -35,14 +36,14 @@ _MOST_DRAWN = 6
 _LEADING = 12  # modes
 
 
-def _risk(result: Result, figure: Figures) -> Iterator[Markup]:
+def _risk(result: Result, figure: Figures) -> Iterator[Part]:
     if result.problem.structure is None or not any(result.members.values()):
         return
     sketch = Sketch(result.problem.structure)
     width = WIDTH / 2 if small_size(sketch)[0] < WIDTH else WIDTH
     caption = "Where the risk lies: the share of pf in which each member reaches its capacity. Several may at once."
     yield figure(partial(structure.risk, result), caption, width, max(height_for(sketch, width), 1.8))
-    yield from html(summary.members_table(result, _LEADING))
+    yield from summary.members_table(result, _LEADING)
 
 
 def _design_point(result: Result, mode: FailureMode) -> Table:
@@ -65,10 +66,11 @@ def _design_point(result: Result, mode: FailureMode) -> Table:
     )
 
 
-def _modes(result: Result, figure: Figures) -> Iterator[Markup]:
+def _modes(result: Result, figure: Figures) -> Iterator[Part]:
     if not result.modes:
         return
-    yield from html([summary.modes_table(result, _LEADING), *modes_note(result)])
+    yield summary.modes_table(result, _LEADING)
+    yield from modes_note(result)
     yield Markup("<br>")
     drawn = [(place, mode) for place, mode in enumerate(result.modes) if mode.shape is not None][:_MOST_DRAWN]
     drawn = [(place, mode) for place, mode in drawn if mode.beta < max(drawn[0][1].beta, 0) + 3]
@@ -87,7 +89,7 @@ def _modes(result: Result, figure: Figures) -> Iterator[Markup]:
         margin = f"Margin: {mode.margin}" if mode.margin and len(mode.margin) <= 160 else ""
         yield figure(partial(mechanism, result, place), margin, width, height_for(sketch, width) + 0.4)
     if drawn:
-        yield from html([_key([mode for _, mode in drawn])])
+        yield _key([mode for _, mode in drawn])
     yield from _risk(result, figure)
 
 
@@ -115,16 +117,16 @@ def _rows_height(result: Result, count: int) -> float:
     return len(names) * (0.24 + 0.12 * max(name.count("\n") for name in names))
 
 
-def _design_points(result: Result, figure: Figures) -> Iterator[Markup]:
+def _design_points(result: Result, figure: Figures) -> Iterator[Part]:
     if not result.modes:
         return
     height = max(0.7 + _rows_height(result, 8), 1.5)
     yield figure(partial(modes.importance, result), "What drives each mode.", height=height)
-    yield from html(_design_point(result, mode) for mode in result.modes[:3])
+    yield from (_design_point(result, mode) for mode in result.modes[:3])
     titles = [summary.mode_title(result, mode) for mode in result.modes[:_LEADING]]
     for mode, title in zip(result.modes[:3], titles, strict=False):
-        yield from html(points.partial_factors(mode, title, _LEADING))
-    yield from html(points.second_order(result, titles))
+        yield from points.partial_factors(mode, title, _LEADING)
+    yield from points.second_order(result, titles)
     if len(result.modes[0].u) == 2 and not renewing(prepare(result.problem, result.tilts).space):
         caption = "Standard normal space. Failure is shaded. Design points are numbered, with their tangents dashed."
         yield figure(partial(modes.limit_lines, result), caption, height=4.2)
@@ -135,7 +137,7 @@ def _design_points(result: Result, figure: Figures) -> Iterator[Markup]:
         )
 
 
-def _estimates(result: Result, figure: Figures, target: float | None) -> Iterator[Markup]:
+def _estimates(result: Result, figure: Figures, target: float | None) -> Iterator[Part]:
     if result.system is not None and math.isfinite(result.beta) and result.modes and result.estimates:
         caption = (
             "The band is two standard errors either side of the system index. Red diamonds are on the unsafe side."
@@ -143,11 +145,11 @@ def _estimates(result: Result, figure: Figures, target: float | None) -> Iterato
         yield figure(
             partial(modes.estimates, result, target_beta=target), caption, height=2.3 if len(result.modes) > 1 else 1.3
         )
-        yield from html(summary.estimates_blocks(result))
+        yield from summary.estimates_blocks(result)
 
 
-def _checks(result: Result, figure: Figures) -> Iterator[Markup]:
-    yield from html([*summary.checks_tables(result), *summary.vibration_tables(result)])
+def _checks(result: Result, figure: Figures) -> Iterator[Part]:
+    yield from [*summary.checks_tables(result), *summary.vibration_tables(result)]
     kinds = {
         "displacement": (curves.load_path, "The load path with every variable at its mean."),
         "load-sequence": (curves.hazard, "The hazard of each load, beside the two classical theories."),
@@ -163,22 +165,22 @@ def _checks(result: Result, figure: Figures) -> Iterator[Markup]:
         yield figure(draw, caption, WIDTH / min(len(drawn), 2), 2.7)
 
 
-def _inputs(result: Result, target_beta: float | None) -> Iterator[Markup]:
-    yield from html(inputs(overview(result.problem)))
-    yield from html(targets_used([target_beta, *(check.target for check in result.problem.checks)]))
+def _inputs(result: Result, target_beta: float | None) -> Iterator[Part]:
+    yield from inputs(overview(result.problem))
+    yield from targets_used([target_beta, *(check.target for check in result.problem.checks)])
     if (model := result.problem.structure) is not None:
         template = Markup("<details{}><summary>The structure as it was read</summary>{}</details>")
-        yield template.format(" open" * (len(model.members) <= 60), Markup("").join(html(listing(model))))
+        yield template.format(" open" * (len(model.members) <= 60), html(listing(model)))
     if source := result.problem.source:
         cut = "\n[The rest is left out.]" * (len(source.text) > _MOST_LISTED)
         template = Markup("<details{}><summary>The problem file</summary><pre>{}</pre></details>")
         yield template.format(" open" * (source.text.count("\n") < 120), source.text[:_MOST_LISTED] + cut)
 
 
-def filled_page(problem: ProblemDefinition | None, sections: Mapping[str, Iterable[Markup]], **parts: object) -> str:
+def filled_page(problem: ProblemDefinition | None, sections: Mapping[str, Iterable[Part]], **parts: object) -> str:
     """`parts` are the other names in the template. Empty sections are left out."""
-    filled = {title: own for title, section in sections.items() if (own := list(section))}
-    defaults: dict[str, object] = {"method": None, "verdicts": [], "assumptions": {}}
+    filled = {title: content for title, section in sections.items() if (content := html(section))}
+    defaults: dict[str, object] = {"method": None, "verdicts": "", "assumptions": {}}
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=jinja2.StrictUndefined
     )
@@ -186,7 +188,12 @@ def filled_page(problem: ProblemDefinition | None, sections: Mapping[str, Iterab
     return template.render(defaults | parts, sections=filled, checksums=front.checksums(problem))
 
 
-def render(result: Result, target_beta: float | None = None, fill: Callable[..., str] = filled_page) -> str:
+def render(result: Result, target_beta: float | None = None) -> str:
+    return filled_page(**contents(result, target_beta))
+
+
+def contents(result: Result, target_beta: float | None) -> dict[str, Any]:
+    """The arguments of `filled_page`."""
     figure, system = Figures(), result.system
     sections = {
         "Structure": model_chapters.structure(result.problem.structure, figure),
@@ -199,15 +206,15 @@ def render(result: Result, target_beta: float | None = None, fill: Callable[...,
         "Checks": _checks(result, figure),
         "Inputs": _inputs(result, target_beta),
     }
-    return fill(
-        problem=result.problem,
-        sections=sections,
-        title=result.problem.title or "Reliability report",
-        headline=summary.system_text(result),
-        method=system and summary.method_text(result),
-        verdict=front.overall_verdict(result, target_beta),
-        verdicts=html([front.verdicts_table(result, target_beta), *system_blocks(result), *first_damage(result)]),
-        assumptions=assumptions(result.problem),
-        record=front.record(result.problem, result.seed),
-        warnings=result.warnings,
-    )
+    return {
+        "problem": result.problem,
+        "sections": sections,
+        "title": result.problem.title or "Reliability report",
+        "headline": summary.system_text(result),
+        "method": system and summary.method_text(result),
+        "verdict": front.overall_verdict(result, target_beta),
+        "verdicts": html([front.verdicts_table(result, target_beta), *system_blocks(result), *first_damage(result)]),
+        "assumptions": assumptions(result.problem),
+        "record": front.record(result.problem, result.seed),
+        "warnings": result.warnings,
+    }

@@ -3,10 +3,8 @@
 from collections.abc import Iterable, Iterator
 from functools import partial
 
-from markupsafe import Markup
-
 from trussrel.report.chapters import model as model_chapters
-from trussrel.report.embedding import WIDTH, Figures, height_for, html
+from trussrel.report.embedding import WIDTH, Figures, Part, height_for, html
 from trussrel.report.figures import pushover
 from trussrel.report.figures.code_calibration import code_calibration
 from trussrel.report.figures.robustness import robustness
@@ -33,10 +31,10 @@ _MOST_ROWS = 200
 def render_path(path: LoadPath, problem: ProblemDefinition | None = None) -> str:
     """With its problem, the page also shows the model, the assumptions and the record of the input."""
     figure, model = Figures(), None if problem is None else problem.structure
-    sections: dict[str, Iterable[Markup]] = {
+    sections: dict[str, Iterable[Part]] = {
         "Load path": _curve(path, figure),
-        "Design point": html(path_words.design_point(path, _MOST_ROWS)),
-        f"Under {path_words.loads(path)}": html(path_words.state_blocks(path, _MOST_ROWS)),
+        "Design point": path_words.design_point(path, _MOST_ROWS),
+        f"Under {path_words.loads(path)}": path_words.state_blocks(path, _MOST_ROWS),
         "Structure": model_chapters.structure(model, figure),
         "Loads": model_chapters.loads(model, figure),
     }
@@ -54,7 +52,7 @@ def render_path(path: LoadPath, problem: ProblemDefinition | None = None) -> str
     )
 
 
-def _curve(path: LoadPath, figure: Figures) -> Iterator[Markup]:
+def _curve(path: LoadPath, figure: Figures) -> Iterator[Part]:
     caption = "Dots are events." if path.events else "Nothing yields on the way."
     if path.first_order is not None:
         caption += " The path is followed under rising load, so it ends at its peak and has no falling branch."
@@ -62,7 +60,7 @@ def _curve(path: LoadPath, figure: Figures) -> Iterator[Markup]:
         caption += " A level stretch is a jump at constant load, as a bar sheds its force."
     yield figure(partial(pushover.push, path), caption, height=3.8)
     if path.events:
-        yield from html([path_words.events_table(path, _MOST_ROWS, numbered=True)])
+        yield path_words.events_table(path, _MOST_ROWS, numbered=True)
 
 
 def render_robustness(study: Robustness) -> str:
@@ -71,10 +69,10 @@ def render_robustness(study: Robustness) -> str:
     caption = "Each member has the colour of the system index of the structure without it."
     height = max(height_for(Sketch(model), WIDTH - 1), 2.0) + 0.4
     drawing = figure(partial(robustness, study), caption, WIDTH, height)
-    sections = {
-        "Loss of a member": [drawing, *html([robustness_words.ranking(study)])],
-        "Structure": list(model_chapters.structure(model, figure)),
-        "Loads": list(model_chapters.loads(model, figure)),
+    sections: dict[str, Iterable[Part]] = {
+        "Loss of a member": [drawing, robustness_words.ranking(study)],
+        "Structure": model_chapters.structure(model, figure),
+        "Loads": model_chapters.loads(model, figure),
     }
     return filled_page(
         study.problem,
@@ -82,7 +80,7 @@ def render_robustness(study: Robustness) -> str:
         title=f"{study.problem.title}: robustness" if study.problem.title else "Robustness report",
         headline=robustness_words.intact_text(study),
         verdict=robustness_words.verdict(study),
-        verdicts=html(Paragraph(note, "note") for note in robustness_words.notes(study)),
+        verdicts=html(robustness_words.notes(study)),
         assumptions=robustness_words.assumptions(study) | assumptions(study.problem),
         record=front.record(study.problem, study.seed),
         warnings=study.warnings,
@@ -95,7 +93,7 @@ def render_code(found: CodeCalibration) -> str:
     given = [*inputs(overview(found.problem)), *targets_used([found.target_beta])]
     return filled_page(
         found.problem,
-        sections={"Calibration": [figure, *html(code_words.tables(found))], "Inputs, at the start": html(given)},
+        sections={"Calibration": [figure, *code_words.tables(found)], "Inputs, at the start": given},
         title=found.problem.title or "Code calibration",
         verdict=Paragraph(code_words.headline(found)),
         headline=code_words.method(found),

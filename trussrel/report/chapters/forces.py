@@ -5,7 +5,7 @@ from functools import partial
 
 from markupsafe import Markup
 
-from trussrel.report.embedding import Figures, html, small_size
+from trussrel.report.embedding import Figures, Part, html, small_size
 from trussrel.report.figures import states
 from trussrel.report.figures.sketch import Sketch
 from trussrel.report.text import forces as words
@@ -17,24 +17,24 @@ _MOST_DRAWN = 24  # states
 _MOST_BESIDE = 12  # reactions that are kept on the page of the diagrams
 
 
-def forces(result: Result, figure: Figures) -> Iterator[Markup]:
+def forces(result: Result, figure: Figures) -> Iterator[Part]:
     if solved := [state.diagrams for state in result.forces if state.diagrams is not None]:
-        yield from html([Paragraph(words.conventions(any(diagrams.bends for diagrams in solved)), "note")])
+        yield Paragraph(words.conventions(any(diagrams.bends for diagrams in solved)), "note")
     for place, state in enumerate(result.forces):
-        parts = html(words.remarks(result, state))
-        tables = [] if state.missing else html([words.reactions_table(state), words.members_table(state)])
+        parts: list[Part] = [*words.remarks(result, state)]
+        tables = [] if state.missing else [words.reactions_table(state), words.members_table(state)]
         if state.missing is None and place < _MOST_DRAWN:
             parts += _diagrams(state, figure)
         if tables and len(state.reactions) <= _MOST_BESIDE:
             parts.append(tables.pop(0))
         template = Markup('<div class="state"><h3>{}</h3>{}</div>')
-        yield template.format(printable(words.heading(state)), Markup("").join(parts))
+        yield template.format(printable(words.heading(state)), html(parts))
         yield from tables
     if len(result.forces) > _MOST_DRAWN:
-        yield from html([Paragraph(f"The first {_MOST_DRAWN} of {len(result.forces)} states are drawn.", "note")])
+        yield Paragraph(f"The first {_MOST_DRAWN} of {len(result.forces)} states are drawn.", "note")
 
 
-def _diagrams(state: Forces, figure: Figures) -> Iterator[Markup]:
+def _diagrams(state: Forces, figure: Figures) -> Iterator[Part]:
     diagrams, sketch = state.diagrams, Sketch(state.structure)
     assert diagrams is not None
     drawn: list[tuple[Callable[..., object], str]] = [

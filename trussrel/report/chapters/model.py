@@ -3,9 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-from markupsafe import Markup
-
-from trussrel.report.embedding import WIDTH, Figures, height_for, html, small_size
+from trussrel.report.embedding import WIDTH, Figures, Part, height_for, small_size
 from trussrel.report.figures.loads import load_case
 from trussrel.report.figures.sketch import Sketch
 from trussrel.report.figures.structure import NAMED, general_arrangement, legend_height
@@ -17,7 +15,7 @@ from trussrel.study.deterministic.loading import by_case, mean_loads
 _MOST_DRAWN = 12  # load cases
 
 
-def structure(model: Structure | None, figure: Figures) -> Iterator[Markup]:
+def structure(model: Structure | None, figure: Figures) -> Iterator[Part]:
     if model is None:
         return
     sketch = Sketch(model)
@@ -28,10 +26,10 @@ def structure(model: Structure | None, figure: Figures) -> Iterator[Markup]:
     if len(model.members) > NAMED:
         caption += " The members are too many to name here: the table gives them by section."
     yield figure.drawing(partial(general_arrangement, sketch), caption, WIDTH, height)
-    yield from html([sections_table(model), supports_table(model)])
+    yield from [sections_table(model), supports_table(model)]
 
 
-def loads(model: Structure | None, figure: Figures) -> Iterator[Markup]:
+def loads(model: Structure | None, figure: Figures) -> Iterator[Part]:
     if model is None or not (cases := by_case(mean_loads(model))):
         return
     sketch = Sketch(model)
@@ -44,5 +42,5 @@ def loads(model: Structure | None, figure: Figures) -> Iterator[Markup]:
         caption = f"{case_title(case, cases)}: mean values{weight}."
         yield figure.drawing(partial(load_case, sketch, own), caption, width, height + 0.2)
     if len(drawn) > _MOST_DRAWN:
-        yield from html([Paragraph(f"The first {_MOST_DRAWN} of {len(drawn)} load cases are drawn.", "note")])
-    yield from html([loads_table(cases)])
+        yield Paragraph(f"The first {_MOST_DRAWN} of {len(drawn)} load cases are drawn.", "note")
+    yield loads_table(cases)

@@ -4,10 +4,9 @@ import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from markupsafe import Markup
 from matplotlib.axes import Axes
 
-from trussrel.report.embedding import WIDTH, Figures, html
+from trussrel.report.embedding import WIDTH, Figures, Part
 from trussrel.report.figures.style import BLUE, GREY, INK, RED, axis, label
 from trussrel.report.text import sensitivity as text
 from trussrel.study.results.result import Result
@@ -27,7 +26,7 @@ def _bars(gains: Sequence[text.Gain], title: str, measure: str, ax: Axes) -> Axe
     return ax
 
 
-def sensitivity(result: Result, figure: Figures) -> Iterator[Markup]:
+def sensitivity(result: Result, figure: Figures) -> Iterator[Part]:
     sizes, change = text.to_strengthen(result)
     charts = [
         (sizes, "What to strengthen", f"Index gained for {change}"),
@@ -37,4 +36,4 @@ def sensitivity(result: Result, figure: Figures) -> Iterator[Markup]:
     height = 0.9 + 0.24 * max(len(chart[0]) for chart in charts)
     for chart in (chart for chart in charts if chart[0]):
         yield figure(partial(_bars, *chart), "Lines are two standard errors either side.", WIDTH / 2, height)
-    yield from html(text.blocks(result, _MOST_LISTED))
+    yield from text.blocks(result, _MOST_LISTED)

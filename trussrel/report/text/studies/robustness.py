@@ -17,8 +17,7 @@ _FALLS = {
 
 
 def summarise(study: Robustness) -> list[Block]:
-    blocks = [*titled(study.problem.title), verdict(study), Paragraph(intact_text(study))]
-    blocks += [Paragraph(note, "note") for note in notes(study)]
+    blocks = [*titled(study.problem.title), verdict(study), Paragraph(intact_text(study)), *notes(study)]
     blocks.append(ranking(study, _SHOWN))
     if len(study.rows) > _SHOWN:
         blocks.append(Paragraph(f"The first {_SHOWN} of {len(study.rows):,}; --csv or --json gives all.", "note"))
@@ -47,7 +46,7 @@ def verdict(study: Robustness) -> Paragraph:
     return Paragraph(" ".join(sentences), "warning" if unstable or failed else "headline")
 
 
-def notes(study: Robustness) -> list[str]:
+def notes(study: Robustness) -> list[Paragraph]:
     """How this study differs from a run of each damaged structure."""
     targeted = [name for name, check in study.problem.named_checks().items() if check.target is not None]
     applying = {
@@ -55,7 +54,7 @@ def notes(study: Robustness) -> list[str]:
         f"Not in the system, so not applied after a loss: {some(study.left_out)}.": bool(study.left_out),
         f"The targets of {some(targeted)} are for the intact structure; run judges them.": bool(targeted),
     }
-    return [note for note, applies in applying.items() if applies]
+    return [Paragraph(note, "note") for note, applies in applying.items() if applies]
 
 
 def outcome(row: Row) -> str:
