@@ -3,7 +3,7 @@
 import csv
 import io
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from trussrel.report.text.blocks import printable
@@ -18,43 +18,32 @@ from trussrel.study.parametric.sweep import Sweep
 FORCES_HEADER = ("cases", "checks", "point", "factor", "table", "name")
 
 
-def _text(text: str) -> str:
-    """A spreadsheet would take text that starts like this for a formula."""
-    return "'" * text.lstrip().startswith(("=", "+", "-", "@")) + printable(text)
-
-
 def sweep_as_csv(sweep: Sweep) -> str:
     paths = sweep.columns()
     columns = [sweep.values(path).tolist() for path in paths]
-    writer = csv.writer(stream := io.StringIO(), lineterminator="\n")
-    writer.writerow(map(_text, [*sweep.varied, *(path.removeprefix("system.") for path in paths), "error"]))
+    rows = [[*sweep.varied, *(path.removeprefix("system.") for path in paths), "error"]]
     for row, *numbers in zip(sweep.rows, *columns, strict=True):
         point = [row["parameters"][name] for name in sweep.varied]
-        settings = [_text(value) if isinstance(value, str) else value for value in point]
         results = ["" if math.isnan(number) else number for number in numbers]
-        writer.writerow([*settings, *results, _text(row["error"] or "")])
-    return _marked(stream.getvalue())
+        rows.append([*point, *results, row["error"]])
+    return _as_csv(rows)
 
 
 def robustness_as_csv(study: Robustness) -> str:
     """The intact structure comes first, with no member."""
-    writer = csv.writer(stream := io.StringIO(), lineterminator="\n")
-    writer.writerow(["member", "beta", "pf", "cov", "failure", "error"])
+    rows: list[list[Any]] = [["member", "beta", "pf", "cov", "failure", "error"]]
     for row in (study.intact, *study.rows):
         system = estimate_of(row)
         numbers = [number if math.isfinite(number) else "" for number in (system.beta, system.pf, system.cov)]
-        writer.writerow([_text(row["name"] or ""), *numbers, _text(outcome(row)), _text(row["error"] or "")])
-    return _marked(stream.getvalue())
+        rows.append([row["name"], *numbers, outcome(row), row["error"]])
+    return _as_csv(rows)
 
 
 def forces_as_csv(states: Sequence[Forces]) -> str:
     """A row for each member, support and node in each state; and one for a state that is missing, with the reason."""
     rows = [row for state in states for row in _force_rows(state)]
     keys = dict.fromkeys([*FORCES_HEADER, *(key for row in rows for key in row if key != "note"), "note"])
-    writer = csv.DictWriter(stream := io.StringIO(), keys, lineterminator="\n")
-    writer.writeheader()
-    writer.writerows({key: _text(cell) if isinstance(cell, str) else cell for key, cell in row.items()} for row in rows)
-    return _marked(stream.getvalue())
+    return _as_csv([keys, *(map(row.get, keys) for row in rows)])
 
 
 def _force_rows(state: Forces) -> Iterator[dict[str, Any]]:
@@ -68,12 +57,21 @@ def _force_rows(state: Forces) -> Iterator[dict[str, Any]]:
     for name, row in state.members.items():
         yield common | {"table": "member", "name": name} | row | {"state": dropped.get(name, row["state"])}
     for name, row in state.reactions.items():
-        yield (
-            common | {"table": "reaction", "name": name} | dict(zip(force_keys(tuple(row)), row.values(), strict=True))
-        )
+        forces = dict(zip(force_keys(tuple(row)), row.values(), strict=True))
+        yield common | {"table": "reaction", "name": name} | forces
     for name, row in state.displacements.items():
         yield common | {"table": "displacement", "name": name} | {f"d{d}": value for d, value in row.items()}
 
 
-def _marked(text: str) -> str:
+def _as_csv(rows: Iterable[Iterable[Any]]) -> str:
+    stream = io.StringIO()
+    csv.writer(stream, lineterminator="\n").writerows(map(_cell, row) for row in rows)
+    text = stream.getvalue()
     return text if text.isascii() else "\ufeff" + text  # without the mark, Excel guesses a code page
+
+
+def _cell(value: Any) -> Any:
+    """A spreadsheet would take text that starts like this for a formula."""
+    if not isinstance(value, str):
+        return value
+    return "'" * value.lstrip().startswith(("=", "+", "-", "@")) + printable(value)
