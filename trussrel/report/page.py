@@ -17,10 +17,10 @@ from trussrel.report.figures import curves, modes, sequence, structure
 from trussrel.report.figures.mechanism import mechanism
 from trussrel.report.figures.sketch import Sketch
 from trussrel.report.figures.style import label
-from trussrel.report.listing import listing
 from trussrel.report.text import front, points, summary
 from trussrel.report.text.assumptions import assumptions
 from trussrel.report.text.blocks import Paragraph, Table, index_text, number_text
+from trussrel.report.text.model import listing
 from trussrel.report.text.overview import inputs
 from trussrel.report.text.presets import targets_used
 from trussrel.report.text.stability import first_damage
@@ -43,7 +43,7 @@ def _risk(result: Result, figure: Figures) -> Iterator[Part]:
     width = WIDTH / 2 if small_size(sketch)[0] < WIDTH else WIDTH
     caption = "Where the risk lies: the share of pf in which each member reaches its capacity. Several may at once."
     yield figure(partial(structure.risk, result), caption, width, max(height_for(sketch, width), 1.8))
-    yield from summary.members_table(result, _LEADING)
+    yield summary.members_table(result, _LEADING)
 
 
 def _design_point(result: Result, mode: FailureMode) -> Table:
@@ -125,7 +125,7 @@ def _design_points(result: Result, figure: Figures) -> Iterator[Part]:
     yield from (_design_point(result, mode) for mode in result.modes[:3])
     titles = [summary.mode_title(result, mode) for mode in result.modes[:_LEADING]]
     for mode, title in zip(result.modes[:3], titles, strict=False):
-        yield from points.partial_factors(mode, title, _LEADING)
+        yield points.partial_factors(mode, title, _LEADING)
     yield from points.second_order(result, titles)
     if len(result.modes[0].u) == 2 and not renewing(prepare(result.problem, result.tilts).space):
         caption = "Standard normal space. Failure is shaded. Design points are numbered, with their tangents dashed."

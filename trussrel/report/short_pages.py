@@ -59,8 +59,7 @@ def _curve(path: LoadPath, figure: Figures) -> Iterator[Part]:
     if any(event.residual is not None for event in path.events):
         caption += " A level stretch is a jump at constant load, as a bar sheds its force."
     yield figure(partial(pushover.push, path), caption, height=3.8)
-    if path.events:
-        yield path_words.events_table(path, _MOST_ROWS, numbered=True)
+    yield path_words.events_table(path, _MOST_ROWS, numbered=True)
 
 
 def render_robustness(study: Robustness) -> str:

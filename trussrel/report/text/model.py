@@ -1,7 +1,8 @@
-"""A structure's sections, supports and loads as tables, with their values at the means."""
+"""A structure as tables: its sections, supports and loads at the means, and all that was read."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
+from itertools import compress
 from typing import Any
 
 from trussrel.errors import listed
@@ -13,6 +14,7 @@ from trussrel.study.deterministic.loading import MeanLoad
 
 _MOST_NAMED = 8
 _MOST_ROWS = 200
+_MOST_LISTED = 1200
 _PROPERTIES = ("E", "A", "I", "fy", "Nt", "Nc", "Mp")
 
 
@@ -124,3 +126,36 @@ def _capped(title: str, columns: Sequence[str], rows: Sequence[Sequence[str]], a
     if len(rows) > _MOST_ROWS:
         title += f": the first {_MOST_ROWS} of {len(rows):,} kinds"
     return Table(title, columns, rows[:_MOST_ROWS], align)
+
+
+def listing(model: Structure) -> Iterator[Table]:
+    """So that a checker sees what was read from the spreadsheets."""
+    axes = "xyz"[: len(next(iter(model.nodes.values())))]
+    rows = [
+        [name, *(number_text(x, 8) for x in point), support_text(model, name)] for name, point in model.nodes.items()
+    ]
+    yield _listed("Nodes", ["Node", *axes, "Support"], rows)
+    keys = [key for key in model.property_names if any(key in m.given for m in model.members.values())]
+    rows = [
+        [name, member.start, member.end, member.section or "", *(_as_given(member, key) for key in keys)]
+        for name, member in model.members.items()
+    ]
+    yield _listed("Members", ["Member", "Start", "End", "Section", *keys], rows)
+    rows = [
+        [load.case or "", load.target.describe(), ", ".join(f"{key} = {size}" for key, size in load.describe().items())]
+        for load in model.loads
+    ]
+    yield _listed("Loads", ["Case", "On", "Load"], rows)
+
+
+def _as_given(member: Member, key: str) -> str:
+    if key not in member.given:
+        return ""
+    if key == "hinges":
+        return ", ".join(compress(("start", "end"), member.given[key]))
+    return "; ".join(dict.fromkeys(map(str, as_list(member.given[key]))))
+
+
+def _listed(title: str, columns: list[str], rows: list[list[str]]) -> Table:
+    title += f", the first {_MOST_LISTED:,} of {len(rows):,}" * (len(rows) > _MOST_LISTED)
+    return Table(title, columns, rows[:_MOST_LISTED], "l" * len(columns))

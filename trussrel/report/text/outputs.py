@@ -2,14 +2,13 @@
 
 import pkgutil
 
-from trussrel.report.text import sensitivity, summary
 from trussrel.report.text.blocks import Block, Paragraph, as_html, as_plain_text
 from trussrel.report.text.summary import verdict as verdict
 from trussrel.study.outputs import Output
-from trussrel.study.results.result import Result
 
 # By name, so that a run imports no other kind of study.
 _WRITERS = {
+    "Result": "summary:summarise",
     "Design": "studies.design:summarise",
     "DesignCurve": "studies.design:curve",
     "Overview": "overview:summarise",
@@ -22,9 +21,9 @@ _WRITERS = {
 
 
 def blocks(output: Output) -> list[Block]:
-    if isinstance(output, Result):
-        return [*summary.summarise(output), *sensitivity.blocks(output)]
-    return pkgutil.resolve_name(f"trussrel.report.text.{_WRITERS[type(output).__name__]}")(output)
+    """Without the tables that have no rows."""
+    write = pkgutil.resolve_name(f"trussrel.report.text.{_WRITERS[type(output).__name__]}")
+    return [block for block in write(output) if isinstance(block, Paragraph) or block.rows]
 
 
 def _with_warnings(output: Output) -> list[Block]:

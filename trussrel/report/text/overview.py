@@ -29,18 +29,18 @@ def inputs(overview: Overview) -> Iterator[Block]:
         yield from model_note(problem.structure)
     units = f" Units: {problem.units}." if problem.units else ""
     yield Paragraph(f"Random variables in the checks: {overview.size:,}.{units}")
-    if rows := [[name, number_text(value, 8)] for name, value in problem.parameters.items()]:
-        yield Table("Parameters", ["Parameter", "Value"], rows, "lr")
-    if rows := [_variable_row(variable) for variable in overview.variables]:
-        yield Table("Variables", ["Variable", "Distribution", "Mean", "Std", ""], rows, "llrrl")
-        yield from presets_used(overview.variables)
-    if rows := [[a.name, b.name, number_text(rho)] for (a, b), rho in problem.correlations.items()]:
-        yield Table("Correlations", ["Variable", "With", "Pearson"], rows, "llr")
-    if rows := [[name, check.kind, _condition(check)] for name, check in problem.named_checks().items()]:
-        yield Table("Checks", ["Check", "Kind", "Fails when"], rows, "lll")
+    rows = [[name, number_text(value, 8)] for name, value in problem.parameters.items()]
+    yield Table("Parameters", ["Parameter", "Value"], rows, "lr")
+    rows = [_variable_row(variable) for variable in overview.variables]
+    yield Table("Variables", ["Variable", "Distribution", "Mean", "Std", ""], rows, "llrrl")
+    yield from presets_used(overview.variables)
+    rows = [[a.name, b.name, number_text(rho)] for (a, b), rho in problem.correlations.items()]
+    yield Table("Correlations", ["Variable", "With", "Pearson"], rows, "llr")
+    rows = [[name, check.kind, _condition(check)] for name, check in problem.named_checks().items()]
+    yield Table("Checks", ["Check", "Kind", "Fails when"], rows, "lll")
     yield from stated(problem)
-    if rows := [[process.name, process.kind, number_text(process.duration)] for process in problem.processes]:
-        yield Table("Processes", ["Process", "Kind", "Duration"], rows, "llr")
+    rows = [[process.name, process.kind, number_text(process.duration)] for process in problem.processes]
+    yield Table("Processes", ["Process", "Kind", "Duration"], rows, "llr")
 
 
 def _structure(facts: Mapping[str, Any]) -> Iterator[Block]:

@@ -9,7 +9,6 @@ from trussrel.report.text.blocks import Block, Paragraph, Table, index_text, num
 from trussrel.report.text.formulas import cases_text
 from trussrel.report.text.stability import critical_text, drop_text
 from trussrel.study.deterministic.load_path import Event, LoadPath
-from trussrel.study.deterministic.states import State
 
 _EVENTS, _ROWS = 30, 12
 
@@ -20,9 +19,7 @@ def summarise(path: LoadPath) -> list[Block]:
     if path.cases is not None:
         blocks.append(Paragraph(f"Load cases: {cases_text(path.cases)}", "note"))
     blocks += design_point(path, _ROWS)
-    if path.events:
-        blocks.append(events_table(path, _EVENTS))
-    return [*blocks, *state_blocks(path, _ROWS)]
+    return [*blocks, events_table(path, _EVENTS), *state_blocks(path, _ROWS)]
 
 
 def loads(path: LoadPath) -> str:
@@ -74,27 +71,11 @@ def events_table(path: LoadPath, most: int, numbered: bool = False) -> Table:
     return Table("Events", columns[first:], [row[first:] for row in rows], "rrllr"[first:])
 
 
-def state_blocks(path: LoadPath, most: int) -> list[Block]:
-    if path.state is None:
+def state_blocks(path: LoadPath, most: int) -> Iterator[Block]:
+    if (state := path.state) is None:
         place = "at" if path.collapse_factor > 0.999 else "beyond"
-        return [
-            Paragraph(f"{loads(path).capitalize()} are {place} collapse, so there is no state at factor 1.", "note")
-        ]
-    return list(_state_tables(path.state, most))
-
-
-def _what(event: Event) -> str:
-    what = {"hinge": "hinge", "unload": "unloads"}.get(
-        event.sense, "buckles" if event.buckles else f"yields in {event.sense}"
-    )
-    if event.residual is not None:
-        return drop_text(event.sense, event.residual)
-    if event.node:
-        return f"{what} at {event.node}"
-    return what if event.position is None else f"{what} at {event.position:g} L"
-
-
-def _state_tables(state: State, most: int) -> Iterator[Table]:
+        yield Paragraph(f"{loads(path).capitalize()} are {place} collapse, so there is no state at factor 1.", "note")
+        return
     directions = state.displacements.skeleton.directions
     for title, by_node in (("Displacements", state.displacements), ("Reactions", state.reactions)):
         values = {node: list(own.values()) for node, own in by_node.items()}
@@ -102,6 +83,16 @@ def _state_tables(state: State, most: int) -> Iterator[Table]:
     forces = {name: [axial, *state.moments.get(name, ())] for name, axial in state.axial.items()}
     columns = ["Member", "N", "M start", "M end"] if state.moments else ["Member", "N"]
     yield _largest("Member forces", columns, forces, most)
+
+
+def _what(event: Event) -> str:
+    if event.residual is not None:
+        return drop_text(event.sense, event.residual)
+    in_a_bar = "buckles" if event.buckles else f"yields in {event.sense}"
+    what = {"hinge": "hinge", "unload": "unloads"}.get(event.sense, in_a_bar)
+    if event.node:
+        return f"{what} at {event.node}"
+    return what if event.position is None else f"{what} at {event.position:g} L"
 
 
 def _largest(title: str, columns: Sequence[str], values: Mapping[str, Sequence[float]], most: int) -> Table:

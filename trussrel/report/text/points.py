@@ -35,21 +35,15 @@ def _indices(result: Result, title: str, mode: FailureMode) -> list[str]:
     return [title, index_text(mode.beta), *estimates, index_text(result.checks[mode.check].beta)]
 
 
-def partial_factors(mode: FailureMode, title: str, most: int) -> Iterator[Table]:
+def partial_factors(mode: FailureMode, title: str, most: int) -> Table:
     """Those of the most important variables."""
     factors, roles = mode.partial_factors or {}, mode.acts_as or {}
     names = sorted(factors, key=lambda name: -round(mode.importance[name], 9))[:most]
-    rows = [
-        [
-            name,
-            roles[name],
-            number_text(mode.design_point[name]),
-            "-" if factors[name] is None else f"{factors[name]:.3f}",
-        ]
-        for name in names
-    ]
+    rows = []
+    for name in names:
+        factor = "-" if factors[name] is None else f"{factors[name]:.3f}"
+        rows.append([name, roles[name], number_text(mode.design_point[name]), factor])
     if len(factors) > most:
         rows.append([f"{len(factors) - most:,} others", "", "", ""])
-    if rows:
-        heading = f"Partial factors of {title}, at its beta = {index_text(mode.beta)}"
-        yield Table(heading, ["Variable", "Acts as", "Design value", "Factor"], rows, "llrr")
+    heading = f"Partial factors of {title}, at its beta = {index_text(mode.beta)}"
+    return Table(heading, ["Variable", "Acts as", "Design value", "Factor"], rows, "llrr")

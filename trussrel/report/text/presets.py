@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from trussrel.probability.presets import PRESETS, Preset
-from trussrel.probability.targets import TARGETS, NamedIndex, Target
+from trussrel.probability.targets import TARGETS, NamedIndex, Target, years_text
 from trussrel.probability.variables import Variable
 from trussrel.report.text.blocks import Block, Paragraph, Table, number_text
 
@@ -24,7 +24,7 @@ def target_text(index: float) -> str:
     """With its name and period, if it has them."""
     if not isinstance(index, NamedIndex):
         return f"{index:g}"
-    return f"{index:g} ({index.target.name}, in {index.target.years} year{'s' * (index.target.years > 1)})"
+    return f"{index:g} ({index.target.name}, in {years_text(index.target.years)})"
 
 
 def _presets(presets: Sequence[Preset]) -> Iterator[Block]:
@@ -44,6 +44,5 @@ def _targets(targets: Sequence[Target]) -> Iterator[Block]:
 def _cited(table: Table, entries: Sequence[Preset | Target]) -> Iterator[Block]:
     sources = list(dict.fromkeys(entry.source for entry in entries))
     rows = [[*row, f"[{sources.index(entry.source) + 1}]"] for row, entry in zip(table.rows, entries, strict=True)]
-    if rows:
-        yield Table(table.title, [*table.columns, ""], rows, table.align + "l")
+    yield Table(table.title, [*table.columns, ""], rows, table.align + "l")
     yield from (Paragraph(f"[{number}] {source}.", "note") for number, source in enumerate(sources, 1))

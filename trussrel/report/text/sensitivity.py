@@ -93,10 +93,9 @@ def _with_error(value: float | None, error: float | None) -> str:
     return f"{value:+.{size - last}e}" + f" +/- {shown:.0e}" * bool(error)
 
 
-def _table(title: str, columns: list[str], rows: list[list[str]], most: int) -> Iterator[Table]:
-    if rows:
-        title += f" (the first {most} of {len(rows):,})" * (len(rows) > most)
-        yield Table(title, columns, rows[:most], "l" + "r" * (len(columns) - 1))
+def _table(title: str, columns: list[str], rows: list[list[str]], most: int) -> Table:
+    title += f" (the first {most} of {len(rows):,})" * (len(rows) > most)
+    return Table(title, columns, rows[:most], "l" + "r" * (len(columns) - 1))
 
 
 def blocks(result: Result, most: int = _SHOWN) -> Iterator[Block]:
@@ -116,10 +115,10 @@ def blocks(result: Result, most: int = _SHOWN) -> Iterator[Block]:
 
     sizes, change = to_strengthen(result)
     heads = ["Parameter", "Value", f"beta for {change}", "d beta / d value"]
-    yield from _table("What to strengthen", heads, list(map(parameter, sizes)), most)
+    yield _table("What to strengthen", heads, list(map(parameter, sizes)), most)
     heads = ["Parameter", "Value", "beta for a rise of 1%", "d beta / d value"]
     title = "The other parameters" if sizes else "The parameters"
-    yield from _table(title, heads, list(map(parameter, per_change(result))), most)
+    yield _table(title, heads, list(map(parameter, per_change(result))), most)
     heads = ["Variable", "beta for 10% less scatter", "d beta / d std", "d beta / d mean"]
-    yield from _table("What to measure", heads, list(map(variable, per_scatter(result))), most)
+    yield _table("What to measure", heads, list(map(variable, per_scatter(result))), most)
     yield Paragraph(_NOTE, "note")

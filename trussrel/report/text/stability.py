@@ -27,7 +27,7 @@ def _part(residual: float) -> str:
     return f"{100 * residual:.3g}%" if residual else "nothing"
 
 
-def critical_text(factor: float | None, bends: bool, loads: str = "the mean loads") -> str:
+def critical_text(factor: float | None, bends: bool, loads: str) -> str:
     if factor is None:
         return "The elastic critical load factor could not be found."
     scope = "" if bends else ", leaving out the buckling of single bars"

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from trussrel.reliability.estimate import Estimate
-from trussrel.report.text import points
+from trussrel.report.text import points, sensitivity
 from trussrel.report.text.blocks import Block, Paragraph, Table, index_text, number_text, probability_text, titled
 from trussrel.report.text.formulas import cases_text
 from trussrel.report.text.presets import target_text
@@ -37,8 +37,9 @@ def summarise(result: Result) -> list[Block]:
     if result.modes:
         blocks += [modes_table(result, _SHOWN), *modes_note(result), *estimates_blocks(result)]
         titles = [mode_title(result, mode) for mode in result.modes[:_SHOWN]]
-        blocks += [*points.second_order(result, titles), *points.partial_factors(result.modes[0], titles[0], _SHOWN)]
-    return [*blocks, *checks_tables(result), *vibration_tables(result), *members_table(result, _SHOWN)]
+        blocks += [*points.second_order(result, titles), points.partial_factors(result.modes[0], titles[0], _SHOWN)]
+    blocks += [*checks_tables(result), *vibration_tables(result), members_table(result, _SHOWN)]
+    return [*blocks, *sensitivity.blocks(result)]
 
 
 def system_text(result: Result) -> str:
@@ -161,8 +162,7 @@ def checks_tables(result: Result) -> Iterator[Table]:
         header = ["Check", "Kind", "beta", "pf", "c.o.v."] + ["beta without it"] * is_conditional
         yield Table("Checks" + ", given the condition" * is_conditional, header, rows, "llrrr" + "r" * is_conditional)
     rows = [[name, *fact] for name, check in result.checks.items() for fact in _facts(check.details)]
-    if rows:
-        yield Table("Further results", ["Check", "Quantity", "Value"], rows, "llr")
+    yield Table("Further results", ["Check", "Quantity", "Value"], rows, "llr")
 
 
 def kind_text(check: CheckResult) -> str:
@@ -223,25 +223,19 @@ def _facts(details: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, 
 
 
 def vibration_tables(result: Result) -> Iterator[Table]:
+    rows = []
+    for name, process in result.processes.items():
+        frequencies = ", ".join(number_text(frequency, 4) for frequency in process.frequencies[:4])
+        rows.append([name, process.kind, *map(number_text, (process.mean, process.std, process.rate)), frequencies])
+    yield Table("Processes", ["Process", "Kind", "Mean", "r.m.s.", "Rate", "Frequencies"], rows, "llrrrl")
     rows = [
-        [
-            name,
-            p.kind,
-            *map(number_text, (p.mean, p.std, p.rate)),
-            ", ".join(number_text(f, 4) for f in p.frequencies[:4]),
-        ]
-        for name, p in result.processes.items()
-    ]
-    if rows:
-        yield Table("Processes", ["Process", "Kind", "Mean", "r.m.s.", "Rate", "Frequencies"], rows, "llrrrl")
-    if rows := [
         [name, number_text(f.K, 4), number_text(f.davenport, 4), probability_text(f.pf)]
         for name, f in result.factors.items()
-    ]:
-        yield Table("Dynamic response factors", ["Factor", "K", "Davenport", "Poisson pf of that design"], rows, "lrrr")
+    ]
+    yield Table("Dynamic response factors", ["Factor", "K", "Davenport", "Poisson pf of that design"], rows, "lrrr")
 
 
-def members_table(result: Result, count: int) -> Iterator[Table]:
+def members_table(result: Result, count: int) -> Table:
     leading = sorted(result.members.items(), key=lambda pair: -pair[1])[:count]
-    if rows := [[name, f"{share:.0%}"] for name, share in leading if share >= 0.005]:
-        yield Table("Members that reach their capacity in the failures", ["Member", "Share of pf"], rows, "lr")
+    rows = [[name, f"{share:.0%}"] for name, share in leading if share >= 0.005]
+    return Table("Members that reach their capacity in the failures", ["Member", "Share of pf"], rows, "lr")

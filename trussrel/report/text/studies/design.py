@@ -30,8 +30,7 @@ def summarise(design: Design) -> list[Block]:
     blocks += [Paragraph(method_text(design), "note"), *sizes(design), targets_table(design)]
     if result is None:
         return blocks
-    modes = [summary.modes_table(result, _SHOWN)] if result.modes else []
-    return [*blocks, *modes, *sensitivity.blocks(result)]
+    return [*blocks, summary.modes_table(result, _SHOWN), *sensitivity.blocks(result)]
 
 
 def verdict(design: Design) -> Paragraph:
@@ -92,16 +91,16 @@ def method_text(design: Design) -> str:
 
 
 def sizes(design: Design) -> Iterator[Block]:
-    if rows := [_parameter_row(design, name) for name in design.bounds]:
-        yield Table("Sizes", ["Parameter", "Start", "Design", "Change", "Bounds", "At"], rows, "lrrrll").trimmed()
+    rows = [_parameter_row(design, name) for name in design.bounds]
+    yield Table("Sizes", ["Parameter", "Start", "Design", "Change", "Bounds", "At"], rows, "lrrrll").trimmed()
     ends = {"lower": "the lightest listed", "upper": "the heaviest listed", None: ""}
-    if rows := [
+    rows = [
         [name, design.start["profiles"][name], profile, ends[design.active.get(name)]]
         for name, profile in design.profiles.items()
-    ]:
-        yield Table("Profiles", ["Section", "Start", "Design", "At"], rows, "llll").trimmed()
-    if rows := [[text] for text in design.active_constraints]:
-        yield Table("Constraints at their limit" + ", or broken" * bool(design.obstacle), ["Constraint"], rows, "l")
+    ]
+    yield Table("Profiles", ["Section", "Start", "Design", "At"], rows, "llll").trimmed()
+    rows = [[text] for text in design.active_constraints]
+    yield Table("Constraints at their limit" + ", or broken" * bool(design.obstacle), ["Constraint"], rows, "l")
 
 
 def _parameter_row(design: Design, name: str) -> list[str]:
