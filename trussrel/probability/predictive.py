@@ -95,6 +95,5 @@ def predictive(data: Iterable[float], is_logarithmic: bool) -> Distribution:
         raise InputError(
             f"a lognormal variable needs values above zero, not {sample.min():g}; or use a normal one", "data"
         )
-    return LogStudent(
-        Student.predicting(len(sample), float(np.log(sample).mean()), float(np.log(sample).std(ddof=1)), 30)
-    )
+    logs = np.log(sample)
+    return LogStudent(Student.predicting(len(logs), float(logs.mean()), float(logs.std(ddof=1)), 30))

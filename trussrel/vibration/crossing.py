@@ -51,21 +51,16 @@ class Moments:
         if method == "poisson":  # eq. 7
             density, explained = np.exp(normal.log_pdf(level / self.std)) / self.std, c**2
         else:  # eq. 26
-            density, explained = level / v * np.exp(-(level**2) / (2 * v)), c**2 + np.square(self._quadrature)
-        drift, spread = (
-            c * level / v,
-            np.sqrt(np.maximum(self.velocity_variance - explained / v, 1e-12 * self.velocity_variance)),
-        )
+            assert self.quadrature is not None
+            density, explained = level / v * np.exp(-(level**2) / (2 * v)), c**2 + np.square(self.quadrature)
+        drift = c * level / v
+        spread = np.sqrt(np.maximum(self.velocity_variance - explained / v, 1e-12 * self.velocity_variance))
         return density * (spread * np.exp(normal.log_pdf(drift / spread)) + drift * normal.cdf(drift / spread))
 
-    @property
-    def _quadrature(self) -> Array:
-        assert self.quadrature is not None
-        return self.quadrature
-
     def _vanmarcke(self, level: Array, half_cycles: float) -> Array:
+        assert self.quadrature is not None
         r = np.maximum(level / self.std, 1e-6)
-        bandwidth = np.sqrt(np.clip(1 - self._quadrature**2 / (self.variance * self.velocity_variance), 1e-12, 1))
+        bandwidth = np.sqrt(np.clip(1 - self.quadrature**2 / (self.variance * self.velocity_variance), 1e-12, 1))
         fresh = -np.expm1(-half_cycles * math.sqrt(math.pi / 2) * bandwidth**1.2 * r)
         return np.sqrt(self.velocity_variance / self.variance) / math.pi * fresh / np.expm1(r**2 / 2)
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from trussrel.errors import InputError, finite, located, positive
+from trussrel.errors import InputError, finite, fraction, located, positive
 from trussrel.probability import normal
 from trussrel.probability.distributions import Gaussian
 from trussrel.roots import solve_rising
@@ -52,7 +52,7 @@ class ResponseFactor:
             for key, value in (("dead", dead), ("resistance_cov", resistance_cov)):
                 if finite(value, key) < 0:
                     raise InputError(f"must be zero or more, not {value:g}", key)
-            self.resistance = _mean_resistance(process, dead, finite(target_pf, "target_pf"), resistance_cov)
+            self.resistance = _mean_resistance(process, dead, fraction(target_pf, "target_pf"), resistance_cov)
             design = positive(phi, "phi") * positive(nominal_ratio, "nominal_ratio") * self.resistance
             live = positive(gamma_live, "gamma_live") * process.mean
             self.K = (design - positive(gamma_dead, "gamma_dead") * dead) / live  # eq. 15
@@ -78,8 +78,6 @@ def _mean_resistance(process: Process, dead: float, target: float, cov: float) -
         widening = 1 + (resistance * cov / std) ** 2
         return ((resistance - static) / std) ** 2 / (2 * widening) + math.log(widening) / 2 - math.log(cycles)
 
-    if not 0 < target < 1:
-        raise InputError(f"must lie between 0 and 1, not {target:g}", "target_pf")
     wanted, lower, upper = -math.log(-math.log1p(-target)), math.log(static), math.log(1e4 * (static + std))
     # However strong the mean, a normal resistance is negative with this probability.
     if (cov and target <= normal.cdf(-1 / cov)) or safety(upper) < wanted:

@@ -48,9 +48,8 @@ class Oscillator(Process):
             if (peak_rms is None) == (psd is None) or (psd is None and gain is not None):
                 raise InputError("give its size either by peak_rms, or by psd and gain")
             self._peak_rms = None if peak_rms is None else positive(peak_rms, "peak_rms")
-            self._gain = math.sqrt(1 if psd is None else positive(psd, "psd")) * (
-                1 if gain is None else positive(gain, "gain")
-            )
+            density = 1 if psd is None else positive(psd, "psd")
+            self._gain = math.sqrt(density) * (1 if gain is None else positive(gain, "gain"))
 
     def _response(self, gain: float) -> Response:
         source = PoleFilter.oscillators(np.array([self.omega]), self.damping, gain)

@@ -140,8 +140,8 @@ def require_process(process: object) -> Process:
     return process
 
 
-def damping_ratio(value: object, key: str = "damping") -> float:
-    return fraction(value, key, "0.05 for 5% of critical")
+def damping_ratio(value: object) -> float:
+    return fraction(value, "damping", "0.05 for 5% of critical")
 
 
 class GaussianProcess(Process):

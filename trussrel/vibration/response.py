@@ -11,7 +11,7 @@ import numpy as np
 
 from trussrel.arrays import Array
 from trussrel.vibration.crossing import Moments
-from trussrel.vibration.energy import Energy
+from trussrel.vibration.envelopes import Energy
 from trussrel.vibration.filters import Envelope, Filter, PoleFilter
 
 
