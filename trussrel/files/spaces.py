@@ -1,6 +1,7 @@
 """Forgive the no-break spaces and their kin that come with text pasted from a document or a web page."""
 
 import re
+from collections.abc import Container
 from typing import Any
 
 from trussrel.errors import InputError, located
@@ -24,13 +25,22 @@ def with_plain_spaces(text: str) -> str:
     return _VERBATIM_OR_SPACE.sub(lambda found: found[1] or " ", text)
 
 
-def trimmed(document: dict[str, Any]) -> dict[str, Any]:
-    """A problem file's content without any white space around its keys and names."""
-    result = {}
-    for key, value in with_trimmed_keys(document).items():
-        with located(key):
-            result[key] = value if key.lower() in _NO_NAMES else _trimmed(value)
-    return result
+def trimmed(value: Any, spared: Container[str] = _NO_NAMES) -> Any:
+    """A problem file's content without any white space around its keys and names, but for some keys at the top."""
+    if isinstance(value, str):
+        return value.strip()
+    if isinstance(value, list):
+        return [trimmed(item, ()) for item in value]
+    if not isinstance(value, dict):
+        return value
+    table = with_trimmed_keys(value)
+    for key, item in table.items():
+        try:
+            table[key] = item if key.lower() in spared else trimmed(item, ())
+        except InputError:
+            with located(key):  # only now, since entering it for every value would slow a large file
+                raise
+    return table
 
 
 def with_trimmed_keys(table: dict[str, Any]) -> dict[str, Any]:
@@ -40,20 +50,3 @@ def with_trimmed_keys(table: dict[str, Any]) -> dict[str, Any]:
             raise InputError("is given twice, once with a space around it; keep one", key.strip())
         result[key.strip()] = value
     return result
-
-
-def _trimmed(value: Any) -> Any:
-    if isinstance(value, str):
-        return value.strip()
-    if isinstance(value, list):
-        return [_trimmed(item) for item in value]
-    if not isinstance(value, dict):
-        return value
-    table = with_trimmed_keys(value)
-    for key in table:
-        try:
-            table[key] = _trimmed(table[key])
-        except InputError:
-            with located(key):  # only now, since entering it for every value would slow a large file
-                raise
-    return table
