@@ -6,7 +6,7 @@ from types import UnionType
 from typing import TypeAlias
 
 from trussrel.errors import InputError
-from trussrel.files.tables.merge import is_table
+from trussrel.files.tables.merge import require_no_table
 from trussrel.files.writing.output import require_writable, write_whole
 from trussrel.probability.targets import index_of
 from trussrel.report import design
@@ -82,8 +82,8 @@ def require_forces_writable(problem: ProblemDefinition, path: Path) -> None:
             "there are none, and so no forces; load a structure, or leave the CSV out", "loads", problem.file
         )
     require_writable(path, problem.source.files if problem.source else ())
-    if path.is_file() and ",".join(FORCES_HEADER).encode() not in path.read_bytes()[:100] and is_table(path):
-        raise InputError("looks like a table of a model, and is left as it is; choose another name", file=str(path))
+    if path.is_file() and ",".join(FORCES_HEADER).encode() not in path.read_bytes()[:100]:
+        require_no_table(path)
 
 
 def write_forces(result: Result, path: Path) -> None:

@@ -13,7 +13,7 @@ import numpy as np
 from trussrel.cli.common import STANDARD_OUTPUT, assignments, typed_number
 from trussrel.errors import AnalysisError, InputError, TrussrelError, located, shorten
 from trussrel.files.problem import ProblemFile
-from trussrel.files.tables.merge import is_table
+from trussrel.files.tables.merge import require_no_table
 from trussrel.files.writing.journal import Journal
 from trussrel.structures.profiles import FAMILIES, profile
 from trussrel.study.parametric.rows import Study
@@ -66,12 +66,10 @@ def chosen_members(texts: Iterable[str] | None, problem: Problem) -> list[str] |
     return [name for text in texts for name in ([text] if text in known else map(str.strip, text.split(",")))]
 
 
-def require_no_table(path: Path | None) -> None:
+def require_replaceable(path: Path | None) -> None:
     """An earlier study may be replaced, but not a table of some other model."""
-    if path is None or not path.is_file() or path.read_bytes().partition(b"\n")[0].endswith(b",error"):
-        return
-    if is_table(path):
-        raise InputError("looks like a table of a model, and is left as it is; choose another name", file=str(path))
+    if path is not None and path.is_file() and not path.read_bytes().partition(b"\n")[0].endswith(b",error"):
+        require_no_table(path)
 
 
 def open_journal(model: ProblemFile, options: object, *outputs: Path | None) -> Journal:

@@ -29,7 +29,7 @@ def sweep(
     from trussrel.report.spreadsheet import sweep_as_csv
     from trussrel.study.parametric.sweep import sweep
 
-    studies.require_no_table(csv)
+    studies.require_replaceable(csv)
     files = common.Files(file, shared.set_, shared.json, plot=plot, csv=csv)
     grid = studies.grid(vary, shared.set_, files.model)
     saved = studies.open_journal(files.model, tuple(shared.settings.values()), csv, shared.json, plot)
@@ -61,7 +61,7 @@ def robustness(
     from trussrel.report.spreadsheet import robustness_as_csv
     from trussrel.study.parametric.robustness import robustness
 
-    studies.require_no_table(csv)
+    studies.require_replaceable(csv)
     files = common.Files(file, shared.set_, shared.json, report, plot, csv)
     problem = files.model()
     settings = ("robustness", amplify, *shared.settings.values())

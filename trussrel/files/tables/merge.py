@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Container, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -35,14 +35,15 @@ class _Tables(Keys):
     encoding: str | None = None
 
 
-def is_table(path: Path) -> bool:
-    sources = Sources(path.parent)
-    try:
+def require_no_table(path: Path) -> None:
+    """Refuse to write over a file that may be a table of some model."""
+    sources, is_table = Sources(path.parent), False
+    with suppress(InputError):
         book = sources.workbook(path)
         grids = [sources.text(path, KINDS)] if book is None else map(book.grid, book.visible)
-        return any(headers.score(kind, grid) for grid in grids for kind in KINDS)
-    except InputError:
-        return False
+        is_table = any(headers.score(kind, grid) for grid in grids for kind in KINDS)
+    if is_table:
+        raise InputError("looks like a table of a model, and is left as it is; choose another name", file=str(path))
 
 
 class MergedTables:
