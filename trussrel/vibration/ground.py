@@ -1,7 +1,5 @@
 """Shaking of a truss's or frame's supports, and its elastic response by natural modes."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping, Sequence
 from typing import Any

@@ -1,7 +1,5 @@
 """Charts of the modes and of the estimates that they give."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

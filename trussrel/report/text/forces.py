@@ -1,7 +1,5 @@
 """A solved state in words and tables."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from typing import Any

@@ -1,7 +1,5 @@
 """The report's first page: the verdicts, and the record of what was run."""
 
-from __future__ import annotations
-
 import math
 from datetime import datetime
 from pathlib import Path

@@ -1,7 +1,5 @@
 """The result of an analysis for people: the index first, then what drives it, then the estimates."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping
 from typing import Any

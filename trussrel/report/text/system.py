@@ -1,7 +1,5 @@
 """A system's rule, its condition, and its loads that renew, in words."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 

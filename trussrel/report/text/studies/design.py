@@ -1,7 +1,5 @@
 """A design, and a curve of designs, in words."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from pathlib import Path
