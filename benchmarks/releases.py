@@ -52,4 +52,4 @@ def regressions():
     tasks["roof, 3,200 bars, sag"] = models.roof(20), "run", "--cov", 0.05
     tasks["roof, 968 bars, collapse"] = models.roof(11, collapse=True), "run", "--cov", 0.05
     tasks["frame_2x3, design"] = models.sized(texts["frame_2x3"]), "design"
-    _compare(tasks, 5)
+    _compare(tasks, 3)

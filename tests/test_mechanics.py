@@ -236,7 +236,7 @@ def test_machine_code_and_python_round_alike(structure, fraction):
     sample = case.scaled(fraction * solve_limit(case).factor).values[None]
     results = [
         (solver.displacements(sample)[0], solver.factors(sample, np.array([[-0.1, 0.1]]))[0])
-        for solver in (BatchSolver(case, monitored, compiled) for compiled in (True, False))
+        for solver in (BatchSolver(case, monitored, compiled=compiled) for compiled in (True, False))
     ]
     assert results[0] == results[1]
 

@@ -56,10 +56,7 @@ class Bracket:
         self.low, self.at_low = _where(moves_low, x, self.low), _where(moves_low, value, self.at_low)
         self.high, self.at_high = _where(moves_high, x, self.high), _where(moves_high, value, self.at_high)
         kept = _where(side == self._last_side, 0.5, 1.0)
-        self._weights = (
-            _where(moves_low, 1, kept * self._weights[0]),
-            _where(moves_high, 1, kept * self._weights[1]),
-        )
+        self._weights = (_where(moves_low, 1, kept * self._weights[0]), _where(moves_high, 1, kept * self._weights[1]))
         self._last_side = side
 
     def root(self, function: Callable[[Any], Any], tolerance: Any = 0.0) -> Any:

@@ -9,22 +9,9 @@ from trussrel.cli import startup
 from trussrel.errors import InputError, TrussrelError
 
 TARGET_MISSED, BAD_INPUT, NO_ANSWER, INTERRUPTED = 1, 2, 3, 130
-_OPTIONS = (
-    "cov",
-    "seed",
-    "modes",
-    "max_evaluations",
-    "beta",
-    "pf",
-    "between",
-    "using",
-    "vary",
-    "solver",
-    "cases",
-    "member",
-    "amplify",
-    "at",
-)  # as Python names them
+# Options, as Python names them.
+_OF_ANY_RUN = ("cov", "seed", "modes", "max_evaluations", "solver")
+_OPTIONS = (*_OF_ANY_RUN, "beta", "pf", "between", "using", "vary", "cases", "member", "amplify", "at")
 
 
 def main() -> None:
@@ -52,7 +39,7 @@ def run(arguments: list[str]) -> int:
     except KeyboardInterrupt:
         return _stop("interrupted", INTERRUPTED)
     except TrussrelError as error:
-        if error.key in _OPTIONS:
+        if error.key in _OPTIONS and not error.message.startswith("no key"):
             error.key = "--" + error.key.replace("_", "-")
         return _stop(f"error: {error}", BAD_INPUT if isinstance(error, InputError) else NO_ANSWER)
     except MemoryError:

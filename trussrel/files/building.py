@@ -23,9 +23,8 @@ def build(
 ) -> Problem:
     """`file` is the `ProblemFile` that the problem refers back to, and `warnings` are those of its tables."""
     scope = Scope(parameters.values(overrides), warnings=[*warnings, *parameters.warnings])
-    variables, processes, checks, factors = (
-        require_table(document.get(key, {}), key) for key in ("variables", "processes", "checks", "factors")
-    )
+    keys = "variables", "processes", "checks", "factors"
+    variables, processes, checks, factors = (require_table(document.get(key, {}), key) for key in keys)
     scope.declared = tuple(variables)
     # A gust's peak may load the structure, whose own shaking has a peak in turn.
     read_processes(processes, scope, of_structure=False)

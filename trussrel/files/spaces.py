@@ -7,13 +7,7 @@ from typing import Any
 from trussrel.errors import InputError, located
 
 _ODD_SPACE = "[\u00a0\u2000-\u200a\u202f\u205f\u3000]"
-_VERBATIM = (
-    r'"""(?:\\.|[^\\])*?"{3,5}',
-    r"'''.*?'{3,5}",
-    r'"(?:\\.|[^"\\\n])*"',
-    r"'[^'\n]*'",
-    r"#[^\n]*",
-)
+_VERBATIM = (r'"""(?:\\.|[^\\])*?"{3,5}', r"'''.*?'{3,5}", r'"(?:\\.|[^"\\\n])*"', r"'[^'\n]*'", r"#[^\n]*")
 _VERBATIM_OR_SPACE = re.compile(f"({'|'.join(_VERBATIM)})|{_ODD_SPACE}", re.DOTALL)
 _NO_NAMES = ("title", "units", "tables")  # the name of a file or a sheet may well end in a space
 

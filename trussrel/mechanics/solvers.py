@@ -19,5 +19,5 @@ def solver_for(
 ) -> StructuralSolver:
     """`extremes` are samples whose loads are as far from the nominal ones as any that it will get."""
     if solver_type(nominal.skeleton, event) is BatchSolver:
-        return BatchSolver(nominal, monitored)
+        return BatchSolver(nominal, monitored, event)
     return IncrementalSolver(nominal, monitored, event, extremes=extremes)

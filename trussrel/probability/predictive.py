@@ -1,12 +1,10 @@
 """The distribution of the next value of a normal or lognormal quantity, given a few earlier ones."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import scipy
@@ -26,7 +24,7 @@ class Student(FromTails):
     farthest: float = 1e150
 
     @classmethod
-    def predicting(cls, count: int, mean: float, std: float, farthest: float = 1e150) -> Student:
+    def predicting(cls, count: int, mean: float, std: float, farthest: float = 1e150) -> Self:
         """From a sample's mean and its standard deviation with divisor `count - 1`."""
         return cls(count - 1, mean, std * math.sqrt(1 + 1 / count), farthest)
 
@@ -42,9 +40,8 @@ class Student(FromTails):
 
     def log_density(self, x: Any) -> Any:
         n, t = self.freedom, (x - self.centre) / self.scale
-        return (
-            -(n + 1) / 2 * np.log1p(t**2 / n) - scipy.special.betaln(0.5, n / 2) - math.log(self.scale * math.sqrt(n))
-        )
+        shape = -(n + 1) / 2 * np.log1p(t**2 / n)
+        return shape - scipy.special.betaln(0.5, n / 2) - math.log(self.scale * math.sqrt(n))
 
     @cached_property
     def moments(self) -> tuple[float, float]:

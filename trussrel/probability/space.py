@@ -7,13 +7,11 @@ group. On the means of the groups the root is a small dense matrix, and within a
 of variables by variables is ever formed.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import groupby
-from typing import Any, TypeAlias
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 
@@ -31,7 +29,7 @@ class NormalCorrelation(float):
     """A correlation of two variables' standard normal scores, where a plain number is that of the variables."""
 
     @classmethod
-    def between(cls, first: Variable, second: Variable, given: float) -> NormalCorrelation:
+    def between(cls, first: Variable, second: Variable, given: float) -> Self:
         return cls(_pair_correlation(first, second, given))
 
 

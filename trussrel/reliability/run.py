@@ -1,12 +1,10 @@
 """The settings of one analysis: how precise, which random numbers, where to compute and whom to tell."""
 
-from __future__ import annotations
-
 import zlib
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
-from typing import TypeAlias
+from typing import Self, TypeAlias
 
 import numpy as np
 
@@ -26,11 +24,11 @@ class Run:
     label: str = ""
     pilot_rounds: int = 8  # at most
 
-    def named(self, label: str) -> Run:
+    def named(self, label: str) -> Self:
         """The same settings with random numbers of their own."""
         return replace(self, label=label)
 
-    def here(self) -> Run:
+    def here(self) -> Self:
         """For small batches that stay in this thread, and are not worth telling of."""
         return replace(self, executor=None, progress=None)
 

@@ -48,9 +48,8 @@ class Assembly:
     ) -> None:
         assert structure.imperfection is None, "its sense has to be chosen first"
         self.structure, self.cases, self.is_elastic = structure, cases, elastic
-        placement = placed(
-            structure, ((load, f) for load, f in acting(structure.loads, cases) if elastic or load.is_force)
-        )
+        loads = [(load, factor) for load, factor in acting(structure.loads, cases) if elastic or load.is_force]
+        placement = placed(structure, loads)
         for axis, lean in structure.out_of_plumb.items():
             with located("structure.out_of_plumb"):
                 placement.lean(axis, lean)
@@ -61,9 +60,8 @@ class Assembly:
         layout = Layout.of(self.skeleton)
         self.first_load = layout.loads
         property_sources, by_properties = _placed_properties(structure, self.skeleton, elastic)
-        terms, constants, coefficients = _split(
-            [*property_sources, *placement.sources, (limit or as_expression(0), None)]
-        )
+        sources = [*property_sources, *placement.sources, (limit or as_expression(0), None)]
+        terms, constants, coefficients = _split(sources)
         terms += [(variable, None) for variable in others if (variable, None) not in terms]
         coefficients.resize(len(terms), coefficients.shape[1])
         self.terms = Terms(terms, self.skeleton.members, correlations or {})
@@ -82,9 +80,8 @@ class Assembly:
         if self.skeleton.slack.any():
             members, senses = np.nonzero(self.skeleton.slack)
             places = self.skeleton.element.capacity_rows[0, senses, 0] * self.skeleton.part_count + members
-            sizes = np.where(np.isfinite(self.constants), np.abs(self.constants), 0) + self.term_sizes @ abs(
-                self.matrix
-            )
+            constant = np.where(np.isfinite(self.constants), np.abs(self.constants), 0)
+            sizes = constant + self.term_sizes @ abs(self.matrix)
             self.constants[places] = table.slack_unit(Case(self.skeleton, sizes))
         self.nominal = Case(self.skeleton, self.constants + self.mean_terms @ self.matrix)
 

@@ -105,8 +105,6 @@ def goes_slack(properties: Mapping[str, Any]) -> tuple[bool, bool]:
 
 def residuals(properties: Mapping[str, Any]) -> tuple[float, float]:
     """The part of its capacity that a member keeps in tension and in compression. Going slack loses nothing."""
-    tension, compression = (
-        1.0 if is_slack else properties.get(key, 1.0)
-        for key, is_slack in zip(RESIDUALS, goes_slack(properties), strict=True)
-    )
-    return tension, compression
+    tension, compression = (properties.get(key, 1.0) for key in RESIDUALS)
+    no_tension, no_compression = goes_slack(properties)
+    return 1.0 if no_tension else tension, 1.0 if no_compression else compression

@@ -21,9 +21,8 @@ def volume(structure: Structure) -> float:
             raise InputError(
                 "is missing, and the volume needs it; give it, or minimize something else", f"members.{name}.A"
             )
-        total += at_means(member.properties["A"]) * math.dist(
-            structure.nodes[member.start], structure.nodes[member.end]
-        )
+        length = math.dist(structure.nodes[member.start], structure.nodes[member.end])
+        total += at_means(member.properties["A"]) * length
     return total
 
 

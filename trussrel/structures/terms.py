@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from trussrel.arrays import Array
-from trussrel.probability.expression import Expression, Symbol
+from trussrel.probability.expression import Expression
 from trussrel.probability.parser import NAME
 from trussrel.probability.space import Correlations, Space
 from trussrel.probability.stacks import form_of, stacked
@@ -62,9 +62,7 @@ class Terms:
         """The terms of each row of physical values."""
         values = np.empty((len(x), len(self.terms)))
         for expression, places, _, arguments in self._arguments(x):
-            values[:, places] = (
-                arguments[expression.name] if isinstance(expression, Symbol) else expression.evaluate(arguments)
-            )
+            values[:, places] = expression.evaluate(arguments)
         return values
 
     def linear_form(self, u: Array, coefficients: Array) -> tuple[Array, Array]:

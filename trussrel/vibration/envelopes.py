@@ -4,12 +4,10 @@ A grid that merely samples an envelope misses a burst between its points. One th
 integral keeps all of it, however long the duration or short the burst.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 
@@ -68,7 +66,7 @@ class Energy:
     totals: Array
 
     @classmethod
-    def of(cls, envelope: Envelope, duration: float, omega: float) -> Energy:
+    def of(cls, envelope: Envelope, duration: float, omega: float) -> Self:
         """Sample the envelope several times in each cycle of frequency `omega`, and closely at its start and jumps."""
         end = min(duration, envelope.end) if isinstance(envelope, TwoExponentials) else duration
         wanted = _POINTS_PER_RADIAN * omega * end

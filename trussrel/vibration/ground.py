@@ -186,6 +186,5 @@ class Ground(Process):
         capacities = self._capacity_places(np.arange(len(self.structure.members)))
         terms = self._random_terms(np.setdiff1d(np.arange(len(self.assembly.constants)), capacities))
         names = dict.fromkeys(v.name for i in terms for v in self.assembly.terms.terms[i][0].symbols)
-        return (
-            (f"the vibration takes stiffnesses and static loads at their means: {', '.join(names)}",) if names else ()
-        )
+        warning = f"the vibration takes stiffnesses and static loads at their means: {', '.join(names)}"
+        return (warning,) if names else ()

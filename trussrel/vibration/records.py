@@ -87,9 +87,8 @@ class Records:
         plain = self.histories(noise) + self.means[:, None].astype(np.float32)
         plain, shapes = plain.reshape(len(rows), -1), self.histories(normals).reshape(len(rows), -1)
         reached, stds = np.einsum("ij,ij->i", noise, normals), self.stds.ravel()
-        strata = (
-            rng.permuted(np.tile(np.arange(levels.shape[1]), (len(rows), 1)), axis=1) + 1 - rng.random(levels.shape)
-        )
+        ranks = rng.permuted(np.tile(np.arange(levels.shape[1]), (len(rows), 1)), axis=1)
+        strata = ranks + 1 - rng.random(levels.shape)
         logs, history = np.empty(levels.shape), np.empty_like(plain)
         for j, level in enumerate(levels.T):
             log_own = normal.log_cdf((self.means[channel] - level) / stds[chosen])

@@ -1,11 +1,10 @@
 """What a first-passage check watches: the largest of some Gaussian channels over a duration."""
 
-from __future__ import annotations
-
 import hashlib
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -28,7 +27,7 @@ class Response:
     @classmethod
     def magnitude(
         cls, source: Filter, weights: Array, mean: float, duration: float, envelope: Envelope | None = None
-    ) -> Response:
+    ) -> Self:
         return cls(source, np.array([weights, -weights]), np.array([mean, -mean]), duration, envelope)
 
     @property
@@ -83,7 +82,7 @@ class Response:
         return covariances
 
     @cached_property
-    def essential(self) -> Response:
+    def essential(self) -> Self:
         """Without the channels that double another, or never have a ten-thousandth of the leading one's chance."""
         spreads = np.maximum(self.spreads, 1e-9 * self.spreads.max())
         levels = (self.means + np.outer([1, 2.5, 4, 8], spreads)).max(axis=1)

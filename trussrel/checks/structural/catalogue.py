@@ -1,10 +1,8 @@
 """The modes of a structure that are known so far, each with a margin that needs no structural analysis."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -33,7 +31,7 @@ class Entry:
     failure: Failure | None = None  # if it has no exact gradient, and its solver describes it
 
     @classmethod
-    def of(cls, margin: Margin, case: Case, field: Solution, sense: int = 0) -> Entry:
+    def of(cls, margin: Margin, case: Case, field: Solution, sense: int = 0) -> Self:
         flow = Flow.of(case, field, 0.0 if sense else 10 * MISFIT)
         sections = np.unique(flow.sections(case.skeleton))
         return cls([margin], flow, field.displacements, sections.tobytes(), sense)

@@ -16,13 +16,14 @@ from trussrel.structures.assembly import Assembly
 def limit_state(assembly: Assembly, monitored: Array | None = None, event: int = FAILURE) -> SampledStructure:
     solver = solver_for(assembly.nominal, monitored, event, assembly.extremes())
     if isinstance(solver, BatchSolver):
-        return _plastic(assembly, monitored, event, solver)
-    return StructuralState(assembly, solver, partial(_plastic, assembly, monitored, event))
+        return _plastic(assembly, solver)
+    return StructuralState(assembly, solver, partial(_guide, assembly, monitored, event))
 
 
-def _plastic(
-    assembly: Assembly, monitored: Array | None, event: int, solver: BatchSolver | None = None
-) -> SampledStructure:
+def _plastic(assembly: Assembly, solver: BatchSolver) -> SampledStructure:
+    return YieldState(assembly, solver) if solver.event == FIRST_YIELD else PlasticState(assembly, solver)
+
+
+def _guide(assembly: Assembly, monitored: Array | None, event: int) -> SampledStructure:
     """To first order and with ductile members, whatever the structure says."""
-    solver = solver or BatchSolver(assembly.nominal, monitored)
-    return YieldState(assembly, solver) if event == FIRST_YIELD else PlasticState(assembly, solver)
+    return _plastic(assembly, BatchSolver(assembly.nominal, monitored, event))

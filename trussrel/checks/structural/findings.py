@@ -52,9 +52,8 @@ def add_members(finding: Finding, state: SampledStructure, run: Run) -> Finding:
     if outcome.draw:
         run.tell("finding the members that matter")
         points, shares, spent = typical_failures(outcome, run, int(np.clip(3e5 / state.cost, 2, 150)))
-        finding.members = dict(
-            zip(state.assembly.skeleton.members, (shares @ state.yielded(points)).tolist(), strict=True)
-        )
+        members, yielded = state.assembly.skeleton.members, shares @ state.yielded(points)
+        finding.members = dict(zip(members, yielded.tolist(), strict=True))
         _, floored, undefined = state.assembly.sample(state.terms(points))
         finding.warnings += undefined_warnings(float(shares @ undefined), "a property, load or limit")
         if (share := float(shares @ floored)) > 0.005:

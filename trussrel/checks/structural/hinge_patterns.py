@@ -35,9 +35,8 @@ def try_hinge_patterns(catalogue: Catalogue) -> bool:
             entries = {p: entry for p in moving if (entry := _entry(assembly, p, points[p], listing.self_stresses))}
         except AnalysisError:
             return False
-        modes = design_points(
-            assembly, [e.margins[0] for e in entries.values()], np.array([points[p] for p in entries])
-        )
+        margins = [entry.margins[0] for entry in entries.values()]
+        modes = design_points(assembly, margins, np.array([points[p] for p in entries]))
         reached = _likeliest({pattern: mode for pattern, mode in zip(entries, modes, strict=True) if mode})
         moving = [pattern for pattern, point in reached.items() if np.linalg.norm(point - points[pattern]) > _SETTLED]
         found |= {pattern: entries[pattern] for pattern in reached if pattern not in moving}

@@ -9,7 +9,7 @@ import numpy as np
 from trussrel import background
 from trussrel.arrays import Array, Mask
 from trussrel.checks.base import Finding, undefined_warnings
-from trussrel.checks.structural.confirmation import DESIGN_POINT, MEANS, Pending, statuses
+from trussrel.checks.structural.confirmation import DESIGN_POINT, MEANS, statuses
 from trussrel.checks.structural.sampled import AtMeans
 from trussrel.mechanics.mechanisms.flow import Flow, describe_flow, describe_shape
 from trussrel.mechanics.model.case import Case, Solution
@@ -98,24 +98,19 @@ class ProportionalState(ExpressionState):
     def assess(self, run: Run) -> tuple[Finding, AtMeans]:
         limit = float(self.assembly.limits(self.assembly.mean_terms))
         at_means = background.submit(allowable_factor, self.assembly.nominal, self.monitored, limit, run.solver)
-        finding, pending = self._assessed(run)
-        run.tell("solving the programs in cvxpy")
-        finding.details["programs"] = statuses({MEANS: at_means} | pending)
-        return finding, AtMeans(at_means().factor)
-
-    def _assessed(self, run: Run) -> tuple[Finding, dict[str, Pending]]:
         outcome = assess(self, run)
         if not self.crossings:
             method = Family.EXACT.because("no multiple of the loads reaches the limit")
-            return Finding(self, replace(outcome, estimate=replace(outcome.estimate, method=method))), {}
-        finding = Finding(self, outcome, yielded=self.yielded)
-        pending = {}
+            outcome = replace(outcome, estimate=replace(outcome.estimate, method=method))
+        finding = Finding(self, outcome, yielded=self.yielded if self.crossings else None)
+        pending = {MEANS: at_means}
         if modes := self.listed_modes():
             pending[DESIGN_POINT] = background.submit(judge, self._crossing(modes[0])[0], run.solver)
         if outcome.draw:
             points, shares, _ = typical_failures(outcome, run, 500)
-            finding.members = dict(
-                zip(self.assembly.skeleton.members, (shares @ self.yielded(points)).tolist(), strict=True)
-            )
+            members, yielded = self.assembly.skeleton.members, shares @ self.yielded(points)
+            finding.members = dict(zip(members, yielded.tolist(), strict=True))
             finding.warnings += undefined_warnings(float(shares @ self.is_undefined(points)), "the load")
-        return finding, pending
+        run.tell("solving the programs in cvxpy")
+        finding.details["programs"] = statuses(pending)
+        return finding, AtMeans(at_means().factor)

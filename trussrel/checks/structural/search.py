@@ -142,9 +142,8 @@ class Search:
         exact = [(point, failure) for point, failure in pairs if isinstance(failure, Critical)]
         new = self._add_mechanisms([(point, critical) for point, critical in exact if critical.is_collapse])
         new += self._search_displacements([critical for _, critical in exact if not critical.is_collapse][:most])
-        others = (
-            pair for pair in pairs if not isinstance(pair[1], Critical) and not self._is_spent and self._is_new(pair[1])
-        )
+        inexact = (pair for pair in pairs if not isinstance(pair[1], Critical))
+        others = (pair for pair in inexact if not self._is_spent and self._is_new(pair[1]))
         return [*new, *filter(None, (self._search_by_differences(*pair) for pair in islice(others, most)))]
 
     def _add_mechanisms(self, pairs: Sequence[tuple[Array, Critical]]) -> list[Mode]:

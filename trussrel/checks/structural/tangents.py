@@ -27,18 +27,16 @@ def tangents(state: SampledStructure, point: Array, failure: Failure) -> tuple[l
     places = np.arange(matrix.shape[1])
     is_stiffness = places < assembly.nominal.layout.capacities
     matters = (places < first_load) & (is_stiffness | np.isin(places % skeleton.part_count, members))
-    by_properties, by_loads = (
-        matrix @ scipy.sparse.diags_array(1.0 * part) for part in (matters, places >= first_load)
-    )
+    by_properties = matrix @ scipy.sparse.diags_array(1.0 * matters)
+    by_loads = matrix @ scipy.sparse.diags_array(1.0 * (places >= first_load))
     # A term that is both, as an area is with own weight, is moved once as each.
     resists = np.flatnonzero(abs(by_properties).sum(axis=1) + np.abs(assembly.limit_coefficients))
     loads = np.flatnonzero(abs(by_loads).sum(axis=1))
     used = np.concatenate([resists, loads])
     # Weakening keeps the same sections yielding where two are tied, as the ends at a joint may be.
     steps = -_STEP * np.where(assembly.term_sizes[used] > 0, assembly.term_sizes[used], 1.0)
-    moves = scipy.sparse.vstack(
-        [scipy.sparse.csr_array((1, len(places))), by_properties[resists], by_loads[loads]]
-    ).tocsr()
+    unmoved = scipy.sparse.csr_array((1, len(places)))
+    moves = scipy.sparse.vstack([unmoved, by_properties[resists], by_loads[loads]]).tocsr()
     moves = scipy.sparse.diags_array(np.append(0.0, steps)) @ moves
     limits = np.full(1 + len(used), float(assembly.limits(terms)))
     limits[1 : 1 + len(resists)] += steps[: len(resists)] * assembly.limit_coefficients[resists]

@@ -11,7 +11,7 @@ from trussrel.checks.base import Finding
 from trussrel.checks.structural import local_surface
 from trussrel.checks.structural.catalogue import MarginTable, design_points
 from trussrel.checks.structural.findings import assessed
-from trussrel.checks.structural.sampled import LEAST_FACTOR, AtMeans, SampledStructure
+from trussrel.checks.structural.sampled import AtMeans, SampledStructure
 from trussrel.mechanics.kernel.batch import BatchSolver
 from trussrel.mechanics.mechanisms.flow import Flow, describe_flow, describe_shape
 from trussrel.mechanics.mechanisms.naming import name_section
@@ -56,16 +56,6 @@ class YieldState(SampledStructure):
         samples, _, undefined = self.assembly.sample(self.terms(u))
         factors, facets = self.solver.first_yields(samples)
         return np.where(undefined, 0.0, factors), facets
-
-    def margins(self, u: Array) -> Array:
-        return np.log(np.maximum(self._first_yields(u)[0], LEAST_FACTOR))
-
-    def factor_at_means(self) -> float:
-        [factor], _ = self.solver.first_yields(self.assembly.nominal.values[None])
-        return float(factor)
-
-    def fails(self, u: Array) -> Mask:
-        return self._first_yields(u)[0] < 1
 
     def screen(self, u: Array) -> tuple[Mask, Mask]:
         return np.any(self._table.at(self.terms(u)) < 0, axis=1), np.zeros(len(u), bool)
@@ -158,9 +148,6 @@ class YieldState(SampledStructure):
         virtual = Solution(field.displacements, field.forces, numbers, np.append(field.multipliers, 1.0))
         there = Solution(state.displacements, factor * state.forces, numbers, np.append(factor * state.multipliers, 0))
         return int(numbers[-1]), tangent_margin(self.assembly, demand_gradient(case, there, virtual), case, 0.0, 0.0)
-
-    def fine_margins(self, u: Array) -> Array:
-        return self.margins(u)
 
     def _sensitivity(self, facets: Sequence[int], u: Array, directions: Array) -> SurfaceSensitivity:
         tangents = [self._tangent(facet, point) if facet >= 0 else None for facet, point in zip(facets, u, strict=True)]

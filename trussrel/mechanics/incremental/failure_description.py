@@ -45,9 +45,8 @@ def describe_failure(case: Case, stop: Stop, monitored: Array | None, task: int)
     if not len(stop.state.dropped):
         return ending, details
     steps = _steps(skeleton, stop, flow)
-    phrases = [step["text"] for step in steps] + (
-        [] if steps[-1]["residual"] is None or _is_plain(skeleton, stop) else [ending]
-    )
+    is_told = steps[-1]["residual"] is None or _is_plain(skeleton, stop)
+    phrases = [step["text"] for step in steps] + ([] if is_told else [ending])
     if not stop.is_collapse:
         phrases = [*(step["text"] for step in steps), f"the limit is reached ({ending})"]
     details["sequence"] = steps

@@ -14,7 +14,7 @@ from trussrel.mechanics.incremental.stop import Stop
 from trussrel.mechanics.model.case import Case
 from trussrel.mechanics.model.skeleton import Skeleton
 from trussrel.mechanics.model.yield_surface import owners, places, split_number
-from trussrel.mechanics.path.events import Section, describe_facets
+from trussrel.mechanics.path.events import Section, describe_facets, distinct_sections
 
 _EVEN_STEPS = 16
 _RESOLUTION = 1e-5  # of the load factor of an event
@@ -37,9 +37,8 @@ def trace(solver: IncrementalSolver, case: Case, end: Stop) -> list[Stop]:
         factors = end.factor * (1 - _BESIDE) * (1 - np.linspace(1, 0, _EVEN_STEPS + 1)[1:] ** 1.5)
     else:
         factors = np.geomspace(0.1, _ENDLESS, _EVEN_STEPS + 1) * max(1.0, *end.drop_factors, 1.0)
-    factors = np.concatenate(
-        [factors, factors[:1] / 1e3, end.drop_factors * (1 - _BESIDE), end.drop_factors * (1 + _BESIDE)]
-    )
+    beside_drops = np.outer([1 - _BESIDE, 1 + _BESIDE], end.drop_factors).ravel()
+    factors = np.concatenate([factors, factors[:1] / 1e3, beside_drops])
     wanted, stops = np.unique(factors[(factors > 0) & (factors < end.factor)]), list[Stop]()
     tried: set[float] = set()
     while len(wanted):
@@ -77,9 +76,7 @@ def changes(skeleton: Skeleton, stops: list[Stop], end: Stop) -> Iterator[Change
         ended = earlier[~np.isin(places(skeleton, earlier), _sections(skeleton, after))]
         hinges = [{section.node for section in describe_facets(skeleton, own)} for own in (earlier, now)]
         for facets, yields, unchanged in ((begun, True, hinges[0]), (ended, False, hinges[1])):
-            seen = set()
-            for section, place in zip(describe_facets(skeleton, facets), places(skeleton, facets), strict=True):
+            for section in distinct_sections(skeleton, facets):
                 is_swap = section.node is not None and section.node in unchanged and len(begun) and len(ended)
-                if (key := section.node or int(place)) not in seen and not is_swap:  # the ends at a node are one hinge
-                    seen.add(key)
+                if not is_swap:
                     yield Change(factor, section, yields, None, moved if after is end else after.state.displacements)

@@ -8,17 +8,11 @@ accepted only if the loads lead to it as they grow. In all other cases they grow
 import math
 from typing import Any
 
+from trussrel.mechanics.incremental import snap_through
 from trussrel.mechanics.incremental.data import BUCKLING, FIRST_YIELD, UNCONVERGED, PathState
 from trussrel.mechanics.incremental.geometric_stiffness import freeze
 from trussrel.mechanics.incremental.load_stepping import next_stop, try_factor
-from trussrel.mechanics.incremental.snap_through import (
-    LEAST_STRIDE,
-    STRIDE,
-    is_on_path,
-    keep_safe,
-    leap_from_safe,
-    note_snap,
-)
+from trussrel.mechanics.incremental.snap_through import LEAST_STRIDE, STRIDE
 from trussrel.mechanics.incremental.stop_criteria import read_criteria
 from trussrel.mechanics.kernel.active_set import resume
 from trussrel.mechanics.kernel.algebra import add_multiple, copy, dot, fill, scale
@@ -47,7 +41,7 @@ def reach(
         path.flowing[0] = 0
     fill(bow.axial, 0.0)
     status, factor = _iterate(model, work, bow, path, values, min(1.0, ceiling), ceiling, _FROM_ZERO)
-    if status in (FAILED, UNCONVERGED) or not is_on_path(model, work, bow, path, values, status, factor):
+    if status in (FAILED, UNCONVERGED) or not snap_through.is_on_path(model, work, bow, path, values, status, factor):
         return _step_by_step(model, work, bow, path, values, factor, ceiling)
     return status, factor
 
@@ -140,7 +134,10 @@ def _return_to_safe(bow: BeamColumns, path: PathState, factor: float) -> None:
 
 
 def _has_leapt(model: Model, bow: BeamColumns, path: PathState, factor: float, allowed: float) -> bool:
-    return leap_from_safe(model, bow, path, path.facets, path.flowing[0], path.displacements, factor) > allowed
+    return (
+        snap_through.leap_from_safe(model, bow, path, path.facets, path.flowing[0], path.displacements, factor)
+        > allowed
+    )
 
 
 def _step_by_step(
@@ -157,7 +154,7 @@ def _step_by_step(
         stride = STRIDE * max(safe, 0.5 * min(guess, ceiling))
         has_leapt = status == STANDS and safe > 0 and _has_leapt(model, bow, path, factor, 1.0)
         if has_leapt and factor - safe <= LEAST_STRIDE * safe:
-            status = note_snap(path, factor)
+            status = snap_through.note_snap(path, factor)
         if status == STANDS and path.flowing[0] and factor - safe > 1.01 * stride:
             step = max((factor - safe) / 2, stride)  # it may have leapt over a limit point
         elif has_leapt and status == STANDS:
@@ -167,7 +164,7 @@ def _step_by_step(
                 return (STANDS, factor) if factor == ceiling else (UNBOUNDED, math.inf)
             safe, step = factor, step if has_failed else 2 * step
             step, has_failed = min(step, stride) if path.flowing[0] else step, False
-            keep_safe(path, path.facets, path.flowing[0], path.displacements, factor)
+            snap_through.keep_safe(path, path.facets, path.flowing[0], path.displacements, factor)
             for member in range(len(bow.axial)):
                 path.safe[member] = path.forces[member * model.width] / factor
         elif factor < _LEAST_FACTOR:

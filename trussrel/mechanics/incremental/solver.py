@@ -45,8 +45,8 @@ class IncrementalSolver(StructuralSolver):
         compiled: bool | None = None,
         extremes: Array | None = None,
     ) -> None:
-        super().__init__(nominal, monitored)
-        self.event, self._extremes, self.relative_cost = event, extremes, _COST[self.skeleton.order]
+        super().__init__(nominal, monitored, event)
+        self._extremes, self.relative_cost = extremes, _COST[self.skeleton.order]
         self._parts: Subdivision | None = None
         self._set_up(nominal, compiled)
         if self.skeleton.order == 2 and len(varying_members(self.skeleton)):

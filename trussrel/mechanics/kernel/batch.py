@@ -12,7 +12,7 @@ from trussrel.mechanics.kernel.large import LargeLimits
 from trussrel.mechanics.kernel.runner import Runner
 from trussrel.mechanics.model.case import Case, Solution
 from trussrel.mechanics.model.critical import Critical
-from trussrel.mechanics.model.solver import ROUGH, Fields, StructuralSolver
+from trussrel.mechanics.model.solver import FAILURE, FIRST_YIELD, ROUGH, Fields, StructuralSolver
 from trussrel.mechanics.path.crossing import allowable_factor, first_yield_on_path
 from trussrel.mechanics.path.tracer import load_path
 from trussrel.mechanics.programs.holonomic import solve_holonomic
@@ -30,8 +30,10 @@ class BatchSolver(StructuralSolver):
 
     is_convex = True
 
-    def __init__(self, nominal: Case, monitored: Array | None = None, compiled: bool | None = None) -> None:
-        super().__init__(nominal, monitored)
+    def __init__(
+        self, nominal: Case, monitored: Array | None = None, event: int = FAILURE, compiled: bool | None = None
+    ) -> None:
+        super().__init__(nominal, monitored, event)
         nominal.system.require_accurate()
         self._model = model = data.build_model(nominal)
         self._runner = Runner(SOLVER, lambda: (model, data.allocate_work(model)), len(model.arms), compiled)
@@ -43,7 +45,8 @@ class BatchSolver(StructuralSolver):
         self.is_large = self.skeleton.redundancy > data.LARGE
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return BatchSolver, (self.nominal, self.monitored, self._runner.compiled), {"uses_program": self.uses_program}
+        arguments = self.nominal, self.monitored, self.event, self._runner.compiled
+        return BatchSolver, arguments, {"uses_program": self.uses_program}
 
     def measure(self, limits: Array) -> float:
         """Nominal microseconds for one ray, from the kernel's effort on that of the nominal case.
@@ -86,9 +89,7 @@ class BatchSolver(StructuralSolver):
         )
 
     def _by_dof(self, rows: Array) -> Array:
-        return (
-            np.ascontiguousarray((self._from_unknowns @ rows.T).T) if len(rows) else np.zeros((0, len(self.monitored)))
-        )
+        return np.ascontiguousarray((self._from_unknowns @ rows.T).T) if len(rows) else rows
 
     def _fall_back(self, values: Array, effort: int = 0) -> Case:
         """A sample that only took too much effort says nothing against the kernel's accuracy."""
@@ -105,7 +106,8 @@ class BatchSolver(StructuralSolver):
             yield from zip(cases, self._programs.solve(cases), strict=True)
 
     def verdicts(self, samples: Array, limits: Array) -> tuple[Mask, Mask]:
-        if self.monitored.any() and self.is_large:  # stop where the limit is reached: beyond, all would yield
+        # A large structure stops where the limit is reached: beyond, all would yield.
+        if self.event == FIRST_YIELD or (self.monitored.any() and self.is_large):
             return self.factors(samples, limits) <= 1, np.zeros(len(samples), bool)
         return np.abs(self.displacements(samples)) >= limits[:, 1], np.zeros(len(samples), bool)
 
@@ -125,15 +127,12 @@ class BatchSolver(StructuralSolver):
     def states(self, samples: Array) -> list[Solution | None]:
         """The holonomic state of each sample; None where the structure collapses."""
         results = self._run(samples, None, with_fields=True)
-        states: list[Solution | None] = []
-        for row, status in enumerate(results.status):
-            if status == data.FAILED:
-                states.append(solve_holonomic(self._fall_back(samples[row])))
-            elif status == data.STANDS:
-                states.append(self._state(results, row, Case(self.skeleton, samples[row])))
-            else:
-                states.append(None)
-        return states
+        return [self._state_or_none(results, row, Case(self.skeleton, own)) for row, own in enumerate(samples)]
+
+    def _state_or_none(self, results: data.Results, row: int, case: Case) -> Solution | None:
+        if results.status[row] == data.FAILED:
+            return solve_holonomic(self._fall_back(case.values))
+        return self._state(results, row, case) if results.status[row] == data.STANDS else None
 
     def state(self, case: Case) -> Solution | None:
         return self.states(case.values[None])[0]
@@ -152,7 +151,7 @@ class BatchSolver(StructuralSolver):
 
     def fields(self, samples: Array, bowed: Indices) -> Fields:
         results = self._run(samples, None, with_fields=True)
-        displacements, stands = results.displacements, results.status == data.STANDS
+        displacements, stands = results.displacements.reshape(-1, len(self.monitored)), results.status == data.STANDS
         if self.skeleton.is_strained:
             displacements += samples[:, self.nominal.layout.movements :]
         for row in np.flatnonzero(results.status == data.FAILED):
@@ -193,6 +192,8 @@ class BatchSolver(StructuralSolver):
         )
 
     def factors(self, samples: Array, limits: Array, tolerance: float = ROUGH) -> Array:
+        if self.event == FIRST_YIELD:
+            return self.first_yields(samples)[0]
         results = self._run(samples, limits, with_fields=False)
         for row, critical in self._left_over(results, samples, limits):
             results.value[row] = critical.factor if critical else np.inf

@@ -3,22 +3,10 @@
 import math
 from typing import Any
 
+from trussrel.mechanics.kernel import data
 from trussrel.mechanics.kernel.active_set import mechanism_factor, set_plastic_rates, settle, solve_gram, utilisation
 from trussrel.mechanics.kernel.algebra import add_multiple, copy, dot, fill, sort_falling
-from trussrel.mechanics.kernel.data import (
-    AT_LIMIT,
-    COLLAPSES,
-    FAILED,
-    FIRST_YIELD,
-    JUMPS,
-    LARGE,
-    RAY,
-    STANDS,
-    UNBOUNDED,
-    Model,
-    Results,
-    Work,
-)
+from trussrel.mechanics.kernel.data import AT_LIMIT, COLLAPSES, FAILED, STANDS, Model, Results, Work
 from trussrel.mechanics.kernel.elastic import is_in_equilibrium, respond_to_flow, respond_to_loads, set_stiffness
 from trussrel.mechanics.kernel.first_yield import first_yield
 from trussrel.mechanics.kernel.yielding import FARTHEST, farthest_factor, find_exceeded
@@ -41,13 +29,13 @@ def solve_samples(
         if multiple > 0:
             respond_to_loads(model, work, values, multiple)
             work.active[0] = 0
-            if work.task[0] == FIRST_YIELD:
+            if work.task[0] == data.FIRST_YIELD:
                 status, results.value[row] = first_yield(model, work, None, values)
                 if status == AT_LIMIT:
                     results.facet[row] = work.facets[0]
                 if not is_in_equilibrium(model, work, work.elastic_forces, 1.0):
                     status = FAILED
-            elif work.task[0] == RAY:
+            elif work.task[0] == data.RAY:
                 status = _follow_ray(model, work, values, monitored, limits[row], multiple, results, row)
             else:
                 status = settle(model, work, None, values, 1.0)
@@ -69,7 +57,7 @@ def _follow_ray(
     farthest = farthest_factor(model, work, values)
     factor = min(1.0, (upper if elastic > 0 else lower) / elastic) if elastic else 1.0
     # In a large structure, a step too far would make thousands of members yield for nothing.
-    is_cautious = len(work.multipliers) > LARGE and (lower > -math.inf or upper < math.inf)
+    is_cautious = len(work.multipliers) > data.LARGE and (lower > -math.inf or upper < math.inf)
     if is_cautious:
         factor = _factor_of_early_yield(model, work, values, factor)
     most_effort = work.most_effort[0]
@@ -107,7 +95,7 @@ def _follow_ray(
             if ends_in_collapse:
                 return COLLAPSES
             _keep_adjoint(model, work, monitored, results, row)
-            return AT_LIMIT if abs(value / limit - 1) < 1e-5 else JUMPS
+            return AT_LIMIT if abs(value / limit - 1) < 1e-5 else data.JUMPS
         target = math.inf
         if lower > -math.inf or upper < math.inf:
             slope = elastic + _plastic_rate(model, work, monitored)
@@ -116,7 +104,7 @@ def _follow_ray(
         if unsafe == math.inf:
             if safe >= farthest and target > FARTHEST * farthest:
                 results.value[row] = math.inf
-                return UNBOUNDED
+                return data.UNBOUNDED
             growth = 1.3 if factor < 2 else 4.0
             if is_cautious:
                 growth = 1.04 if work.active[0] else 1.25

@@ -1,7 +1,7 @@
 """Run an entry point on a batch of samples, compiled or not, on all cores."""
 
 import threading
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, ClassVar
@@ -51,8 +51,7 @@ class Runner:
         compiled = self._should_compile(samples * self.forces * weight)
         threads = min(cores(), samples) if compiled and samples * self.forces * max(weight // 5, 1) > 2000 else 1
         step = max(1, min(samples // (8 * threads), 2_000_000_000 // self.forces**2))  # short enough for Ctrl-C
-        starts = list(range(0, samples, step))
-
+        starts = iter(range(0, samples, step))  # the threads share it
         function = self.entry if compiled else self.entry.function
         arguments = tuple(map(pack, arguments)) if compiled else arguments
 
@@ -61,22 +60,14 @@ class Runner:
                 memory, packed = self._idle.pop() if self._idle else self._new_memory()
             prepare(*memory)
             try:
-                while True:
-                    with self._lock:
-                        if not starts:
-                            break
-                        start = starts.pop()
+                for start in starts:
                     with np.errstate(all="ignore"):
                         function(*(packed if compiled else memory), *arguments, start, min(start + step, samples))
             finally:
-                with self._lock:
-                    starts.clear()
+                deque(starts, maxlen=0)  # so that the others stop too
             self._idle.append((memory, packed))
 
-        if threads <= 1:
-            work_through()
-            return
-        with ThreadPoolExecutor(threads - 1) as pool:
+        with ThreadPoolExecutor(max(threads - 1, 1)) as pool:
             helpers = [pool.submit(work_through) for _ in range(threads - 1)]
             work_through()
             for helper in helpers:

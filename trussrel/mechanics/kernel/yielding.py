@@ -4,36 +4,12 @@ import math
 from typing import Any
 
 from trussrel.mechanics.elements.base import TERMS
+from trussrel.mechanics.kernel import beam_column, sections
 from trussrel.mechanics.kernel.algebra import fill
-from trussrel.mechanics.kernel.beam_column import (
-    PINNED,
-    bend_facet,
-    bow_moment,
-    has_crest,
-    is_cable,
-    is_plain,
-    mark_kinks,
-    peak_station,
-)
 from trussrel.mechanics.kernel.data import BeamColumns, Model, Work
-from trussrel.mechanics.kernel.sections import (
-    capacity_at,
-    cubic_peak,
-    diagram_place,
-    end_moments,
-    of_span_loads,
-    position_of,
-)
-from trussrel.mechanics.model.yield_surface import (
-    AT_END,
-    AT_MIDDLE,
-    AT_START,
-    FACE_SLOTS,
-    IN_SPAN,
-    LAST,
-    MIDDLE,
-    STATIONS,
-)
+from trussrel.mechanics.kernel.sections import capacity_at, position_of
+from trussrel.mechanics.model import yield_surface
+from trussrel.mechanics.model.yield_surface import AT_END, AT_MIDDLE, AT_START, FACE_SLOTS, LAST, STATIONS
 
 TOLERANCE = 1e-10  # of utilisation
 FARTHEST = 1e6  # loads this many times what the strongest member carries are taken as unbounded
@@ -54,14 +30,14 @@ def set_facet(model: Model, work: Work, bow: BeamColumns | None, values: Any, fa
                 start = model.shapes[member, 0, resultant, component]
                 end = model.shapes[member, 1, resultant, component]
                 work.normals[component, place] += slope * (start + x * (end - start))
-            demand += slope * of_span_loads(model, values, piece, resultant, x)
+            demand += slope * sections.of_span_loads(model, values, piece, resultant, x)
     if bow is not None:
         bow.spots[place] = 0.0
         for i in range(bow.per_member):
             column, bow.turns[i, place] = member * bow.per_member + i, 0.0
             slope = _slope(model, values, entries[bow.moments[column]], member, bow.moments[column], x)
-            demand += bend_facet(model, work, bow, values, column, x, slope, place)
-            if bow.turns[i, place] and bow.limits[column] < PINNED:
+            demand += beam_column.bend_facet(model, work, bow, values, column, x, slope, place)
+            if bow.turns[i, place] and bow.limits[column] < beam_column.PINNED:
                 # A pin-ended member has no bending stiffness here, so its tension alone would seem to hold it.
                 stiffness += slope * slope * values[bow.rigidities[column]] / bow.lengths[member]
     for component in model.flows:
@@ -92,27 +68,27 @@ def find_exceeded(model: Model, work: Work, bow: BeamColumns | None, values: Any
         force = forces[member * width]
         face, capacity = (0, tension[member]) if force > 0 else (1, compression[member])
         if abs(force) > capacity * (limits[member, face] + TOLERANCE):
-            work.candidates[count] = (int(piece) * STATIONS + MIDDLE) * FACE_SLOTS + face
+            work.candidates[count] = (int(piece) * STATIONS + yield_surface.MIDDLE) * FACE_SLOTS + face
             work.excesses[count] = abs(force) / capacity - limits[member, face]
             count += 1
     if bow is not None:
-        mark_kinks(model, work, bow)
+        beam_column.mark_kinks(model, work, bow)
     for other in model.others:
         piece, first_place = int(other), AT_START
         if model.is_simple[piece]:
-            start, end = end_moments(model, work, model.members[piece], len(model.capacities) - 1)
+            start, end = sections.end_moments(model, work, model.members[piece], len(model.capacities) - 1)
             count = _list_end(model, work, values, piece, AT_START, start, count)
             count = _list_end(model, work, values, piece, AT_END, end, count)
             if _peaks_at_an_end(model, bow, values, piece, start, end):
                 continue
             first_place = AT_MIDDLE
         _set_diagrams(model, work, values, factor, piece)
-        for place in range(first_place, IN_SPAN + 1):
+        for place in range(first_place, yield_surface.IN_SPAN + 1):
             if model.yield_places[piece, place]:
-                station = 0 if place == AT_START else LAST if place == AT_END else MIDDLE
+                station = 0 if place == AT_START else LAST if place == AT_END else yield_surface.MIDDLE
                 if bow is not None and bow.is_bowed[model.members[piece]]:
                     excess, facet = _worst_if_bowed(model, work, bow, values, factor, piece, place, station)
-                elif place == IN_SPAN:
+                elif place == yield_surface.IN_SPAN:
                     excess, facet = _worst_in_span(model, work, values, piece)
                 else:
                     excess, facet = _worst_at(model, work, values, piece, station)
@@ -139,10 +115,10 @@ def _peaks_at_an_end(model: Model, bow: BeamColumns | None, values: Any, piece: 
     """Whether no section within a simple piece needs a look."""
     if model.yield_places[piece, AT_MIDDLE]:
         return False
-    if bow is not None and model.yield_places[piece, IN_SPAN]:
+    if bow is not None and model.yield_places[piece, yield_surface.IN_SPAN]:
         member = model.members[piece]
-        return is_plain(model, bow, values, member) and not has_crest(bow, member, start, end)
-    return not model.yield_places[piece, IN_SPAN]
+        return beam_column.is_plain(model, bow, values, member) and not beam_column.has_crest(bow, member, start, end)
+    return not model.yield_places[piece, yield_surface.IN_SPAN]
 
 
 def _set_diagrams(model: Model, work: Work, values: Any, factor: float, piece: int) -> None:
@@ -157,7 +133,7 @@ def _set_diagrams(model: Model, work: Work, values: Any, factor: float, piece: i
         diagrams[resultant, 0], diagrams[resultant, 1] = start, end - start
         diagrams[resultant, 2] = diagrams[resultant, 3] = 0.0
         for power in range(TERMS if model.slots[piece] >= 0 else 0):
-            diagrams[resultant, power] += factor * values[diagram_place(model, piece, resultant) + power]
+            diagrams[resultant, power] += factor * values[sections.diagram_place(model, piece, resultant) + power]
 
 
 def _worst_at(model: Model, work: Work, values: Any, piece: int, station: int) -> tuple[float, int]:
@@ -200,7 +176,7 @@ def _worst_in_span(model: Model, work: Work, values: Any, piece: int) -> tuple[f
                 p1, p2, p3 = p1 + taper * p0, p2 + taper * p1, p3 + taper * p2
                 slope = entry / capacity
                 p0, p1, p2, p3 = p0 + slope * c[r, 0], p1 + slope * c[r, 1], p2 + slope * c[r, 2], p3 + slope * c[r, 3]
-        peak = cubic_peak(p1, p2, p3)
+        peak = sections.cubic_peak(p1, p2, p3)
         place = min(max((peak - lower) / (upper - lower) * LAST, 1.0), LAST - 1.0)
         # Beside an end that is no section itself, the nearest station stands for it.
         for station in (int(place), min(int(place) + 1, LAST - 1), 1, LAST - 1):
@@ -218,17 +194,17 @@ def _worst_if_bowed(
 ) -> tuple[float, int]:
     """At the station, or in the span wherever the moments peak in any of their senses; in a cable, at its hinges."""
     worst, facet, member = 0.0, -1, int(model.members[piece])
-    at_hinges = place == IN_SPAN and is_cable(work, bow, member, piece)
-    for i in range(work.active[0] if at_hinges else 2 * bow.per_member if place == IN_SPAN else 1):
+    at_hinges = place == yield_surface.IN_SPAN and beam_column.is_cable(work, bow, member, piece)
+    for i in range(work.active[0] if at_hinges else 2 * bow.per_member if place == yield_surface.IN_SPAN else 1):
         if at_hinges:
             is_own = work.facets[i] // (FACE_SLOTS * STATIONS) == piece
             station = work.facets[i] // FACE_SLOTS % STATIONS if is_own else -1
-        elif place == IN_SPAN:
-            station = peak_station(model, work, bow, values, factor, piece, i)
+        elif place == yield_surface.IN_SPAN:
+            station = beam_column.peak_station(model, work, bow, values, factor, piece, i)
         if station >= 0:
             x = position_of(model, piece, station)
             for column in range(member * bow.per_member, (member + 1) * bow.per_member):
-                work.bowed[bow.moments[column]] = bow_moment(model, work, bow, values, factor, column, x)
+                work.bowed[bow.moments[column]] = beam_column.bow_moment(model, work, bow, values, factor, column, x)
             excess, found = _worst_at(model, work, values, piece, station)
             if excess > worst:
                 worst, facet = excess, found
@@ -247,7 +223,7 @@ def _strongest(model: Model, values: Any) -> tuple[float, float]:
                 own = capacity_at(model, values, member, r, sense, 0.5)
                 capacity = max(capacity, own / arm if own < math.inf else 0.0)
             for power in range(TERMS if model.slots[piece] >= 0 else 0):
-                span_load = max(span_load, abs(values[diagram_place(model, piece, r) + power]) / arm)
+                span_load = max(span_load, abs(values[sections.diagram_place(model, piece, r) + power]) / arm)
     return capacity, span_load
 
 

@@ -10,19 +10,9 @@ import numpy as np
 from trussrel.arrays import Array, Indices
 from trussrel.mechanics.mechanisms.circuits import MOST_COLUMNS, circuits
 from trussrel.mechanics.mechanisms.closure import ZERO, all_self_stresses, independent_parts
+from trussrel.mechanics.model import yield_surface
 from trussrel.mechanics.model.case import Case, Solution
-from trussrel.mechanics.model.yield_surface import (
-    FACE_SLOTS,
-    LAST,
-    MIDDLE,
-    Facets,
-    all_facets,
-    bending_senses,
-    has_interaction,
-    owners,
-    split_number,
-    yielding_resultants,
-)
+from trussrel.mechanics.model.yield_surface import FACE_SLOTS, LAST, MIDDLE, Facets, split_number
 
 _MOST_SECTIONS = 400
 _MOST_FORCES = 600  # of one part
@@ -38,12 +28,14 @@ class Listing:
 def enumerate_mechanisms(case: Case, most: int = _MOST_MECHANISMS) -> Listing | None:
     """None if there are too many to list. Members whose resultants interact are taken to yield in bending alone."""
     skeleton, is_moment = case.skeleton, case.skeleton.element.is_moment
-    hinges = (yielding_resultants(skeleton) & is_moment).any(axis=1, keepdims=True)
+    hinges = (yield_surface.yielding_resultants(skeleton) & is_moment).any(axis=1, keepdims=True)
     in_bending = replace(skeleton, limited=skeleton.limited & (is_moment | ~hinges))
-    facets = all_facets(in_bending, every=MIDDLE)[::2]  # the next face is the opposite sense
-    if len(facets) > _MOST_SECTIONS or has_interaction(in_bending):  # a hinge with two moments has too many axes
+    facets = yield_surface.all_facets(in_bending, every=MIDDLE)[::2]  # the next face is the opposite sense
+    if len(facets) > _MOST_SECTIONS or yield_surface.has_interaction(
+        in_bending
+    ):  # a hinge with two moments has too many axes
         return None
-    parts, members = independent_parts(case), owners(skeleton, facets)
+    parts, members = independent_parts(case), yield_surface.owners(skeleton, facets)
     groups = [np.isin(members, part.members) for part in parts]
     if any(group.sum() > MOST_COLUMNS for group in groups):
         return None
@@ -89,7 +81,7 @@ def _mechanisms(case: Case, facets: Indices, rates: Array) -> list[Solution]:
 def place_span_hinges(mechanism: Solution, case: Case, stresses: Array) -> Solution | None:
     """Move each span hinge of a mechanism to where its load factor in `case` is least. None if none can move."""
     numbers, best = mechanism.facets.copy(), None
-    in_span = (split_number(numbers)[1] % LAST != 0) & (bending_senses(case.skeleton, numbers) != 0)
+    in_span = (split_number(numbers)[1] % LAST != 0) & (yield_surface.bending_senses(case.skeleton, numbers) != 0)
     spans = np.flatnonzero(in_span).tolist()
     for span in spans * min(len(spans), 2):  # hinges that depend on each other get a second turn
         trials = np.tile(numbers, (LAST - 1, 1))

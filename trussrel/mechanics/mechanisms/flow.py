@@ -1,10 +1,8 @@
 """A field's plastic deformations and its shape, as results give them."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -25,7 +23,7 @@ class Flow:
     parts: Mapping[str, Array] = field(default_factory=dict)  # of those, by moment, if there are several
 
     @classmethod
-    def of(cls, case: Case, solution: Solution, least: float = 0.0) -> Flow:
+    def of(cls, case: Case, solution: Solution, least: float = 0.0) -> Self:
         """Facets that deform by less than `least` times the most are left out, and so are members that are slack."""
         skeleton, facets = case.skeleton, Facets(case, solution.facets)
         deformations = solution.multipliers[:, None] * facets.slopes
@@ -40,9 +38,8 @@ class Flow:
         np.add.at(sums, section, deformations[order])
         turns = sums * skeleton.element.is_moment
         greatest = turns[np.arange(len(first)), np.abs(turns).argmax(axis=1)]
-        parts = {
-            own.name: turn for own, turn in zip(skeleton.element.resultants, turns.T, strict=True) if own.is_moment
-        }
+        resultants = zip(skeleton.element.resultants, turns.T, strict=True)
+        parts = {own.name: turn for own, turn in resultants if own.is_moment}
         rotations = np.sign(greatest) * np.linalg.norm(turns, axis=1)
         return cls(solution.facets[order][first], sums[:, 0], rotations, parts if len(parts) > 1 else {})
 

@@ -4,9 +4,8 @@ Such a hinge also stretches or shortens, by one of several facets, and other sec
 that. So one pattern stands for many mechanisms that are nearly alike.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 import scipy
@@ -30,7 +29,7 @@ class Pattern:
     motion: bytes  # the same for patterns that differ only in which members turn with a joint
 
     @classmethod
-    def of(cls, case: Case, mechanism: Solution) -> Pattern:
+    def of(cls, case: Case, mechanism: Solution) -> Self:
         skeleton, flow = case.skeleton, Flow.of(case, mechanism)
         deformations = _deformations(skeleton, flow)
         sections = np.array(list(deformations))

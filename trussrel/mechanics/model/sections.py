@@ -1,10 +1,8 @@
 """The resultants at sections of the members."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 import scipy
@@ -40,7 +38,7 @@ class Sections:
     is_slope: Mask | bool = False  # where the resultants' slopes along the member are meant, as V = dM/dx
 
     @classmethod
-    def along(cls, skeleton: Skeleton, pieces: Indices, count: int) -> Sections:
+    def along(cls, skeleton: Skeleton, pieces: Indices, count: int) -> Self:
         """So many in each of these pieces, evenly from end to end."""
         return cls(skeleton, np.repeat(pieces, count), np.tile(np.linspace(0, 1, count), len(pieces)))
 

@@ -48,10 +48,9 @@ class StructuralSolver(ABC):
     # with its exact gradient. Otherwise the solver has to give `event_factors` and `describe`.
     is_convex: ClassVar[bool]
     relative_cost = 1  # of a verdict, against one to first order
-    event = FAILURE
 
-    def __init__(self, nominal: Case, monitored: Array | None) -> None:
-        self.nominal, self.skeleton = nominal, nominal.skeleton
+    def __init__(self, nominal: Case, monitored: Array | None, event: int = FAILURE) -> None:
+        self.nominal, self.skeleton, self.event = nominal, nominal.skeleton, event
         self.monitored = np.zeros(self.skeleton.dof_count) if monitored is None else monitored
 
     @abstractmethod

@@ -4,10 +4,9 @@ Point loads, and the ends of a load on part of the span, cut a member into piece
 Within a piece each resultant is a cubic in the position along the member.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import scipy
@@ -29,7 +28,7 @@ class Pieces:
     jumps: Mask  # the same: whether a point load makes it jump at the start
 
     @classmethod
-    def whole(cls, members: int, resultants: int) -> Pieces:
+    def whole(cls, members: int, resultants: int) -> Self:
         nothing = np.zeros((members, resultants), bool)
         return cls(np.arange(members), np.tile([0.0, 1.0], (members, 1)), nothing, nothing, nothing)
 

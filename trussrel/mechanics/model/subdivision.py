@@ -17,19 +17,12 @@ import scipy
 
 from trussrel.arrays import Array, Indices, Sparse
 from trussrel.mechanics.elements.base import TERMS
+from trussrel.mechanics.model import yield_surface
 from trussrel.mechanics.model.case import Case, Layout
 from trussrel.mechanics.model.sections import Sections
 from trussrel.mechanics.model.skeleton import Skeleton
 from trussrel.mechanics.model.spans import Pieces, stretches
-from trussrel.mechanics.model.yield_surface import (
-    LAST,
-    MIDDLE,
-    STATIONS,
-    facet_number,
-    split_number,
-    tapered,
-    yielding_resultants,
-)
+from trussrel.mechanics.model.yield_surface import LAST, MIDDLE, STATIONS, facet_number, split_number, tapered
 
 _POWERS = np.arange(TERMS)
 
@@ -69,7 +62,7 @@ class Subdivision:
             geometry=replace(geometry, lengths=lengths, released=geometry.released & ~is_inner),
             supports=replace(whole.supports, held=np.pad(whole.supports.held, ((0, len(after_cut)), (0, 0)))),
             pieces=self._pieces(),
-            limited=yielding_resultants(whole)[owners],
+            limited=yield_surface.yielding_resultants(whole)[owners],
             surface_of=whole.surface_of[owners],
             slack=whole.slack[owners],
             buckles=whole.buckles[owners],

@@ -5,10 +5,9 @@ under a spread load, at every hundredth of its length. Between two of them a mom
 of the free span moment.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import Self
 
 import numpy as np
 import scipy
@@ -149,7 +148,7 @@ class Facets:
     numbers: Indices
 
     @classmethod
-    def every(cls, case: Case) -> Facets:
+    def every(cls, case: Case) -> Self:
         return cls(case, facets_and_places(case.skeleton)[0])
 
     @cached_property

@@ -60,12 +60,15 @@ def changes(case: Case, segment: Segment, following: Segment | None) -> Iterator
     for facets, others, yields in ((now, before, True), (np.intersect1d(before, now), after, False)):
         is_new = ~np.isin(places(case.skeleton, facets), places(case.skeleton, others))  # a moving hinge is no change
         changed = _in_order(case, facets[is_new & (Facets(case, facets).limits > 0)])
-        seen = set()
-        for section, place in zip(describe_facets(case.skeleton, changed), places(case.skeleton, changed), strict=True):
-            key = section.node or int(place)  # the ends at one node are one hinge
-            if key not in seen:
-                seen.add(key)
-                yield section, yields
+        yield from ((section, yields) for section in distinct_sections(case.skeleton, changed))
+
+
+def distinct_sections(skeleton: Skeleton, facets: Indices) -> list[Section]:
+    """The ends at one node are one hinge."""
+    first: dict[str | int, Section] = {}
+    for section, place in zip(describe_facets(skeleton, facets), places(skeleton, facets).tolist(), strict=True):
+        first.setdefault(section.node or place, section)
+    return list(first.values())
 
 
 def _in_order(case: Case, numbers: Indices) -> Indices:

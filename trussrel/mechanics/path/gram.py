@@ -1,4 +1,4 @@
-"""A Cholesky factor that grows and shrinks by one row and column at a time."""
+"""The algebra of the flowing facets: their Gram matrix as a Cholesky factor, and how those that trade flow share it."""
 
 import numpy as np
 import scipy
@@ -48,3 +48,22 @@ class GramFactor:
             corner = scipy.linalg.qr_delete(np.eye(count, order="F"), columns[:, place:].T, 0, which="col")[1]
             kept = np.hstack([columns[1:, :place], corner[:-1].T])[is_stored[:-1, :-1]]
             self._packed[start : start + len(kept)] = kept
+
+
+def least_flow(flow: Array, trades: Array, weights: Array) -> Array:
+    """The shortest non-negative `flow + trades @ t`, as Lawson and Hanson's least-distance problem."""
+    involved = np.flatnonzero(trades.any(axis=1))
+    scaled = flow[involved] * weights[involved]
+    size = np.linalg.norm(scaled)
+    if not size:
+        return flow
+    basis = np.linalg.qr(trades[involved] * weights[involved, None])[0]
+    shortest = (scaled - basis @ (basis.T @ scaled)) / size
+    if shortest.min() < -1e-12:
+        system = np.vstack([basis.T, -shortest - 1e-12])
+        target = np.eye(basis.shape[1] + 1)[-1]
+        residual = system @ scipy.optimize.nnls(system, target, maxiter=100 * len(involved))[0] - target
+        shortest = shortest - basis @ residual[:-1] / residual[-1]
+    result = flow.copy()
+    result[involved] = np.maximum(shortest, 0) * size / weights[involved]
+    return result

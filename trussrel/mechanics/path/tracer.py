@@ -15,8 +15,7 @@ from trussrel.arrays import Array, Indices
 from trussrel.errors import AnalysisError
 from trussrel.mechanics.model.case import Case, Solution
 from trussrel.mechanics.model.yield_surface import MISFIT, Facets
-from trussrel.mechanics.path.gram import GramFactor
-from trussrel.mechanics.path.sharing import least_flow
+from trussrel.mechanics.path.gram import GramFactor, least_flow
 
 _TIE = 1e-9  # relative: load factors this close are one event
 _MOST_TIED = 32  # facets that are taken together
@@ -55,9 +54,8 @@ class _Tracer:
         self.demands = self.facets.utilisation(self.elastic[1])
         arms, squares = case.skeleton.force_arms, self.normals.power(2)
         self.stiffnesses, self.flow_sizes = squares @ case.system.moderate, squares @ arms**2
-        largest_force = (
-            np.abs(self.elastic[1] / arms).max() + 1e-4 * np.abs(case.system.moderate * case.strains / arms).max()
-        )
+        locked = np.abs(case.system.moderate * case.strains / arms).max()
+        largest_force = np.abs(self.elastic[1] / arms).max() + 1e-4 * locked
         # A rate of utilisation below this is rounding.
         self.noise = 1e-10 * (np.sqrt(self.flow_sizes) * largest_force + abs(self.demands))
         self.gram = GramFactor()

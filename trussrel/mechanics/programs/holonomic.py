@@ -1,11 +1,13 @@
-"""The holonomic elastic-plastic state, as a quadratic program."""
+"""The holonomic elastic-plastic state, as a quadratic program, and as the complementarity problem of Miura et al."""
 
 from functools import lru_cache
 
 import numpy as np
 
+from trussrel.arrays import Array
 from trussrel.mechanics.model.case import Case, Solution
 from trussrel.mechanics.model.skeleton import Skeleton
+from trussrel.mechanics.model.yield_surface import Facets
 from trussrel.mechanics.programs.limit import solve_limit
 from trussrel.mechanics.programs.polish import Quadratic, polish
 from trussrel.mechanics.programs.solvers import solve
@@ -75,3 +77,22 @@ def solve_holonomic(case: Case, solver: str | None = None) -> Solution | None:
     if not len(program.numbers):
         return Solution(*case.elastic_response, np.zeros(0, int), np.zeros(0))
     return program.solve(case, solver or "CLARABEL")
+
+
+def complementarity_matrices(facets: Facets) -> tuple[Array, Array, Array]:
+    """R, B and D of
+
+        s = R - a B - D lam >= 0,    lam >= 0,    s' lam = 0
+        B = N' k C K^-1 F,    D = N' k C K^-1 C' k N - N' k N
+
+    Each facet is in the units of its last resultant. So for a bar, N is 1 or -1, R is the capacity, and lam the plastic
+    elongation or shortening.
+    """
+    last = facets.faces.shape[1] - 1 - np.argmax(facets.faces[:, ::-1] != 0, axis=1)
+    units = facets.capacities[np.arange(len(last)), last]
+    exists = np.isfinite(units)
+    units = np.where(exists, units, 0.0)
+    normals = facets.matrix.toarray().T * units
+    elastic = units * facets.utilisation(facets.case.elastic_response[1])
+    self_stresses = facets.case.respond_to_flow(normals)[1]
+    return np.where(exists, units * facets.limits, np.inf), elastic, normals.T @ self_stresses

@@ -17,8 +17,8 @@ from trussrel.mechanics.model.skeleton import Skeleton
 from trussrel.mechanics.model.yield_surface import Facets
 from trussrel.mechanics.programs.banded import Band
 from trussrel.mechanics.programs.limit import Limit, Optimum, strengths_and_load, verified
-from trussrel.mechanics.programs.scaling import Scaled, Scaling
 from trussrel.mechanics.programs.solvers import Solved
+from trussrel.mechanics.programs.statics import Scaled, Scaling
 
 _SOLVED = Solved("limit load", "interior point", "optimal")
 _MOST_STEPS = 50

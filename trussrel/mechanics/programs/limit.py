@@ -12,9 +12,8 @@ from trussrel.errors import AnalysisError
 from trussrel.mechanics.model.case import Case, Solution
 from trussrel.mechanics.model.skeleton import Skeleton
 from trussrel.mechanics.model.yield_surface import Facets
-from trussrel.mechanics.programs.scaling import Scaled, Scaling
 from trussrel.mechanics.programs.solvers import Solved, solve
-from trussrel.mechanics.programs.statics import Statics
+from trussrel.mechanics.programs.statics import Scaled, Scaling, Statics
 
 _NAME = "limit load"
 _RESIDUAL = 1e-6

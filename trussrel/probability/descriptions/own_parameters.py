@@ -109,10 +109,7 @@ NORMAL = (
     ParameterSet(("mu", "sigma"), lambda mu, sigma: Moments(mu, sigma)),
     ParameterSet(("loc", "scale"), lambda loc, scale: Moments(loc, scale)),
 )
-LOGNORMAL = (
-    ParameterSet(("mu", "sigma"), _lognormal_by_logarithm),
-    ParameterSet(("median", "sigma"), _lognormal),
-)
+LOGNORMAL = (ParameterSet(("mu", "sigma"), _lognormal_by_logarithm), ParameterSet(("median", "sigma"), _lognormal))
 GUMBEL = (ParameterSet(("loc", "scale"), _gumbel),)
 FRECHET = (ParameterSet(("shape", "scale"), _frechet, ("loc",)),)
 WEIBULL = (ParameterSet(("shape", "scale"), _weibull, ("loc",)),)

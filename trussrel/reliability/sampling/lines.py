@@ -57,9 +57,8 @@ def _draw(
     batches = rng.choice(len(seeds), 8)
     starts = t.reshape(-1, _PER_BATCH)[batches].ravel()
     along = normal.truncate(rng.standard_normal(len(starts)), starts, np.inf)
-    u = np.vstack([_across(mode, np.random.default_rng(seeds[batch])) for batch in batches]) + np.outer(
-        along, mode.alpha
-    )
+    across = np.vstack([_across(mode, np.random.default_rng(seeds[batch])) for batch in batches])
+    u = across + np.outer(along, mode.alpha)
     return u, np.exp(normal.log_cdf(-starts) - normal.log_cdf(-mode.beta)), 0
 
 

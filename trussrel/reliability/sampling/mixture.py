@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -156,6 +156,4 @@ def reweighted(start: Mixture, failures: Array, weights: Array) -> Mixture:
     for _ in range(8):  # expectation-maximisation, stopped early so as not to chase single samples
         shares = shares * ((weights / (ratios @ shares + 1e-300)) @ ratios)
     trust = min(0.7, 1 / (weights @ weights) / 200)
-    return Mixture(
-        start.space, start.centres, start.spreads, trust * shares / shares.sum() + (1 - trust) * start.shares
-    )
+    return replace(start, shares=trust * shares / shares.sum() + (1 - trust) * start.shares)

@@ -1,9 +1,8 @@
 """The pilot stage: learn modes from samples, fit the mixture, and predict how well it will do."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -28,7 +27,7 @@ class Failures:
     mismatch: float = 1.0  # the variance of the true verdict less that of the known modes, over its own
 
     @classmethod
-    def from_descent(cls, descent: Descent) -> Failures:
+    def from_descent(cls, descent: Descent) -> Self:
         return cls(descent.failures, np.ones(len(descent.failures)), descent.log_pf)
 
     def half(self, which: int) -> tuple[Array, Array]:

@@ -7,8 +7,6 @@ It is made of the checks' own surfaces, at any instant. If that of check c shift
 I_c is Birnbaum's indicator: 1 where the rule holds only if c fails at that instant, -1 where only if not, and else 0.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
@@ -143,10 +141,8 @@ def _at_one_instant(
     rows = np.flatnonzero(judge.state.fails(judge.points(u, np.arange(len(intervals)), intervals)))
     if len(rows):
         failing, shares = [level[rows] for level in u], weights[rows] / chances[rows]
-        yield (
-            rows,
-            _crossings(sampler.rule, sampler.judges, check, failing, intervals[rows], shares, _BESIDE_IN_RULE, rng),
-        )
+        own = _crossings(sampler.rule, sampler.judges, check, failing, intervals[rows], shares, _BESIDE_IN_RULE, rng)
+        yield rows, own
 
 
 def _crossings(

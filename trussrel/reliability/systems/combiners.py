@@ -1,7 +1,5 @@
 """First-order estimates of a series system, from the indices of its modes and their correlations."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Sequence
 

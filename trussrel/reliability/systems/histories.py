@@ -7,8 +7,6 @@ A history has an array for each level: histories x intervals x variables. Over t
 The mean over places is what makes a history count once, however many of its intervals fail.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -3,8 +3,6 @@
 A pilot stage shares out the mixture, and its samples are then discarded, so the estimate is unbiased.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -94,9 +92,8 @@ def _strays(part: Part, timeline: Timeline, run: Run) -> list[Shift]:
     if not len(points):
         return []
     space, marks = part.state.space, (np.arange(_STRAYS) + 0.5) / _STRAYS
-    picks: Iterable[Array] = (
-        points[np.searchsorted(np.cumsum(shares)[:-1], marks)] if len(space.variables) <= _FEW_VARIABLES else []
-    )
+    is_few = len(space.variables) <= _FEW_VARIABLES
+    picks: Iterable[Array] = points[np.searchsorted(np.cumsum(shares)[:-1], marks)] if is_few else []
     centres = space.from_leading(space.leading(np.array([shares @ points, *picks])))
     return [_at_one_instant(timeline, centre) for centre in part.embedding.lift(centres)]
 
@@ -170,9 +167,8 @@ def _sampled(sampler: Sampler, run: Run, spent: int) -> Outcome:
         sums += np.sum(added, axis=0)
         (total, squares, fourths, _), done = sums, goal
         # As if one more hit of typical weight had been seen.
-        cov = (
-            math.sqrt(max(squares / total**2 - 1 / (done * size), 0) + (squares / total**2) ** 2) if total > 0 else 9.0
-        )
+        concentration = squares / total**2 if total > 0 else math.nan
+        cov = math.sqrt(max(concentration - 1 / (done * size), 0) + concentration**2) if total > 0 else 9.0
         is_erratic = squares**2 < 4 * fourths and cov > run.cov / 2
         growth = max(1.1 * (cov / run.cov) ** 2 if cov > run.cov else 0, 1.5 * is_erratic)
         goal = min(math.ceil(done * min(growth, 4)), most)

@@ -4,12 +4,11 @@ With the states in order of falling probability, pf = sum of p_i * P(no earlier 
 comes from the method that suits its state, and each conditional share from fresh samples of that state's failures.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import count
+from typing import Self
 
 import numpy as np
 
@@ -33,7 +32,7 @@ class Part:
     embedding: Embedding
 
     @classmethod
-    def unsampled(cls, state: LimitState, whole: Space) -> Part:
+    def unsampled(cls, state: LimitState, whole: Space) -> Self:
         """After its search alone, with the index of its leading mode unless the true one is known."""
         leading = Estimate.from_beta(min((mode.beta for mode in state.modes), default=math.nan))
         outcome = None if state.modes else state.exact()

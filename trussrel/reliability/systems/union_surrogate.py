@@ -7,8 +7,6 @@ Mode j fails where alpha_j . u > beta_j + s_j . x. The samples are fixed, and a 
 That is exact for one mode, and has exact derivatives. Its error for many is the caller's to correct by a true run.
 """
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

@@ -1,10 +1,8 @@
 """The loads that a lost member leaves on its nodes."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -35,7 +33,7 @@ class Shares(Load):
     acts_on = "node"
 
     @classmethod
-    def of(cls, load: Load, shares: list[Share]) -> Shares:
+    def of(cls, load: Load, shares: list[Share]) -> Self:
         nodes = tuple(dict.fromkeys(share.node for share in shares))
         return cls(Target(nodes), {}, load.case, load.number, tuple(shares))
 

@@ -10,6 +10,7 @@ from trussrel.structures.loads.base import Load
 from trussrel.structures.loads.placement import WHOLE, Placement
 from trussrel.structures.names import as_list, flag
 
+_RAMPS = (1.0, 0.0), (0.0, 1.0)  # the shapes of a load's values at its start and its end
 _SHORTEST = 1e-3  # of the span; a shorter load that varies would be lost in rounding
 
 
@@ -48,9 +49,7 @@ class SpreadLoad(Load):
     def place(self, placement: Placement) -> None:
         for key in (key for key in self.sizes if key not in self.options):
             size = self.sizes[key]
-            parts = (
-                zip(size, ((1.0, 0.0), (0.0, 1.0)), strict=True) if isinstance(size, tuple) else [(size, (1.0, 1.0))]
-            )
+            parts = zip(size, _RAMPS, strict=True) if isinstance(size, tuple) else [(size, (1.0, 1.0))]
             for value, ends in parts:
                 for member in placement.members(self.target):
                     vector = placement.normal(member) if key == "qn" else placement.unit(key[1], value, key)

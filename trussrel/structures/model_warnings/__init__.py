@@ -6,7 +6,7 @@ from functools import cache, partial
 from trussrel.mechanics.model.case import Case
 from trussrel.structures.assembly import Assembly
 from trussrel.structures.model import Structure
-from trussrel.structures.model_warnings import geometry, inches, materials, members, slender, struts, weights
+from trussrel.structures.model_warnings import geometry, members, slender, struts, units, weights
 
 OF_COMPRESSION = (struts.UNRULED, *slender.WHATS)  # how the warnings of `compression_warnings` begin
 
@@ -18,8 +18,8 @@ def warnings_of(
     skeletons = [assembly.skeleton for assembly in assemblies]
     return [
         *geometry.warnings_of(structure, skeletons[0]),
-        *inches.warnings_of(structure),
-        *materials.warnings_of(structure),
+        *units.of_inches(structure),
+        *units.of_materials(structure),
         *members.warnings_of(structure, skeletons),
         *compression_warnings(structure, assemblies, points),
         *weights.warnings_of(structure, skeletons[0]),

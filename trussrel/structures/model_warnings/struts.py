@@ -40,11 +40,7 @@ def warnings_of(structure: Structure, nominal: Case, compressions: Callable[[], 
         own = Properties(members[i].given, skeleton.lengths[i], structure.length_unit, False, members[i].free_length)
         if _may_buckle(own, compression[i], squash[i], skeleton.bends[i] or skeleton.members[i] in loaded):
             struts.append(skeleton.members[i])
-    yield from warning(
-        UNRULED,
-        struts,
-        'give a rule such as buckling = "c", or Nc, equal to Nt if they cannot buckle',
-    )
+    yield from warning(UNRULED, struts, 'give a rule such as buckling = "c", or Nc, equal to Nt if they cannot buckle')
 
 
 def _has_squash_load(member: Member) -> bool:

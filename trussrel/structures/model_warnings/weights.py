@@ -18,9 +18,8 @@ def warnings_of(structure: Structure, skeleton: Skeleton) -> Iterator[str]:
     is_weighed = np.zeros(len(numbers), bool)
     for load in (load for load in structure.loads if load.weighs(up)):
         is_weighed[[numbers[node] for node in load.target.nodes]] = True
-        is_weighed[
-            skeleton.ends[[skeleton.member_numbers[member] for member in load.target.among(structure.members)]]
-        ] = True
+        members = [skeleton.member_numbers[member] for member in load.target.among(structure.members)]
+        is_weighed[skeleton.ends[members]] = True
     levels = (skeleton.coordinates[:, -1] / skeleton.typical_length).round(2)
     is_weighed = np.isin(levels, levels[is_weighed])
     is_carried = is_weighed | skeleton.supports.held[:, len(skeleton.axes.translations) - 1]

@@ -48,9 +48,8 @@ class Fit:
             x, slopes = self._least_squares(x, offsets)
             predicted = self._betas(x) + offsets
             self._last = x, self.indices.first_order(self._factors(x), afresh=True)  # a new mode may have arisen
-            after, errors = (
-                self.indices.sampled(self._factors(x), options) if is_sampled else (self._betas(x), 0 * offsets)
-            )
+            factors = self._factors(x)
+            after, errors = self.indices.sampled(factors, options) if is_sampled else (self._betas(x), 0 * offsets)
             if np.linalg.norm(self._roots * (after - predicted)) <= max(2 * np.linalg.norm(self._roots * errors), 1e-3):
                 return Fitted(self._factors(x), before, after, errors, list(self._warnings(x, slopes)))
             offsets = after - self._betas(x)

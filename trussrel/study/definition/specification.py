@@ -1,11 +1,9 @@
 """What is asked of a design: what to minimise, what may change, and what must hold."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 from trussrel.errors import InputError, finite, located, shorten, unknown
 from trussrel.probability.parser import NAME, parse_number
@@ -28,7 +26,7 @@ class Constraint:
     greater: str
 
     @classmethod
-    def of(cls, text: Any) -> Constraint:
+    def of(cls, text: Any) -> Self:
         relations = _RELATION.findall(text) if isinstance(text, str) else []
         if len(relations) != 1:
             raise InputError(f'must be a text with one <= or >=, such as "d / t <= 50", not {shorten(text)}')
@@ -49,7 +47,7 @@ class Specification:
     @classmethod
     def of(
         cls, minimize: Any = "volume", beta: Any = None, vary: Any = None, choose: Any = None, constraints: Any = None
-    ) -> Specification:
+    ) -> Self:
         if not isinstance(minimize, str):
             raise InputError(
                 f'must be "volume", or a formula of parameters as text, not {shorten(minimize)}', "minimize"

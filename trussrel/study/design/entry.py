@@ -60,9 +60,8 @@ def design(
             },
         }
         for one in betas:
-            designer = Designer(
-                space, targets_of(first, one), run.named(f"beta {one:g}") if is_curve else run, listed, before
-            )
+            own = run.named(f"beta {one:g}") if is_curve else run
+            designer = Designer(space, targets_of(first, one), own, listed, before)
             try:
                 with nonconvergence.counting():  # the rounds only steer, and the run that verifies reports its own
                     designs.append(designer.design(x))

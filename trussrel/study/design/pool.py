@@ -1,7 +1,5 @@
 """The modes of all rounds, since a step weakens exactly what has not been looked at."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 

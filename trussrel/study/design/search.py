@@ -14,8 +14,7 @@ from trussrel.study.design.curvature import Curvature
 from trussrel.study.design.pool import Pool, Prediction
 from trussrel.study.design.space import DesignSpace, described
 from trussrel.study.design.step import Step, convex_step, cost_scale, cost_weights
-from trussrel.study.design.survey import Survey, Target, survey
-from trussrel.study.design.trends import Trends
+from trussrel.study.design.survey import Survey, Target, Trends, survey
 
 ROUGH_COV = 0.1  # of a round; it shifts the level a little, and hardly changes the proportions
 KEPT = 1e-4  # the relative excess up to which a plain constraint holds
@@ -61,9 +60,8 @@ class Search:
         number = len(self.rounds) + 1
         own = replace(self.run, cov=cov, progress=None, pilot_rounds=_PILOT_ROUNDS).named(f"round {number}")
         best = self.best()
-        self.run.tell(
-            f"round {number}" + (f", best so far {best.objective:.5g}" if best else ""), min(number / 16, 0.95)
-        )
+        so_far = f", best so far {best.objective:.5g}" if best else ""
+        self.run.tell(f"round {number}{so_far}", min(number / 16, 0.95))
         found = survey(self.space, x, free, self.targets, own)
         if free.any():
             self.pool.add(found)
@@ -158,12 +156,7 @@ class Search:
         return convex_step(self.space, found, predictions, aims, free, limits, hessian, self.urgency, self.run.solver)
 
     def level(
-        self,
-        found: Survey,
-        x: Array,
-        estimates: Mapping[str, Estimate],
-        aims: Mapping[str, float],
-        saves: bool = True,
+        self, found: Survey, x: Array, estimates: Mapping[str, Estimate], aims: Mapping[str, float], saves: bool = True
     ) -> Step:
         """A short step of the parameters from a design, whose indices are known well, to the aims.
 

@@ -34,12 +34,9 @@ class DesignSpace:
             name: slice(count + width * i, count + width * (i + 1)) for i, name in enumerate(specification.choose)
         }
         self.catalogues = {name: np.log([_sizes(one) for one in own]) for name, own in specification.choose.items()}
-        self.lower = np.concatenate(
-            [self._scaled(self._bounds[:, 0]), *(c.min(axis=0) for c in self.catalogues.values())]
-        )
-        self.upper = np.concatenate(
-            [self._scaled(self._bounds[:, 1]), *(c.max(axis=0) for c in self.catalogues.values())]
-        )
+        least, most = self._scaled(self._bounds.T)
+        self.lower = np.concatenate([least, *(own.min(axis=0) for own in self.catalogues.values())])
+        self.upper = np.concatenate([most, *(own.max(axis=0) for own in self.catalogues.values())])
         self.is_parameter: Mask = np.arange(len(self.lower)) < count
         bends = first.structure is not None and bool(first.structure.element.bending_planes)
         used = [bends or name in _OF_A_BAR for name in _PROPERTIES]

@@ -132,9 +132,8 @@ def convex_step(
         if not number:
             prices[:] = [min(1 / (np.abs(index.gradient).sum() + 1e-9), 1.0) / len(indices) for index in indices]
         cuts = [own.with_tangent(index, trial) for own, index in zip(cuts, indices, strict=True)]
-        curvature = sum(
-            (price * index.curvature for price, index in zip(prices, indices, strict=True)), np.zeros((size, size))
-        )
+        priced_curvatures = (price * index.curvature for price, index in zip(prices, indices, strict=True))
+        curvature = sum(priced_curvatures, np.zeros((size, size)))
         bending = 0.5 * cp.sum_squares(_root(curvature) @ (move - trial))
         reliable = [own.values + own.slopes @ move + slacks[i] >= aims[i] for i, own in enumerate(cuts)]
         program = cp.Problem(cp.Minimize(cost + bending), plain + fixed + reliable)

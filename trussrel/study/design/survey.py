@@ -33,6 +33,7 @@ ALIKE = 0.7  # the distance within which a mode of one survey may be taken for t
 _STEP, _STEP_WITH_PEAKS = 1e-4, 0.02
 _NEAR_BELOW, _NEAR_ABOVE = 1.0, 2.0  # of its target: where a check's least index must be for it to be sampled
 _JOINT_BELOW = 2.5  # the same for a joint design point, which may lie well short of the true index
+_NOISE = 1e-4  # of a mode's steepest slope
 _GUIDES = (-2.0, 10.0)  # the indices between which a check of a rule is sampled
 
 
@@ -214,3 +215,24 @@ def _own_modes(name: str, part: Part) -> _Source:
     sensitivity = cache(partial(part.state.sensitivity_of, modes))  # a survey with no free size needs none
     betas, alphas = np.array([mode.beta for mode in modes]), np.array([mode.alpha for mode in modes])
     return _Source(betas, part.embedding.lift(alphas), lambda new: sensitivity().towards(new[name]))
+
+
+class Trends:
+    """Which way each size has moved each check's modes, in all the designs that were surveyed."""
+
+    def __init__(self) -> None:
+        self._helps: dict[str, Mask] = {}  # by source: the sizes whose growth has raised any of its modes' indices
+        self._harms: dict[str, Mask] = {}
+
+    def add(self, survey: Survey) -> None:
+        for name, modes in survey.modes.items():
+            noise = _NOISE * np.abs(modes.slopes).max(axis=1, keepdims=True)
+            self._helps[name] = (modes.slopes > noise).any(axis=0) | self._helps.get(name, False)
+            self._harms[name] = (modes.slopes < -noise).any(axis=0) | self._harms.get(name, False)
+
+    def senses(self, sources: Sequence[str]) -> Array | None:
+        """By size, 1 if it only helps these modes, -1 if it only harms, and else 0. None if any does both."""
+        seen = [name for name in sources if name in self._helps]
+        helps = np.any([self._helps[name] for name in seen], axis=0)
+        harms = np.any([self._harms[name] for name in seen], axis=0)
+        return None if not seen or (helps & harms).any() else 1.0 * helps - harms

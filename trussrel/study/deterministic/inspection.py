@@ -9,7 +9,7 @@ from trussrel.errors import InputError
 from trussrel.mechanics.mechanisms.graph import named_graph
 from trussrel.mechanics.model.yield_surface import Facets
 from trussrel.mechanics.path.events import Section, describe_facets
-from trussrel.mechanics.programs.complementarity import complementarity_matrices
+from trussrel.mechanics.programs.holonomic import complementarity_matrices
 from trussrel.structures.assembly import Assembly
 from trussrel.structures.layout import bare_skeleton
 from trussrel.structures.loads.cases import Cases, combination

@@ -110,11 +110,8 @@ def calibrate(
     while abs((best := min(low, high, key=lambda trial: abs(trial.gap))).gap) > max(1e-9, 0.25 * best.noise):
         slack = max(3 * math.hypot(low.noise, high.noise), 0.02 if best.result.system and best.result.cov else 1e-4)
         is_within_noise = abs(high.gap - low.gap) < (2 * best.noise or (len(trials) > 12) * slack / 4)
-        if (
-            is_within_noise
-            or high.value - low.value < (1e-5 if best.noise else 1e-12) * max(map(abs, (low.value, high.value)))
-            or len(trials) > 80
-        ):
+        resolution = (1e-5 if best.noise else 1e-12) * max(abs(low.value), abs(high.value))
+        if is_within_noise or high.value - low.value < resolution or len(trials) > 80:
             if abs(best.gap) > slack:
                 raise AnalysisError(
                     f"beta jumps from {low.gap + target:.3f} to {high.gap + target:.3f} at {parameter} = "
@@ -126,9 +123,6 @@ def calibrate(
         low, high = (low, trial) if sense * trial.gap > 0 else (trial, high)
     clear = [trial for trial in trials if 10 * best.noise < abs(trial.gap - best.gap) < math.inf]
     near = min(clear, key=lambda trial: abs(trial.value - best.value), default=None)
-    error = (
-        best.noise * abs((near.value - best.value) / (near.gap - best.gap))
-        if near
-        else (ends[1] - ends[0]) * bool(best.noise)
-    )
+    per_beta = abs((near.value - best.value) / (near.gap - best.gap)) if near else math.nan
+    error = best.noise * per_beta if near else (ends[1] - ends[0]) * bool(best.noise)
     return Calibration(parameter, best.value, error, target, using, best.result, best.result.warnings)

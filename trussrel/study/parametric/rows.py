@@ -22,9 +22,8 @@ Row: TypeAlias = dict[str, Any]
 def look_up(value: Any, path: str) -> Any:
     """What a path such as `checks.yield.estimates.envelope` leads to in a JSON result."""
     while path and value is not None:
-        keys = (
-            [str(i) for i in range(len(value))] if isinstance(value, list) else value if isinstance(value, dict) else []
-        )
+        places = [str(i) for i in range(len(value))] if isinstance(value, list) else []
+        keys = value if isinstance(value, dict) else places
         key = max((key for key in keys if f"{path}.".startswith(f"{key}.")), key=len, default=None)
         if key is None:
             raise InputError(unknown("part of the result", path.partition(".")[0], keys))

@@ -1,4 +1,4 @@
-"""The modes of all checks in one list."""
+"""The modes of all checks in one list, with second-order estimates for as long as a small budget lasts."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -11,14 +11,16 @@ from trussrel.arrays import Array
 from trussrel.probability import normal
 from trussrel.probability.space import Space
 from trussrel.reliability.limit_state import LimitState, Mode
-from trussrel.reliability.points.curvatures import Budget
+from trussrel.reliability.local_surface import NoSorm
+from trussrel.reliability.points.curvatures import Budget, curvatures
+from trussrel.reliability.points.sorm import NAMES, second_order
 from trussrel.reliability.systems.series import Part
 from trussrel.study.definition.problem_definition import unused_name
-from trussrel.study.results import sorm
 from trussrel.study.results.partial_factors import PartialFactors
 from trussrel.study.results.result import FailureMode
 
 _MOST_COMBINED = 1000
+_FREE, _SHARE = 1e5, 0.02  # for curvatures: nominal microseconds in any run, and of the nominal cost of the checks
 APART = 5  # the modes that are listed of a check outside the system
 
 
@@ -92,7 +94,7 @@ def described(
             label = check
         elif "margin" not in details:
             label = f"{check}{': ' if len(label) > 1 else ' '}{label or seen[check]}"
-        details |= sorm.estimates_of(states[check], item.mode, budget) | {"checks": tuple(item.checks)}
+        details |= _second_order(states[check], item.mode, budget) | {"checks": tuple(item.checks)}
         results.append(failure_mode(label, check, beta, item.alpha, beta * item.alpha, factors, details))
     return tuple(named_apart(results))
 
@@ -129,3 +131,23 @@ def governing(
         elif alone := ranked({name: part}):
             [found[name]] = described(alone, [0], {name: part.state}, space, Budget(0))
     return found
+
+
+def budget_for(parts: Iterable[Part] = ()) -> Budget:
+    return Budget(_FREE + _SHARE * sum(part.state.cost * part.outcome.estimate.evaluations for part in parts))
+
+
+def _second_order(state: LimitState, mode: Mode, budget: Budget) -> dict[str, Any]:
+    """The fields `sorm` and `sorm_omitted` of a listed mode."""
+    found = _curvatures(state, mode, budget)
+    if isinstance(found, NoSorm):
+        return {"sorm": dict.fromkeys(NAMES), "sorm_omitted": found}
+    estimates = second_order(mode.beta, found)
+    return {"sorm": estimates, "sorm_omitted": None if all(estimates.values()) else NoSorm.CURVATURE}
+
+
+def _curvatures(state: LimitState, mode: Mode, budget: Budget) -> Array | NoSorm:
+    if state.space.size == 1:
+        return np.zeros(0)
+    surface = state.local_surface_of(mode)
+    return surface if isinstance(surface, NoSorm) else curvatures(surface, mode, state.space, budget)

@@ -25,8 +25,8 @@ from trussrel.study.definition.problem_definition import ProblemDefinition
 from trussrel.study.definition.system_rule import renewing
 from trussrel.study.deterministic.states import NO_PROGRAMS
 from trussrel.study.results import joint_modes, modes
+from trussrel.study.results.modes import budget_for
 from trussrel.study.results.result import FailureMode, Result, Ruling
-from trussrel.study.results.sorm import budget_for
 from trussrel.study.systems import peak_error
 from trussrel.study.systems.assessment import Assessment
 from trussrel.study.systems.events import event_of

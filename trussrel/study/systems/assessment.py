@@ -118,9 +118,7 @@ class Assessment:
         details |= tilts_of({"tilt": self.parts[name].state}) | found | ({"members": members} if members else {})
         if outcome.is_bound:
             estimate = replace(estimate, pf=math.nan, beta=math.nan, cov=math.nan)
-        return CheckResult(
-            estimate.pf, estimate.beta, estimate.cov, estimate.method, estimate.evaluations, check.kind, details
-        )
+        return CheckResult(**vars(estimate), kind=check.kind, details=details)
 
 
 def _warnings(finding: Finding, run: Run) -> Iterator[str]:

@@ -10,7 +10,7 @@ A parameter costs one building of the problem, but no search and no sampling.
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -84,14 +84,12 @@ def sensitivity(
         }
         for name in names
     }
-    values, errors = (
-        {
-            "parameters": {name: pair[which] for name, pair in by_parameter.items()},
-            "variables": {name: {m: pair[which] for m, pair in own.items()} for name, own in by_variable.items()},
-        }
-        for which in (0, 1)
-    )
-    return Sensitivity(values["parameters"], values["variables"], errors, volumes, sizes), warnings  # type: ignore[arg-type]
+    values, errors = (_picked({"parameters": by_parameter, "variables": by_variable}, which) for which in (0, 1))
+    return Sensitivity(values["parameters"], values["variables"], errors, volumes, sizes), warnings
+
+
+def _picked(pairs: Any, which: int) -> Any:
+    return {key: _picked(own, which) for key, own in pairs.items()} if isinstance(pairs, dict) else pairs[which]
 
 
 def _boundaries(found: Assessment, system: Event, run: Run) -> Iterator[Boundary]:

@@ -25,9 +25,8 @@ def decode_table(content: bytes, encoding: str | None) -> tuple[str, str | None]
         except (LookupError, ValueError) as error:
             raise InputError(f"is not text in {shorten(encoding)} ({error}); correct encoding in [tables]") from None
     try:
-        return (
-            content.decode("iso2022_jp") if b"\x1b$B" in content and content.isascii() else decode_unicode(content)
-        ), None
+        is_jis = b"\x1b$B" in content and content.isascii()
+        return content.decode("iso2022_jp") if is_jis else decode_unicode(content), None
     except UnicodeDecodeError:
         pass
     for name in ("euc_jp", "cp932", "cp1252", "cp850"):

@@ -1,10 +1,8 @@
 """The cells of a text file or of a workbook's sheet."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 Rows = list[list[Any]]
 
@@ -23,7 +21,7 @@ class Cell(NamedTuple):
         return f"{column_letters(self.column)}{self.row + 1}"
 
     @classmethod
-    def at(cls, address: str) -> Cell:
+    def at(cls, address: str) -> Self:
         found = re.fullmatch(r"\$?([A-Z]+)\$?(\d+)", address.upper())
         if found is None:
             raise ValueError(f"{address!r} is no cell")
