@@ -11,11 +11,12 @@ from trussrel.probability.targets import TARGETS
 from trussrel.report.text import profiles as words
 from trussrel.report.text.blocks import Block
 from trussrel.report.text.presets import catalogue
-from trussrel.structures.profiles import FAMILIES, family, profile
+from trussrel.structures.profiles import FAMILIES, family, is_family, profile
+from trussrel.structures.profiles.base import POWERS
 from trussrel.study.outputs import Output
 from trussrel.version import FORMAT, __version__
 
-_UNITS = {"A": "mm^2", "I": "mm^4", "I_min": "mm^4", "Wpl": "mm^3", "mass": "kg/m", "dimensions": "mm"}
+_UNITS = {key: f"mm^{n}" if n > 1 else "mm" for key, n in POWERS.items()} | {"mass": "kg/m", "dimensions": "mm"}
 
 
 @dataclass(frozen=True, repr=False)
@@ -52,7 +53,7 @@ def profiles_page(name: str) -> Page:
         members = {letters: family(letters) for letters in FAMILIES}
         names = {letters: [one.name for one in some] for letters, some in members.items()}
         return Page({"families": names}, words.families(members))
-    if any(map(str.isdigit, name)):
+    if not is_family(name):
         one = profile(name)
         return Page({"units": _UNITS} | one.to_dict(), words.profile(one))
     some = family(name)

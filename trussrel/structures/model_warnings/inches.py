@@ -14,8 +14,9 @@ def warnings_of(structure: Structure) -> Iterator[str]:
             owners.setdefault(shape, member.section or name)
     is_imperial = structure.length_unit in ("in", "ft")
     places = [
-        f'{owner} ({shape}, which for inches is written "{converted}")'
+        f'{owner} ({shape}, which for inches is written "{in_inches}")'
         for shape, owner in owners.items()
-        if (converted := if_in_inches(shape, is_imperial))
+        if (in_inches := if_in_inches(shape, is_imperial))
     ]
-    yield from warning("profiles whose sizes look like inches, and are read as mm", places, "write the sizes in mm")
+    remedy = "write them so if they are inches, and an American tube as HSS"
+    yield from warning("profiles whose sizes look like inches, and are read as mm", places, remedy)

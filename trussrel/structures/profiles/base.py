@@ -2,13 +2,33 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, Literal, TypeAlias
 
 from trussrel.errors import positive
 
 DENSITY = 7850.0  # of steel, in kg/m^3
 _S235 = 235 / 210_000  # the yield strain at which epsilon is 1
+
+Shape: TypeAlias = Literal["I", "welded I", "channel", "box", "tube", "angle", "double angle"]
+Symmetry: TypeAlias = Literal["both", "major", "minor", "none"]
+
+# The power of length in each property.
+POWERS = {
+    "A": 2,
+    "I": 4,
+    "I_min": 4,
+    "Wpl": 3,
+    "Wel": 3,
+    "Wpl_min": 3,
+    "Wel_min": 3,
+    "I_max": 4,
+    "J": 4,
+    "Iw": 6,
+    "Av": 2,
+    "Av_min": 2,
+    "shear_centre": 1,
+}
 
 
 @dataclass(frozen=True)
@@ -37,8 +57,8 @@ def _worst_excess(walls: Iterable[Slenderness], fy_over_E: float) -> str | None:
 class Profile:
     """A steel cross-section, in mm.
 
-    `I` and `Wpl` are about the strong axis; for an angle, about the axis parallel to its shorter leg. `I_min` is the
-    least principal second moment.
+    `I`, `Wpl` and `Wel` are about the major axis; for an angle, about the axis parallel to its shorter leg. `I_min`,
+    `Wpl_min` and `Wel_min` are about the minor principal axis.
     """
 
     name: str
@@ -50,6 +70,19 @@ class Profile:
     _dimensions: Mapping[str, float] = field(repr=False, hash=False)
     _class_2_in_bending: tuple[Slenderness, ...] = field(repr=False)
     _class_3_in_compression: tuple[Slenderness, ...] = field(repr=False)
+    _: KW_ONLY
+    shape: Shape
+    Wel: float  # at the farthest fibre
+    Wpl_min: float
+    Wel_min: float
+    I_max: float  # the greater principal second moment, which is I except in an angle
+    J: float  # St Venant's torsion constant
+    Iw: float  # the warping constant
+    Av: float  # the shear area of EN 1993-1-1, 6.2.6(3) with eta = 1, for the load that bends it about the axis of I
+    Av_min: float  # the same, for a load across that one
+    shear_centre: float = 0.0  # its distance from the centroid
+    symmetry: Symmetry = "both"  # the principal axes that are axes of symmetry
+    is_cold_formed: bool = False
 
     @property
     def dimensions(self) -> Mapping[str, float]:
@@ -75,14 +108,5 @@ class Profile:
         return _worst_excess(self._class_3_in_compression, fy_over_E)
 
     def to_dict(self) -> dict[str, Any]:
-        keys = ("name", "family", "A", "I", "I_min", "Wpl", "mass", "dimensions")
+        keys = ("name", "family", "shape", "symmetry", "is_cold_formed", *POWERS, "mass", "dimensions")
         return {key: getattr(self, key) for key in keys}
-
-
-def designation(family: str, *sizes: float) -> str:
-    """The name of a profile that is known by its sizes.
-
-    >>> designation("CHS", 244.5, 10.0)
-    'CHS 244.5x10'
-    """
-    return f"{family} " + "x".join(f"{size:.12g}" for size in sizes)

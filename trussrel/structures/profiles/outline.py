@@ -1,91 +1,115 @@
-"""The properties of a plane figure, as integrals along its boundary (Green's theorem). It bends about x."""
+"""The properties of a plane figure, as integrals along its boundary (Green's theorem). A point is x + iy."""
 
+import cmath
 import math
 from collections.abc import Sequence
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
-from trussrel.arrays import Array
 from trussrel.roots import Bracket
 
 Corner: TypeAlias = tuple[float, float, float]  # x, y, and the radius that rounds it
+_Points: TypeAlias = NDArray[np.complex128]
 
-_ARC = np.linspace(0, math.pi / 2, 129)[:, None]  # 128 chords miss 2.5e-5 of a quarter circle's area
-_GAUSS = 0.5 + np.array([[-0.5], [0.5]]) / math.sqrt(3)  # exact for a cubic along an edge
+X_AXIS, Y_AXIS = 0.0, math.pi / 2
+_ARC = np.linspace(0, 1, 129)  # 128 chords miss 2.5e-5 of a quarter circle's area
 
 
-class Properties(NamedTuple):
-    A: float
+class Bending(NamedTuple):
+    """About one axis through the centroid."""
+
     I: float
-    I_min: float
+    Wel: float
     Wpl: float
 
 
-def properties(*loops: Sequence[Corner]) -> Properties:
-    """Of a figure with right-angled corners, listed anticlockwise around it and clockwise around a hole.
+class Figure:
+    """Its corners are listed anticlockwise around it, and clockwise around a hole.
 
-    I_min = (Ix + Iy) / 2 - sqrt((Ix - Iy)^2 / 4 + Ixy^2), and Wpl is the integral of |y| from the line that halves A.
-
-    >>> [round(value, 9) for value in properties([(0, 0, 0), (2, 0, 0), (2, 6, 0), (0, 6, 0)])]
-    [12.0, 36.0, 4.0, 18.0]
+    >>> rectangle = Figure([(0, 0, 0), (2, 0, 0), (2, 6, 0), (0, 6, 0)])
+    >>> rectangle.A, rectangle.centroid, rectangle.about(X_AXIS)
+    (12.0, (1+3j), Bending(I=36.0, Wel=12.0, Wpl=18.0))
     """
-    points = [_rounded(loop) for loop in loops]
-    edges = _Edges(np.vstack(points), np.vstack([np.roll(loop, -1, axis=0) for loop in points]))
-    area = edges.integral(0, 0)
-    edges = edges.from_origin(edges.integral(1, 0) / area, edges.integral(0, 1) / area)
 
-    about_x, about_y, product = edges.integral(0, 2), edges.integral(2, 0), edges.integral(1, 1)
-    least = (about_x + about_y) / 2 - math.hypot((about_x - about_y) / 2, product)
+    def __init__(self, *loops: Sequence[Corner]) -> None:
+        closed = [_rounded(loop) for loop in loops]
+        starts = np.concatenate([points[:-1] for points in closed])
+        ends = np.concatenate([points[1:] for points in closed])
+        areas = _triangles(starts, ends)
+        self.A = float(areas.sum())
+        self.centroid = complex(areas @ (starts + ends)) / (3 * self.A)
+        self._starts, self._ends = starts - self.centroid, ends - self.centroid
+        self._areas = _triangles(self._starts, self._ends)
 
-    halved = edges.from_origin(0.0, _halving_level(edges, area))
-    plastic_modulus = halved.integral(0, 1) - 2 * halved.below(0.0).integral(0, 1)
-    return Properties(area, about_x, least, plastic_modulus)
+    @property
+    def minor_axis(self) -> float:
+        """Its angle from x. The integral of (x + iy)^2 is Iy - Ix + 2i Ixy, and points at twice this angle."""
+        a, b = self._starts, self._ends
+        return cmath.phase(self._areas @ (a * a + a * b + b * b)) / 2
+
+    def about(self, axis: float) -> Bending:
+        """With y from an axis at this angle to x: I is the integral of y^2, and Wel = I / max |y|."""
+        turn = cmath.rect(1, -axis)
+        starts, ends = self._starts * turn, self._ends * turn
+        a, b = starts.imag, ends.imag
+        second_moment = float(self._areas @ (a * a + a * b + b * b)) / 6
+        return Bending(second_moment, second_moment / float(np.abs(a).max()), _plastic_modulus(starts, ends, self.A))
 
 
-def _rounded(loop: Sequence[Corner]) -> Array:
-    """The points of a loop, with a quarter circle in place of each corner that has a radius."""
-    corners = np.array(loop, float)
-    places, radii = corners[:, :2], corners[:, 2]
-    ways_in = np.sign(places - np.roll(places, 1, axis=0))
-    ways_out = np.roll(ways_in, -1, axis=0)
-    arcs = [
-        place + radius * (way_in * (np.sin(_ARC) - 1) + way_out * (1 - np.cos(_ARC))) if radius else place
-        for place, radius, way_in, way_out in zip(places, radii, ways_in, ways_out, strict=True)
+def mirrored(corners: Sequence[Corner]) -> list[Corner]:
+    """These corners, and the way back along their image in the x axis."""
+    return [*corners, *((x, -y, radius) for x, y, radius in reversed(corners))]
+
+
+def properties(A: float, major: Bending, minor: Bending) -> dict[str, Any]:
+    """By the names that a profile has for them."""
+    return {"A": A, **major._asdict(), **{f"{key}_min": value for key, value in minor._asdict().items()}}
+
+
+def _triangles(starts: _Points, ends: _Points) -> NDArray[np.float64]:
+    """The signed area between each edge and the origin."""
+    return (starts.conj() * ends).imag / 2
+
+
+def _rounded(loop: Sequence[Corner]) -> _Points:
+    """The points of a loop and its first again, with an arc in place of each corner that has a radius."""
+    places = [complex(x, y) for x, y, _ in loop]
+    parts = [
+        _arc(places[i - 1], places[i], places[(i + 1) % len(loop)], radius) if radius else np.array([places[i]])
+        for i, (_, _, radius) in enumerate(loop)
     ]
-    return np.vstack(arcs)
+    return np.concatenate([*parts, parts[0][:1]])
 
 
-class _Edges(NamedTuple):
-    starts: Array
-    ends: Array
-
-    def integral(self, m: int, n: int) -> float:
-        """Of x^m y^n over the figure, which is that of x^(m+1) y^n / (m+1) dy along its edges."""
-        run, rise = (self.ends - self.starts).T
-        x = self.starts[:, 0] + _GAUSS * run
-        y = self.starts[:, 1] + _GAUSS * rise
-        return float(np.mean(x ** (m + 1) * y**n, axis=0) @ rise) / (m + 1)
-
-    def from_origin(self, x: float, y: float) -> "_Edges":
-        return _Edges(self.starts - (x, y), self.ends - (x, y))
-
-    def below(self, level: float) -> "_Edges":
-        """The part below a level. The cut itself has no dy, so it needs no edge."""
-        run, rise = (self.ends - self.starts).T
-        lean = np.divide(run, rise, out=np.zeros_like(run), where=rise != 0)
-
-        def lowered(points: Array) -> Array:
-            excess = np.maximum(points[:, 1] - level, 0)
-            return points - np.column_stack([lean * excess, excess])
-
-        return _Edges(lowered(self.starts), lowered(self.ends))
+def _arc(before: complex, corner: complex, after: complex, radius: float) -> _Points:
+    """It touches both edges at r tan(turn / 2) from their corner."""
+    way_in = (corner - before) / abs(corner - before)
+    turn = cmath.phase((after - corner) / way_in)
+    start = corner - way_in * radius * math.tan(abs(turn) / 2)
+    to_centre = 1j * way_in * math.copysign(radius, turn)
+    return start + to_centre * (1 - np.exp(1j * turn * _ARC))
 
 
-def _halving_level(centred: _Edges, area: float) -> float:
-    """Wpl is least at this level, so six digits of the level give twelve of Wpl."""
-    if math.isclose(centred.below(0.0).integral(0, 0), area / 2):  # as for every symmetric figure
-        return 0.0
-    low, high = centred.starts[:, 1].min(), centred.starts[:, 1].max()
-    bracket = Bracket(low, high, -area / 2, area / 2)
-    return float(bracket.root(lambda level: centred.below(level).integral(0, 0) - area / 2, 1e-6 * (high - low)))
+def _plastic_modulus(starts: _Points, ends: _Points, area: float) -> float:
+    """The integral of |y - level|, from the level that halves the area. The centroid is at the origin."""
+    run, rise = (ends - starts).real, (ends - starts).imag
+    lean = np.divide(run, rise, out=np.zeros_like(run), where=rise != 0)
+
+    def below(level: float) -> tuple[NDArray[np.float64], ...]:
+        """The middle (x, y) and the rise of what each edge has below a level. The cut has no dy, so needs no edge."""
+        first, last = np.minimum(starts.imag, level), np.minimum(ends.imag, level)
+        y = (first + last) / 2
+        return starts.real + lean * (y - starts.imag), y, last - first
+
+    def excess(level: float) -> float:
+        x, _, dy = below(level)
+        return float(x @ dy) - area / 2
+
+    level = 0.0
+    if abs(excess(level)) > 1e-9 * area:  # Wpl is least at its level, so six digits of that give twelve of Wpl
+        low, high = starts.imag.min(), starts.imag.max()
+        level = float(Bracket(low, high, -area / 2, area / 2).root(excess, 1e-6 * (high - low)))
+    x, y, dy = below(level)
+    return -2 * float((x * (y - level) + lean * dy**2 / 12) @ dy) - level * area
