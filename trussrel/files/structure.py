@@ -27,6 +27,12 @@ class _Support(Keys):
     along: list[Number] | None = None
 
 
+class _Joint(Keys):
+    stiffness: Value = None
+    Mp: Value = None
+    rotation_capacity: Value = None
+
+
 class _Section(Keys):
     E: Value = None
     A: Value = None
@@ -40,6 +46,9 @@ class _Section(Keys):
     K: Value = None
     buckling_length: Value = None
     Mp: Values = None
+    Vp: Value = None
+    rotation_capacity: Value = None
+    joints: Any = None
     hinges: Any = None
     expansion: Value = None
     mass: Value = None
@@ -71,6 +80,16 @@ _SIZES: dict[str, Any] = {
 _Load = create_model("_Load", __base__=_LoadOptions, **_SIZES)
 
 
+def _with_joints(properties: dict[str, Any], scope: Scope) -> dict[str, Any]:
+    """With the expressions in its joints read too."""
+    if isinstance(joints := properties.get("joints"), dict):
+        properties["joints"] = dict(joints)
+        for end, joint in joints.items():
+            with located(f"joints.{end}"):
+                properties["joints"][end] = _Joint.read(joint, scope) if isinstance(joint, dict) else joint
+    return properties
+
+
 def read_structure(document: Mapping[str, Any], scope: Scope) -> Structure | None:
     if "structure" not in document:
         if any(key in document for key in TABLES):
@@ -98,11 +117,11 @@ def read_structure(document: Mapping[str, Any], scope: Scope) -> Structure | Non
         structure.add_support(name, **given)
     for name, table in sections.items():
         with located(f"sections.{name}"):
-            section = _Section.read(table, scope)
+            section = _with_joints(_Section.read(table, scope), scope)
         structure.add_section(name, **section)
     for name, table in members.items():
         with located(f"members.{name}"):
-            properties = _Member.read(table, scope)
+            properties = _with_joints(_Member.read(table, scope), scope)
             if len(ends := properties.pop("nodes")) != 2:
                 raise InputError(f"must name two nodes, not {len(ends)}", "nodes")
         structure.add_member(name, *ends, **properties)

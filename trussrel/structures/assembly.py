@@ -182,13 +182,13 @@ class Assembly:
                 index = skeleton.node_numbers[self.structure.node(name, key)]
                 if not skeleton.is_used[index]:
                     raise InputError(f'no member ends at "{name}"; choose another node', key)
-                if skeleton.is_loose.reshape(weights.shape)[index, axis]:
+                if skeleton.by_node(skeleton.is_loose)[index, axis]:
                     raise InputError(f'every member is released at "{name}", so it has no rotation of its own', key)
                 weights[index, axis] += sign
-        if not skeleton.restrict(weights.ravel()).any():
+        if not skeleton.restrict(skeleton.by_dof(weights)).any():
             cause = "is measured against itself" if not weights.any() else f"is held in {skeleton.directions[axis]}"
             raise InputError(f'"{node}" {cause}, so this displacement is always zero; choose another node', "node")
-        return weights.ravel()
+        return skeleton.by_dof(weights)
 
 
 def placed(structure: Structure, loads: Iterable[tuple[Load, Expression]]) -> Placement:

@@ -6,12 +6,12 @@ from functools import cache
 
 import numpy as np
 
-from trussrel.arrays import Array, Indices
+from trussrel.arrays import Array, Indices, Mask
 from trussrel.errors import InputError
 from trussrel.mechanics.elements.axes import SPACE, Axes
 from trussrel.mechanics.elements.base import Element, Geometry
 from trussrel.mechanics.elements.mixed import Mixed, widened
-from trussrel.mechanics.elements.section import YieldSurface
+from trussrel.mechanics.elements.section import ROTATION_CAPACITIES, YieldSurface, joint_key
 from trussrel.mechanics.model.crossings import Crossings, find_crossings
 from trussrel.mechanics.model.skeleton import Skeleton, Supports
 from trussrel.mechanics.model.spans import Pieces
@@ -54,6 +54,24 @@ def _crossings(structure: Structure, coordinates: Array, ends: Indices) -> Cross
 def springs_of(structure: Structure, directions: tuple[str, ...]) -> list[tuple[str, str, Expression]]:
     """The node, direction and stiffness of each, in the order of the skeleton's parts."""
     return [(node, d, k) for node, own in structure.springs.items() for d, k in own.items() if d in directions]
+
+
+def flexible_joints(structure: Structure) -> list[tuple[int, int, Expression]]:
+    """The member's number, the end and the stiffness of each, in the order of the skeleton's parts."""
+    keys = [joint_key(end, "stiffness") for end in (0, 1)]
+    return [
+        (number, end, member.properties[key])
+        for number, member in enumerate(structure.members.values())
+        for end, key in enumerate(keys)
+        if key in member.properties
+    ]
+
+
+def _further_capacities(structure: Structure) -> dict[str, Mask]:
+    members = structure.members.values()
+    names = [*(cutoff.capacity for cutoff in structure.element.cutoffs), *ROTATION_CAPACITIES]
+    given = {name for member in members for name in member.properties}
+    return {name: np.array([name in member.properties for member in members]) for name in names if name in given}
 
 
 def _buckles(member: Member, at_means: Callable[[Expression], float]) -> bool:
@@ -125,5 +143,7 @@ def bare_skeleton(structure: Structure) -> Skeleton:
         has_bending_stiffness=np.array([_has_bending_stiffness(structure, member) for member in members]),
         residuals=np.array([residuals(member.properties) for member in members]),
         order=structure.order,
+        joints=np.array([joint[:2] for joint in flexible_joints(structure)], np.int64).reshape(-1, 2),
+        further_capacities=_further_capacities(structure),
         crossings=Crossings() if axes.is_plane else _crossings(structure, coordinates, ends),
     )

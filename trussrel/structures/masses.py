@@ -25,9 +25,8 @@ def lumped_masses(structure: Structure, skeleton: Skeleton) -> Array:
     ]
     np.add.at(by_node, skeleton.ends, (per_length * skeleton.lengths / 2)[:, None])
     is_translation = np.isin(skeleton.directions, skeleton.axes.translations)
-    masses = np.outer(skeleton.crossings.handed_on(by_node), is_translation).ravel() * (
-        np.diff(skeleton.motions.indptr) > 0
-    )
+    is_free = np.diff(skeleton.motions.indptr) > 0
+    masses = skeleton.by_dof(np.outer(skeleton.crossings.handed_on(by_node), is_translation)) * is_free
     if not masses.any():
         raise InputError("no free node has a mass; add [masses], or give the members a mass per length", "masses")
     return masses

@@ -6,6 +6,7 @@ from typing import Any
 
 from trussrel.errors import InputError, keyword, located, positive, shorten, unknown
 from trussrel.mechanics.elements.base import Element
+from trussrel.mechanics.elements.section import ENDS, ROTATION_CAPACITIES, joint_key
 from trussrel.probability.expression import Expression, as_expression, number
 from trussrel.structures.buckling import CURVES
 from trussrel.structures.names import as_list, flag
@@ -14,7 +15,9 @@ from trussrel.structures.profiles import profile
 RESIDUALS = ("residual_tension", "residual_compression")
 _OF_BUCKLING = ("buckling", "K", "buckling_length")
 _OF_ANY_MEMBER = ("A", "I", "I_min", "profile", "fy", *_OF_BUCKLING, "expansion", "mass", "bundle", *RESIDUALS)
-_OF_BENDING = ("Mp", "hinges")
+_OF_BENDING = ("Mp", "hinges", "Vp", "joints", "rotation_capacity")
+_OF_A_JOINT = ("stiffness", "Mp", "rotation_capacity")
+MAY_BE_ZERO = ("Nt", "Nc", *ROTATION_CAPACITIES)
 # Keys that say the same thing in two ways. A member's own replaces its section's other.
 _RIVALS = (("Nc", "buckling"), ("K", "buckling_length"))
 
@@ -44,7 +47,9 @@ def checked_properties(elements: Sequence[Element], properties: Mapping[str, Any
             if key in _OF_BENDING:
                 raise InputError('the bars of a truss carry no moment; remove it, or use kind = "frame"', key)
             raise InputError(unknown("member property", key, known), key)
-        if value is not None:
+        if value is not None and key == "joints":
+            checked |= _checked_joints(value)
+        elif value is not None:
             with located(key):
                 checked[key] = _checked(key, value, tapers=any((key, 0) in own.capacities for own in elements))
     for first, second in _RIVALS:
@@ -53,9 +58,29 @@ def checked_properties(elements: Sequence[Element], properties: Mapping[str, Any
     return checked
 
 
+def _checked_joints(joints: Any) -> dict[str, Expression]:
+    """Each property of each joint, under a key such as `joints.start.Mp`."""
+    if not isinstance(joints, Mapping) or not joints:
+        raise InputError("must be a table such as { start = { stiffness = 2e4, Mp = 150 } }", "joints")
+    checked = {}
+    for end, joint in joints.items():
+        place = ENDS.index(keyword(end, ENDS, "end of a member", "joints"))
+        if not isinstance(joint, Mapping) or not joint:
+            raise InputError("must be a table with a stiffness, an Mp or a rotation_capacity", f"joints.{end}")
+        for name, value in joint.items():
+            with located(key := joint_key(place, name)):
+                if name not in _OF_A_JOINT:
+                    raise InputError(unknown("property of a joint", name, _OF_A_JOINT))
+                if value is not None and name != "rotation_capacity" and number(as_expression(value)) == 0:
+                    raise InputError(f'is 0, which is a pin; write hinges = ["{ENDS[place]}"] instead of the joint')
+                if value is not None:
+                    checked[key] = _checked(key, value, tapers=False)
+    return checked
+
+
 def _checked(key: str, value: Any, tapers: bool) -> Any:
     if key == "hinges":
-        ends = [keyword(word, ("start", "end"), "end of a member", "") for word in as_list(value)]
+        ends = [keyword(word, ENDS, "end of a member", "") for word in as_list(value)]
         return "start" in ends, "end" in ends
     if key == "bundle":
         return flag(value, "")
@@ -76,7 +101,9 @@ def _checked(key: str, value: Any, tapers: bool) -> Any:
         if len(ends := as_list(value)) not in (1, 2):
             raise InputError("takes one plastic moment, or two: [start, end]")
         return _above_zero(ends[0]), _above_zero(ends[-1])
-    if key in ("Nt", "Nc") and number(as_expression(value)) == 0:
+    if key in MAY_BE_ZERO and (constant := number(as_expression(value))) is not None and constant <= 0:
+        if constant < 0:
+            raise InputError(f"must be 0 or more, not {constant:g}")
         return as_expression(0)
     return _above_zero(value)
 

@@ -237,6 +237,8 @@ class Structure:
         `E`, `A` and, in a frame, `I` give its stiffness. `Nt` (by default `A * fy`) and `Nc` (by default `Nt`) are its
         capacities in tension and compression, and one of them may be 0. A frame member also takes `Mp`, one plastic
         moment or one for each end, and `hinges`, a list of its released ends: "start", "end".
+        `Vp` is its capacity in shear, and `rotation_capacity` the plastic rotation at which a hinge is spent. `joints`
+        gives a `stiffness`, `Mp` or `rotation_capacity` by end: `{"start": {"stiffness": 2e4, "Mp": 150}}`.
         A `profile` gives `A`, `I` and, with `fy`, `Mp`. `buckling` gives `Nc`, over `buckling_length` or `K` times
         the free length, and about the minor axis: by `I_min`, or else `I`.
         What has no capacity stays elastic. `expansion` is the strain per degree, and `mass` is per length.

@@ -7,7 +7,8 @@ from functools import lru_cache
 from typing import Any
 
 from trussrel.errors import InputError, located
-from trussrel.probability.expression import Expression, Symbol, as_expression, number
+from trussrel.mechanics.elements.section import ENDS, joint_key
+from trussrel.probability.expression import Expression, Symbol, apply, as_expression, number
 from trussrel.probability.placeholders import Placeholder, filled
 from trussrel.structures.buckling import CURVES
 from trussrel.structures.members import RESIDUALS, goes_slack, residuals
@@ -194,7 +195,25 @@ def _resolved(
             )
         found["hinges"] = (True, True)
     _settle_residuals(given, found)
+    _settle_hinges(given, found)
     return found
+
+
+def _settle_hinges(given: Mapping[str, Any], found: dict[str, Any]) -> None:
+    """A joint needs a moment to act on, and a rotation capacity needs a hinge."""
+    if "rotation_capacity" in given and "Mp" not in found:
+        raise InputError("has no effect, since the member forms no hinge; add Mp, or remove it", "rotation_capacity")
+    for end, is_released in enumerate(found.get("hinges", (False, False))):
+        if is_released and any(key.startswith(joint_key(end, "")) for key in given):
+            raise InputError(
+                "is at a released end, which carries no moment; remove the joint, or that end from hinges",
+                f"joints.{ENDS[end]}",
+            )
+        if (key := joint_key(end, "rotation_capacity")) in given and joint_key(end, "Mp") not in given:
+            if "Mp" not in found:
+                raise InputError("has no effect, since no hinge forms here; give the joint or the member an Mp", key)
+            if "rotation_capacity" in found:  # the hinge is the member's own
+                found[key] = apply("min", found[key], found["rotation_capacity"])
 
 
 def _settle_residuals(given: Mapping[str, Any], found: dict[str, Any]) -> None:

@@ -67,7 +67,7 @@ def _at_node(skeleton: Skeleton, response: Response) -> Reading:
         if skeleton.is_loose[dof]:
             raise InputError("no member moves the node that way; choose another")
         return Reading(unit, _nothing(1, skeleton.force_count), _nothing(1, layout.size))
-    if not skeleton.supports.reacts[dof]:
+    if not skeleton.reacts[dof]:
         raise InputError(f'"{response.owner}" is not held in {direction}, so this is always zero; choose a support')
     of_members = np.arange(skeleton.force_count) < len(skeleton.members) * skeleton.width
     by_force = (unit @ skeleton.full_compatibility.T).multiply(of_members).tocsr()

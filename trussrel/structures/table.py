@@ -15,7 +15,8 @@ from trussrel.mechanics.elements.section import Resultant
 from trussrel.mechanics.model.case import Case
 from trussrel.mechanics.model.skeleton import Skeleton
 from trussrel.probability.expression import Expression, number
-from trussrel.structures.layout import springs_of
+from trussrel.structures.layout import flexible_joints, springs_of
+from trussrel.structures.members import MAY_BE_ZERO
 from trussrel.structures.model import Structure
 from trussrel.structures.names import as_list, require_positive_mean
 
@@ -36,17 +37,20 @@ def columns(structure: Structure, skeleton: Skeleton, elastic: bool) -> Iterator
                 by_name = {resultant.name: resultant for resultant in structure.element_of(member.given).resultants}
                 own = [by_name.get(resultant.name) for resultant in structure.element.resultants]
                 rigidities = _rigidities(own, member.properties, acts) if elastic else [None] * len(acts)
-                known[key] = [*rigidities, *_capacities(structure.element, own, member.properties)]
+                further = [member.properties.get(capacity) for capacity in skeleton.further_capacities]
+                known[key] = [*rigidities, *_capacities(structure.element, own, member.properties), *further]
         yield name, known[key]
     for node, direction, stiffness in springs_of(structure, skeleton.directions):
         require_positive_mean(stiffness, f"supports.{node}.springs.{direction}")
         yield None, [stiffness if elastic else None] * len(structure.element.resultants)
+    for owner, _, stiffness in flexible_joints(structure):
+        yield skeleton.members[owner], [stiffness if elastic else None] * len(structure.element.resultants)
 
 
 def _require_positive(properties: Mapping[str, Any]) -> None:
     for key, value in properties.items():
         for part in as_list(value):
-            if isinstance(part, Expression) and not (key in ("Nt", "Nc") and number(part) == 0):
+            if isinstance(part, Expression) and not (key in MAY_BE_ZERO and number(part) == 0):
                 require_positive_mean(part, key)
 
 
@@ -91,7 +95,7 @@ def made_up_rigidities(nominal: Case) -> Array:
     strengths = np.clip(strengths, typical / _MADE_UP_RANGE, typical * _MADE_UP_RANGE)
     strengths = np.where(limited, strengths, 3 * strengths[limited].max(initial=typical))
     rigidities = strengths * np.where(element.is_moment[:, None], length**2 / 10, np.where(bends, 30, 1))
-    rigidities[:, len(skeleton.members) :] *= skeleton.dof_arms[skeleton.supports.springs] ** 2 / length
+    rigidities[:, len(skeleton.members) :] *= skeleton.dof_arms[skeleton.springs] ** 2 / length
     return rigidities
 
 

@@ -60,7 +60,7 @@ def _total(structure: Structure, loads: Sequence[Load]) -> dict[str, float]:
     placement = placed(structure, [(load, as_expression(1)) for load in loads])
     skeleton, places = placement.finish()
     sizes = np.array([value_at_means(value) for value, _ in placement.sources])
-    forces = Case(skeleton, sizes @ places).nodal_loads.reshape(skeleton.shape)[:, : len(skeleton.axes.translations)]
+    forces = skeleton.translations(Case(skeleton, sizes @ places).nodal_loads)
     totals = np.where(np.abs(forces.sum(axis=0)) > 1e-12 * np.abs(forces).sum(), forces.sum(axis=0), 0.0)
     return dict(zip(skeleton.axes.translations, totals.tolist(), strict=True))
 

@@ -177,7 +177,7 @@ class YieldState(SampledStructure):
         skeleton, state = self.assembly.skeleton, self._elastic_state(mode.point)[1]
         facets = np.array([facet for own, facet, _ in self._known.values() if own is mode])
         shape = {} if state is None else describe_shape(skeleton, state.displacements)
-        details = describe_flow(skeleton, Flow(facets, np.zeros(1), np.zeros(1)))
+        details = describe_flow(skeleton, Flow.at_first_yield(facets))
         return name_section(skeleton, facets), details | {"shape": shape}
 
     def yielded(self, u: Array) -> Mask:

@@ -38,13 +38,13 @@ def vibration(case: Case, masses: Array, count: int) -> Vibration:
     parts, divided, axial = in_segments(case, static.forces[:: case.skeleton.width][members], factor)
     softening, plain = Softening(divided, axial), divided.system
     system = ElasticSystem(divided.skeleton, plain.stiffness, plain.ratios, softening.matrix())
-    omega, displacements, forces = _lowest_modes(
-        system, np.pad(masses, (0, divided.skeleton.dof_count - len(masses))), count
-    )
+    dofs, on_segments = parts.dofs if parts else np.arange(len(masses)), np.zeros(divided.skeleton.dof_count)
+    on_segments[dofs] = masses
+    omega, displacements, forces = _lowest_modes(system, on_segments, count)
     forces, bows = softening.with_bowing(forces)
     if parts:
         forces, bows = parts.gathered(forces, np.zeros(displacements.shape))[0], parts.bows(members, forces, bows)
-    return Vibration(static, omega, displacements[:, : len(masses)], forces, bows)
+    return Vibration(static, omega, displacements[:, dofs], forces, bows)
 
 
 def _second_order_state(case: Case) -> Solution:

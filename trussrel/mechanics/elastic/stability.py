@@ -37,7 +37,7 @@ def require_stable(skeleton: Skeleton) -> None:
 
 def _others(skeleton: Skeleton, motion: Array, named: str) -> str:
     """The other nodes that move, in words. Those of every free motion are among them."""
-    sizes = np.abs(motion.reshape(skeleton.shape)[:, : len(skeleton.axes.translations)]).max(axis=1)
+    sizes = np.abs(skeleton.translations(motion)).max(axis=1)
     moves = sizes > _AT_REST * np.abs(motion * skeleton.dof_arms).max()
     names = [f'"{skeleton.nodes[node]}"' for node in np.flatnonzero(moves) if skeleton.nodes[node] != named]
     more = f" and {len(names) - _NAMED:,} more" if len(names) > _NAMED else ""
@@ -63,7 +63,7 @@ def softest_motion(strains: Sparse) -> tuple[Array, bool]:
 
 def freest(skeleton: Skeleton, motion: Array) -> tuple[str, str]:
     """The node and direction that move most. A translation is easier to picture, so it goes before a rotation."""
-    sizes = np.abs(motion * skeleton.dof_arms).reshape(skeleton.shape)
+    sizes = skeleton.by_node(np.abs(motion * skeleton.dof_arms))
     sizes[:, len(skeleton.axes.translations) :] *= 1e-6
     node, direction = np.unravel_index(np.argmax(sizes), sizes.shape)
     return skeleton.nodes[node], skeleton.directions[direction]
@@ -80,12 +80,12 @@ def standing_members(skeleton: Skeleton, lost: int) -> Mask:
 
 def _moving_nodes(skeleton: Skeleton, strains: Sparse, stands: Mask) -> Mask:
     """A node that only turns stays where it is."""
-    parts = np.concatenate([stands, np.ones(len(skeleton.supports.springs), bool)])
+    parts = np.concatenate([stands, np.ones(len(skeleton.springs), bool)])
     remaining = strains[np.flatnonzero(np.repeat(parts, skeleton.width))]
     resisted = np.flatnonzero(abs(remaining).sum(axis=0))
     motion = np.ones(skeleton.free_count)  # what nothing resists is free
     if len(resisted):
         softest, is_free = softest_motion(remaining[:, resisted])
         motion[resisted] = is_free * softest / np.abs(softest).max()
-    translations = skeleton.expand(motion).reshape(skeleton.shape)[:, : len(skeleton.axes.translations)]
+    translations = skeleton.translations(skeleton.expand(motion))
     return np.abs(translations).max(axis=1) > _MOVES

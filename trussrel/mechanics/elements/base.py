@@ -20,7 +20,7 @@ import numpy as np
 
 from trussrel.arrays import Array, Indices, Mask
 from trussrel.mechanics.elements.axes import Axes
-from trussrel.mechanics.elements.section import AXIAL, Resultant, YieldSurface
+from trussrel.mechanics.elements.section import AXIAL, Cutoff, Resultant, YieldSurface
 
 TERMS = 4  # of a span load's diagram, which is a cubic in the position
 _AXIAL_LIMITS = YieldSurface([[1], [-1]])
@@ -78,6 +78,7 @@ class Element(ABC):
     resultants: tuple[Resultant, ...] = (AXIAL,)
     resultant_of: tuple[int, ...] = (0,)  # for each component
     bending_planes: tuple[int, ...] = ()  # the moment of each plane in which it bends, and so may bow
+    cutoffs: tuple[Cutoff, ...] = ()
     options: tuple[str, ...] = ()  # the properties that it reads besides those of its resultants
     fills_space: bool = True  # or else it needs a plane model
 
@@ -88,6 +89,10 @@ class Element(ABC):
     def sag_directions(self, members: Geometry) -> Array:
         """Members x bending planes x translations: the way in which a positive moment makes each sag."""
         return np.zeros((len(members.lengths), 0, members.tangents.shape[1]))
+
+    def joint_axes(self, members: Geometry) -> Array:
+        """Members x directions: how an end moves against its node, for a unit rotation of the joint there."""
+        return np.eye(len(self.directions(members.axes)))[[-1] * len(members.lengths)]
 
     def places_of(self, other: Element) -> list[int]:
         """Those of another element's resultants among its own."""

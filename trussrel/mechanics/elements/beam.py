@@ -8,11 +8,19 @@ import numpy as np
 from trussrel.arrays import Array
 from trussrel.mechanics.elements.axes import Axes
 from trussrel.mechanics.elements.base import BasicSystem, Element, Geometry, SpanLoads
-from trussrel.mechanics.elements.section import AXIAL, Resultant, YieldSurface
+from trussrel.mechanics.elements.section import AXIAL, Cutoff, Resultant, YieldSurface, joint_key
 
 _BENDING = Resultant("M", rigidity=("E", "I"), positive="Mp", negative="Mp", is_moment=True, tapers=True)
-_TOGETHER = [(n * a, m * b) for a, b in ((1, 8 / 9), (1 / 2, 1)) for n in (1, -1) for m in (1, -1)]  # AISC 360, H1-1
-_BILINEAR = YieldSurface([(1, 0), (-1, 0)], [(0, 1), (0, -1)], _TOGETHER)
+_ALONE = [(1, 0), (-1, 0)], [(0, 1), (0, -1)]
+_INTERACTIONS: dict[str, list[tuple[float, float]]] = {  # the weights of N and M in each face
+    "bilinear": [(1, 8 / 9), (-1, 8 / 9), (1 / 2, 1), (-1 / 2, 1)],  # AISC 360, H1-1
+    "linear in compression": [(1, 8 / 9), (1 / 2, 1), (-1, 1)],
+    "linear": [(1, 1), (-1, 1)],
+}
+_SURFACES = {
+    name: YieldSurface(*_ALONE, [(n, sense * m) for n, m in faces for sense in (1, -1)])
+    for name, faces in _INTERACTIONS.items()
+}
 
 
 class Beam(Element):
@@ -34,11 +42,12 @@ class Beam(Element):
     resultants = (AXIAL, _BENDING)
     resultant_of = (0, 1, 1)
     bending_planes = (1,)
-    options = ("hinges",)
+    cutoffs = (Cutoff("Vp", 1, is_shear=True), *(Cutoff(joint_key(end, "Mp"), 1, end=end) for end in (0, 1)))
+    options = ("hinges", "Vp", "joints", "rotation_capacity")
     fills_space = False
 
     def yield_surface(self, properties: Mapping[str, Any]) -> YieldSurface:
-        return _BILINEAR
+        return _SURFACES[properties.get("interaction", "bilinear")]
 
     def sag_directions(self, members: Geometry) -> Array:
         return -_to_the_left(members)[:, None]

@@ -17,12 +17,16 @@ class Mixed(Element):
         self.kinds, widest = tuple(kinds), kinds[0]
         self.resultants, self.resultant_of = widest.resultants, widest.resultant_of
         self.bending_planes, self.fills_space = widest.bending_planes, widest.fills_space
+        self.cutoffs = widest.cutoffs
 
     def directions(self, axes: Axes) -> tuple[str, ...]:
         return self.kinds[0].directions(axes)
 
     def sag_directions(self, members: Geometry) -> Array:
         return self.kinds[0].sag_directions(members)
+
+    def joint_axes(self, members: Geometry) -> Array:
+        return self.kinds[0].joint_axes(members)
 
     def _by_kind(self, members: Geometry) -> Iterator[tuple[Element, Indices, list[int]]]:
         """Each kind with its members, and the places of its directions among all."""

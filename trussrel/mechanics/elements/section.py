@@ -23,6 +23,27 @@ class Resultant:
 AXIAL = Resultant("N", rigidity=("E", "A"), positive="Nt", negative="Nc")
 
 
+@dataclass(frozen=True)
+class Cutoff:
+    """A limit on one force by itself, in either sense, beside the yield surface."""
+
+    capacity: str  # the property
+    resultant: int
+    is_shear: bool = False  # whether it limits the resultant's slope along the member
+    end: int | None = None  # if it is a joint's, and holds only at this end
+
+
+ENDS = ("start", "end")
+
+
+def joint_key(end: int, name: str) -> str:
+    """The property of the joint at one end of a member."""
+    return f"joints.{ENDS[end]}.{name}"
+
+
+ROTATION_CAPACITIES = ("rotation_capacity", joint_key(0, "rotation_capacity"), joint_key(1, "rotation_capacity"))
+
+
 class YieldSurface:
     """A polyhedron: for each face, the sum of its entries times resultant / capacity is at most 1.
 

@@ -13,7 +13,7 @@ from trussrel.mechanics.incremental.second_order import reach
 from trussrel.mechanics.incremental.stop_criteria import read_criteria
 from trussrel.mechanics.kernel.algebra import copy, fill, scale
 from trussrel.mechanics.kernel.beam_column import bow_moment, mark_kinks
-from trussrel.mechanics.kernel.data import AT_LIMIT, COLLAPSES, FAILED, STANDS, BeamColumns, Model, Work
+from trussrel.mechanics.kernel.data import AT_LIMIT, COLLAPSES, FAILED, SPENT, STANDS, BeamColumns, Model, Work
 from trussrel.mechanics.kernel.elastic import respond_to_loads, set_stiffness
 from trussrel.mechanics.model.yield_surface import FACE_SLOTS, LAST, STATIONS
 
@@ -39,8 +39,8 @@ def solve_incrementally(
                 status, factor = _replay(model, work, bow, path, values, ends, row)
             else:
                 status, factor = _follow(model, work, bow, path, values, ends, row)
-        if status == AT_LIMIT and _is_squashed(model, path):
-            status = COLLAPSES
+        if status == AT_LIMIT and _ends_it(model, path):
+            status = SPENT if path.cause[0] % FACE_SLOTS >= 2 else COLLAPSES
             fill(path.motion, 0.0)
         ends.status[row], ends.factor[row], ends.cause[row] = status, factor, path.cause[0]
         if len(ends.count):
@@ -78,7 +78,7 @@ def _advance(
     is_monitored: bool,
 ) -> tuple[int, float]:
     """To the next stop of the structure as it now is."""
-    has_limit = path.lower[0] > -math.inf or path.upper[0] < math.inf
+    has_limit = path.lower[0] > -math.inf or path.upper[0] < math.inf or model.has_rotation_limits
     path.is_monitored[0] = is_monitored = is_monitored and (has_limit or len(path.brittle) + len(path.columns) > 0)
     if bow.is_on:
         status, factor = reach(model, work, bow, path, values, ceiling)
@@ -92,12 +92,13 @@ def _advance(
     return next_stop(model, work, bow, path, values, safe, first, 1.3, ceiling)
 
 
-def _is_squashed(model: Model, path: PathState) -> bool:
-    """Whether the criterion that was reached is that of a column."""
+def _ends_it(model: Model, path: PathState) -> bool:
+    """Whether the criterion that was reached is a collapse: a column is squashed, or a hinge is spent."""
     if path.cause[0] < 0 or path.task[0] == FIRST_YIELD:
         return False
     member = model.members[path.cause[0] // (FACE_SLOTS * STATIONS)]
-    return bool(path.residuals[member, path.cause[0] % FACE_SLOTS] == 1)
+    face = path.cause[0] % FACE_SLOTS
+    return bool(face >= 2 or path.residuals[member, face] == 1)
 
 
 def _watch(model: Model, path: PathState, facet: int, drops: bool) -> None:
@@ -115,7 +116,7 @@ def _follow(
     while True:
         status, factor = _advance(model, work, bow, path, values, factor, path.ceiling[0], True)
         while status == AT_LIMIT and path.cause[0] != MONITORED and path.task[0] != FIRST_YIELD:
-            if _is_squashed(model, path):
+            if _ends_it(model, path):
                 break
             if count < ends.drops.shape[1]:
                 ends.drops[row, count], ends.drop_factors[row, count] = path.cause[0], factor

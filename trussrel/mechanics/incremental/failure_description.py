@@ -32,7 +32,7 @@ def describe_failure(case: Case, stop: Stop, monitored: Array | None, task: int)
     shape = stop.motion if stop.is_collapse and stop.motion.any() else state.displacements
     if task in (FIRST_YIELD, FIRST_DAMAGE) and not stop.is_collapse:
         facets = np.array([stop.cause])
-        details: dict[str, Any] = describe_flow(skeleton, Flow(facets, np.zeros(1), np.zeros(1)))
+        details: dict[str, Any] = describe_flow(skeleton, Flow.at_first_yield(facets))
         return name_section(skeleton, facets), details | {"shape": describe_shape(skeleton, shape)}
 
     flow = _flow(case, stop)
@@ -101,7 +101,7 @@ def _ending(case: Case, stop: Stop, flow: Flow, monitored: Array | None) -> str:
     bends = bending_senses(skeleton, flow.facets) != 0
     turns = np.abs(stop.motion * skeleton.dof_arms).max() / skeleton.typical_length or 1.0
     # The motion says which kind it is. All sections count alike, whatever they have deformed before.
-    alike = Flow(flow.facets, np.where(bends, 0.0, 1.0 + np.abs(flow.elongations)), turns * bends)
+    alike = Flow(flow.facets, np.where(bends, 0.0, 1.0 + np.abs(flow.elongations)), turns * bends, flow.slips)
     return name_mechanism(skeleton, alike, stop.motion)
 
 

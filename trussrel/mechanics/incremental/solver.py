@@ -11,7 +11,7 @@ from trussrel.errors import AnalysisError
 from trussrel.mechanics.incremental import data, driver
 from trussrel.mechanics.incremental.failure_description import describe_failure
 from trussrel.mechanics.incremental.stop import Stop, by_member
-from trussrel.mechanics.kernel.data import AT_LIMIT, COLLAPSES, FAILED, STANDS, UNBOUNDED
+from trussrel.mechanics.kernel.data import AT_LIMIT, COLLAPSES, FAILED, SPENT, STANDS, UNBOUNDED
 from trussrel.mechanics.kernel.runner import Runner
 from trussrel.mechanics.model import geometric
 from trussrel.mechanics.model.case import Case, Solution
@@ -61,9 +61,10 @@ class IncrementalSolver(StructuralSolver):
         solved.system.require_accurate()
         self._solved, skeleton = solved, solved.skeleton
         self._from_unknowns = solved.system.from_unknowns
+        self._dofs = self._parts.dofs if self._parts else np.arange(skeleton.dof_count)
         self._chords = geometric.chords(skeleton) if skeleton.order == 2 else None
         self._model = model = data.build_model(solved)
-        own_weights = self._from_unknowns[: len(self.monitored)].T @ self.monitored
+        own_weights = self._from_unknowns[self._dofs].T @ self.monitored
         self._runner = Runner(INCREMENTAL, lambda: data.allocate(solved, model, own_weights), len(model.arms), compiled)
         self._most_drops = min(int((skeleton.residuals < 1).sum()), _MOST_DROPS)
 
@@ -74,7 +75,7 @@ class IncrementalSolver(StructuralSolver):
         """Of the supports, with the zeros of the nodes between segments."""
         movements = np.zeros((len(samples), self._solved.skeleton.dof_count))
         if self.skeleton.is_strained:
-            movements[:, : self.skeleton.dof_count] = samples[:, self.nominal.layout.movements :]
+            movements[:, self._dofs] = samples[:, self.nominal.layout.movements :]
         return movements
 
     def _solve(
@@ -84,7 +85,7 @@ class IncrementalSolver(StructuralSolver):
         samples = self._parts.samples(samples) if self._parts else samples
         if skeleton.is_strained:
             movements = samples[:, self._solved.layout.movements :]
-            drifts = movements[:, : len(self.monitored)] @ self.monitored
+            drifts = movements[:, self._dofs] @ self.monitored
             if self._chords is not None:  # the chords' strains follow those of the skeleton's own forces
                 samples = np.hstack([samples[:, : self._solved.layout.movements], -movements @ self._chords.T])
         rows = np.column_stack([limits[:, :2], drifts, limits[:, 2]])
@@ -222,7 +223,7 @@ class IncrementalSolver(StructuralSolver):
             bows = self._parts.bows(bowed, forces, bows)
             forces, sway = self._parts.gathered(forces, sway)
         return Fields(
-            displacements[:, : self.skeleton.dof_count],
+            displacements[:, self._dofs],
             forces,
             ends.status == STANDS,
             sway,
@@ -255,7 +256,8 @@ class IncrementalSolver(StructuralSolver):
         return Stop(
             factor=factor,
             stands=status == STANDS,
-            is_collapse=status == COLLAPSES,
+            is_collapse=status in (COLLAPSES, SPENT),
+            spent=int(ends.cause[row]) if status == SPENT else None,
             cause=int(ends.cause[row]) if status in (COLLAPSES, AT_LIMIT) else data.MONITORED,
             drop_factors=ends.drop_factors[row, :dropped].copy(),
             state=state,

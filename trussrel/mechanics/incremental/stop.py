@@ -27,6 +27,7 @@ class Stop(Failure):
     state: Solution
     motion: Array  # in which it gives way, by degree of freedom
     buckled: int | None = None  # a member of several segments that buckles between nodes which hardly move
+    spent: int | None = None
     divided: Stop | None = None  # the same by segments, if there are any
 
     @property
@@ -36,7 +37,7 @@ class Stop(Failure):
 
 def by_member(parts: Subdivision, stop: Stop, values: Array) -> Stop:
     """From the stop of the segments, for the sample with these values."""
-    state, members, size = stop.state, np.arange(len(parts.whole.members)), parts.whole.dof_count
+    state, members = stop.state, np.arange(len(parts.whole.members))
     assert state.sway is not None
     factor = stop.factor if math.isfinite(stop.factor) else 0.0
     beyond_clamped = state.forces - factor * parts.clamped_forces(values[None])
@@ -47,9 +48,16 @@ def by_member(parts: Subdivision, stop: Stop, values: Array) -> Stop:
         stop,
         cause=stop.cause if stop.cause < 0 else int(parts.whole_facets(np.array([stop.cause]))[0]),
         state=Solution(
-            state.displacements[:size], forces, facets, state.multipliers, parts.whole_facets(state.dropped), sway, bows
+            state.displacements[parts.dofs],
+            forces,
+            facets,
+            state.multipliers,
+            parts.whole_facets(state.dropped),
+            sway,
+            bows,
         ),
-        motion=stop.motion[:size],
+        spent=None if stop.spent is None else int(parts.whole_facets(np.array([stop.spent]))[0]),
+        motion=stop.motion[parts.dofs],
         buckled=_buckled(parts, stop.motion),
         divided=stop,
     )
@@ -57,7 +65,7 @@ def by_member(parts: Subdivision, stop: Stop, values: Array) -> Stop:
 
 def _buckled(parts: Subdivision, motion: Array) -> int | None:
     divided = parts.divided
-    sizes = np.abs(motion * divided.dof_arms).reshape(divided.shape).max(axis=1)
+    sizes = divided.by_node(np.abs(motion * divided.dof_arms)).max(axis=1)
     if not sizes[: len(parts.whole.nodes)].max() < _AT_REST * sizes.max():
         return None
     return int(parts.owners[np.argmax(divided.ends[:, 0] == sizes.argmax())])

@@ -1,4 +1,5 @@
-"""What stops the loads while the equations still hold: a displacement's limit, an intact bar's capacity, or a squash.
+"""What stops the loads while the equations still hold: a limit on a displacement or on a hinge's rotation, an intact
+bar's capacity, or a squash.
 
 A member that bows has no plastic moment left at its capacity in compression, anywhere along it. So it buckles there.
 """
@@ -10,6 +11,7 @@ from trussrel.mechanics.incremental.data import MONITORED, PathState
 from trussrel.mechanics.kernel.active_set import set_plastic_rates
 from trussrel.mechanics.kernel.algebra import dot
 from trussrel.mechanics.kernel.data import Model, Work
+from trussrel.mechanics.kernel.rotation import most_spent
 from trussrel.mechanics.kernel.sections import capacity_at, of_span_loads, position_of
 from trussrel.mechanics.model.yield_surface import FACE_SLOTS, LAST, MIDDLE, STATIONS
 
@@ -33,6 +35,11 @@ def read_criteria(model: Model, work: Work, path: PathState, values: Any, factor
     greatest = value / (path.upper[0] if value > 0 else path.lower[0])
     target = factor + ((path.upper[0] if rate > 0 else path.lower[0]) - value) / rate if rate else math.inf
     path.cause[0], behind = MONITORED, 0.0
+    if model.has_rotation_limits:
+        usage, step, spent = most_spent(model, work, values, path.multiple[0], True)
+        target = min(target, factor + step)
+        if usage > greatest:
+            greatest, path.cause[0] = usage, spent
     for i in range(len(path.brittle) + len(path.columns)):
         is_column = i >= len(path.brittle)
         piece = path.columns[i - len(path.brittle)] if is_column else path.brittle[i]

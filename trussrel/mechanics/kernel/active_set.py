@@ -37,10 +37,15 @@ def utilisation(model: Model, work: Work, place: int) -> float:
     return total
 
 
-def set_plastic_rates(model: Model, work: Work) -> None:
-    """Set the work's displacements and forces to what flow adds per unit of load factor, while the active set holds."""
+def set_multiplier_rates(work: Work) -> None:
+    """Leave them in `work.half`: per unit of load factor, while the active set holds."""
     copy(work.half, work.demands, work.active[0])
     solve_gram(work, work.half)
+
+
+def set_plastic_rates(model: Model, work: Work) -> None:
+    """Set the work's displacements and forces to what flow adds per unit of load factor, while the active set holds."""
+    set_multiplier_rates(work)
     respond_to_flow(model, work, work.half, work.active[0], work.half[:0])
 
 

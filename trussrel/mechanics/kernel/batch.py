@@ -13,7 +13,7 @@ from trussrel.mechanics.kernel.runner import Runner
 from trussrel.mechanics.model.case import Case, Solution
 from trussrel.mechanics.model.critical import Critical
 from trussrel.mechanics.model.solver import FAILURE, FIRST_YIELD, ROUGH, Fields, StructuralSolver
-from trussrel.mechanics.path.crossing import allowable_factor, first_yield_on_path
+from trussrel.mechanics.path.crossing import allowable_factor, first_yield_on_path, spent_hinge
 from trussrel.mechanics.path.tracer import load_path
 from trussrel.mechanics.programs.holonomic import solve_holonomic
 from trussrel.mechanics.programs.limit import Limit, solve_limit
@@ -40,6 +40,7 @@ class BatchSolver(StructuralSolver):
         self._from_unknowns = nominal.system.from_unknowns
         self._own_weights = self._from_unknowns.T @ self.monitored
         self._fallbacks = 0
+        self._is_by_limit_load = not (self.monitored.any() or self.skeleton.has_rotation_limits)
         self._programs = LargeLimits(self.skeleton, model)
         self.uses_program = False  # whether collapse is left to the linear program
         self.is_large = self.skeleton.redundancy > data.LARGE
@@ -53,7 +54,7 @@ class BatchSolver(StructuralSolver):
 
         Where a mechanism takes in so many members that the linear program is faster, it takes over from here on.
         """
-        self.uses_program |= not self.monitored.any() and self._programs.is_surely_faster(self.nominal)
+        self.uses_program |= self._is_by_limit_load and self._programs.is_surely_faster(self.nominal)
         effort = self._run(self.nominal.values[None], limits[None], with_fields=False).effort[0]
         self.uses_program |= bool(effort > self._most_effort)
         return float(self._programs.own_effort if self.uses_program else effort) / _EFFORT_PER_MICROSECOND
@@ -61,7 +62,7 @@ class BatchSolver(StructuralSolver):
     @property
     def _most_effort(self) -> int:
         """For one sample. Where the program has taken over, the kernel still answers for those with little flow."""
-        if self.monitored.any():
+        if not self._is_by_limit_load:
             return 2**62
         return self._programs.effort // 10 if self.uses_program else self._programs.effort
 
@@ -116,8 +117,8 @@ class BatchSolver(StructuralSolver):
         results = self._run(samples, None, with_fields=False)
         values = np.where(results.status == data.COLLAPSES, np.inf, results.value + self._drifts(samples))
         rows = np.flatnonzero(results.status == data.FAILED)
-        if self.monitored.any():
-            states = (solve_holonomic(self._fall_back(samples[row])) for row in rows)
+        if not self._is_by_limit_load:
+            states = (self.defined_state(self._fall_back(samples[row])) for row in rows)
             values[rows] = [np.inf if state is None else self.monitored @ state.displacements for state in states]
         else:
             limits = self._limit_loads(samples[rows], results.effort[rows])
@@ -131,23 +132,25 @@ class BatchSolver(StructuralSolver):
 
     def _state_or_none(self, results: data.Results, row: int, case: Case) -> Solution | None:
         if results.status[row] == data.FAILED:
-            return solve_holonomic(self._fall_back(case.values))
+            return self.defined_state(self._fall_back(case.values))
         return self._state(results, row, case) if results.status[row] == data.STANDS else None
 
     def state(self, case: Case) -> Solution | None:
         return self.states(case.values[None])[0]
 
     @classmethod
-    def defined_state(cls, case: Case, program: str | None) -> Solution | None:
-        return solve_holonomic(case, program)
+    def defined_state(cls, case: Case, program: str | None = None) -> Solution | None:
+        spent = spent_hinge(case)
+        return None if spent and spent.factor < 1 else solve_holonomic(case, program)
 
     @classmethod
     def defined_factor(
         cls, case: Case, program: str | None, monitored: Array | None = None, limit: float = np.inf
     ) -> float:
-        return (
-            solve_limit(case, program) if monitored is None else allowable_factor(case, monitored, limit, program)
-        ).factor
+        if monitored is None and not case.skeleton.has_rotation_limits:
+            return solve_limit(case, program).factor
+        weights = np.zeros(case.skeleton.dof_count) if monitored is None else monitored
+        return allowable_factor(case, weights, limit, program).factor
 
     def fields(self, samples: Array, bowed: Indices) -> Fields:
         results = self._run(samples, None, with_fields=True)
@@ -155,7 +158,7 @@ class BatchSolver(StructuralSolver):
         if self.skeleton.is_strained:
             displacements += samples[:, self.nominal.layout.movements :]
         for row in np.flatnonzero(results.status == data.FAILED):
-            if (state := solve_holonomic(self._fall_back(samples[row]))) is not None:
+            if (state := self.defined_state(self._fall_back(samples[row]))) is not None:
                 displacements[row], results.forces[row], stands[row] = state.displacements, state.forces, True
         return Fields(displacements, results.forces, stands)
 
@@ -222,6 +225,8 @@ class BatchSolver(StructuralSolver):
         state = self._state(results, row, case)
         if status == data.COLLAPSES:
             return Critical(factor, case, state, self._virtual(results, row, 1.0), is_collapse=True)
+        if status == data.SPENT:
+            return Critical(factor, case, state, self._virtual(results, row, 1.0), False, spent=int(results.facet[row]))
         if status == data.JUMPS:  # a part moves across the limit at constant load, and that motion is what governs
             before, after = self.states(np.array([case.scaled(1 + side * JUMP).values for side in (-1, 1)]))
             if before and after:
@@ -230,13 +235,13 @@ class BatchSolver(StructuralSolver):
         return Critical(factor, case, state, self._virtual(results, row, sign), False, sign * self.monitored)
 
     def _critical_by_definition(self, case: Case, limit: Limit, limits: Array) -> Critical | None:
-        mechanism = limit.mechanism
+        mechanism, spent = limit.mechanism, spent_hinge(case)
         if np.isfinite(limits).any():
-            state = solve_holonomic(case.scaled(limit.factor * (1 - 1e-6))) if mechanism else None
+            state = solve_holonomic(case.scaled((spent or limit).factor * (1 - 1e-6))) if spent or mechanism else None
             if state is None or not limits[0] < self.monitored @ state.displacements < limits[1]:
                 raise case.system.beyond_reach("the structural solver lost its accuracy on the way to the limit")
-        if mechanism is None:
-            return None
+        if spent or mechanism is None:
+            return spent
         virtual = Solution(mechanism.displacements, 0 * mechanism.forces, mechanism.facets, mechanism.multipliers)
         return Critical(limit.factor, case.scaled(limit.factor), mechanism, virtual, is_collapse=True)
 

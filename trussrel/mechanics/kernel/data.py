@@ -6,11 +6,12 @@ import numpy as np
 import scipy
 
 from trussrel.arrays import Sparse
-from trussrel.mechanics.model import yield_surface
+from trussrel.mechanics.elements.base import TERMS
+from trussrel.mechanics.model import rotation, yield_surface
 from trussrel.mechanics.model.case import Case
 
 # How a solve ends.
-STANDS, COLLAPSES, AT_LIMIT, JUMPS, UNBOUNDED, FAILED = range(6)
+STANDS, COLLAPSES, AT_LIMIT, JUMPS, SPENT, UNBOUNDED, FAILED = range(7)
 # What is wanted of each sample: its state, where the ray of its loads fails, or where it first yields.
 STATE, RAY, FIRST_YIELD = range(3)
 
@@ -27,6 +28,7 @@ class Model(NamedTuple):
     passes: int  # of each linear solve
     most_active: int
     has_slack: bool
+    has_rotation_limits: bool
     diagrams: int  # where a sample has them
     strains: int  # the same; -1 if it has none
     # By generalised force. Its row of C is `row_entries` at `row_places`, from its own `row_starts` to the next.
@@ -55,6 +57,15 @@ class Model(NamedTuple):
     bounds: Any
     slots: Any
     yield_places: Any
+    rotation_capacities: Any  # these two as in `model.rotation`
+    partners: Any
+    # By cutoff. Its force is `cutoff_shapes` times its member's, plus `cutoff_powers` times a diagram.
+    cutoffs: Any  # the facet of its positive sense, in rising order
+    cutoff_shapes: Any
+    cutoff_powers: Any
+    cutoff_diagrams: Any  # where a sample has that; -1 if there is none
+    cutoff_capacities: Any
+    cutoff_turns: Any  # whether it is a hinge
     # By member, and of the element.
     first_faces: Any
     face_ranges: Any
@@ -62,6 +73,7 @@ class Model(NamedTuple):
     limits: Any  # of its facets of tension and compression
     capacities: Any  # resultants x sense x end: where a sample has that of the first member
     resultant_arms: Any
+    is_moment: Any
     faces: Any
     flows: Any  # the components that any facet has a part in
 
@@ -147,7 +159,7 @@ class Results(NamedTuple):
 
     status: Any
     effort: Any
-    facet: Any  # that yields first
+    facet: Any  # that yields first, or is spent
     value: Any  # the monitored displacement; along a ray, the load factor
     displacements: Any
     forces: Any
@@ -197,6 +209,7 @@ def build_model(nominal: Case, chords: Sparse | None = None) -> Model:
         passes=1 + sum(error > _ONE_PASS for error in system.errors),
         most_active=min(skeleton.redundancy, _MOST_ACTIVE) + 2,
         has_slack=bool(skeleton.slack.any()),
+        has_rotation_limits=skeleton.has_rotation_limits,
         diagrams=layout.diagrams,
         strains=layout.strains if skeleton.is_strained else -1,
         row_starts=_places(rows.indptr),
@@ -222,15 +235,34 @@ def build_model(nominal: Case, chords: Sparse | None = None) -> Model:
         bounds=np.array(skeleton.pieces.bounds, order="C"),
         slots=_integers(skeleton.pieces.slots),
         yield_places=np.array(yield_places, order="C"),
+        rotation_capacities=_integers(rotation.capacity_places(skeleton)),
+        partners=_integers(rotation.partners(skeleton)),
+        **_cutoffs(nominal),
         first_faces=_places(skeleton.first_faces),
         face_ranges=_places(face_ranges),
         shapes=np.array(skeleton.shapes, order="C"),
         limits=np.array(~skeleton.slack, float, order="C"),
         capacities=_places(element.capacity_rows * skeleton.part_count),
         resultant_arms=np.array(skeleton.resultant_arms),
+        is_moment=np.array(element.is_moment),
         faces=np.array(skeleton.faces, float, order="C"),
         flows=_places(yield_surface.flowing_components(skeleton)),
     )
+
+
+def _cutoffs(nominal: Case) -> dict[str, Any]:
+    facets = yield_surface.Facets(nominal, yield_surface.cutoff_facets(nominal.skeleton))
+    sections, resultants = facets.sections, facets.faces.argmax(axis=1)
+    each, count = np.arange(len(resultants)), facets.faces.shape[1]
+    diagrams = nominal.layout.diagrams + (sections.slots * count + resultants) * TERMS
+    return {
+        "cutoffs": _integers(facets.numbers),
+        "cutoff_shapes": np.array(sections.shapes[each, resultants], order="C"),
+        "cutoff_powers": np.array(sections.powers, order="C"),
+        "cutoff_diagrams": _integers(np.where(sections.slots < 0, -1, diagrams)),
+        "cutoff_capacities": _integers(facets.capacity_places[each, resultants, 0]),
+        "cutoff_turns": ~facets.is_shear,
+    }
 
 
 def zeros(shape: int | tuple[int, ...], *fields: str, dtype: type = float) -> dict[str, Any]:
@@ -240,7 +272,7 @@ def zeros(shape: int | tuple[int, ...], *fields: str, dtype: type = float) -> di
 
 def allocate_work(model: Model) -> Work:
     forces, size, active = len(model.arms), len(model.first), model.most_active
-    resultants, sections = len(model.capacities), len(model.bars) + 3 * len(model.others)
+    resultants, sections = len(model.capacities), len(model.bars) + 3 * len(model.others) + len(model.cutoffs)
     return Work(
         **zeros(1, "task", "active", "cached", "holds_nominal", "effort", "most_effort", dtype=np.int64),
         **zeros(size, "applied", "loads", "step", "elastic_displacements", "displacements"),

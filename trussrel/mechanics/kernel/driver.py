@@ -4,14 +4,23 @@ import math
 from typing import Any
 
 from trussrel.mechanics.kernel import data
-from trussrel.mechanics.kernel.active_set import mechanism_factor, set_plastic_rates, settle, solve_gram, utilisation
+from trussrel.mechanics.kernel.active_set import (
+    mechanism_factor,
+    set_multiplier_rates,
+    set_plastic_rates,
+    settle,
+    solve_gram,
+    utilisation,
+)
 from trussrel.mechanics.kernel.algebra import add_multiple, copy, dot, fill, sort_falling
 from trussrel.mechanics.kernel.data import AT_LIMIT, COLLAPSES, FAILED, STANDS, Model, Results, Work
 from trussrel.mechanics.kernel.elastic import is_in_equilibrium, respond_to_flow, respond_to_loads, set_stiffness
 from trussrel.mechanics.kernel.first_yield import first_yield
-from trussrel.mechanics.kernel.yielding import FARTHEST, farthest_factor, find_exceeded
+from trussrel.mechanics.kernel.rotation import most_spent, weight_in_hinge
+from trussrel.mechanics.kernel.yielding import FARTHEST, farthest_factor, find_exceeded, limit_of
 from trussrel.mechanics.model.yield_surface import MISFIT
 
+_STRIDE, _LEAST_START = 1.1, 0.05  # of the load factor, where hinges may be spent
 _PATIENCE, _LEAST_PATIENCE = 3, 1_000_000  # the effort of one more state: times that so far, and at the least
 
 
@@ -38,7 +47,7 @@ def solve_samples(
             elif work.task[0] == data.RAY:
                 status = _follow_ray(model, work, values, monitored, limits[row], multiple, results, row)
             else:
-                status = settle(model, work, None, values, 1.0)
+                status = _carry_loads(model, work, values, multiple)
                 if status == STANDS:
                     results.value[row] = dot(monitored, work.displacements, len(monitored)) / multiple
                     _keep_state(work, results, row, True)
@@ -47,10 +56,33 @@ def solve_samples(
         results.status[row], results.effort[row] = status, work.effort[0]
 
 
+def _first_stride(model: Model, work: Work, values: Any) -> float:
+    """One beyond first yield. A hinge may be spent and then unload, so the loads may not leap over it."""
+    copy(work.forces, work.elastic_forces, len(work.forces))
+    usage = 1.0
+    for i in range(find_exceeded(model, work, None, values, 1.0)):
+        usage = max(usage, 1 + work.excesses[i]) if limit_of(model, work.candidates[i]) else usage
+    return min(max(_STRIDE / usage, _LEAST_START), 1.0)
+
+
+def _carry_loads(model: Model, work: Work, values: Any, multiple: float) -> int:
+    """The state under the sample's own loads. A hinge that is spent on the way is a collapse."""
+    if not model.has_rotation_limits:
+        return settle(model, work, None, values, 1.0)
+    factor = _first_stride(model, work, values)
+    while True:
+        status = settle(model, work, None, values, factor)
+        if status == STANDS and most_spent(model, work, values, multiple, False)[0] > 1:
+            return COLLAPSES
+        if status != STANDS or factor == 1:
+            return status
+        factor = min(_STRIDE * factor, 1.0)
+
+
 def _follow_ray(
     model: Model, work: Work, values: Any, monitored: Any, limits: Any, multiple: float, results: Results, row: int
 ) -> int:
-    """Newton's method on the displacement, in a bracket whose upper end each mechanism found brings down."""
+    """Newton's method on the displacement and the hinges' rotations, in a bracket that each mechanism narrows."""
     lower, upper, drift = limits[0] * multiple, limits[1] * multiple, limits[2] * multiple
     elastic = dot(monitored, work.elastic_displacements, len(monitored)) + drift
     safe, unsafe, ends_in_collapse, gap = 0.0, math.inf, False, 1e-10
@@ -60,6 +92,8 @@ def _follow_ray(
     is_cautious = len(work.multipliers) > data.LARGE and (lower > -math.inf or upper < math.inf)
     if is_cautious:
         factor = _factor_of_early_yield(model, work, values, factor)
+    if model.has_rotation_limits:
+        factor = min(factor, _first_stride(model, work, values))
     most_effort = work.most_effort[0]
     for _ in range(300):
         if ends_in_collapse:  # right below a degenerate collapse the facets may go in circles, and a wider gap helps
@@ -83,24 +117,37 @@ def _follow_ray(
             continue
         value = dot(monitored, work.displacements, len(monitored)) + factor * drift
         limit = upper if value > 0 else lower
-        if abs(value / limit - 1) < 1e-11:
+        usage, target, spent = value / limit, math.inf, -1
+        if lower > -math.inf or upper < math.inf:
+            slope = elastic + _plastic_rate(model, work, monitored)
+            if slope:
+                target = factor + ((limit if usage > 1 else upper if slope > 0 else lower) - value) / slope
+        if model.has_rotation_limits:
+            set_multiplier_rates(work)
+            of_hinge, step, facet = most_spent(model, work, values, multiple, True)
+            target = min(target, factor + step)
+            if facet >= 0 and of_hinge > usage:
+                usage, spent = of_hinge, facet
+        if abs(usage - 1) < 1e-11:
             unsafe, safe, ends_in_collapse = factor, factor, False
-        elif value / limit > 1:
+        elif usage > 1:
             unsafe, ends_in_collapse = factor, False
         else:
             safe = factor
-        if unsafe - safe <= 10 * gap * safe:
+        is_closed = unsafe - safe <= 10 * gap * safe
+        if is_closed and (ends_in_collapse or usage > 1 - 1e-5 or not model.has_rotation_limits):
             results.value[row] = unsafe
             _keep_state(work, results, row, not ends_in_collapse)
             if ends_in_collapse:
                 return COLLAPSES
-            _keep_adjoint(model, work, monitored, results, row)
-            return AT_LIMIT if abs(value / limit - 1) < 1e-5 else data.JUMPS
-        target = math.inf
-        if lower > -math.inf or upper < math.inf:
-            slope = elastic + _plastic_rate(model, work, monitored)
-            if slope:
-                target = factor + ((limit if factor == unsafe else upper if slope > 0 else lower) - value) / slope
+            _keep_adjoint(model, work, values, monitored, spent, results, row)
+            if spent >= 0:
+                results.facet[row] = spent
+                return data.SPENT
+            return AT_LIMIT if abs(usage - 1) < 1e-5 else data.JUMPS
+        if is_closed:  # something moves at constant load, and only the state beyond shows what
+            factor = unsafe
+            continue
         if unsafe == math.inf:
             if safe >= farthest and target > FARTHEST * farthest:
                 results.value[row] = math.inf
@@ -108,6 +155,8 @@ def _follow_ray(
             growth = 1.3 if factor < 2 else 4.0
             if is_cautious:
                 growth = 1.04 if work.active[0] else 1.25
+            if model.has_rotation_limits and (work.active[0] or factor < 1):
+                growth = _STRIDE
             factor = target if farthest == 1 and target < math.inf else min(target, factor * growth)
         elif safe < target < unsafe:
             factor = target
@@ -155,16 +204,21 @@ def _keep_mechanism(work: Work, results: Results, row: int) -> float:
     return mechanism_factor(work)
 
 
-def _keep_adjoint(model: Model, work: Work, monitored: Any, results: Results, row: int) -> None:
-    """Store the response to a unit load on the monitored displacement, with the active facets free to flow."""
+def _keep_adjoint(
+    model: Model, work: Work, values: Any, monitored: Any, spent: int, results: Results, row: int
+) -> None:
+    """Store the response to a unit load on the monitored displacement, or to a unit moment in the hinge that is spent,
+    with the active facets free to flow."""
     if len(results.count):
         count, multipliers = work.active[0], results.virtual_multipliers[row]
+        loads = monitored[: 0 if spent >= 0 else len(monitored)]
         fill(multipliers, 0.0)
-        respond_to_flow(model, work, multipliers, count, monitored)
+        respond_to_flow(model, work, multipliers, count, loads)
         for i in range(count):
-            multipliers[i] = utilisation(model, work, i)
+            of_hinge = weight_in_hinge(model, values, spent, work.facets[i]) if spent >= 0 else 0.0
+            multipliers[i] = utilisation(model, work, i) + of_hinge
         solve_gram(work, multipliers)
-        respond_to_flow(model, work, multipliers, count, monitored)
+        respond_to_flow(model, work, multipliers, count, loads)
         copy(results.virtual_displacements[row], work.displacements, len(monitored))
         copy(results.virtual_forces[row], work.forces, len(work.forces))
 

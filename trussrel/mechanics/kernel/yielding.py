@@ -6,10 +6,11 @@ from typing import Any
 from trussrel.mechanics.elements.base import TERMS
 from trussrel.mechanics.kernel import beam_column, sections
 from trussrel.mechanics.kernel.algebra import fill
+from trussrel.mechanics.kernel.cutoffs import list_cutoffs, set_cutoff_normal
 from trussrel.mechanics.kernel.data import BeamColumns, Model, Work
 from trussrel.mechanics.kernel.sections import capacity_at, position_of
 from trussrel.mechanics.model import yield_surface
-from trussrel.mechanics.model.yield_surface import AT_END, AT_MIDDLE, AT_START, FACE_SLOTS, LAST, STATIONS
+from trussrel.mechanics.model.yield_surface import AT_END, AT_MIDDLE, AT_START, CUTOFFS, FACE_SLOTS, LAST, STATIONS
 
 TOLERANCE = 1e-10  # of utilisation
 FARTHEST = 1e6  # loads this many times what the strongest member carries are taken as unbounded
@@ -22,8 +23,11 @@ def set_facet(model: Model, work: Work, bow: BeamColumns | None, values: Any, fa
     demand, stiffness = 0.0, 0.0
     for component in model.flows:
         work.normals[component, place] = 0.0
-    entries = model.faces[model.first_faces[member] + face]
-    for resultant in range(len(model.capacities)):
+    is_cutoff = face >= CUTOFFS
+    if is_cutoff:
+        demand = set_cutoff_normal(model, work, values, facet, place)
+    entries = model.faces[0 if is_cutoff else model.first_faces[member] + face]
+    for resultant in range(0 if is_cutoff else len(model.capacities)):
         slope = _slope(model, values, entries[resultant], member, resultant, x)
         if slope:
             for component in model.flows:
@@ -35,7 +39,8 @@ def set_facet(model: Model, work: Work, bow: BeamColumns | None, values: Any, fa
         bow.spots[place] = 0.0
         for i in range(bow.per_member):
             column, bow.turns[i, place] = member * bow.per_member + i, 0.0
-            slope = _slope(model, values, entries[bow.moments[column]], member, bow.moments[column], x)
+            entry = 0.0 if is_cutoff else entries[bow.moments[column]]
+            slope = _slope(model, values, entry, member, bow.moments[column], x)
             demand += beam_column.bend_facet(model, work, bow, values, column, x, slope, place)
             if bow.turns[i, place] and bow.limits[column] < beam_column.PINNED:
                 # A pin-ended member has no bending stiffness here, so its tension alone would seem to hold it.
@@ -95,7 +100,7 @@ def find_exceeded(model: Model, work: Work, bow: BeamColumns | None, values: Any
                 if excess > TOLERANCE:
                     work.candidates[count], work.excesses[count] = facet, excess
                     count += 1
-    return count
+    return list_cutoffs(model, work, values, factor, count, TOLERANCE)
 
 
 def _list_end(model: Model, work: Work, values: Any, piece: int, end: int, moment: float, count: int) -> int:
@@ -224,6 +229,8 @@ def _strongest(model: Model, values: Any) -> tuple[float, float]:
                 capacity = max(capacity, own / arm if own < math.inf else 0.0)
             for power in range(TERMS if model.slots[piece] >= 0 else 0):
                 span_load = max(span_load, abs(values[sections.diagram_place(model, piece, r) + power]) / arm)
+    for place in model.cutoff_capacities:
+        capacity = max(capacity, values[place] / model.resultant_arms[len(model.capacities) - 1])
     return capacity, span_load
 
 

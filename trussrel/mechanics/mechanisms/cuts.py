@@ -66,7 +66,7 @@ def _beams(skeleton: Skeleton) -> Iterator[Cut]:
 
 def _joints(skeleton: Skeleton) -> Iterator[Cut]:
     graph, count = member_graph(skeleton), len(skeleton.directions)
-    can_turn = ~(skeleton.supports.held | skeleton.is_loose.reshape(skeleton.shape))[:, -1]
+    can_turn = ~(skeleton.supports.held | skeleton.by_node(skeleton.is_loose))[:, -1]
     for node in np.flatnonzero(can_turn).tolist():
         members = [member for _, other, member in graph.edges(node, keys=True) if other != GROUND]
         yield Cut(np.array(members), np.array([(node + 1) * count - 1]), np.ones(1))

@@ -31,9 +31,10 @@ def enumerate_mechanisms(case: Case, most: int = _MOST_MECHANISMS) -> Listing | 
     hinges = (yield_surface.yielding_resultants(skeleton) & is_moment).any(axis=1, keepdims=True)
     in_bending = replace(skeleton, limited=skeleton.limited & (is_moment | ~hinges))
     facets = yield_surface.all_facets(in_bending, every=MIDDLE)[::2]  # the next face is the opposite sense
-    if len(facets) > _MOST_SECTIONS or yield_surface.has_interaction(
-        in_bending
-    ):  # a hinge with two moments has too many axes
+    if yield_surface.has_interaction(skeleton):
+        facets = facets[~yield_surface.Facets(case, facets).is_shear]
+    is_biaxial = yield_surface.has_interaction(in_bending)  # a hinge with two moments has too many axes
+    if len(facets) > _MOST_SECTIONS or is_biaxial:
         return None
     parts, members = independent_parts(case), yield_surface.owners(skeleton, facets)
     groups = [np.isin(members, part.members) for part in parts]
@@ -46,7 +47,7 @@ def enumerate_mechanisms(case: Case, most: int = _MOST_MECHANISMS) -> Listing | 
         return None
 
     unit = Facets(Case(skeleton, np.ones(len(case.values))), facets)
-    arms = unit.faces @ skeleton.resultant_arms
+    arms = (unit.faces * unit.arms).sum(axis=1)
     equations = (unit.matrix @ stresses.T).T / arms
     flows = [np.eye(len(facets))[~np.any([members < 0, *groups], axis=0)]]  # a determinate section fails alone
     for group in groups:

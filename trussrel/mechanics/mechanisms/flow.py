@@ -20,6 +20,7 @@ class Flow:
     facets: Indices  # one for each section
     elongations: Array
     rotations: Array  # their size, with the sign of the greatest part
+    slips: Array  # by shear
     parts: Mapping[str, Array] = field(default_factory=dict)  # of those, by moment, if there are several
 
     @classmethod
@@ -27,7 +28,7 @@ class Flow:
         """Facets that deform by less than `least` times the most are left out, and so are members that are slack."""
         skeleton, facets = case.skeleton, Facets(case, solution.facets)
         deformations = solution.multipliers[:, None] * facets.slopes
-        sizes = np.abs(deformations) @ skeleton.resultant_arms
+        sizes = (np.abs(deformations) * facets.arms).sum(axis=1)
         is_kept = sizes >= least * sizes.max(initial=0)
         if (is_kept & (facets.limits > 0)).any():
             is_kept &= facets.limits > 0
@@ -36,12 +37,18 @@ class Flow:
         _, first, section = np.unique(places(skeleton, solution.facets[order]), return_index=True, return_inverse=True)
         sums = np.zeros((len(first), deformations.shape[1]))
         np.add.at(sums, section, deformations[order])
-        turns = sums * skeleton.element.is_moment
+        is_shear = facets.is_shear[order][first]
+        turns = sums * skeleton.element.is_moment * ~is_shear[:, None]
         greatest = turns[np.arange(len(first)), np.abs(turns).argmax(axis=1)]
         resultants = zip(skeleton.element.resultants, turns.T, strict=True)
         parts = {own.name: turn for own, turn in resultants if own.is_moment}
         rotations = np.sign(greatest) * np.linalg.norm(turns, axis=1)
-        return cls(solution.facets[order][first], sums[:, 0], rotations, parts if len(parts) > 1 else {})
+        slips = sums.sum(axis=1) * is_shear
+        return cls(solution.facets[order][first], sums[:, 0], rotations, slips, parts if len(parts) > 1 else {})
+
+    @classmethod
+    def at_first_yield(cls, facets: Indices) -> Self:
+        return cls(facets, *np.zeros((3, len(facets))))
 
     def sections(self, skeleton: Skeleton) -> Indices:
         """The place of each. A hinge right beside an end is at that end."""
@@ -52,7 +59,7 @@ class Flow:
     @property
     def unit(self) -> float:
         """What a textbook would call theta: the least rotation that is not negligible, or else the like elongation."""
-        sizes = np.abs(self.rotations if self.rotations.any() else self.elongations)
+        sizes = np.abs(self.rotations if self.rotations.any() else self.elongations + self.slips)
         return float(sizes[sizes >= 0.2 * sizes.max()].min())
 
 

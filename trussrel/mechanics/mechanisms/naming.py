@@ -24,7 +24,7 @@ def name_mechanism(skeleton: Skeleton, flow: Flow, velocities: Array) -> str:
     numbers, last = skeleton.node_numbers, len(skeleton.nodes)
     where = listed(s.node or s.member for s in sorted(sections, key=lambda s: numbers.get(s.node or "", last)))
 
-    motion = velocities.reshape(skeleton.shape)[:, : len(skeleton.axes.translations)]
+    motion = skeleton.translations(velocities)
     # Hinges that also shorten move everything a little; the kind is set by what they turn.
     shortening = np.abs(flow.elongations[flow.rotations != 0]).sum()
     noise = 1e-6 * np.abs(flow.rotations).max() * skeleton.typical_length + 2 * shortening
@@ -32,7 +32,7 @@ def name_mechanism(skeleton: Skeleton, flow: Flow, velocities: Array) -> str:
     has_moving_end = (np.abs(motion).max(axis=1) > noise)[skeleton.ends].any(axis=1)
     moving = np.union1d(np.flatnonzero(has_moving_end), kinked).astype(int)
     if not len(moving):
-        turns = np.abs(velocities.reshape(skeleton.shape)[:, motion.shape[1] :]).max()
+        turns = np.abs(skeleton.by_node(velocities)[:, motion.shape[1] :]).max()
         if turns > 0.2 * np.abs(flow.rotations).max():
             return f"joint at {where}"
         # At the tip of the interaction surface, two opposite hinges in one section add up to a plain squash.

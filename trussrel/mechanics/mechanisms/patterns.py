@@ -34,7 +34,7 @@ class Pattern:
         deformations = _deformations(skeleton, flow)
         sections = np.array(list(deformations))
         in_spans = sections[Facets(case, sections).sections.positions % 1 != 0]
-        translations = mechanism.displacements.reshape(skeleton.shape)[:, : len(skeleton.axes.translations)]
+        translations = skeleton.translations(mechanism.displacements)
         if (size := np.abs(translations).max()) > 1e-6 * flow.unit * skeleton.typical_length:
             motion = ((translations / size).round(4) + 0.0).tobytes() + in_spans.tobytes()
         else:
@@ -44,7 +44,7 @@ class Pattern:
 
 def _deformations(skeleton: Skeleton, flow: Flow) -> dict[int, float]:
     """Their sizes by section, with a sum of squares of 1."""
-    sizes = np.hypot(flow.rotations * skeleton.typical_length, flow.elongations)
+    sizes = np.hypot(flow.rotations * skeleton.typical_length, flow.elongations + flow.slips)
     sections, inverse = np.unique(flow.sections(skeleton), return_inverse=True)
     sums = np.bincount(inverse, sizes)
     return dict(zip(sections.tolist(), (sums / np.linalg.norm(sums)).tolist(), strict=True))

@@ -31,7 +31,7 @@ class Layout:
         element, imposed = skeleton.element, skeleton.is_strained
         sizes = [
             len(element.resultants) * skeleton.part_count,
-            len(element.capacities) * skeleton.part_count,
+            (len(element.capacities) + len(skeleton.further_capacities)) * skeleton.part_count,
             skeleton.dof_count,
             skeleton.pieces.size,
             skeleton.force_count if imposed else 0,
@@ -153,4 +153,4 @@ class Case:
         skeleton = self.skeleton
         of_members = np.where(np.arange(len(forces)) < len(skeleton.members) * skeleton.width, forces, 0.0)
         taken = skeleton.full_compatibility.T @ of_members + (0.0 if sway is None else sway)
-        return (taken - self.nodal_loads) * skeleton.supports.reacts
+        return (taken - self.nodal_loads) * skeleton.reacts

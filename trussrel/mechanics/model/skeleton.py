@@ -1,21 +1,23 @@
 """What no sample changes: geometry, supports, releases, and which members can yield.
 
 Each part has `width` generalised forces q, one for each component of its element. The parts are the members,
-and after them the springs of the supports. With the compatibility matrix C, deformations are C u and equilibrium
-is C' q = F.
+and after them the springs of the supports and of the joints. With the compatibility matrix C, deformations are C u
+and equilibrium is C' q = F.
 """
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import scipy
+from numpy.typing import NDArray
 
 from trussrel.arrays import Array, Indices, Mask, Sparse, any_of
 from trussrel.mechanics.elements.axes import Axes
 from trussrel.mechanics.elements.base import BasicSystem, Element, Geometry
-from trussrel.mechanics.elements.section import YieldSurface
+from trussrel.mechanics.elements.section import ROTATION_CAPACITIES, YieldSurface, joint_key
 from trussrel.mechanics.model.crossings import Crossings
 from trussrel.mechanics.model.spans import Pieces
 
@@ -33,12 +35,12 @@ class Supports:
 
     @cached_property
     def reacts(self) -> Mask:
-        """By degree of freedom."""
+        """Nodes x directions."""
         reacts = self.held.copy()
         reacts.ravel()[self.springs] = True
         for node, normal in self.inclined.items():
             reacts[node] |= normal != 0
-        return reacts.ravel()
+        return reacts
 
     @cached_property
     def nodes(self) -> Indices:
@@ -49,7 +51,7 @@ class Supports:
 
 @dataclass(frozen=True, eq=False)
 class Skeleton:
-    """Degree of freedom number `node * len(directions) + direction`."""
+    """Degree of freedom number `node * len(directions) + direction`; and after those, each flexible joint's turn."""
 
     element: Element
     nodes: tuple[str, ...]
@@ -69,6 +71,10 @@ class Skeleton:
     is_strained: bool = False  # whether deformations are imposed on it
     order: int = 1
     crossings: Crossings = field(default_factory=Crossings)
+    # The member and the end of each flexible one.
+    joints: Indices = field(default_factory=lambda: np.zeros((0, 2), np.int64))
+    # Those of cutoffs and of plastic rotation that any member has: by property, the members that have it.
+    further_capacities: Mapping[str, Mask] = field(default_factory=dict)
 
     @property
     def loses_strength(self) -> bool:
@@ -93,7 +99,50 @@ class Skeleton:
 
     @property
     def dof_count(self) -> int:
-        return self.supports.held.size
+        return self.supports.held.size + len(self.joints)
+
+    def by_node(self, values: NDArray[Any]) -> NDArray[Any]:
+        """Nodes x directions, from values by degree of freedom."""
+        return values[: self.supports.held.size].reshape(self.shape)
+
+    def translations(self, values: Array) -> Array:
+        """Nodes x translations, in the same way."""
+        return self.by_node(values)[:, : len(self.axes.translations)]
+
+    def by_dof(self, values: NDArray[Any]) -> NDArray[Any]:
+        """The reverse of `by_node`, with nothing in the joints."""
+        return np.pad(values.ravel(), (0, len(self.joints)))
+
+    @cached_property
+    def springs(self) -> Indices:
+        """The degree of freedom of each part that is no member."""
+        return np.append(self.supports.springs, np.arange(self.supports.held.size, self.dof_count))
+
+    @cached_property
+    def reacts(self) -> Mask:
+        """By degree of freedom."""
+        return self.by_dof(self.supports.reacts)
+
+    def on_joints(self, members: Indices, at_ends: Array) -> tuple[Indices, Indices, Array]:
+        """What acts on some members' ends (rows x 2 x directions) turns their joints too: rows, dofs and sizes."""
+        dofs = np.full((len(self.members), 2), -1)
+        dofs[tuple(self.joints.T)] = self.springs[len(self.supports.springs) :]
+        rows, ends = np.nonzero(dofs[members] >= 0)
+        axes = self.element.joint_axes(self.geometry[members[rows]])
+        return rows, dofs[members[rows], ends], (at_ends[rows, ends] * axes).sum(axis=1)
+
+    def row_of(self, capacity: str) -> int:
+        """That of a further capacity in the table of a case."""
+        element = self.element
+        return len(element.resultants) + len(element.capacities) + list(self.further_capacities).index(capacity)
+
+    def has(self, capacity: str) -> Mask:
+        """By member."""
+        return self.further_capacities.get(capacity, np.zeros(len(self.members), bool))
+
+    @cached_property
+    def has_rotation_limits(self) -> bool:
+        return any(name in self.further_capacities for name in ROTATION_CAPACITIES)
 
     @property
     def width(self) -> int:
@@ -101,7 +150,7 @@ class Skeleton:
 
     @property
     def part_count(self) -> int:
-        return len(self.members) + len(self.supports.springs)
+        return len(self.members) + len(self.springs)
 
     @property
     def force_count(self) -> int:
@@ -130,14 +179,22 @@ class Skeleton:
 
     @cached_property
     def faces(self) -> Array:
-        """Those of all yield surfaces, one after the other."""
-        return np.vstack([surface.faces for surface in self.surfaces])
+        """Those of all yield surfaces, one after the other; and last those of the cutoffs, in either sense."""
+        units = np.eye(len(self.element.resultants))
+        of_cutoffs = [sense * units[cutoff.resultant] for cutoff in self.element.cutoffs for sense in (1, -1)]
+        return np.vstack([*(surface.faces for surface in self.surfaces), *of_cutoffs])
+
+    @cached_property
+    def shear_faces(self) -> Mask:
+        of_cutoffs = np.repeat([cutoff.is_shear for cutoff in self.element.cutoffs], 2).astype(bool)
+        return np.pad(of_cutoffs, (len(self.faces) - len(of_cutoffs), 0))
 
     @cached_property
     def bending_senses(self) -> Indices:
         """For each of them, the sign of its first moment; and 0 for one that has no moment in it."""
         is_moment = self.element.is_moment
-        return np.sign(np.sign(self.faces) @ (is_moment * 0.5 ** np.arange(len(is_moment)))).astype(int)
+        senses = np.sign(np.sign(self.faces) @ (is_moment * 0.5 ** np.arange(len(is_moment)))).astype(int)
+        return senses * ~self.shear_faces
 
     @cached_property
     def first_faces(self) -> Indices:
@@ -152,7 +209,7 @@ class Skeleton:
     @cached_property
     def unit_stiffness(self) -> Array:
         """By generalised force, for a rigidity of one. A spring has only its first force."""
-        springs = np.eye(self.width)[[0] * len(self.supports.springs)]
+        springs = np.eye(self.width)[[0] * len(self.springs)]
         return np.vstack([self.basic_system.unit_stiffness, springs]).ravel()
 
     @cached_property
@@ -179,13 +236,16 @@ class Skeleton:
     @cached_property
     def full_compatibility(self) -> Sparse:
         """C over all degrees of freedom, the held ones too."""
-        member, component, place = np.nonzero(self.basic_system.rows)
-        springs = self.supports.springs
-        rows = np.concatenate(
-            [member * self.width + component, (len(self.members) + np.arange(len(springs))) * self.width]
-        )
-        columns = np.concatenate([self.member_dofs[member, place], springs])
-        entries = np.concatenate([self.basic_system.rows[member, component, place], np.ones(len(springs))])
+        own, count = self.basic_system.rows, len(self.members)
+        member, component, place = np.nonzero(own)
+        blocks: list[tuple[Indices, Indices, Array]] = [
+            (member * self.width + component, self.member_dofs[member, place], own[member, component, place]),
+            (np.arange(count, self.part_count) * self.width, self.springs, np.ones(len(self.springs))),
+        ]
+        if len(self.joints):
+            at_ends = own.reshape(count * self.width, 2, -1)
+            blocks.append(self.on_joints(np.repeat(np.arange(count), self.width), at_ends))
+        rows, columns, entries = map(np.concatenate, zip(*blocks, strict=True))
         shape = self.force_count, self.dof_count
         return self.crossings.tied(scipy.sparse.csr_array((entries, (rows, columns)), shape=shape))
 
@@ -197,15 +257,15 @@ class Skeleton:
     @cached_property
     def is_loose(self) -> Mask:
         """What is no degree of freedom: a rotation that no member takes part in, and all of a node without members."""
-        is_idle = np.bincount(self.full_compatibility.indices, minlength=self.dof_count).reshape(self.shape) == 0
+        is_idle = self.by_node(np.bincount(self.full_compatibility.indices, minlength=self.dof_count)) == 0
         is_rotation = np.arange(len(self.directions)) >= len(self.axes.translations)
-        return (is_idle & (is_rotation | ~self.is_used[:, None]) & ~self.supports.held).ravel()
+        return self.by_dof(is_idle & (is_rotation | ~self.is_used[:, None]) & ~self.supports.held)
 
     @cached_property
     def _free_dofs(self) -> tuple[Indices, Sparse]:
         order = _narrow_order(self.coordinates, self.ends)
         count = len(self.directions)
-        is_free = ~(self.supports.held | self.is_loose.reshape(self.shape))
+        is_free = ~(self.supports.held | self.by_node(self.is_loose))
         bases = np.tile(np.eye(count), (len(self.nodes), 1, 1))  # nodes x its motions x directions
         for node, normal in {**self.supports.inclined, **self.crossings.normals}.items():
             moves = np.flatnonzero(is_free[node, : len(self.axes.translations)])
@@ -216,7 +276,13 @@ class Skeleton:
         nodes = order[place]
         column, direction = np.nonzero(vectors := bases[nodes, motion])
         entries = vectors[column, direction], (nodes[column] * count + direction, column)
-        return nodes, scipy.sparse.csr_array(entries, shape=(self.dof_count, len(nodes)))
+        motions = scipy.sparse.csr_array(entries, shape=(self.supports.held.size, len(nodes)))
+        if not len(self.joints):
+            return nodes, motions
+        nodes = np.append(nodes, self.ends[tuple(self.joints.T)])
+        in_order = np.argsort(np.argsort(order)[nodes], kind="stable")  # each joint after its node
+        with_joints = scipy.sparse.block_diag([motions, scipy.sparse.eye_array(len(self.joints))], "csr")
+        return nodes[in_order], with_joints[:, in_order]
 
     @property
     def free_nodes(self) -> Indices:
@@ -264,7 +330,7 @@ class Skeleton:
     def dof_arms(self) -> Array:
         """By degree of freedom, the length that makes a rotation comparable with a translation."""
         arms = [1.0 if name in self.axes.translations else self.typical_length for name in self.directions]
-        return np.tile(arms, len(self.nodes))
+        return np.append(np.tile(arms, len(self.nodes)), np.full(len(self.joints), self.typical_length))
 
     @cached_property
     def resultant_arms(self) -> Array:
@@ -284,7 +350,10 @@ class Skeleton:
         """The key of a part in a problem file."""
         if part < len(self.members):
             return f"members.{self.members[part]}"
-        node, direction = divmod(int(self.supports.springs[part - len(self.members)]), len(self.directions))
+        if (joint := part - len(self.members) - len(self.supports.springs)) >= 0:
+            member, end = self.joints[joint]
+            return f"members.{self.members[member]}.{joint_key(end, 'stiffness')}"
+        node, direction = divmod(int(self.springs[part - len(self.members)]), len(self.directions))
         return f"supports.{self.nodes[node]}.springs.{self.directions[direction]}"
 
 

@@ -11,12 +11,14 @@ and under the load factor f, their forces less f q0 are what the members' own fo
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 import scipy
 
 from trussrel.arrays import Array, Indices, Sparse
 from trussrel.mechanics.elements.base import TERMS
+from trussrel.mechanics.elements.section import joint_key
 from trussrel.mechanics.model import yield_surface
 from trussrel.mechanics.model.case import Case, Layout
 from trussrel.mechanics.model.sections import Sections
@@ -43,21 +45,28 @@ class Subdivision:
         self._segments = _containing(self.owners, self._bounds, members, middles)
         self._parts = np.append(self.owners, np.arange(len(whole.members), whole.part_count))
         self.divided = self._skeleton()
+        at_joints = self.divided.springs[len(whole.supports.springs) :]
+        self.dofs = np.append(np.arange(whole.supports.held.size), at_joints)  # the whole's, among the divided's
 
     def _skeleton(self) -> Skeleton:
         whole, owners, geometry = self.whole, self.owners, self.whole.geometry[self.owners]
         is_inner = (self._bounds > 0) & (self._bounds < 1)
         after_cut = np.flatnonzero(is_inner[:, 0])
         ends = whole.ends[owners]
-        start, end = whole.coordinates[ends[after_cut].T]
+        first, last = whole.coordinates[ends[after_cut].T]
         ends[after_cut, 0] = ends[after_cut - 1, 1] = len(whole.nodes) + np.arange(len(after_cut))
         names = tuple(whole.members[owner] for owner in owners)
         lengths = geometry.lengths * np.diff(self._bounds)[:, 0]
+        outer = np.column_stack([np.flatnonzero(~is_inner[:, end]) for end in (0, 1)])  # by member
+        further = {name: has[owners] for name, has in whole.further_capacities.items()}
+        for name, end in product(further, (0, 1)):
+            if name.startswith(joint_key(end, "")):
+                further[name] &= ~is_inner[:, end]
         return replace(
             whole,
             nodes=(*whole.nodes, *(f"{names[i]} at {self._bounds[i, 0]:.3g} L" for i in after_cut)),
             members=names,
-            coordinates=np.vstack([whole.coordinates, start + self._bounds[after_cut, :1] * (end - start)]),
+            coordinates=np.vstack([whole.coordinates, first + self._bounds[after_cut, :1] * (last - first)]),
             ends=ends,
             geometry=replace(geometry, lengths=lengths, released=geometry.released & ~is_inner),
             supports=replace(whole.supports, held=np.pad(whole.supports.held, ((0, len(after_cut)), (0, 0)))),
@@ -68,6 +77,8 @@ class Subdivision:
             buckles=whole.buckles[owners],
             has_bending_stiffness=whole.has_bending_stiffness[owners],
             residuals=whole.residuals[owners],
+            joints=np.column_stack([outer[tuple(whole.joints.T)], whole.joints[:, 1]]),
+            further_capacities=further,
         )
 
     def _pieces(self) -> Pieces:
@@ -119,13 +130,13 @@ class Subdivision:
     def _loads(self) -> Sparse:
         """From all that follows the table in a case's vector to the same of the segments."""
         whole, divided = self.whole, self.divided
-        nodes = scipy.sparse.eye_array(divided.dof_count, whole.dof_count)
+        nodes = scipy.sparse.eye_array(divided.dof_count, format="csr")[:, self.dofs]
         diagrams = self._shifted - self._projections[1] @ self._clamped
         forces = scipy.sparse.block_array([[nodes, divided.full_compatibility.T @ self._clamped], [None, diagrams]])
         if not whole.is_strained:
             return forces.tocsr()
         # An excess length is shared among the segments. A support's movement strains those that end at it.
-        shares = np.append(np.diff(self._bounds)[:, 0], np.ones(len(whole.supports.springs)))
+        shares = np.append(np.diff(self._bounds)[:, 0], np.ones(len(whole.springs)))
         entries = shares, (np.arange(divided.part_count) * whole.width, self._parts * whole.width)
         sharing = scipy.sparse.csr_array(entries, shape=(divided.force_count, whole.force_count))
         by_movements = sharing @ whole.full_compatibility - divided.full_compatibility @ nodes
@@ -157,7 +168,7 @@ class Subdivision:
         at_end = np.einsum("mrw,smw->smr", divided.shapes[last, 1], by_part[:, last])
         of_members = np.einsum("mwe,sme->smw", self._from_ends, np.concatenate([at_start, at_end], axis=2))
         own = np.concatenate([of_members, by_part[:, len(self.owners) :]], axis=1).reshape(count, -1)
-        on_nodes = (forces @ divided.full_compatibility + sway)[:, : whole.dof_count]
+        on_nodes = (forces @ divided.full_compatibility + sway)[:, self.dofs]
         return own, on_nodes - own @ whole.full_compatibility
 
     @cached_property

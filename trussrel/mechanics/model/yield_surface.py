@@ -2,7 +2,7 @@
 
 A facet's number is `(piece * STATIONS + station) * FACE_SLOTS + face`. Sections stand at the ends of each piece and,
 under a spread load, at every hundredth of its length. Between two of them a moment exceeds the larger by at most 1e-4
-of the free span moment.
+of the free span moment. The last faces of each section are those of the cutoffs: shear, and the strength of a joint.
 """
 
 from dataclasses import dataclass
@@ -21,6 +21,7 @@ LAST = 100
 MIDDLE = LAST // 2
 STATIONS = LAST + 1
 FACE_SLOTS = 128
+CUTOFFS = 112  # the first face that is one
 AT_START, AT_END, AT_MIDDLE, IN_SPAN = range(4)
 # Plastic flow is a mechanism if the elastic deformation that it needs is less than this part of its own. Coordinates
 # rounded to six digits turn a mechanism into one that is held by such a misfit, and no arithmetic survives that.
@@ -40,7 +41,9 @@ def yielding_resultants(skeleton: Skeleton) -> Mask:
 
 def flowing_components(skeleton: Skeleton) -> Indices:
     """Those of the element's components in which any member can deform plastically."""
-    return np.flatnonzero(any_of(yielding_resultants(skeleton), 0)[list(skeleton.element.resultant_of)])
+    yields = any_of(yielding_resultants(skeleton), 0)
+    yields[[own.resultant for own in skeleton.element.cutoffs if own.capacity in skeleton.further_capacities]] = True
+    return np.flatnonzero(yields[list(skeleton.element.resultant_of)])
 
 
 def face_ranges(skeleton: Skeleton) -> Indices:
@@ -93,7 +96,8 @@ def owners(skeleton: Skeleton, facets: Indices) -> Indices:
 
 def face_rows(skeleton: Skeleton, facets: Indices) -> Indices:
     """Among the faces of the skeleton."""
-    return skeleton.first_faces[owners(skeleton, facets)] + facets % FACE_SLOTS
+    face, of_cutoffs = facets % FACE_SLOTS, len(skeleton.faces) - 2 * len(skeleton.element.cutoffs) - CUTOFFS
+    return face + np.where(face < CUTOFFS, skeleton.first_faces[owners(skeleton, facets)], of_cutoffs)
 
 
 def bending_senses(skeleton: Skeleton, facets: Indices) -> Indices:
@@ -106,7 +110,8 @@ def places(skeleton: Skeleton, facets: Indices) -> Indices:
     piece, station, face = split_number(facets)
     bending = bending_senses(skeleton, facets)
     hinge = _hinge_sections(skeleton)[piece, (station > 0) + station // LAST] + 2 + (bending < 0)
-    return np.where(bending, hinge, facet_number(skeleton.pieces.firsts[piece], MIDDLE, face))
+    of_surface = np.where(bending, hinge, facet_number(skeleton.pieces.firsts[piece], MIDDLE, face))
+    return np.where(face < CUTOFFS, of_surface, facets)
 
 
 @lru_cache(maxsize=8)
@@ -132,7 +137,25 @@ def all_facets(skeleton: Skeleton, every: int = 1, bowing: Mask | None = None) -
     # An axial force that is the same all along reaches its limit in the middle.
     is_own[(station != MIDDLE) & middle[piece], :2] = False
     section, face = np.nonzero(is_own)
-    return facet_number(piece[section], station[section], face)
+    numbers, cutoffs = facet_number(piece[section], station[section], face), cutoff_facets(skeleton)
+    return np.sort(np.concatenate([numbers, cutoffs, cutoffs + 1])) if len(cutoffs) else numbers
+
+
+def cutoff_facets(skeleton: Skeleton) -> Indices:
+    """In the positive sense, and in rising order. Shear counts at the start of a piece, and under a spread load
+    at its end too."""
+    pieces = skeleton.pieces
+    found: list[Indices] = [np.zeros(0, np.int64)]
+    for number, cutoff in enumerate(skeleton.element.cutoffs):
+        if cutoff.capacity in skeleton.further_capacities:
+            has = (skeleton.has(cutoff.capacity) & acting_resultants(skeleton)[:, cutoff.resultant])[pieces.members]
+            if cutoff.end is None:
+                at_ends = np.column_stack([has, has & pieces.curved[:, cutoff.resultant]])
+            else:
+                at_ends = has[:, None] & (pieces.bounds == cutoff.end)
+            piece, end = np.nonzero(at_ends)
+            found.append(facet_number(piece, end * LAST, CUTOFFS + 2 * number))
+    return np.sort(np.concatenate(found))
 
 
 @lru_cache(maxsize=8)
@@ -154,7 +177,20 @@ class Facets:
     @cached_property
     def sections(self) -> Sections:
         piece, station, _ = split_number(self.numbers)
-        return Sections(self.case.skeleton, piece, station / LAST)
+        return Sections(self.case.skeleton, piece, station / LAST, self.is_shear)
+
+    @cached_property
+    def is_shear(self) -> Mask:
+        return self.case.skeleton.shear_faces[self._face_rows]
+
+    @cached_property
+    def _face_rows(self) -> Indices:
+        return face_rows(self.case.skeleton, self.numbers)
+
+    @property
+    def arms(self) -> Array:
+        """Facets x resultants: the length that makes each a force."""
+        return np.where(self.is_shear[:, None], 1.0, self.case.skeleton.resultant_arms)
 
     @property
     def members(self) -> Indices:
@@ -163,7 +199,7 @@ class Facets:
     @cached_property
     def faces(self) -> Array:
         """Facets x resultants."""
-        return self.case.skeleton.faces[face_rows(self.case.skeleton, self.numbers)]
+        return self.case.skeleton.faces[self._face_rows]
 
     @cached_property
     def limits(self) -> Array:
@@ -173,16 +209,20 @@ class Facets:
         return np.where(goes_slack, 0.0, 1.0)
 
     @cached_property
-    def _capacity_places(self) -> Indices:
+    def capacity_places(self) -> Indices:
         """Facets x resultants x 2: where the case's vector has the capacity at either end of the member."""
         skeleton = self.case.skeleton
         rows = skeleton.element.capacity_rows[np.arange(self.faces.shape[1]), (self.faces < 0).astype(int)]
+        for number, cutoff in enumerate(skeleton.element.cutoffs):
+            if cutoff.capacity in skeleton.further_capacities:
+                is_own = (self.numbers % FACE_SLOTS - CUTOFFS) // 2 == number
+                rows[is_own, cutoff.resultant] = skeleton.row_of(cutoff.capacity)
         return rows * skeleton.part_count + self.members[:, None, None]
 
     @cached_property
     def capacities(self) -> Array:
         """Facets x resultants. One that tapers varies linearly between the ends."""
-        start, end = self.case.values[self._capacity_places].transpose(2, 0, 1)
+        start, end = self.case.values[self.capacity_places].transpose(2, 0, 1)
         return tapered(start, end, self.sections.positions[:, None])
 
     def by_capacities(self, weights: Array) -> Entries:
@@ -190,7 +230,7 @@ class Facets:
         positions = self.sections.positions[:, None]
         entries = np.stack([weights * (1 - positions), weights * positions], axis=2)
         used = np.nonzero(entries)
-        return Entries(used[0], self._capacity_places[used], entries[used], (len(weights), len(self.case.values)))
+        return Entries(used[0], self.capacity_places[used], entries[used], (len(weights), len(self.case.values)))
 
     @cached_property
     def slopes(self) -> Array:
@@ -216,7 +256,8 @@ class Facets:
 
     def of_bows(self, bows: Array) -> Array:
         """The utilisation that bowing adds, to second order."""
-        return (self.slopes[:, self.case.skeleton.bending_planes] * self.sections.of_stations(bows)).sum(axis=1)
+        bowed = self.sections.of_stations(bows) * ~self.is_shear[:, None]
+        return (self.slopes[:, self.case.skeleton.bending_planes] * bowed).sum(axis=1)
 
     def utilisation(self, forces: Array) -> Array:
         return self.matrix @ forces + self.offsets

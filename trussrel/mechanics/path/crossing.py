@@ -6,6 +6,7 @@ import numpy as np
 
 from trussrel.arrays import Array
 from trussrel.mechanics.model.case import Case, Solution
+from trussrel.mechanics.model.critical import Critical
 from trussrel.mechanics.model.yield_surface import MISFIT, Facets
 from trussrel.mechanics.path.tracer import Segment, load_path
 from trussrel.mechanics.programs.verification import MOST_FORCES, Claim, Verdict, judge
@@ -47,6 +48,8 @@ def collapse_claim(case: Case, last: Segment) -> Claim:
     """A last stretch on which the structure moves far more than before is a mechanism but for a misfit."""
     if math.isinf(last.end) or not last.end:
         return Claim(case, last.end)
+    if last.spent is not None:
+        return Claim(case, last.end, flowing=last.state.facets, spent=last.spent)
     arms = case.skeleton.dof_arms
     motion = np.abs(last.at(last.end).displacements * arms).max()
     is_far = motion * MISFIT > 0.01 * last.end * np.abs(case.elastic_response[0] * arms).max()
@@ -62,3 +65,15 @@ def confirmed(claim: Claim, solver: str | None) -> Verdict:
 def allowable_factor(case: Case, monitored: Array, limit: float, solver: str | None) -> Verdict:
     """The load path says which facets flow at the first crossing, and the program says at which load."""
     return confirmed(first_crossing(case, monitored, limit)[0], solver)
+
+
+def spent_hinge(case: Case) -> Critical | None:
+    """Where the load path ends, if that is by the rotation capacity of a hinge."""
+    if not case.skeleton.has_rotation_limits:
+        return None
+    *_, last = load_path(case)
+    return (
+        None
+        if last.spent is None
+        else Critical.by_rotation(last.end, case.scaled(last.end), last.at(last.end), last.spent)
+    )

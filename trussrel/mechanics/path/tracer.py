@@ -7,13 +7,14 @@ elastic range when its plastic deformation is back at zero.
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from trussrel.arrays import Array, Indices
 from trussrel.errors import AnalysisError
 from trussrel.mechanics.model.case import Case, Solution
+from trussrel.mechanics.model.rotation import Hinges
 from trussrel.mechanics.model.yield_surface import MISFIT, Facets
 from trussrel.mechanics.path.gram import GramFactor, least_flow
 
@@ -30,6 +31,7 @@ class Segment:
     state: Solution  # at the start
     rate: Solution  # per unit of load factor
     yielded_at_end: Indices
+    spent: int | None = None  # a facet of the hinge whose rotation capacity ends it
 
     def at(self, factor: float) -> Solution:
         step, state, rate = factor - self.start, self.state, self.rate
@@ -43,7 +45,24 @@ class Segment:
 
 def load_path(case: Case) -> Iterator[Segment]:
     """The segments from zero load on. If the last one has a finite end, the structure collapses there."""
-    return _Tracer(case).segments()
+    for segment in _Tracer(case).segments():
+        if case.skeleton.has_rotation_limits and (last := _until_spent(case, segment)):
+            yield last
+            return
+        yield segment
+
+
+def _until_spent(case: Case, segment: Segment) -> Segment | None:
+    state = segment.state
+    hinges = Hinges(case, state.facets)
+    room, rates = hinges.capacities - hinges.weights @ state.multipliers, hinges.weights @ segment.rate.multipliers
+    steps = np.divide(room, rates, out=np.full(len(room), np.inf), where=rates > 0)
+    steps[room <= 0] = 0
+    steps[(state.multipliers + segment.rate.multipliers == 0)[np.isin(state.facets, hinges.facets)]] = np.inf  # at rest
+    if not steps.min(initial=np.inf) < segment.end - segment.start:
+        return None
+    end, spent = segment.start + float(steps.min()), int(hinges.facets[steps.argmin()])
+    return replace(segment, end=end, yielded_at_end=state.facets, spent=spent)
 
 
 class _Tracer:

@@ -8,6 +8,7 @@ import numpy as np
 
 from trussrel.arrays import Array, Indices
 from trussrel.mechanics.model.case import Case
+from trussrel.mechanics.model.rotation import TYPICAL, Hinges
 from trussrel.mechanics.model.yield_surface import Facets
 from trussrel.mechanics.programs.solvers import Solved, solve
 
@@ -59,10 +60,16 @@ _program = lru_cache(maxsize=8)(AllowableProgram)
 
 
 def solve_allowable(
-    case: Case, monitored: Array, limit: float, flowing: Indices, solver: str | None = None
+    case: Case,
+    monitored: Array | None,
+    limit: float,
+    flowing: Indices,
+    solver: str | None = None,
+    spent: int | None = None,
 ) -> tuple[float, Solved]:
     """The multiple of the loads, expected near 1, at which `monitored . displacements` reaches a limit of either sign.
 
+    Without `monitored`, it is that at which the hinge of the facet `spent` reaches its rotation capacity.
     It is less if other facets than `flowing` would have to flow before, and NaN if these never flow together.
     """
     facets, (elastic_displacements, elastic_forces) = Facets.every(case), case.elastic_response
@@ -75,8 +82,16 @@ def solve_allowable(
     R, B = np.append(facets.limits, [0, 1]), np.append(facets.utilisation(elastic_forces), [0, 0])
     D, U = np.zeros((len(R), len(flows) + 1)), np.zeros(len(flows) + 1)
     if moves is not None:
-        D[:-2, :-1], U[:-1] = facets.matrix @ stresses, monitored @ moves / limit
-    u0, flows = float(monitored @ elastic_displacements) / limit, np.append(flows, len(R) - 2)
+        D[:-2, :-1] = facets.matrix @ stresses
+    if monitored is not None:
+        u0, reach = float(monitored @ elastic_displacements) / limit, 1.0
+        U[:-1] = 0.0 if moves is None else monitored @ moves / limit
+    else:
+        assert spent is not None
+        hinges = Hinges(case, facets.numbers[flows])
+        u0, reach = 0.0, hinges.capacities[hinges.of(spent)] / TYPICAL
+        U[:-1] = hinges.weights[hinges.of(spent)] * units / TYPICAL
+    flows = np.append(flows, len(R) - 2)
     nearness = B - R + D @ np.linalg.lstsq(D[flows], (R - B)[flows], rcond=1e-12)[0]
     resting = np.setdiff1d(np.argsort(-nearness)[: _WATCHED + len(flows)], flows)
     posed = np.concatenate([flows, resting])
@@ -95,8 +110,8 @@ def solve_allowable(
     with program.lock:
         program.R.value, program.B.value, program.D.value = R[posed], B[posed], D[posed]
         program.u0.value, program.U.value = u0, U
-        factor, solved = greatest(-1, 1, _SEARCHED)
+        factor, solved = greatest(-1, reach, _SEARCHED)
         # Facets that can trade flow freely leave the displacement open. The estimate is right if it is one of them.
-        if factor > 1 + _RESIDUAL and greatest(1, 2, 1)[0] > 1 - _RESIDUAL:
+        if factor > 1 + _RESIDUAL and greatest(reach, reach + 1, 1)[0] > 1 - _RESIDUAL:
             return 1.0, replace(solved, status=f"{solved.status}, not unique")
     return factor, solved

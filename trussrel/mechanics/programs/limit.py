@@ -96,8 +96,8 @@ class LimitProgram(Statics):
 def strengths_and_load(facets: Facets) -> tuple[Array, float]:
     """The finite capacities and the largest load, all as forces."""
     case, skeleton = facets.case, facets.case.skeleton
-    strengths = (facets.capacities / skeleton.resultant_arms)[(facets.faces != 0) & (facets.limits[:, None] > 0)]
-    span_loads = np.abs(facets.sections.of_span_loads(case) / skeleton.resultant_arms)
+    strengths = (facets.capacities / facets.arms)[(facets.faces != 0) & (facets.limits[:, None] > 0)]
+    span_loads = np.abs(facets.sections.of_span_loads(case) / facets.arms)
     load = max(np.abs(case.free_loads / skeleton.free_arms).max(initial=0), span_loads.max(initial=0))
     return strengths[np.isfinite(strengths)], float(load)
 

@@ -26,6 +26,7 @@ class Claim:
     limit: float = math.inf  # with its sign
     flowing: Indices | None = None
     slack: float = 0.0  # what it cannot tell apart, relative to the factor
+    spent: int | None = None  # a facet of the hinge whose rotation capacity is the limit instead
 
 
 @dataclass(frozen=True)
@@ -44,12 +45,12 @@ def misfit_slack(case: Case, motion: Array, flow: Array) -> float:
 
 def judge(claim: Claim, solver: str | None = None) -> Verdict:
     """Repeat a claim in cvxpy, and refuse to go on if the two differ."""
-    if claim.monitored is None or claim.flowing is None:
+    if claim.flowing is None:
         limit = solve_limit(claim.case, solver)
         factor, solved = limit.factor, limit.solved
     else:
         multiple, solved = solve_allowable(
-            claim.case.scaled(claim.factor), claim.monitored, claim.limit, claim.flowing, solver
+            claim.case.scaled(claim.factor), claim.monitored, claim.limit, claim.flowing, solver, claim.spent
         )
         factor = multiple * claim.factor
     if not math.isclose(claim.factor, factor, rel_tol=TOLERANCE + claim.slack):

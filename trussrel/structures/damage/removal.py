@@ -39,7 +39,7 @@ class Removal:
         self.idle_rollers = self.bare_nodes.intersection(intact.inclines)  # an inclined one needs a member
         is_joined = np.zeros(skeleton.dof_count, bool)
         is_joined[skeleton.member_dofs[stands][skeleton.basic_system.rows[stands].any(axis=1)]] = True
-        self._is_joined = is_joined.reshape(skeleton.shape)
+        self._is_joined = skeleton.by_node(is_joined)
 
     def holds(self, node: str, direction: str) -> bool:
         """Whether a member or a support still resists this motion."""

@@ -240,6 +240,8 @@ class Placement:
             skeleton, diagrams = replace(skeleton, pieces=pieces), diagrams.tocoo()
             dofs = skeleton.member_dofs[loads.members]
             blocks.append((np.repeat(sources, dofs.shape[1]), "loads", dofs.ravel(), nodal.ravel()))
+            rows, joints, moments = skeleton.on_joints(loads.members, nodal)
+            blocks.append((sources[rows], "loads", joints, moments))
             blocks.append((sources[diagrams.row], "diagrams", diagrams.col, diagrams.data))
         if self.strains:
             sources, parts, lengths = map(np.array, zip(*self.strains, strict=True))

@@ -84,8 +84,7 @@ class Diagrams:
     def moves(self) -> Array:
         """Stations x translations."""
         skeleton = self.case.skeleton
-        at_nodes = self.solution.displacements.reshape(skeleton.shape)[:, : len(skeleton.axes.translations)]
-        moves = self._between_ends(at_nodes)
+        moves = self._between_ends(skeleton.translations(self.solution.displacements))
         return moves + np.einsum("sp,spt->st", self._sags(), self.sag_directions) if self.bends else moves
 
     @cached_property
@@ -111,9 +110,13 @@ class Diagrams:
             slopes = scipy.integrate.cumulative_trapezoid(curvatures, positions, axis=0, initial=0)
             rises = scipy.integrate.cumulative_trapezoid(slopes, positions, axis=0, initial=0)
             sags[span] = np.outer(positions, rises[-1]) - rises
-        for member, at, kink in zip(flowing.members, flowing.sections.positions, kinks, strict=True):
+        for member, at, kink, slips in zip(
+            flowing.members, flowing.sections.positions, kinks, flowing.is_shear, strict=True
+        ):
             positions = stations.positions[spans[member]]
             influence = skeleton.lengths[member] * np.minimum(positions * (1 - at), at * (1 - positions))
+            if slips:
+                influence = ((positions > at) | (positions == 1)) - positions
             sags[spans[member]] += np.outer(influence, kink)
         return sags
 

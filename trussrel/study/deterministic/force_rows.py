@@ -67,7 +67,7 @@ def reaction_rows(diagrams: Diagrams) -> Rows:
     """The forces of the supports on the structure, by direction."""
     case, skeleton = diagrams.case, diagrams.case.skeleton
     reactions = diagrams.rounded(case.reactions(diagrams.solution.forces, diagrams.solution.sway), skeleton.dof_arms)
-    values = np.where(skeleton.supports.reacts, reactions, np.nan).reshape(skeleton.shape)
+    values = skeleton.by_node(np.where(skeleton.reacts, reactions, np.nan))
     return {
         skeleton.nodes[node]: dict(zip(skeleton.directions, map(_plain, values[node]), strict=True))
         for node in skeleton.supports.nodes
@@ -78,7 +78,7 @@ def displacement_rows(diagrams: Diagrams) -> Rows:
     skeleton, displacements = diagrams.case.skeleton, diagrams.solution.displacements
     sizes = np.abs(displacements * skeleton.dof_arms)
     rounded = np.where(sizes > 1e-10 * sizes.max(), displacements, 0.0)
-    values = np.where(skeleton.is_loose, np.nan, rounded).reshape(skeleton.shape)
+    values = skeleton.by_node(np.where(skeleton.is_loose, np.nan, rounded))
     return {
         node: dict(zip(skeleton.directions, map(_plain, own), strict=True))
         for node, own in zip(skeleton.nodes, values, strict=True)

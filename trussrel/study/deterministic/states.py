@@ -25,7 +25,7 @@ class ByNode(Mapping[str, dict[str, float]]):
     """Values by node and direction, read from one array."""
 
     def __init__(self, skeleton: Skeleton, values: Array, nodes: Mapping[str, int] | None = None) -> None:
-        self.skeleton, self.array = skeleton, values.reshape(skeleton.shape)
+        self.skeleton, self.array = skeleton, skeleton.by_node(values)
         self._nodes = skeleton.node_numbers if nodes is None else nodes
 
     def __getitem__(self, node: Name) -> dict[str, float]:
@@ -44,7 +44,8 @@ class ByNode(Mapping[str, dict[str, float]]):
         """For JSON, of some nodes or all. Many times faster than node by node."""
         nodes = list(self._nodes) if nodes is None else nodes
         values = self.array[[self._nodes[node] for node in nodes]] + 0.0
-        rows, directions = np.where(np.isfinite(values), values, None).tolist(), self.skeleton.directions  # type: ignore[call-overload]
+        rows = np.where(np.isfinite(values), values.astype(object), np.array(None)).tolist()
+        directions = self.skeleton.directions
         return {node: dict(zip(directions, row, strict=True)) for node, row in zip(nodes, rows, strict=True)}
 
     def largest(self) -> tuple[str, str]:
