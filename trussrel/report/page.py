@@ -98,8 +98,12 @@ def _key(drawn: Sequence[FailureMode]) -> Paragraph:
     drops = [step for mode in drawn for step in mode.sequence or () if step["residual"] is not None]
     bars += [{"sense": step["sense"], "buckles": True} for step in drops]
     struts = {"buckle" if bar["buckles"] else "yield in compression" for bar in bars if bar["sense"] == "compression"}
+    hinges = [hinge for mode in drawn for hinge in mode.hinges or ()]
     sentences = {
-        "Red dots are plastic hinges.": any(mode.hinges for mode in drawn),
+        "Red dots are plastic hinges.": any("joint" not in hinge for hinge in hinges),
+        "Red squares are joints that yield.": any("joint" in hinge for hinge in hinges),
+        "A ring marks the hinge that has spent its rotation capacity.": any("spent" in hinge for hinge in hinges),
+        "Orange diamonds yield in shear.": any(mode.shears for mode in drawn),
         f"Blue bars yield{' or break' * any(step['sense'] == 'tension' for step in drops)} in tension.": any(
             bar["sense"] == "tension" for bar in bars
         ),

@@ -32,6 +32,11 @@ class Member:
     given: Mapping[str, Any] = field(default_factory=dict, compare=False)  # without those that follow
     free_length: float | None = field(default=None, compare=False)  # if it runs on in other members
 
+    @property
+    def has_joints(self) -> list[bool]:
+        """At the start and at the end."""
+        return [any(key.startswith(joint_key(end, "")) for key in self.properties) for end in (0, 1)]
+
 
 def property_names(*elements: Element) -> tuple[str, ...]:
     rigidities = [name for own in elements for resultant in own.resultants for name in resultant.rigidity]

@@ -73,7 +73,7 @@ class Ground(Process):
             )
         self.assembly = Assembly(structure.copy(), cases=self.cases)
         skeleton, masses = self.assembly.skeleton, lumped_masses(structure, self.assembly.skeleton)
-        shaken = masses * np.tile(np.array(skeleton.directions) == self.direction, len(skeleton.nodes))
+        shaken = masses * skeleton.by_dof(np.tile(np.array(skeleton.directions) == self.direction, len(skeleton.nodes)))
         if not shaken.any():
             raise InputError(f"no mass can move in {self.direction}; give a free node one", "masses")
         self._modes = vibration(self.assembly.nominal, masses, count)
@@ -106,9 +106,7 @@ class Ground(Process):
 
     def _own(self) -> Watched:
         skeleton = self.assembly.skeleton
-        static = self.assembly.nominal.nodal_loads[
-            skeleton.directions.index(self.direction) :: len(skeleton.directions)
-        ]
+        static = skeleton.by_node(self.assembly.nominal.nodal_loads)[:, skeleton.directions.index(self.direction)]
         shear = Response.magnitude(self._source, self._shears, float(static.sum()), self.duration, self.envelope)
         return Watched(self.name, "", shear, warnings=self._taken_at_means())
 
@@ -157,7 +155,9 @@ class Ground(Process):
 
     def _capacity_places(self, members: Indices) -> Indices:
         skeleton = self.assembly.skeleton
-        return np.add.outer(np.unique(skeleton.element.capacity_rows) * skeleton.part_count, members).ravel()
+        cutoffs = [own.capacity for own in skeleton.element.cutoffs if own.capacity in skeleton.further_capacities]
+        rows = np.union1d(skeleton.element.capacity_rows, np.array([skeleton.row_of(name) for name in cutoffs], int))
+        return np.add.outer(rows * skeleton.part_count, members).ravel()
 
     def _common_strength(self, members: Indices) -> Expression | None:
         """The factor by which all these members' capacities differ from their means, if they are random."""

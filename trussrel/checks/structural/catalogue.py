@@ -8,9 +8,10 @@ import numpy as np
 
 from trussrel.arrays import Array, Indices, Mask
 from trussrel.mechanics.mechanisms.flow import Flow, describe_flow, describe_shape
-from trussrel.mechanics.mechanisms.naming import describe_bars, name_mechanism
+from trussrel.mechanics.mechanisms.naming import describe_bars, name_mechanism, name_spent
 from trussrel.mechanics.mechanisms.patterns import Pattern, pattern_of
 from trussrel.mechanics.model.case import Case, Solution
+from trussrel.mechanics.model.critical import Critical
 from trussrel.mechanics.model.solver import Failure
 from trussrel.mechanics.model.yield_surface import MISFIT, has_interaction
 from trussrel.reliability.limit_state import Mode
@@ -29,12 +30,24 @@ class Entry:
     sections: bytes  # the same for mechanisms that differ only in where a span hinge is
     sense: int = 0  # of the displacement; 0 for a mechanism
     failure: Failure | None = None  # if it has no exact gradient, and its solver describes it
+    spent: int | None = None  # a facet of the hinge, if it fails by its rotation capacity
+
+    @property
+    def is_mechanism(self) -> bool:
+        return not self.sense and self.failure is None and self.spent is None
 
     @classmethod
     def of(cls, margin: Margin, case: Case, field: Solution, sense: int = 0) -> Self:
         flow = Flow.of(case, field, 0.0 if sense else 10 * MISFIT)
         sections = np.unique(flow.sections(case.skeleton))
         return cls([margin], flow, field.displacements, sections.tobytes(), sense)
+
+    @classmethod
+    def of_spent(cls, margins: Sequence[Margin], critical: Critical) -> Self:
+        """It is one mode whatever else has yielded before."""
+        section = Flow.at_first_yield(np.array([critical.spent])).sections(critical.case.skeleton)
+        flow = Flow.of(critical.case, critical.state)
+        return cls(margins, flow, critical.state.displacements, b"spent" + section.tobytes(), spent=critical.spent)
 
 
 def design_points(
@@ -132,7 +145,10 @@ class Catalogue:
         """Find their design points, and keep those whose beta is within some distance of the least."""
         modes = design_points(self.assembly, [entry.margins[0] for entry in entries], starts)
         self.without_point += modes.count(None)
-        pairs = sorted(((m, e) for m, e in zip(modes, entries, strict=True) if m), key=lambda pair: pair[0].beta)
+        return self.keep([(mode, entry) for mode, entry in zip(modes, entries, strict=True) if mode], within)
+
+    def keep(self, pairs: Sequence[tuple[Mode, Entry]], within: float = 3.0) -> list[Mode]:
+        pairs = sorted(pairs, key=lambda pair: pair[0].beta)
         reach = max(min([self.least_beta, *(mode.beta for mode, _ in pairs[:1])]), 0.0) + within
         kept = [(mode, entry) for mode, entry in pairs if mode.beta < reach]
         self.found = sorted(self.found + kept, key=lambda pair: pair[0].beta)[: self.capacity]
@@ -143,7 +159,7 @@ class Catalogue:
         """Each mode's greatest margin at rows of terms, on a common scale; and which prove collapse if negative."""
         if self._table is None:
             entries = [entry for _, entry in self.found]
-            proves = np.array([self.margins_prove and not (own.sense or own.failure) for own in entries], bool)
+            proves = np.array([self.margins_prove and own.is_mechanism for own in entries], bool)
             table = MarginTable(self.assembly, [margin for entry in entries for margin in entry.margins])
             self._table = table, proves, np.cumsum([0, *(len(entry.margins) for entry in entries)])[:-1]
         table, proves, firsts = self._table
@@ -151,7 +167,7 @@ class Catalogue:
         return values if values.shape[1] == len(firsts) else np.maximum.reduceat(values, firsts, axis=1), proves
 
     def pattern_of(self, entry: Entry) -> Pattern | None:
-        if self.patterns and entry not in self._pattern_of:
+        if self.patterns and entry.is_mechanism and entry not in self._pattern_of:
             self._pattern_of[entry] = pattern_of(self.assembly.skeleton, entry.flow, self.patterns)
         return self._pattern_of.get(entry)
 
@@ -166,10 +182,11 @@ class Catalogue:
     def describe(self, entry: Entry) -> tuple[str, dict[str, Any]]:
         """A mode's name, and the details that results give."""
         skeleton = self.assembly.skeleton
-        unit = 1.0 if entry.sense else entry.flow.unit
-        details: dict[str, Any] = describe_flow(skeleton, entry.flow, unit) | {
-            "shape": describe_shape(skeleton, entry.displacements / unit)
-        }
+        unit = entry.flow.unit if entry.is_mechanism else 1.0
+        details = describe_flow(skeleton, entry.flow, unit, entry.spent)
+        details["shape"] = describe_shape(skeleton, entry.displacements / unit)
+        if entry.spent is not None:
+            return name_spent(skeleton, entry.spent), details | {"margin": None}
         if entry.sense:
             return "+" if entry.sense > 0 else "-", details
         margin = entry.margins[0].formula(self.assembly, unit)

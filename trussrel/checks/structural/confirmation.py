@@ -19,6 +19,8 @@ def claim_of(case: Case, critical: Critical | None, monitored: Array | None = No
     """What the kernel says of a case."""
     if critical is None:
         return Claim(case, math.inf)
+    if critical.spent is not None:
+        return Claim(case, critical.factor, flowing=critical.state.facets, spent=critical.spent)
     if critical.is_collapse or monitored is None:
         mechanism = critical.virtual
         flow = Facets(case, mechanism.facets).matrix.T @ mechanism.multipliers

@@ -47,6 +47,7 @@ class PlasticState(StructuralState):
         self._ahead: dict[Mode, Margin] = {}
         # Interaction splits each mechanism into countless facets, nearly alike. Only those that explain more count.
         self._has_many_facets = has_interaction(assembly.skeleton)
+        self._fails_by_mechanisms = self.monitored is None and not assembly.skeleton.has_rotation_limits
 
     def margins(self, u: Array) -> Array:
         margins = super().margins(u)
@@ -60,8 +61,9 @@ class PlasticState(StructuralState):
         if self.monitored is not None:
             limit = float(assembly.limits(assembly.mean_terms))
             at_means = background.submit(allowable_factor, nominal, self.monitored, limit, run.solver)
-        has_patterns = self.monitored is None and self._has_many_facets and self.space.size
-        details = {"patterns_complete": try_hinge_patterns(self.catalogue)} if has_patterns else {}
+        details = {}
+        if self.monitored is None and self._has_many_facets and self.space.size:
+            details["patterns_complete"] = self._fails_by_mechanisms and try_hinge_patterns(self.catalogue)
         finding = Finding(self, assess(self, run), details=details, yielded=self.yielded)
         pending = self._confirmation(run)
         add_members(finding, self, run)
@@ -93,14 +95,15 @@ class PlasticState(StructuralState):
         if self.proof:
             self.is_complete = True
         elif self.space.size:
-            self.is_complete = self.monitored is None and not self._has_many_facets and self._search.list_mechanisms()
+            can_list = self._fails_by_mechanisms and not self._has_many_facets
+            self.is_complete = can_list and self._search.list_mechanisms()
             if not self.is_complete:
                 self._search.from_starts(run)
         self._publish()
 
     def local_surface_of(self, mode: Mode) -> LocalSurface | NoSorm:
         entry = self._entries[mode]
-        if self.catalogue.margins_prove and not entry.sense:
+        if self.catalogue.margins_prove and entry.is_mechanism:
             return local_surface.of_margin(self.assembly, entry.margins[0])
         return local_surface.of_load_factor(self, entry.sense)
 

@@ -41,6 +41,8 @@ def proof_of_safety(assembly: Assembly, solver: BatchSolver) -> str | None:
     corners[:, first:] += [sum(choice, np.zeros(len(constant) - first)) for choice in product(*bounded)]
     if np.isinf(solver.factors(corners, unlimited.repeat(len(corners), axis=0))).all():
         return "members without a capacity, or the supports, carry the loads by themselves"
+    if assembly.skeleton.has_rotation_limits:  # which depend on the stiffness too, and not convexly
+        return None
     corners[:, :first] = assembly.least_properties(bounds)
     if np.isfinite(solver.displacements(corners)).all():
         return "the least strengths that the variables allow carry the greatest loads"

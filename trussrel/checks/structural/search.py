@@ -37,6 +37,7 @@ _CHUNK = 32
 _RELEVANT = 1.5  # a mode this far in beta from the weakest has under 1% of its probability
 _MOST_STEPS, _CUTS_FROM = 10, 3
 _SETTLED = 0.01  # the last step towards a design point
+_ON_SURFACE = 2e-4  # of the load factor
 _CLEARLY_LESS = 0.1  # in beta
 # For all tangents by differences: nominal microseconds, solves, and the modes that they may find.
 _BUDGET, _LEAST_SOLVES, _MOST_SOLVES, _MOST_MODES = 2e6, 1200, 12_000, 60
@@ -141,7 +142,8 @@ class Search:
         pairs = [(point, failure) for point, failure in zip(points, failures, strict=True) if failure is not None]
         exact = [(point, failure) for point, failure in pairs if isinstance(failure, Critical)]
         new = self._add_mechanisms([(point, critical) for point, critical in exact if critical.is_collapse])
-        new += self._search_displacements([critical for _, critical in exact if not critical.is_collapse][:most])
+        new += self._add_spent([(point, critical) for point, critical in exact if critical.spent is not None])
+        new += self._search_displacements([critical for _, critical in exact if critical.is_by_displacement][:most])
         inexact = (pair for pair in pairs if not isinstance(pair[1], Critical))
         others = (pair for pair in inexact if not self._is_spent and self._is_new(pair[1]))
         return [*new, *filter(None, (self._search_by_differences(*pair) for pair in islice(others, most)))]
@@ -158,6 +160,39 @@ class Search:
         new = self.catalogue.add_mechanisms(entries, np.array(starts)) if entries else []
         self.state.dead_ends += self.catalogue.without_point - before
         return new
+
+    def _add_spent(self, pairs: Sequence[tuple[Array, Critical]]) -> list[Mode]:
+        """From tangent to tangent, all at once. A design point counts once the structure fails there too.
+
+        Where the tangents alternate at a kink, the earlier ones stay as cuts.
+        """
+        new: list[Mode] = []
+        walks = [(point, critical, list[Margin]()) for point, critical in pairs]
+        for step in range(_MOST_STEPS):
+            entries, starts = [], []
+            for point, critical, earlier in walks:
+                if self.catalogue.is_new(tangent := self._tangent(critical)) or earlier:
+                    entries.append(Entry.of_spent([tangent, *(earlier if step >= _CUTS_FROM else [])], critical))
+                    starts.append(point)
+            modes = self._design_points(entries, starts)
+            near = [(m, e) for m, e in zip(modes, entries, strict=True) if m and self._is_within(m, 2 * _RELEVANT)]
+            if not near:
+                break
+            borne_out, walks = [], []
+            for (mode, entry), own in zip(near, self.state.failures(np.array([m.point for m, _ in near])), strict=True):
+                if own is not None and own.factor < 1 + _ON_SURFACE:
+                    borne_out.append((mode, entry))
+                elif own is not None and own.spent is not None:
+                    walks.append((mode.point, own, list(entry.margins)))
+            new += self.catalogue.keep(borne_out)
+        else:
+            self.state.dead_ends += len(walks)
+        return new
+
+    def _design_points(self, entries: Sequence[Entry], starts: Sequence[Array]) -> list[Mode | None]:
+        if any(len(entry.margins) > 1 for entry in entries):
+            return [joint_design_point(self.assembly, e.margins, s) for e, s in zip(entries, starts, strict=True)]
+        return design_points(self.assembly, [entry.margins[0] for entry in entries], np.array(starts))
 
     def _reading(self, failure: Failure) -> float:
         return float(self.state.solver.monitored @ failure.state.displacements)
@@ -193,7 +228,7 @@ class Search:
             return []
         self._tried.append((sense, mode.alpha))
         [critical] = self.state.failures(mode.point[None], sense)
-        if critical is None or critical.is_collapse:
+        if critical is None or not critical.is_by_displacement:
             return self.learn_from(mode.point[None], [critical])
 
         def is_alike(known: Mode, entry: Entry) -> bool:
@@ -207,6 +242,7 @@ class Search:
     def _key(self, failure: Failure) -> bytes:
         """The same for failures that are one mode: by the bars that drop, or else by the sections that yield."""
         facets = failure.facets[-1:] if self.state.solver.event == FIRST_YIELD else failure.facets
+        facets = facets if failure.spent is None else np.array([failure.spent])
         dropped, is_reached = failure.state.dropped, len(failure.facets) > len(failure.state.facets)
         sections = dropped if len(dropped) else np.unique(places(self.assembly.skeleton, facets))
         kind = np.array([len(dropped) > 0, self._reading(failure) > 0, is_reached, failure.is_collapse])

@@ -9,7 +9,7 @@ from trussrel.arrays import Array, Indices
 from trussrel.mechanics.incremental.data import BUCKLING, FIRST_DAMAGE, FIRST_YIELD
 from trussrel.mechanics.incremental.stop import Stop
 from trussrel.mechanics.mechanisms.flow import Flow, describe_flow, describe_shape
-from trussrel.mechanics.mechanisms.naming import listed, name_mechanism, name_section
+from trussrel.mechanics.mechanisms.naming import listed, name_mechanism, name_section, name_spent
 from trussrel.mechanics.model import geometric
 from trussrel.mechanics.model.case import Case, Solution
 from trussrel.mechanics.model.skeleton import Skeleton
@@ -29,15 +29,18 @@ def involved_facets(skeleton: Skeleton, stop: Stop) -> Indices:
 def describe_failure(case: Case, stop: Stop, monitored: Array | None, task: int) -> tuple[str, dict[str, Any]]:
     """A mode's name, and the details that results give."""
     skeleton, state = case.skeleton, stop.state
-    shape = stop.motion if stop.is_collapse and stop.motion.any() else state.displacements
+    gives_way = stop.is_collapse and stop.spent is None
+    shape = stop.motion if gives_way and stop.motion.any() else state.displacements
     if task in (FIRST_YIELD, FIRST_DAMAGE) and not stop.is_collapse:
         facets = np.array([stop.cause])
         details: dict[str, Any] = describe_flow(skeleton, Flow.at_first_yield(facets))
         return name_section(skeleton, facets), details | {"shape": describe_shape(skeleton, shape)}
 
     flow = _flow(case, stop)
-    size = np.abs(shape * skeleton.dof_arms).max() if stop.is_collapse else 1.0
-    details = describe_flow(skeleton, flow) | {"shape": describe_shape(skeleton, shape / (size or 1.0))}
+    size = np.abs(shape * skeleton.dof_arms).max() if gives_way else 1.0
+    details = describe_flow(skeleton, flow, spent=stop.spent) | {
+        "shape": describe_shape(skeleton, shape / (size or 1.0))
+    }
     if stop.is_collapse:
         details["margin"] = None  # it has none in closed form
         _add_local_failure(case, stop, flow, details)
@@ -61,6 +64,8 @@ def _add_local_failure(case: Case, stop: Stop, flow: Flow, details: dict[str, An
     is_hinge = [section.sense == "hinge" for section in describe_facets(case.skeleton, flow.facets)]
     for hinge, sign in zip(details["hinges"], signs[np.array(is_hinge, bool)], strict=True):
         hinge["sign"] = int(sign)
+    if stop.spent is not None:
+        return
     if stop.cause == BUCKLING and (member := _buckled_member(case, stop)):
         details["bars"].append({"member": member, "sense": "compression", "buckles": True, "elongation": 0.0})
         details["shape"] = {}
@@ -78,7 +83,8 @@ def _folds(skeleton: Skeleton, hinges: list[dict[str, Any]]) -> bool:
 
 def _is_plain(skeleton: Skeleton, stop: Stop) -> bool:
     """Whether it ends as a mechanism of bars, which the steps tell in full."""
-    return stop.cause >= 0 and not bending_senses(skeleton, involved_facets(skeleton, stop)).any()
+    sections = describe_facets(skeleton, involved_facets(skeleton, stop))
+    return stop.cause >= 0 and all(section.position is None for section in sections)
 
 
 def _flow(case: Case, stop: Stop) -> Flow:
@@ -92,12 +98,14 @@ def _ending(case: Case, stop: Stop, flow: Flow, monitored: Array | None) -> str:
     skeleton = case.skeleton
     if not stop.is_collapse:
         return "+" if monitored is None or monitored @ stop.state.displacements > 0 else "-"
+    if stop.spent is not None:
+        return name_spent(skeleton, stop.spent)
     if stop.cause == BUCKLING or not len(flow.facets):
         member = _buckled_member(case, stop)
         buckling = "elastic buckling" + (f" of {member}" if member else "")
         return buckling if not len(flow.facets) else f"buckling, with {len(flow.facets)} sections yielding"
-    if not stop.motion.any() and not bending_senses(skeleton, np.array(stop.cause)):
-        return f"{describe_facets(skeleton, np.array([stop.cause]))[0].member} buckles at its capacity in compression"
+    if not stop.motion.any() and (last := describe_facets(skeleton, np.array([stop.cause]))[0]).position is None:
+        return f"{last.member} buckles at its capacity in compression"
     bends = bending_senses(skeleton, flow.facets) != 0
     turns = np.abs(stop.motion * skeleton.dof_arms).max() / skeleton.typical_length or 1.0
     # The motion says which kind it is. All sections count alike, whatever they have deformed before.
@@ -131,8 +139,12 @@ def _steps(skeleton: Skeleton, stop: Stop, flow: Flow) -> list[dict[str, Any]]:
     stretches = np.abs(skeleton.full_compatibility @ stop.motion)[:: skeleton.width]
     moves = stretches[owners(skeleton, flow.facets)] > 0.01 * stretches.max()
     is_new = ~np.isin(places(skeleton, flow.facets), places(skeleton, stop.state.dropped))
-    is_bar = bending_senses(skeleton, flow.facets) == 0
-    sections = describe_facets(skeleton, flow.facets[moves & is_new & is_bar]) if stop.is_collapse else []
+    is_bar = np.array([section.position is None for section in describe_facets(skeleton, flow.facets)], bool)
+    sections = (
+        describe_facets(skeleton, flow.facets[moves & is_new & is_bar])
+        if stop.is_collapse and stop.spent is None
+        else []
+    )
     for verb in ("buckle", "yield"):
         if names := [section.member for section in sections if _verb(section, None) == verb]:
             text = f"{listed(names)} {verb}{'s' if len(names) == 1 else ''}"

@@ -63,27 +63,31 @@ class Flow:
         return float(sizes[sizes >= 0.2 * sizes.max()].min())
 
 
-def describe_flow(skeleton: Skeleton, flow: Flow, unit: float = 1.0) -> dict[str, list[dict[str, Any]]]:
-    """The hinges and the yielded bars."""
-    hinges: list[dict[str, Any]] = []
-    bars: list[dict[str, Any]] = []
-    sections = describe_facets(skeleton, flow.facets)
-    for i, (section, elongation) in enumerate(zip(sections, flow.elongations / unit, strict=True)):
+def describe_flow(skeleton: Skeleton, flow: Flow, unit: float = 1.0, spent: int | None = None) -> dict[str, Any]:
+    """The hinges, the yielded bars, and any sections that yield in shear. `spent` is a facet of that hinge."""
+    found: dict[str, list[dict[str, Any]]] = {"hinges": [], "bars": []}
+    is_spent = places(skeleton, flow.facets) == (-1 if spent is None else places(skeleton, np.array([spent])))
+    for i, section in enumerate(describe_facets(skeleton, flow.facets)):
+        place = {"member": section.member, "node": section.node, "position": section.position}
+        elongation = float(flow.elongations[i] / unit)
         if section.sense == "hinge":
-            place = {"member": section.member, "node": section.node, "position": section.position}
-            hinges.append(place | {"rotation": float(flow.rotations[i] / unit), "elongation": float(elongation)})
+            hinge: dict[str, Any] = place | {"rotation": float(flow.rotations[i] / unit), "elongation": elongation}
             if flow.parts:
-                hinges[-1]["rotations"] = {name: float(own[i] / unit) for name, own in flow.parts.items()}
+                hinge["rotations"] = {name: float(own[i] / unit) for name, own in flow.parts.items()}
+            marks = {"joint": section.joint, "spent": is_spent[i]}
+            found["hinges"].append(hinge | {mark: True for mark, applies in marks.items() if applies})
+        elif section.sense == "shear":
+            found.setdefault("shears", []).append(place | {"slip": float(flow.slips[i] / unit)})
         else:
             how = {"member": section.member, "sense": section.sense, "buckles": section.buckles}
-            bars.append(how | {"elongation": float(elongation)})
-    return {"hinges": hinges, "bars": bars}
+            found["bars"].append(how | {"elongation": elongation})
+    return found
 
 
 def describe_shape(skeleton: Skeleton, displacements: Array) -> dict[str, dict[str, float]]:
     """The motion of every node that moves."""
     sizes = np.abs(displacements * skeleton.dof_arms)
-    shape = np.where(sizes > 1e-7 * sizes.max(), displacements, 0.0).reshape(skeleton.shape)
+    shape = skeleton.by_node(np.where(sizes > 1e-7 * sizes.max(), displacements, 0.0))
     moving = np.flatnonzero(shape.any(axis=1))
     return {
         skeleton.nodes[node]: dict(zip(skeleton.directions, motion, strict=True))

@@ -9,18 +9,33 @@ from trussrel.mechanics.mechanisms.cuts import storeys
 from trussrel.mechanics.mechanisms.flow import Flow
 from trussrel.mechanics.mechanisms.graph import inner_nodes
 from trussrel.mechanics.model.skeleton import Skeleton
-from trussrel.mechanics.path.events import describe_facets
+from trussrel.mechanics.path.events import Section, describe_facets
 
 _SIGNS = {"tension": "+", "compression": "-"}
 _LISTED = 6
 
 
 def name_mechanism(skeleton: Skeleton, flow: Flow, velocities: Array) -> str:
-    """Such as "beam in b1, b2", "sway at A, B, D, E", "joint at B", "yield of 7+, 8-" or "buckling of 8-"."""
+    """Such as "beam in b1, b2", "sway at A, B, D, E", "joint at B", "yield of 7+, 8-" or "shear in b1".
+
+    Joints of partial strength that yield in it, and shear beside hinges, follow after "with".
+    """
     sections = describe_facets(skeleton, flow.facets)
+    sheared = [section.member for section in sections if section.sense == "shear"]
+    joints = sorted(section.place for section in sections if section.joint)
+    further = [f"shear in {listed(sheared)}"] if sheared else []
+    further += [f"yielding joint{'s' * (len(joints) > 1)} at {listed(joints)}"] if joints else []
+    if len(sheared) == len(sections):
+        return further[0]
+    kind = _kind_and_place(skeleton, flow, sections, velocities)
+    return f"{kind}, with {' and '.join(further)}" if further else kind
+
+
+def _kind_and_place(skeleton: Skeleton, flow: Flow, sections: list[Section], velocities: Array) -> str:
     if not flow.rotations.any():
         order = np.argsort(-np.abs(flow.elongations).round(9), kind="stable")
-        return _of_bars(skeleton, [(sections[i].member, _SIGNS[sections[i].sense]) for i in order])
+        bars = [sections[i] for i in order if sections[i].sense in _SIGNS]
+        return _of_bars(skeleton, [(bar.member, _SIGNS[bar.sense]) for bar in bars])
     numbers, last = skeleton.node_numbers, len(skeleton.nodes)
     where = listed(s.node or s.member for s in sorted(sections, key=lambda s: numbers.get(s.node or "", last)))
 
@@ -28,7 +43,9 @@ def name_mechanism(skeleton: Skeleton, flow: Flow, velocities: Array) -> str:
     # Hinges that also shorten move everything a little; the kind is set by what they turn.
     shortening = np.abs(flow.elongations[flow.rotations != 0]).sum()
     noise = 1e-6 * np.abs(flow.rotations).max() * skeleton.typical_length + 2 * shortening
-    kinked = [skeleton.member_numbers[s.member] for s in sections if s.sense == "hinge" and s.node is None]
+    kinked = [
+        skeleton.member_numbers[s.member] for s in sections if s.sense == "shear" or s.position not in (None, 0, 1)
+    ]
     has_moving_end = (np.abs(motion).max(axis=1) > noise)[skeleton.ends].any(axis=1)
     moving = np.union1d(np.flatnonzero(has_moving_end), kinked).astype(int)
     if not len(moving):
@@ -63,7 +80,7 @@ def describe_bars(skeleton: Skeleton, flow: Flow) -> str | None:
     """Such as "8, 9 buckle; 7 yields", for a mechanism of bars of which some buckle."""
     order = np.argsort(-np.abs(flow.elongations).round(9), kind="stable")
     sections = describe_facets(skeleton, flow.facets[order])
-    if flow.rotations.any() or not any(section.buckles for section in sections):
+    if flow.rotations.any() or flow.slips.any() or not any(section.buckles for section in sections):
         return None
     clauses = []
     for verb, buckles in (("buckle", True), ("yield", False)):
@@ -76,8 +93,13 @@ def name_section(skeleton: Skeleton, facets: Indices) -> str:
     """Such as "hinge in AB at B" or "7 buckles", for one facet."""
     [section] = describe_facets(skeleton, facets)
     if section.sense == "hinge":
-        return f"hinge in {section.member} at {section.node or f'{section.position:.2f} L'}"
+        return f"{'joint of' if section.joint else 'hinge in'} {section.member} at {section.place}"
     return f"{section.member} {section.what}"
+
+
+def name_spent(skeleton: Skeleton, facet: int) -> str:
+    """Such as "spent hinge in AB at B"."""
+    return f"spent {name_section(skeleton, np.array([facet]))}"
 
 
 def _is_straight(skeleton: Skeleton, members: Indices) -> bool:

@@ -21,7 +21,6 @@ class Critical(Failure):
     is_collapse: bool  # whether it is a mechanism
     monitored: Array | None = None  # signed so that the demand is positive, if that is a displacement
     before_jump: Indices | None = None  # the facets that flowed before, if a part has moved at constant load
-
     spent: int | None = None
 
     @classmethod
@@ -31,6 +30,10 @@ class Critical(Failure):
         nothing = np.zeros(skeleton.dof_count), np.zeros(skeleton.force_count)
         virtual = adjoint(case, state.facets, *nothing, by_multiplier=hinges.weights[hinges.of(spent)])
         return cls(factor, case, state, virtual, is_collapse=False, spent=spent)
+
+    @property
+    def is_by_displacement(self) -> bool:
+        return not self.is_collapse and self.spent is None
 
     @property
     def by_limit(self) -> float:

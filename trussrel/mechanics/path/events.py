@@ -10,7 +10,16 @@ from trussrel.arrays import Indices, Mask
 from trussrel.mechanics.model.case import Case
 from trussrel.mechanics.model.sections import Sections
 from trussrel.mechanics.model.skeleton import Skeleton
-from trussrel.mechanics.model.yield_surface import LAST, Facets, bending_senses, owners, places, split_number
+from trussrel.mechanics.model.yield_surface import (
+    CUTOFFS,
+    LAST,
+    Facets,
+    bending_senses,
+    face_rows,
+    owners,
+    places,
+    split_number,
+)
 from trussrel.mechanics.path.tracer import Segment
 
 
@@ -19,32 +28,40 @@ class Section:
     """A place that yields. A hinge stands at `node`, or in the span at `position`, from 0 at the start to 1."""
 
     member: str
-    sense: str  # "tension", "compression" or "hinge"
+    sense: str  # "tension", "compression", "hinge" or "shear"
     node: str | None = None
     position: float | None = None
     buckles: bool = False
+    joint: bool = False  # whether the hinge is in the joint, and not in the member
+
+    @property
+    def place(self) -> str:
+        return self.node or f"{self.position:.2f} L"
 
     @property
     def what(self) -> str:
         """Such as "hinge at B", "buckles" or "yields in tension"."""
         if self.sense == "hinge":
-            return f"hinge at {self.node or f'{self.position:.2f} L'}"
+            return f"{'joint yields' if self.joint else 'hinge'} at {self.place}"
         return "buckles" if self.buckles else f"yields in {self.sense}"
 
 
 def describe_facets(skeleton: Skeleton, facets: Indices) -> list[Section]:
     pieces, stations, faces = split_number(facets)
     sections = Sections(skeleton, pieces, stations / LAST)
+    is_hinge, is_shear = bending_senses(skeleton, facets) != 0, skeleton.shear_faces[face_rows(skeleton, facets)]
     described = []
-    for member, position, face, bends in zip(
-        sections.members.tolist(), sections.positions.tolist(), faces, bending_senses(skeleton, facets), strict=True
-    ):
-        if bends:
-            node = skeleton.nodes[skeleton.ends[member, int(position)]] if position in (0, 1) else None
-            described.append(Section(skeleton.members[member], "hinge", node, round(position, 12)))
+    for i, (member, position) in enumerate(zip(sections.members.tolist(), sections.positions.tolist(), strict=True)):
+        name = skeleton.members[member]
+        node = skeleton.nodes[skeleton.ends[member, int(position)]] if position in (0, 1) else None
+        if is_hinge[i]:
+            described.append(Section(name, "hinge", node, round(position, 12), joint=bool(faces[i] >= CUTOFFS)))
+        elif is_shear[i]:
+            described.append(Section(name, "shear", node, round(position, 12)))
+        elif faces[i]:
+            described.append(Section(name, "compression", buckles=bool(skeleton.buckles[member])))
         else:
-            sense, buckles = ("compression", bool(skeleton.buckles[member])) if face else ("tension", False)
-            described.append(Section(skeleton.members[member], sense, buckles=buckles))
+            described.append(Section(name, "tension"))
     return described
 
 
@@ -64,10 +81,11 @@ def changes(case: Case, segment: Segment, following: Segment | None) -> Iterator
 
 
 def distinct_sections(skeleton: Skeleton, facets: Indices) -> list[Section]:
-    """The ends at one node are one hinge."""
+    """The members' ends at one node are one hinge."""
     first: dict[str | int, Section] = {}
     for section, place in zip(describe_facets(skeleton, facets), places(skeleton, facets).tolist(), strict=True):
-        first.setdefault(section.node or place, section)
+        is_shared = section.sense == "hinge" and not section.joint
+        first.setdefault(section.node if section.node and is_shared else place, section)
     return list(first.values())
 
 

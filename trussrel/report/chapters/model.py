@@ -23,6 +23,8 @@ def structure(model: Structure | None, figure: Figures) -> Iterator[Part]:
     caption = f"Dimensions in {model.length_unit}." if model.length_unit else "Dimensions as in the input."
     if any(any(member.properties.get("hinges", ())) for member in model.members.values()):
         caption += " An open circle is a released end."
+    if any(any(member.has_joints) for member in model.members.values()):
+        caption += " An open square is a joint with its own stiffness or strength."
     if len(model.members) > NAMED:
         caption += " The members are too many to name here: the table gives them by section."
     yield figure.drawing(partial(general_arrangement, sketch), caption, WIDTH, height)

@@ -9,6 +9,7 @@ import numpy as np
 
 from trussrel.arrays import Array, Indices
 from trussrel.mechanics.elements.axes import SPACE
+from trussrel.mechanics.elements.section import joint_key
 from trussrel.report.figures.sketch import Sketch
 from trussrel.structures.layout import bare_skeleton
 from trussrel.study.results.result import FailureMode
@@ -16,6 +17,7 @@ from trussrel.study.results.result import FailureMode
 Hinges = Sequence[Mapping[str, Any]]
 Sag = Callable[[float], float]  # off the chord in one bending plane, over the length, at a part of the span
 _CURVE = np.linspace(0, 1, 13)[1:-1].tolist()
+_SLIP = 0.06  # of a member, over which a slip is drawn
 _MOST_CURVED = 400  # members
 
 
@@ -27,7 +29,7 @@ class Linkage:
     moves: Array
     links: Indices
     owners: Indices  # the member of each link
-    kinks: Indices  # the points that are span hinges
+    positions: Array  # along that member, where each link begins
 
 
 def linkage_of(sketch: Sketch, mode: FailureMode) -> Linkage:
@@ -43,7 +45,7 @@ def linkage_of(sketch: Sketch, mode: FailureMode) -> Linkage:
     sideways = element.sag_directions(geometry) * geometry.lengths[:, None, None]
     moments = [element.resultants[moment].name for moment in element.bending_planes]
     points, moved, links = list(sketch.coordinates), list(moves), list[tuple[int, int]]()
-    owners, kinks = list[int](), list[int]()
+    owners, beginnings = list[int](), list[float]()
     for (name, member), (start, end) in zip(sketch.members.items(), sketch.ends.tolist(), strict=True):
         span, chain, own = points[end] - points[start], [start], hinges.get(name, [])
         inner = [hinge for hinge in own if hinge["node"] is None]
@@ -55,19 +57,34 @@ def linkage_of(sketch: Sketch, mode: FailureMode) -> Linkage:
         else:
             sags = [_kinked(inner, moment) for moment in moments]
         positions = {hinge["position"] for hinge in inner}
-        for x in sorted(positions.union(_CURVE if is_bent and len(sketch.ends) <= _MOST_CURVED else ())):
-            kinks += [len(points)] * (x in positions)
+        if slips := [shear for shear in mode.shears or () if shear["member"] == name and not is_bent]:
+            steps = [_step(shear, geometry.lengths[member]) for shear in slips]
+            sags[0] = _slipped(sags[0], steps)
+            positions |= {x for first, last, _ in steps for x in (first, last) if 0 < x < 1}
+        stations = sorted(positions.union(_CURVE if is_bent and len(sketch.ends) <= _MOST_CURVED else ()))
+        beginnings += [0.0, *stations]
+        for x in stations:
             chain.append(len(points))
             points.append(points[start] + x * span)
             moved.append((1 - x) * moves[start] + x * moves[end] + np.dot([sag(x) for sag in sags], sideways[member]))
         links += pairwise([*chain, end])
         owners += [member] * len(chain)
-    return Linkage(np.array(points), np.array(moved), np.array(links), np.array(owners), np.array(kinks, int))
+    return Linkage(np.array(points), np.array(moved), np.array(links), np.array(owners), np.array(beginnings))
 
 
 def _kinked(hinges: Hinges, moment: str = "") -> Sag:
     turns = [(hinge.get("rotations", {}).get(moment, hinge["rotation"]), hinge["position"]) for hinge in hinges]
     return lambda x: sum(turn * min(x * (1 - at), at * (1 - x)) for turn, at in turns)
+
+
+def _step(shear: Mapping[str, Any], length: float) -> tuple[float, float, float]:
+    """Where a slip begins and ends, and its size, all over the member's length."""
+    first = min(shear["position"], 1 - _SLIP)
+    return first, first + _SLIP, shear["slip"] / length
+
+
+def _slipped(sag: Sag, steps: Sequence[tuple[float, float, float]]) -> Sag:
+    return lambda x: sag(x) + sum(size * (np.interp(x, (first, last), (0, 1)) - x) for first, last, size in steps)
 
 
 def _bent(sketch: Sketch, mode: FailureMode, name: str, inner: Hinges, start: float | None, end: float | None) -> Sag:
@@ -98,5 +115,6 @@ def _end_slopes(
         rotation = [(mode.shape or {}).get(node, {}).get(f"r{axis}", 0.0) for axis in SPACE]
         along_tangent = in_space @ np.cross(rotation, span @ in_space)
         slope = float((along_tangent - shift) @ side / (span @ span))
-        slopes.append(None if is_released or node in hinged else slope)
+        is_flexible = joint_key(len(slopes), "stiffness") in member.properties
+        slopes.append(None if is_released or is_flexible or node in hinged else slope)
     return slopes

@@ -14,7 +14,7 @@ from trussrel.errors import InputError
 from trussrel.mechanics.mechanisms.bodies import rigid_bodies
 from trussrel.report.figures.linkage import Linkage, linkage_of
 from trussrel.report.figures.sketch import Sketch
-from trussrel.report.figures.style import BLUE, DASHED, GREY, INK, PALE, RED, axis, label, mode_of
+from trussrel.report.figures.style import BLUE, DASHED, GREY, INK, ORANGE, PALE, RED, axis, label, mode_of
 from trussrel.report.text.blocks import index_text
 from trussrel.report.text.summary import mode_title
 from trussrel.study.results.result import FailureMode, Result
@@ -59,22 +59,28 @@ def draw_motion(sketch: Sketch, found: FailureMode, ax: Axes) -> Axes:
         weak = [member for member, sense in dropped.items() if (sense == "tension") == is_tension]
         sketch.draw(ax, moved[sketch.ends[weak]], colour, 0.8, linestyle=DASHED, zorder=2.5)
         sketch.draw(ax, lines[np.isin(linkage.owners, bars)], colour, max(1.5, 1.0 / sketch.weight), zorder=2.5)
-    spots = [*moved[linkage.kinks], *_end_hinges(sketch, found.hinges or (), linkage, lines)]
-    if spots:
-        ax.plot(*np.transpose(spots), "o", ms=2.2 + 2 * sketch.weight, mfc=RED, mec="white", mew=0.6, zorder=5)
+    size = 2.2 + 2 * sketch.weight
+    for section in [*(found.hinges or ()), *(found.shears or ())]:
+        spot = _spot(sketch, section, linkage, lines)
+        marker, colour = ("D", ORANGE) if "slip" in section else ("s" if section.get("joint") else "o", RED)
+        ax.plot(*spot, marker, ms=size, mfc=colour, mec="white", mew=0.6, zorder=5)
+        if section.get("spent"):
+            ax.plot(*spot, "o", ms=2.4 * size, mfc="none", mec=RED, mew=1.0, zorder=5)
     return sketch.finish(ax, (12, 12, 14, 4))
 
 
-def _end_hinges(sketch: Sketch, hinges: Sequence[Mapping[str, Any]], linkage: Linkage, lines: Array) -> list[Array]:
-    """A little way into their members, so that it shows which member has each."""
-    spots = []
-    for hinge in (hinge for hinge in hinges if hinge["node"] is not None):
-        own = lines[linkage.owners == sketch.members[hinge["member"]]]
-        own = own if hinge["position"] == 0 else own[::-1, ::-1]
-        near, far = own[0]
-        inset = min(0.022 * sketch.size / max(float(np.linalg.norm(far - near)), 1e-300), 0.14 * len(own), 1.0)
-        spots.append(near + inset * (far - near))
-    return spots
+def _spot(sketch: Sketch, section: Mapping[str, Any], linkage: Linkage, lines: Array) -> Array:
+    """One at an end is a little way into its member, so that it shows which member has it."""
+    member = sketch.members[section["member"]]
+    own = lines[linkage.owners == member]
+    if section["node"] is None:
+        return own[np.abs(linkage.positions[linkage.owners == member] - section["position"]).argmin(), 0]
+    own = own if section["position"] == 0 else own[::-1, ::-1]
+    near, far = own[0]
+    if "slip" in section:
+        return (near + far) / 2 if np.linalg.norm(far - near) < 0.15 * sketch.size else near
+    inset = min(0.022 * sketch.size / max(float(np.linalg.norm(far - near)), 1e-300), 0.14 * len(own), 1.0)
+    return near + inset * (far - near)
 
 
 def _shade_bodies(sketch: Sketch, ax: Axes, linkage: Linkage, moved: Array, yielded: Sequence[int]) -> None:

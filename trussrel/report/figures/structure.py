@@ -47,8 +47,10 @@ def general_arrangement(sketch: Sketch, ax: Axes, loads: Sequence[MeanLoad] = ()
     draw_loads(sketch, loads, ax, labels)
     if model.element.bending_planes:
         released = np.array([member.properties.get("hinges", (False, False)) for member in model.members.values()])
-        spots = (sketch.lines + 0.06 * (sketch.lines[:, ::-1] - sketch.lines))[released]
-        ax.plot(*spots.T, "o", ms=2.5 * sketch.weight, mfc="white", mec=INK, mew=0.8, zorder=4)
+        joints = np.array([member.has_joints for member in model.members.values()])
+        spots = sketch.lines + 0.06 * (sketch.lines[:, ::-1] - sketch.lines)
+        for marker, ends in (("o", released), ("s", joints)):
+            ax.plot(*spots[ends].T, marker, ms=2.5 * sketch.weight, mfc="white", mec=INK, mew=0.8, zorder=4)
     _name_parts(sketch, labels, colours)
     if len(sketch.view) == 3:
         _draw_axes(sketch, ax)

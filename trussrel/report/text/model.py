@@ -135,7 +135,8 @@ def listing(model: Structure) -> Iterator[Table]:
         [name, *(number_text(x, 8) for x in point), support_text(model, name)] for name, point in model.nodes.items()
     ]
     yield _listed("Nodes", ["Node", *axes, "Support"], rows)
-    keys = [key for key in model.property_names if any(key in m.given for m in model.members.values())]
+    given = sorted({key for member in model.members.values() for key in member.given})
+    keys = [key for name in model.property_names for key in given if key.partition(".")[0] == name]
     rows = [
         [name, member.start, member.end, member.section or "", *(_as_given(member, key) for key in keys)]
         for name, member in model.members.items()

@@ -89,7 +89,8 @@ def _what(event: Event) -> str:
     if event.residual is not None:
         return drop_text(event.sense, event.residual)
     in_a_bar = "buckles" if event.buckles else f"yields in {event.sense}"
-    what = {"hinge": "hinge", "unload": "unloads"}.get(event.sense, in_a_bar)
+    hinge, forms = ("joint", "joint yields") if event.joint else ("hinge", "hinge")
+    what = {"hinge": forms, "unload": "unloads", "spent": f"{hinge} is spent"}.get(event.sense, in_a_bar)
     if event.node:
         return f"{what} at {event.node}"
     return what if event.position is None else f"{what} at {event.position:g} L"

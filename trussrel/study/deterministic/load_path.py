@@ -18,7 +18,7 @@ from trussrel.mechanics.incremental import history
 from trussrel.mechanics.incremental.solver import IncrementalSolver
 from trussrel.mechanics.model.case import Case
 from trussrel.mechanics.path.crossing import collapse_claim, confirmed
-from trussrel.mechanics.path.events import Section, changes
+from trussrel.mechanics.path.events import Section, changes, describe_facets
 from trussrel.mechanics.path.slack import require_taut
 from trussrel.mechanics.path.tracer import load_path
 from trussrel.mechanics.solvers import solver_type
@@ -43,10 +43,11 @@ class Event:
     member: str
     node: str | None
     position: float | None
-    sense: str  # "tension", "compression", "hinge" or "unload"
+    sense: str  # "tension", "compression", "hinge", "shear", "unload", or "spent" for a hinge's last
     displacements: ByNode
     buckles: bool = False
     residual: float | None = None  # if the bar drops: the part of its capacity that it keeps
+    joint: bool = False  # whether the hinge is in the joint, and not in the member
 
 
 @dataclass(frozen=True)
@@ -147,7 +148,13 @@ def _tilt_warnings(structure: Structure, values: Mapping[str, float] | None, cas
 def _event(factor: float, section: Section, yields: bool, moved: ByNode, residual: float | None = None) -> Event:
     sense = section.sense if yields else "unload"
     buckles = section.buckles or (residual is not None and sense == "compression")
-    return Event(float(factor), section.member, section.node, section.position, sense, moved, buckles, residual)
+    place = section.member, section.node, section.position
+    return Event(float(factor), *place, sense, moved, buckles, residual, section.joint)
+
+
+def _spent(factor: float, facet: int | None, moved: ByNode) -> list[Event]:
+    sections = [] if facet is None else describe_facets(moved.skeleton, np.array([facet]))
+    return [replace(_event(factor, section, True, moved), sense="spent") for section in sections]
 
 
 def _traced(case: Case, solver: str | None) -> LoadPath:
@@ -162,6 +169,7 @@ def _traced(case: Case, solver: str | None) -> LoadPath:
         moved = displacements_of(case.skeleton, segment.at(end).displacements)
         curve.append((float(end), moved))
         events += [_event(end, section, yields, moved) for section, yields in changes(case, segment, following)]
+        events += _spent(end, segment.spent, moved)
     assert segment is not None
     verdict = background.submit(confirmed, collapse_claim(case, segment), solver)
     return LoadPath(verdict().factor, tuple(events), state, programs=statuses({MEANS: verdict}), curve=curve)
@@ -175,6 +183,7 @@ def _stepped(case: Case) -> LoadPath:
         _event(c.factor, c.section, c.yields, displacements_of(skeleton, c.displacements), c.residual)
         for c in history.changes(skeleton, stops, end)
     ]
+    events += _spent(end.factor, end.spent, displacements_of(skeleton, end.state.displacements))
     loaded = solver.require_stop(case, ceiling=1.0)
     curve = [(0.0, np.zeros(skeleton.dof_count)), *((stop.factor, stop.state.displacements) for stop in stops)]
     return LoadPath(

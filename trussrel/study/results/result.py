@@ -45,6 +45,7 @@ class FailureMode:
     sorm_omitted: NoSorm | None = None  # why any of those is None
     partial_factors: Mapping[str, float | None] | None = None  # of the variables with a fractile that take part
     acts_as: Mapping[str, str] | None = None  # for each of them, "load" or "resistance"
+    shears: Sequence[Mapping[str, Any]] | None = None  # the sections that yield in shear, if any do
 
     def drivers(self) -> list[tuple[str, float]]:
         """The variables by falling importance, with the copies of each one added up."""
