@@ -7,7 +7,6 @@ from trussrel.checks.structural.base import StructuralCheck, assemble
 from trussrel.checks.structural.factory import limit_state
 from trussrel.checks.structural.sampled import SampledStructure
 from trussrel.checks.structural.stability import add_stability
-from trussrel.mechanics.elements.section import ROTATION_CAPACITIES
 from trussrel.probability.space import Correlations, Uses
 from trussrel.reliability.run import Run
 
@@ -24,7 +23,7 @@ class Collapse(StructuralCheck):
     def condition(self) -> str:
         if self.structure.needs_path:
             return "the structure cannot carry its loads as they grow"
-        if any(key in member.properties for member in self.structure.members.values() for key in ROTATION_CAPACITIES):
+        if self.structure.has_rotation_limits:
             return "the loads exceed the plastic limit load, or a hinge is spent"
         return "the loads exceed the plastic limit load"
 

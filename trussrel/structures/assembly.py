@@ -32,8 +32,8 @@ class Assembly:
     """A structure ready for analysis: `case values = constants + terms @ matrix`.
 
     Without `elastic`, stiffnesses are not read but made up, and imposed deformations are left out, since neither
-    has a bearing on collapse. `limit` is one more expression that is evaluated with the terms, and `others` are further
-    variables for its space.
+    has a bearing on collapse, unless a hinge can be spent. `limit` is one more expression that is evaluated with the
+    terms, and `others` are further variables for its space.
     """
 
     def __init__(
@@ -47,6 +47,7 @@ class Assembly:
         others: Sequence[Expression] = (),
     ) -> None:
         assert structure.imperfection is None, "its sense has to be chosen first"
+        elastic = elastic or structure.has_rotation_limits
         self.structure, self.cases, self.is_elastic = structure, cases, elastic
         loads = [(load, factor) for load, factor in acting(structure.loads, cases) if elastic or load.is_force]
         placement = placed(structure, loads)

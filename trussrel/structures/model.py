@@ -15,6 +15,7 @@ from trussrel.mechanics.elements.axes import SPACE, Axes
 from trussrel.mechanics.elements.bar import Bar
 from trussrel.mechanics.elements.base import Element
 from trussrel.mechanics.elements.beam import Beam
+from trussrel.mechanics.elements.section import ROTATION_CAPACITIES
 from trussrel.probability.expression import Expression, as_expression, number
 from trussrel.structures import properties as derived
 from trussrel.structures import supports
@@ -139,6 +140,10 @@ class Structure:
     def needs_path(self) -> bool:
         """Whether it is of second order, or has a member that loses strength."""
         return self.order == 2 or any(min(residuals(member.properties)) < 1 for member in self.members.values())
+
+    @property
+    def has_rotation_limits(self) -> bool:
+        return any(key in member.properties for member in self.members.values() for key in ROTATION_CAPACITIES)
 
     @property
     def property_names(self) -> tuple[str, ...]:
