@@ -5,13 +5,14 @@ from math import sqrt, tan
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from models import agrees
 from pytest import approx
 from scipy import stats
 
 import trussrel as tr
+from trussrel.checks.structural.factory import limit_state
 from trussrel.mechanics.kernel.batch import BatchSolver
 from trussrel.mechanics.model.solver import NO_LIMITS
 from trussrel.structures.assembly import Assembly
@@ -35,13 +36,13 @@ def at_both_ends(**joint):
     return {"start": joint, "end": joint}
 
 
-def portal(seed, order=1, split=False, scale=1.0, random=False, mirror=1):
+def portal(seed, order=1, split=False, scale=1.0, random=False, mirror=1, shear=0.4):
     """Two bays with every kind of joint and limit. `split` puts a node into each member, and `scale` is a length."""
     rng, frame = np.random.default_rng(seed), tr.Frame(order=order)
     k, q, h = (tr.Lognormal("k", 1, cov=0.1), tr.Gumbel("q", 1, cov=0.2), tr.Normal("h", 1, 0.6)) if random else [1] * 3
     points = {f"{line}{level}": np.array([6.0 * x, 4.0 * level]) for x, line in enumerate("abc") for level in (0, 1)}
     for name, point in points.items():
-        frame.add_node(name, *(scale * (point + [0, rng.uniform(-0.5, 0.5)]) * [mirror, 1]))
+        frame.add_node(name, *(scale * (point + np.array([0, rng.uniform(-0.5, 0.5)])) * [mirror, 1]))
     for line in "abc":
         frame.add_support(f"{line}0", "fixed")
 
@@ -63,7 +64,7 @@ def portal(seed, order=1, split=False, scale=1.0, random=False, mirror=1):
             "I": rng.uniform(1, 3) * 1e-4 * scale**4,
             "Mp": k * rng.uniform(150, 300) * scale,
             "Nt": maybe(0.5, 2500),
-            "Vp": maybe(0.4, rng.uniform(110, 200)),
+            "Vp": maybe(shear, rng.uniform(110, 200)),
             "rotation_capacity": maybe(0.4, rng.choice([0, 0.002, 0.01])),
         }
         joints = {"start": joint(), "end": joint()}
@@ -164,18 +165,25 @@ def test_the_kernel_agrees_with_the_programs(seed):
 
 
 @given(SEEDS, st.sampled_from([1, 2]))
-def test_units_mirroring_and_splitting_change_nothing(seed, order):
+def test_units_and_mirroring_change_nothing(seed, order):
     factor = tr.collapse_factor(portal(seed, order))
     assert tr.collapse_factor(portal(seed, order, scale=1000.0, mirror=-1)) == approx(factor, rel=1e-4)
-    assert tr.collapse_factor(portal(seed, order, split=True)) == approx(factor, rel=3e-3)
+
+
+@given(SEEDS, st.sampled_from([1, 2]))
+@example(3, 1)  # its span hinge is spent as it moves
+def test_splitting_changes_nothing(seed, order):
+    """To second order a slip turns the chord of its member, and so acts more on a short one."""
+    whole, split = (tr.collapse_factor(portal(seed, order, own, shear=0.4 * (order == 1))) for own in (False, True))
+    assert split == approx(whole, rel=3e-3)
 
 
 @pytest.mark.parametrize(("seed", "order"), list(itertools.product(range(3), (1, 2))))
 def test_the_probability_is_that_of_crude_sampling(seed, order):
     frame = portal(seed, order, random=True)
     result = tr.analyze(tr.Collapse(frame), seed=1, cov=0.05)
-    crude = tr.analyze(tr.Collapse(frame), seed=2, method="mc", cov=0.1).system
-    assert agrees(result.system, crude.pf, crude.cov)
+    failed = limit_state(Assembly(frame)).fails(np.random.default_rng(2).standard_normal((8000, 3)))
+    assert agrees(result.system, failed.mean(), 1 / sqrt(failed.sum()))
 
 
 @pytest.mark.parametrize(
