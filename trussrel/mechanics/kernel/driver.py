@@ -118,14 +118,10 @@ def _follow_ray(
         value = dot(monitored, work.displacements, len(monitored)) + factor * drift
         limit = upper if value > 0 else lower
         usage, target, spent = value / limit, math.inf, -1
-        if lower > -math.inf or upper < math.inf:
-            slope = elastic + _plastic_rate(model, work, monitored)
-            if slope:
-                target = factor + ((limit if usage > 1 else upper if slope > 0 else lower) - value) / slope
         if model.has_rotation_limits:
             set_multiplier_rates(work)
             of_hinge, step, facet = most_spent(model, work, values, multiple, True)
-            target = min(target, factor + step)
+            target = factor + step
             if facet >= 0 and of_hinge > usage:
                 usage, spent = of_hinge, facet
         if abs(usage - 1) < 1e-11:
@@ -148,6 +144,11 @@ def _follow_ray(
         if is_closed:  # something moves at constant load, and only the state beyond shows what
             factor = unsafe
             continue
+        if lower > -math.inf or upper < math.inf:
+            slope = elastic + _plastic_rate(model, work, monitored)
+            if slope:
+                aim = limit if value / limit > 1 else upper if slope > 0 else lower
+                target = min(target, factor + (aim - value) / slope)
         if unsafe == math.inf:
             if safe >= farthest and target > FARTHEST * farthest:
                 results.value[row] = math.inf

@@ -15,6 +15,7 @@ from trussrel.mechanics.programs.solvers import Solved, solve
 _NAME = "allowable load factor"
 _RESIDUAL = 1e-6
 _BEFORE = 1e-4  # of the estimate
+_ANY_ROTATION = 1e3 / TYPICAL
 _SEARCHED = 1.01  # times the estimate
 _WATCHED = 100  # of the facets at rest, those nearest to yield are posed; the solution is checked against all
 
@@ -115,8 +116,7 @@ def solve_allowable(
         # Facets that can trade flow freely leave the displacement open. The estimate is right if it is one of them.
         if factor > 1 + _RESIDUAL and greatest(reach, reach + 1, 1)[0] > 1 - _RESIDUAL:
             return 1.0, replace(solved, status=f"{solved.status}, not unique")
-        # A hinge that moves to the next station turns a little at constant load, and may pass its capacity just then.
-        begins_beyond = spent is not None and np.isnan(factor) and np.isnan(greatest(-1, reach + 1, 1 - _BEFORE)[0])
-        if begins_beyond:
-            return greatest(reach, reach + 1, 1)
+        # Where facets trade flow at constant load, a hinge may pass its capacity just as these begin to flow.
+        if spent is not None and np.isnan(factor) and np.isnan(greatest(-1, _ANY_ROTATION, 1 - _BEFORE)[0]):
+            return greatest(reach, _ANY_ROTATION, 1)
     return factor, solved
