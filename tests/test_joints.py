@@ -195,7 +195,7 @@ def test_the_probability_is_that_of_crude_sampling(seed, order):
         ({"joints": {"end": {"stiffness": 0}}}, "which is a pin"),
         ({"joints": {"end": {"stiffness": -5}}}, "joints.end.stiffness"),
         ({"joints": 2e4}, "must be a table"),
-        ({"rotation_capacity": -0.01}, "must be 0 or more"),
+        ({"rotation_capacity": -0.01}, "must be above zero or 0"),
         ({"rotation_capacity": 0.01, "Mp": None}, "forms no hinge"),
         ({"rotation_capacity": 0.01, "I": None}, "I: is missing"),
     ],

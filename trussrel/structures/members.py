@@ -108,7 +108,7 @@ def _checked(key: str, value: Any, tapers: bool) -> Any:
         return _above_zero(ends[0]), _above_zero(ends[-1])
     if key in MAY_BE_ZERO and (constant := number(as_expression(value))) is not None and constant <= 0:
         if constant < 0:
-            raise InputError(f"must be 0 or more, not {constant:g}")
+            raise InputError(f"must be above zero or 0, not {constant:g}")
         return as_expression(0)
     return _above_zero(value)
 

@@ -237,7 +237,7 @@ class BatchSolver(StructuralSolver):
     def _critical_by_definition(self, case: Case, limit: Limit, limits: Array) -> Critical | None:
         mechanism, spent = limit.mechanism, spent_hinge(case)
         if np.isfinite(limits).any():
-            state = solve_holonomic(case.scaled((spent or limit).factor * (1 - 1e-6))) if spent or mechanism else None
+            state = spent.state if spent else mechanism and solve_holonomic(case.scaled(limit.factor * (1 - 1e-6)))
             if state is None or not limits[0] < self.monitored @ state.displacements < limits[1]:
                 raise case.system.beyond_reach("the structural solver lost its accuracy on the way to the limit")
         if spent or mechanism is None:

@@ -21,7 +21,7 @@ class Failure:
     factor: float
     is_collapse: bool
     state: Solution
-    spent: int | None  # a facet of the hinge that has used up its rotation capacity, if that is how it fails
+    spent: int | None = None  # a facet of the hinge that has used up its rotation capacity, if that is how it fails
 
     @property
     def facets(self) -> Indices:

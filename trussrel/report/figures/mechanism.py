@@ -59,14 +59,22 @@ def draw_motion(sketch: Sketch, found: FailureMode, ax: Axes) -> Axes:
         weak = [member for member, sense in dropped.items() if (sense == "tension") == is_tension]
         sketch.draw(ax, moved[sketch.ends[weak]], colour, 0.8, linestyle=DASHED, zorder=2.5)
         sketch.draw(ax, lines[np.isin(linkage.owners, bars)], colour, max(1.5, 1.0 / sketch.weight), zorder=2.5)
-    size = 2.2 + 2 * sketch.weight
-    for section in [*(found.hinges or ()), *(found.shears or ())]:
-        spot = _spot(sketch, section, linkage, lines)
-        marker, colour = ("D", ORANGE) if "slip" in section else ("s" if section.get("joint") else "o", RED)
-        ax.plot(*spot, marker, ms=size, mfc=colour, mec="white", mew=0.6, zorder=5)
-        if section.get("spent"):
-            ax.plot(*spot, "o", ms=2.4 * size, mfc="none", mec=RED, mew=1.0, zorder=5)
+    _mark_sections(sketch, found, ax, linkage, lines)
     return sketch.finish(ax, (12, 12, 14, 4))
+
+
+def _mark_sections(sketch: Sketch, found: FailureMode, ax: Axes, linkage: Linkage, lines: Array) -> None:
+    hinges, size = sorted(found.hinges or (), key=lambda hinge: hinge["node"] is not None), 2.2 + 2 * sketch.weight
+    solid: dict[str, Any] = {"ms": size, "mec": "white", "mew": 0.6}
+    kinds = [
+        ([hinge for hinge in hinges if "joint" not in hinge], "o", solid | {"mfc": RED}),
+        ([hinge for hinge in hinges if "joint" in hinge], "s", solid | {"mfc": RED}),
+        ([hinge for hinge in hinges if "spent" in hinge], "o", {"ms": 2.4 * size, "mfc": "none", "mec": RED}),
+        (found.shears, "D", solid | {"mfc": ORANGE}),
+    ]
+    for sections, marker, style in kinds:
+        if spots := [_spot(sketch, section, linkage, lines) for section in sections or ()]:
+            ax.plot(*np.transpose(spots), marker, zorder=5, **style)
 
 
 def _spot(sketch: Sketch, section: Mapping[str, Any], linkage: Linkage, lines: Array) -> Array:
