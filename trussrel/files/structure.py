@@ -16,6 +16,7 @@ TABLES = ("nodes", "supports", "sections", "members", "loads", "masses")
 
 class _Options(Keys):
     length_unit: str | None = None
+    rules: str | None = None
     order: Number | None = None
     out_of_plumb: Values = None
     imperfection: Values = None
@@ -42,9 +43,11 @@ class _Section(Keys):
     fy: Value = None
     Nt: Value = None
     Nc: Value = None
-    buckling: str | None = None
-    K: Value = None
-    buckling_length: Value = None
+    buckling: Any = None
+    K: Values = None
+    buckling_length: Values = None
+    ltb_length: Value = None
+    C1: Value = None
     Mp: Values = None
     Vp: Value = None
     rotation_capacity: Value = None

@@ -17,14 +17,17 @@ from trussrel.mechanics.model.yield_surface import yielding_resultants
 from trussrel.probability.expression import Expression, as_expression, linear_parts
 from trussrel.probability.space import Correlations, Space
 from trussrel.structures import table
+from trussrel.structures.envelope import Envelope, envelope
 from trussrel.structures.layout import bare_skeleton
 from trussrel.structures.loads.base import Load
 from trussrel.structures.loads.cases import Combination, acting
 from trussrel.structures.loads.placement import Placement, Source
 from trussrel.structures.model import Structure
 from trussrel.structures.names import Name
+from trussrel.structures.resistances import thrusts_of
 from trussrel.structures.terms import Term, Terms
 
+_SCATTERED = 24
 FLOOR = 1e-6  # a sampled stiffness or capacity is never less than this part of its value at the means
 
 
@@ -47,9 +50,25 @@ class Assembly:
         others: Sequence[Expression] = (),
     ) -> None:
         assert structure.imperfection is None, "its sense has to be chosen first"
-        elastic = elastic or structure.has_rotation_limits
-        self.structure, self.cases, self.is_elastic = structure, cases, elastic
-        loads = [(load, factor) for load, factor in acting(structure.loads, cases) if elastic or load.is_force]
+        if structure.rules and not any("rules" in member.given for member in structure.members.values()):
+            raise InputError("has no effect, since no member has a profile and fy; give them both", "structure.rules")
+        self.structure, self.cases, self.is_elastic = structure, cases, elastic or structure.needs_stiffness
+        self._assemble(structure, correlations, limit, others)
+        if structure.heeds_thrust and (thrusts := thrusts_of(structure, self.high_forces)):
+            self._assemble(structure._under(thrusts), correlations, limit, others)
+
+    def _assemble(
+        self,
+        structure: Structure,
+        correlations: Correlations | None,
+        limit: Expression | None,
+        others: Sequence[Expression],
+    ) -> None:
+        for cached in ("term_spread", "term_sizes"):
+            vars(self).pop(cached, None)
+        self.members = structure.members  # with the capacities that they have under these loads
+        elastic = self.is_elastic
+        loads = [(load, factor) for load, factor in acting(structure.loads, self.cases) if elastic or load.is_force]
         placement = placed(structure, loads)
         for axis, lean in structure.out_of_plumb.items():
             with located("structure.out_of_plumb"):
@@ -147,6 +166,16 @@ class Assembly:
     @cached_property
     def term_sizes(self) -> Array:
         return np.hypot(*self.term_spread)
+
+    @cached_property
+    def high_forces(self) -> Envelope:
+        """Elastic, two standard deviations from those at the means."""
+        return envelope(self.nominal, self.scattered_cases())
+
+    def scattered_cases(self) -> list[Case]:
+        """A few samples, always the same."""
+        u = np.random.default_rng(0).standard_normal((_SCATTERED if self.space.size else 0, self.space.size))
+        return [Case(self.skeleton, values) for values in self.sample(self.terms.evaluate(self.space.physical(u)))[0]]
 
     def extremes(self) -> Array | None:
         """Some cases with every term four deviations from its mean, if the solver has any use for them."""

@@ -8,11 +8,11 @@ s is the square of the relative slenderness. It follows each sample of fy and E.
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from trussrel.probability.expression import Expression, as_expression, number
+from trussrel.probability.expression import Expression, apply, as_expression, number
 from trussrel.probability.operations import Interval
 
 IMPERFECTIONS = {"a0": 0.13, "a": 0.21, "b": 0.34, "c": 0.49, "d": 0.76}  # EN 1993-1-1, table 6.1
@@ -112,3 +112,47 @@ class Euler(Curve):
 
 
 CURVES: dict[str, Curve] = {curve.name: curve for curve in (*map(Eurocode, IMPERFECTIONS), Aisc(), Euler())}
+
+
+class Mode(NamedTuple):
+    """A way in which a strut buckles. Its flexibility is E / Ncr, such as L^2 / (pi^2 I)."""
+
+    name: str
+    curve: str
+    flexibility: Expression
+
+    def square(self, squash: Expression, modulus: Expression) -> Expression:
+        """Of the relative slenderness."""
+        return squash * self.flexibility / modulus
+
+    def capacity(self, squash: Expression, modulus: Expression) -> Expression:
+        return CURVES[self.curve](self.square(squash, modulus)) * squash
+
+    def precedes(self, other: "Mode") -> bool:
+        """Whether it is the weaker in every sample, or as weak."""
+        own, others = number(self.flexibility), number(other.flexibility)
+        if others == 0:
+            return True
+        is_softer = self.flexibility == other.flexibility or (own is not None and others is not None and own >= others)
+        is_lower = IMPERFECTIONS.get(self.curve, 0.0) >= IMPERFECTIONS.get(other.curve, math.inf)
+        return is_softer and (self.curve == other.curve or is_lower)
+
+
+def flexural_modes(
+    curves: Sequence[str], lengths: Sequence[Expression], second_moments: Sequence[Expression]
+) -> list[Mode]:
+    """From pairs for the major and the minor axis."""
+    return [
+        Mode(f"buckling about the {axis} axis", curve, length**2 / (math.pi**2 * inertia))
+        for axis, curve, length, inertia in zip(("major", "minor"), curves, lengths, second_moments, strict=True)
+    ]
+
+
+def least_capacity(modes: Sequence[Mode], squash: Expression | None, modulus: Expression) -> Expression:
+    """Modes that can never govern are left out. Without a squash load, it is the least of Euler's loads."""
+    kept: list[Mode] = []
+    for mode in modes:
+        if not any(other.precedes(mode) for other in kept):
+            kept = [*(other for other in kept if not mode.precedes(other)), mode]
+    loads = [modulus / mode.flexibility if squash is None else mode.capacity(squash, modulus) for mode in kept]
+    return apply("min", *loads) if len(loads) > 1 else loads[0]

@@ -15,9 +15,9 @@ from trussrel.structures.profiles import profile
 RESIDUALS = ("residual_tension", "residual_compression")
 _OF_BUCKLING = ("buckling", "K", "buckling_length")
 _OF_ANY_MEMBER = ("A", "I", "I_min", "profile", "fy", *_OF_BUCKLING, "expansion", "mass", "bundle", *RESIDUALS)
-_OF_BENDING = ("Mp", "hinges", "Vp", "joints", "rotation_capacity")
+_OF_BENDING = ("Mp", "hinges", "Vp", "joints", "rotation_capacity", "ltb_length", "C1")
 _OF_A_JOINT = ("stiffness", "Mp", "rotation_capacity")
-MAY_BE_ZERO = ("Nt", "Nc", *ROTATION_CAPACITIES)
+MAY_BE_ZERO = ("Nt", "Nc", "ltb_length", *ROTATION_CAPACITIES)
 # Keys that say the same thing in two ways. A member's own replaces its section's other.
 _RIVALS = (("Nc", "buckling"), ("K", "buckling_length"))
 
@@ -29,7 +29,8 @@ class Member:
     # With those of its section, and those that follow from them. `Mp` and `hinges` are pairs for the start and the end.
     properties: Mapping[str, Any]
     section: str | None = field(default=None, compare=False)
-    given: Mapping[str, Any] = field(default_factory=dict, compare=False)  # without those that follow
+    # Without those that follow. Under `rules` it names the code, and `thrust` is what a code makes of its compression.
+    given: Mapping[str, Any] = field(default_factory=dict, compare=False)
     free_length: float | None = field(default=None, compare=False)  # if it runs on in other members
 
     @property
@@ -96,6 +97,8 @@ def _checked(key: str, value: Any, tapers: bool) -> Any:
         if not 0 <= fraction <= 1:
             raise InputError(f"is the part of its capacity that the bar keeps, from 0 to 1, not {fraction:g}")
         return fraction
+    if key in _OF_BUCKLING and isinstance(value, list | tuple):
+        return _checked_pair(key, value)
     if key == "buckling":
         return keyword(value, CURVES, "buckling rule", "")
     if key == "profile":
@@ -106,11 +109,23 @@ def _checked(key: str, value: Any, tapers: bool) -> Any:
         if len(ends := as_list(value)) not in (1, 2):
             raise InputError("takes one plastic moment, or two: [start, end]")
         return _above_zero(ends[0]), _above_zero(ends[-1])
-    if key in MAY_BE_ZERO and (constant := number(as_expression(value))) is not None and constant <= 0:
-        if constant < 0:
-            raise InputError(f"must be 0 or more, not {constant:g}")
-        return as_expression(0)
-    return _above_zero(value)
+    return _zero_or_more(value) if key in MAY_BE_ZERO else _above_zero(value)
+
+
+def _checked_pair(key: str, pair: Sequence[Any]) -> tuple[Any, Any]:
+    """For the major and the minor axis. A length of 0 says that an axis is held throughout."""
+    if len(pair) != 2 or any(isinstance(value, list | tuple) for value in pair):
+        raise InputError("takes one value, or two: [major, minor]")
+    if key == "buckling":
+        return _checked(key, pair[0], tapers=False), _checked(key, pair[1], tapers=False)
+    return _zero_or_more(pair[0]), _zero_or_more(pair[1])
+
+
+def _zero_or_more(value: Any) -> Expression:
+    expression = as_expression(value)
+    if (constant := number(expression)) is not None and constant < 0:
+        raise InputError(f"must be 0 or more, not {constant:g}")
+    return expression
 
 
 def _above_zero(value: Any) -> Expression:
@@ -127,6 +142,11 @@ def merged_properties(of_section: Mapping[str, Any], own: Mapping[str, Any]) -> 
     if "Nc" in own:
         replaced |= {"K", "buckling_length"}
     return {key: value for key, value in of_section.items() if key not in replaced} | dict(own)
+
+
+def has_buckling_rule(given: Mapping[str, Any]) -> bool:
+    """Whether Nc follows from a length, by the member's own curve or by the structure's rules."""
+    return "buckling" in given or ("rules" in given and "Nc" not in given)
 
 
 def goes_slack(properties: Mapping[str, Any]) -> tuple[bool, bool]:

@@ -34,6 +34,7 @@ from trussrel.structures.names import (
     require_shared,
     value_at_means,
 )
+from trussrel.structures.rules import CODES, Thrust
 
 MAX_MEMBERS = 100_000
 _STEEPEST = 0.1  # lean that is still a small rotation
@@ -46,6 +47,7 @@ class Structure:
     `length_unit` is that of the coordinates: "m", "cm", "mm", "ft" or "in". Profiles alone need it.
     `order=2` takes equilibrium on the displaced structure. `out_of_plumb` is its initial lean towards x, such as 1/200,
     or in space a pair, towards x and y. `imperfection` is such a lean in whichever sense is worst for each check.
+    `rules`, "eurocode" or "aisc", gives every member with a `profile` and `fy` the capacities of that code.
     """
 
     kind: ClassVar[str]
@@ -59,10 +61,12 @@ class Structure:
         order: int = 1,
         out_of_plumb: Value | Sequence[Value] | None = None,
         imperfection: Value | None = None,
+        rules: str | None = None,
     ) -> None:
         with located("structure"):
             units = derived.MILLIMETRES
             self.length_unit = None if length_unit is None else keyword(length_unit, units, "unit", "length_unit")
+            self.rules: str | None = None if rules is None else keyword(rules, CODES, "code", "rules")
             if isinstance(order, bool) or not isinstance(order, Real) or order not in (1, 2):
                 raise InputError(f"must be 1 or 2, not {shorten(order)}", "order")
             self.order: int = int(order)
@@ -106,6 +110,14 @@ class Structure:
         twin._has_free_lengths = False
         return twin
 
+    def _under(self, thrusts: Mapping[str, Thrust]) -> Self:
+        """A copy in which some members bend as they do under their compression."""
+        twin = self.copy()
+        for name, thrust in thrusts.items():
+            member = self.members[name]
+            twin.members[name] = self._resolved(name, replace(member, given={**member.given, "thrust": thrust}))
+        return twin
+
     @property
     def members(self) -> dict[str, Member]:
         """With the buckling loads of their free lengths, which only the whole structure tells."""
@@ -144,6 +156,16 @@ class Structure:
     @property
     def has_rotation_limits(self) -> bool:
         return any(key in member.properties for member in self.members.values() for key in ROTATION_CAPACITIES)
+
+    @property
+    def heeds_thrust(self) -> bool:
+        """Whether its rules judge the bending of each member together with its elastic compression."""
+        return self.rules is not None and CODES[self.rules].heeds_thrust and bool(self.element.bending_planes)
+
+    @property
+    def needs_stiffness(self) -> bool:
+        """Whether even its collapse to first order depends on elastic forces."""
+        return self.heeds_thrust or self.has_rotation_limits
 
     @property
     def property_names(self) -> tuple[str, ...]:
@@ -245,7 +267,8 @@ class Structure:
         `Vp` is its capacity in shear, and `rotation_capacity` the plastic rotation at which a hinge is spent. `joints`
         gives a `stiffness`, `Mp` or `rotation_capacity` by end: `{"start": {"stiffness": 2e4, "Mp": 150}}`.
         A `profile` gives `A`, `I` and, with `fy`, `Mp`. `buckling` gives `Nc`, over `buckling_length` or `K` times
-        the free length, and about the minor axis: by `I_min`, or else `I`.
+        the free length, and about the minor axis: by `I_min`, or else `I`. Each of the three may be [major, minor].
+        `ltb_length` lies between the restraints of the compressed flange, and `C1` is for the moment diagram's shape.
         What has no capacity stays elastic. `expansion` is the strain per degree, and `mass` is per length.
         `bundle=True` says that it is meant to double another member. `residual_tension` and `residual_compression` are
         the part of its capacity that a bar or brace keeps once it has reached it.
@@ -259,6 +282,8 @@ class Structure:
             section = None if section is None else known_name(section, self.sections, "section", "section")
             own = checked_properties((self.element, *self.other_elements), properties)
             given = merged_properties({} if section is None else self.sections[section], own)
+            if self.rules and {"profile", "fy"} <= given.keys():
+                given["rules"] = self.rules
             length = math.dist(self.nodes[start], self.nodes[end])
             found = derived.resolve(given, length, self.length_unit, self._bends(given))
             if "fy" in own and not derived.uses_yield_stress(given, found):

@@ -1,24 +1,26 @@
-"""The properties of a member that follow from those given: by its profile, its yield stress and its buckling rule."""
+"""The properties of a member that follow from those given: by its profile, its yield stress and its rules."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 from trussrel.errors import InputError, located
 from trussrel.mechanics.elements.section import ENDS, joint_key
 from trussrel.probability.expression import Expression, Symbol, apply, as_expression, number
 from trussrel.probability.placeholders import Placeholder, filled
-from trussrel.structures.buckling import CURVES
+from trussrel.structures.buckling import flexural_modes, least_capacity
 from trussrel.structures.members import RESIDUALS, goes_slack, residuals
-from trussrel.structures.names import value_at_means
-from trussrel.structures.profiles import profile
+from trussrel.structures.names import as_list, require_positive_mean, value_at_means
+from trussrel.structures.profiles import Profile, profile
+from trussrel.structures.rules import CODES, Resistance, Steel, Thrust
 from trussrel.structures.symbols import MemberValue
 
 MILLIMETRES = {"m": 1000.0, "cm": 10.0, "mm": 1.0, "ft": 304.8, "in": 25.4}
 _POWERS = {"A": 2, "I": 4, "I_min": 4, "Wpl": 3}  # of the unit of length
 _DERIVED = ("A", "I", "Nt", "Nc", "Mp")
+_OF_A_HINGE = ("Vp", "rotation_capacity", "interaction")  # that follow from rules
+_NEAR = 1.25  # a member whose I is within this factor of its profile's least is bent about the minor axis
 
 
 @dataclass(frozen=True)
@@ -91,26 +93,33 @@ class Properties:
         if key == "I_min" and ("I" in self.given or "profile" not in self.given):
             return self.get("I")
         if key in _POWERS:
-            return self._of_profile(key)
+            return self._of_profile(key) if "profile" in self.given else None
         if key == "Nt":
             return self._yield_force()
+        if "rules" in self.given and (key == "Nc" or (self.can_bend and key in ("Mp", *_OF_A_HINGE))):
+            return self._by_rules(key)
         if key == "Nc":
             return self._buckling_load() if "buckling" in self.given else None
         if key == "Mp" and self.can_bend and {"profile", "fy"} <= self.given.keys():
             return (self.get("Wpl") * self.get("fy"),) * 2
         return as_expression(1) if key == "K" else None
 
-    def _of_profile(self, key: str) -> Expression | None:
-        if "profile" not in self.given:
-            return None
+    def _of_profile(self, key: str) -> Expression:
+        return as_expression(getattr(self._shape, key) / self._millimetres ** _POWERS[key])
+
+    @property
+    def _shape(self) -> Profile:
+        given = self.given["profile"]
+        return profile(given) if isinstance(given, str) else given
+
+    @property
+    def _millimetres(self) -> float:
         if self.length_unit is None:
             raise InputError(
                 'needs the unit of the coordinates; add length_unit = "m" to [structure], or "cm", "mm", "ft" or "in"',
                 "profile",
             )
-        given = self.given["profile"]
-        shape = given if isinstance(given, Sizes) else profile(given)
-        return as_expression(getattr(shape, key) / MILLIMETRES[self.length_unit] ** _POWERS[key])
+        return MILLIMETRES[self.length_unit]
 
     def _yield_force(self) -> Expression | None:
         if "fy" not in self.given:
@@ -129,16 +138,79 @@ class Properties:
         return None if squash is None or number(squash) == 0 else squash
 
     def _buckling_load(self) -> Expression:
-        curve, modulus, inertia = CURVES[self.given["buckling"]], self.get("E"), self.get("I_min")
+        curves, modulus, inertia = _pair(self.given["buckling"]), self.get("E"), self.get("I_min")
         squash = self.squash_load()
-        needs = {"E": modulus, "I or a profile": inertia, "fy or Nt": True if curve.name == "euler" else squash}
+        needs = {"E": modulus, "I or a profile": inertia, "fy or Nt": True if set(curves) == {"euler"} else squash}
         if missing := [name for name, value in needs.items() if value is None]:
             raise InputError(f"needs {missing[0]} too; add it", "buckling")
-        length = self.get("buckling_length") or self.get("K") * self.free_length
+        has_pair = any(isinstance(self.given.get(key), tuple) for key in ("buckling", "K", "buckling_length"))
+        modes = flexural_modes(curves, self._lengths(), self._second_moments() if has_pair else _pair(inertia))
         with located("buckling"):
-            if squash is None:
-                return math.pi**2 * modulus * inertia / length**2
-            return curve(squash * length**2 / (math.pi**2 * modulus * inertia)) * squash
+            return least_capacity(modes, squash, modulus)
+
+    def _lengths(self) -> tuple[Expression, Expression]:
+        """Of buckling about the major and the minor axis."""
+        if "buckling_length" in self.given:
+            return _pair(self.get("buckling_length"))
+        major, minor = _pair(self.get("K"))
+        return major * self.free_length, minor * self.free_length
+
+    def _is_bent_about_minor(self) -> bool:
+        """Whether it is given its profile's least second moment as I."""
+        if not {"I", "profile"} <= self.given.keys():
+            return False
+        own, least = value_at_means(self.get("I")), self._shape.I_min / self._millimetres**4
+        greatest = self._shape.I / self._millimetres**4
+        return greatest > 1.001 * least and own < min(_NEAR * least, (least * greatest) ** 0.5)
+
+    def _second_moments(self) -> tuple[Expression, Expression]:
+        """About the major and the minor axis. The profile gives the one that the member's own I is not."""
+        inertia, least = self.get("I"), self.get("I_min")
+        if "profile" not in self.given:
+            return inertia or least, least
+        if self._is_bent_about_minor():
+            return self._of_profile("I"), least
+        return inertia, least if "I_min" in self.given else self._of_profile("I_min")
+
+    def steel(self) -> Steel:
+        """Of a member with a profile and fy."""
+        if self.get("E") is None:
+            raise InputError("is missing, and the rules judge slenderness by fy / E; add it", "E")
+        lengths = self._lengths()
+        for key in ("E", "fy", "A", "I", "I_min", "buckling_length", "K", "ltb_length", "C1"):
+            for value in as_list(self.get(key)) if key in self.given else ():
+                if number(value) != 0 or key in ("E", "fy"):
+                    require_positive_mean(value, key)
+        return Steel(
+            shape=self._shape,
+            millimetres=self._millimetres,
+            E=self.get("E"),
+            fy=self.get("fy"),
+            A=self.get("A"),
+            second_moments=self._second_moments(),
+            lengths=lengths,
+            curves=_pair(self.given["buckling"]) if "buckling" in self.given else None,
+            ltb_length=(self.get("ltb_length") or lengths[1]) if self.can_bend else as_expression(0),
+            C1=self.get("C1") or as_expression(1),
+            is_bent_about_minor=self._is_bent_about_minor(),
+        )
+
+    @cached_property
+    def resistance(self) -> Resistance:
+        return CODES[self.given["rules"]].resistance(self.steel(), self.given.get("thrust", Thrust()))
+
+    def _by_rules(self, key: str) -> Any:
+        own = self.resistance
+        if key == "Mp":
+            return own.Mp, own.Mp
+        if key == "rotation_capacity":  # between two pins, a hinge is a mechanism
+            return None if own.can_rotate or self.given.get("hinges") == (True, True) else as_expression(0)
+        return getattr(own, key)
+
+
+def _pair(value: Any) -> tuple[Any, Any]:
+    """One value holds for both axes."""
+    return value if isinstance(value, tuple) else (value, value)
 
 
 def resolve(
@@ -146,7 +218,7 @@ def resolve(
 ) -> Mapping[str, Any]:
     """All properties of a member. Members that are alike share the work."""
     own_length = float(f"{length:.13g}") if _uses_length(items := tuple(given.items())) else 1.0
-    free_length = float(f"{free_length:.13g}") if free_length and "buckling" in given else None
+    free_length = float(f"{free_length:.13g}") if free_length and given.keys() & {"buckling", "rules"} else None
     return dict(_resolved(items, own_length, length_unit, can_bend, free_length))
 
 
@@ -159,7 +231,9 @@ def uses_yield_stress(given: Mapping[str, Any], found: Mapping[str, Any]) -> boo
 def _uses_length(items: tuple[tuple[str, Any], ...]) -> bool:
     values = [part for _, value in items for part in (value if isinstance(value, tuple) else (value,))]
     symbols = [symbol for value in values if isinstance(value, Expression) for symbol in value.symbols]
-    return "buckling" in dict(items) or any(isinstance(symbol, MemberValue) for symbol in symbols)
+    return bool(dict(items).keys() & {"buckling", "rules"}) or any(
+        isinstance(symbol, MemberValue) for symbol in symbols
+    )
 
 
 @lru_cache(maxsize=5000)
@@ -172,10 +246,8 @@ def _resolved(
 ) -> Mapping[str, Any]:
     given = dict(items)
     properties = Properties(given, length, length_unit, can_bend, free_length)
-    found = {key: value for key in (*given, *_DERIVED) if (value := properties.get(key)) is not None}
-    for key in ("K", "buckling_length"):
-        if key in given and key not in properties.used:
-            raise InputError("has no effect without a buckling rule; add buckling, or remove it", key)
+    found = {key: value for key in (*given, *_DERIVED, *_OF_A_HINGE) if (value := properties.get(key)) is not None}
+    _require_effects(given, properties.used)
     if {"I", "I_min"} <= found.keys() and value_at_means(found["I_min"]) > 1.001 * value_at_means(found["I"]):
         raise InputError("is the least second moment, and is greater than I; give this member its own", "I_min")
     if "mass" in found and found["mass"].symbols:
@@ -195,8 +267,30 @@ def _resolved(
             )
         found["hinges"] = (True, True)
     _settle_residuals(given, found)
+    if "rules" in given and (no_compression or "Mp" not in found):
+        _spare_from_rules(properties, found)
     _settle_hinges(given, found)
     return found
+
+
+def _require_effects(given: Mapping[str, Any], used: set[str]) -> None:
+    for key in ("K", "buckling_length"):
+        if key in given and key not in used:
+            raise InputError("has no effect without a buckling rule; add buckling, or remove it", key)
+    for key in ("ltb_length", "C1"):
+        if key in given and not {"profile", "fy"} <= given.keys():
+            raise InputError("has no effect without a profile and fy; add them, or remove it", key)
+    if "C1" in given and "rules" not in given:
+        raise InputError('has no effect without rules; add rules = "eurocode" or "aisc" to [structure]', "C1")
+
+
+def _spare_from_rules(properties: Properties, found: dict[str, Any]) -> None:
+    """A brace that loses strength forms no hinge, and a tie is held straight by its tension."""
+    given = properties.given
+    for key in set(_OF_A_HINGE) - given.keys():
+        found.pop(key, None)
+    if "Mp" in found and "Mp" not in given:
+        found["Mp"] = _pair(properties.resistance.M_section)
 
 
 def _settle_hinges(given: Mapping[str, Any], found: dict[str, Any]) -> None:

@@ -16,7 +16,6 @@ from trussrel.mechanics.model.case import Case
 from trussrel.mechanics.model.skeleton import Skeleton
 from trussrel.probability.expression import Expression, number
 from trussrel.structures.layout import flexible_joints, springs_of
-from trussrel.structures.members import MAY_BE_ZERO
 from trussrel.structures.model import Structure
 from trussrel.structures.names import as_list, require_positive_mean
 
@@ -27,6 +26,9 @@ _MADE_UP_RANGE = 100.0  # either side of the median
 def columns(structure: Structure, skeleton: Skeleton, elastic: bool) -> Iterator[tuple[str | None, Column]]:
     """Of each part, with its name if it is a member. Members with the same properties share the work."""
     known: dict[Any, Column] = {}
+    needs = "displacements and the load path depend on it"
+    if elastic and structure.needs_stiffness:
+        needs = "with rules or a rotation capacity, even the collapse load depends on it"
     for name, member, acts in zip(
         structure.members, structure.members.values(), any_of(skeleton.joined, 1).tolist(), strict=True
     ):
@@ -36,7 +38,7 @@ def columns(structure: Structure, skeleton: Skeleton, elastic: bool) -> Iterator
                 _require_positive(member.properties)
                 by_name = {resultant.name: resultant for resultant in structure.element_of(member.given).resultants}
                 own = [by_name.get(resultant.name) for resultant in structure.element.resultants]
-                rigidities = _rigidities(own, member.properties, acts) if elastic else [None] * len(acts)
+                rigidities = _rigidities(own, member.properties, acts, needs) if elastic else [None] * len(acts)
                 further = [member.properties.get(capacity) for capacity in skeleton.further_capacities]
                 known[key] = [*rigidities, *_capacities(structure.element, own, member.properties), *further]
         yield name, known[key]
@@ -48,13 +50,16 @@ def columns(structure: Structure, skeleton: Skeleton, elastic: bool) -> Iterator
 
 
 def _require_positive(properties: Mapping[str, Any]) -> None:
+    """Where a plain 0 is not allowed, it has been refused before."""
     for key, value in properties.items():
         for part in as_list(value):
-            if isinstance(part, Expression) and not (key in MAY_BE_ZERO and number(part) == 0):
+            if isinstance(part, Expression) and number(part) != 0:
                 require_positive_mean(part, key)
 
 
-def _rigidities(resultants: Sequence[Resultant | None], properties: Mapping[str, Any], acts: list[bool]) -> Column:
+def _rigidities(
+    resultants: Sequence[Resultant | None], properties: Mapping[str, Any], acts: list[bool], needs: str
+) -> Column:
     """None is for a resultant that the member's element lacks."""
     rigidities: Column = []
     for resultant, is_needed in zip(resultants, acts, strict=True):
@@ -62,7 +67,7 @@ def _rigidities(resultants: Sequence[Resultant | None], properties: Mapping[str,
         missing = [key for key in keys if key not in properties]
         if missing and is_needed:
             raise InputError(
-                "is missing, and displacements and the load path depend on it; give it here or in the member's section",
+                f"is missing, and {needs}; give it here or in the member's section",
                 missing[0],
             )
         # One that has no use follows the axial one, so that all can still be multiples of one variable.

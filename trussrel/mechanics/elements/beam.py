@@ -43,7 +43,7 @@ class Beam(Element):
     resultant_of = (0, 1, 1)
     bending_planes = (1,)
     cutoffs = (Cutoff("Vp", 1, is_shear=True), *(Cutoff(joint_key(end, "Mp"), 1, end=end) for end in (0, 1)))
-    options = ("hinges", "Vp", "joints", "rotation_capacity")
+    options = ("hinges", "Vp", "joints", "rotation_capacity", "ltb_length", "C1")
     fills_space = False
 
     def yield_surface(self, properties: Mapping[str, Any]) -> YieldSurface:

@@ -5,8 +5,10 @@ from trussrel.report.text.model import some
 from trussrel.report.text.stability import lean_text, losses
 from trussrel.structures.buckling import CURVES
 from trussrel.structures.loads.cases import case_names
-from trussrel.structures.members import Member, goes_slack, residuals
+from trussrel.structures.members import Member, goes_slack, has_buckling_rule, residuals
 from trussrel.structures.model import Structure
+from trussrel.structures.names import as_list
+from trussrel.structures.rules import CODES
 from trussrel.study.definition.problem_definition import ProblemDefinition
 from trussrel.study.deterministic.forces import unchecked_cases
 
@@ -29,8 +31,19 @@ def structural_assumptions(model: Structure) -> dict[str, str]:
         topics["Out of plumb"] = "No lean is given: the structure is taken as perfectly plumb."
     return topics | {
         "Ductility": _ductility(model),
-        "Buckling": f"{_buckling_rules(model)}. Local and lateral-torsional buckling are not modelled.",
+        "Buckling": f"{_buckling_rules(model)}. {_further_checks(model)}",
     }
+
+
+def _further_checks(model: Structure) -> str:
+    if model.rules is None:
+        return "Local and lateral-torsional buckling are not modelled."
+    checks = (
+        "Local buckling, lateral-torsional buckling and shear are"
+        if model.element.bending_planes
+        else "Local buckling is"
+    )
+    return f"{checks} checked by {CODES[model.rules].source} in members with a profile and fy."
 
 
 def _order(model: Structure) -> str:
@@ -48,7 +61,10 @@ def _ductility(model: Structure) -> str:
     if lost := losses(model):
         sentences = ["Some members lose strength, at once and for good.", *lost, "All else is perfectly plastic."]
     if model.element.bending_planes:
-        sentences.append("Hinges turn without limit. Capacities in axial force and bending interact by AISC 360, H1-1.")
+        turning = "It collapses when a hinge has spent its rotation capacity."
+        interaction = "linearly, in compression" if model.heeds_thrust else "by AISC 360, H1-1"
+        sentences.append(turning if model.needs_stiffness else "Hinges turn without limit.")
+        sentences.append(f"Capacities in axial force and bending interact {interaction}.")
     return " ".join(sentences)
 
 
@@ -64,7 +80,9 @@ def _buckling_rules(model: Structure) -> str:
 
 def _rule(member: Member, bows: bool) -> str:
     if "buckling" in member.properties:
-        return CURVES[member.properties["buckling"]].source
+        return " and ".join(dict.fromkeys(CURVES[curve].source for curve in as_list(member.properties["buckling"])))
+    if has_buckling_rule(member.given):
+        return f"{CODES[member.given['rules']].source}, about both axes"
     if goes_slack(member.properties)[1]:
         return "slack in compression"
     if "Nc" in member.properties:

@@ -47,14 +47,20 @@ def sections_table(model: Structure) -> Table:
         for key in _PROPERTIES:
             given = [own[key] for own in properties if key in own]
             cells.append(_range([at_means(end) for own in given for end in as_list(own)]))
-        rules = some(_buckling(own) for own in properties if "buckling" in own)
+        rules = some(_buckling(own) for own in properties if own.keys() & {"buckling", "rules"})
         rows.append([section or "(none)", some(names), *cells, rules])
     return _capped("Sections, at the means", ["Section", "Members", *_PROPERTIES, "Buckling"], rows, "llrrrrrrrl")
 
 
 def _buckling(properties: Mapping[str, Any]) -> str:
-    lengths = [f"{key} = {properties[key]}" for key in ("K", "buckling_length") if key in properties]
-    return " with ".join([properties["buckling"], *lengths])
+    keys = [key for key in ("K", "buckling_length", "ltb_length", "C1") if key in properties]
+    lengths = ", ".join(f"{key} = {_as_written(properties[key])}" for key in keys)
+    rule = _as_written(properties.get("buckling") or properties["rules"])
+    return f"{rule} with {lengths}" if lengths else rule
+
+
+def _as_written(value: Any) -> str:
+    return f"[{', '.join(map(str, value))}]" if isinstance(value, tuple) else str(value)
 
 
 def _range(values: Sequence[float]) -> str:

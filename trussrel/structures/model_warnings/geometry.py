@@ -9,7 +9,7 @@ import scipy
 
 from trussrel.arrays import Array, Indices, any_of
 from trussrel.mechanics.model.skeleton import Skeleton
-from trussrel.structures.members import Member, residuals
+from trussrel.structures.members import Member, has_buckling_rule, residuals
 from trussrel.structures.model import Structure
 from trussrel.structures.model_warnings.wording import warning
 
@@ -51,7 +51,7 @@ def _of_crossings(structure: Structure, skeleton: Skeleton) -> Iterator[str]:
         [
             name
             for name, member in compress(structure.members.items(), ends_there)
-            if "buckling" in member.given and member.given.keys().isdisjoint({"K", "buckling_length"})
+            if has_buckling_rule(member.given) and member.given.keys().isdisjoint({"K", "buckling_length"})
         ],
         "give K = 1 if the other brace is in tension, and else the whole brace as buckling_length",
     )

@@ -8,7 +8,7 @@ from trussrel.arrays import Array
 from trussrel.mechanics.elements.axes import SPACE
 from trussrel.mechanics.model.skeleton import Skeleton
 from trussrel.mechanics.model.yield_surface import acting_resultants
-from trussrel.structures.members import goes_slack
+from trussrel.structures.members import goes_slack, has_buckling_rule
 from trussrel.structures.model import Structure
 from trussrel.structures.model_warnings.struts import loaded_in_span
 from trussrel.structures.model_warnings.wording import warning
@@ -66,7 +66,7 @@ def _soft_braces(structure: Structure) -> Iterator[str]:
     for member in structure.members.values():
         for node in needed.keys() & {member.start, member.end}:
             span = np.subtract(structure.nodes[member.end], structure.nodes[member.start])
-            follows = "buckling" in member.given and "buckling_length" not in member.given
+            follows = has_buckling_rule(member.given) and "buckling_length" not in member.given
             needed[node].append((2 * value_at_means(member.properties["Nc"]) if follows else 0.0, span))
     for node, own in ((node, own) for node, own in needed.items() if len(own) == 2):
         (load, span), (other_load, other_span) = own

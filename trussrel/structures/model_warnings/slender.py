@@ -26,7 +26,7 @@ def warnings_of(structure: Structure, skeletons: Sequence[Skeleton], compression
     in_bending, in_compression, unknown = (dict[str, None]() for _ in range(3))
     for i, (name, member) in enumerate(structure.members.items()):
         given, own = member.given, member.properties
-        if not {"profile", "fy"} <= given.keys():
+        if not {"profile", "fy"} <= given.keys() or "rules" in given:
             continue
         place = f"{member.section or name} ({given['profile']}"
         if "E" not in own:

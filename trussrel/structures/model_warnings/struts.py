@@ -8,8 +8,8 @@ import numpy as np
 
 from trussrel.arrays import Array
 from trussrel.mechanics.model.case import Case
-from trussrel.mechanics.model.sections import Sections
 from trussrel.structures.assembly import Assembly
+from trussrel.structures.envelope import envelope
 from trussrel.structures.loads.point import PointLoad
 from trussrel.structures.loads.spread import SpreadLoad
 from trussrel.structures.members import Member
@@ -19,8 +19,6 @@ from trussrel.structures.names import value_at_means
 from trussrel.structures.properties import Properties
 
 UNRULED = "compressed members that may reach their squash load, since nothing says when they buckle"
-_DEVIATIONS = 2.0  # of the axial force, so that a load without a mean counts too
-_SAMPLES = 24
 _STOCKY = 0.04  # EN 1993-1-1, 6.3.1.2(4): under this part of the Euler load, buckling may be ignored
 _LIGHT = 0.1  # for a beam: of its squash load, and of its Euler load in the frame's plane
 _NOTICEABLE = 0.01  # of the squash load, where the Euler load is not known
@@ -44,7 +42,9 @@ def warnings_of(structure: Structure, nominal: Case, compressions: Callable[[], 
 
 
 def _has_squash_load(member: Member) -> bool:
-    return ("Nt" in member.given or "fy" in member.given) and member.given.keys().isdisjoint({"Nc", "buckling"})
+    return ("Nt" in member.given or "fy" in member.given) and member.given.keys().isdisjoint(
+        {"Nc", "buckling", "rules"}
+    )
 
 
 def loaded_in_span(structure: Structure) -> set[str]:
@@ -77,16 +77,6 @@ def compression(assemblies: Sequence[Assembly], points: Sequence[Callable[[], It
 
 
 def _compression(assembly: Assembly, points: Sequence[Case]) -> Array:
-    nominal, skeleton = assembly.nominal, assembly.skeleton
-    u = np.random.default_rng(0).standard_normal((_SAMPLES if assembly.space.size else 0, assembly.space.size))
-    samples = assembly.sample(assembly.terms.evaluate(assembly.space.physical(u)))[0]
-    cases = [nominal, *(Case(skeleton, values) for values in samples), *points]
-    loads, strains = np.transpose([c.free_loads for c in cases]), np.transpose([c.strains for c in cases])
-    forces = nominal.system.respond(loads, strains)[1]
-    ends = Sections.along(skeleton, np.arange(len(skeleton.pieces.members)), 2)
-    axial = np.array([ends.resultants(case, own)[:, 0] for case, own in zip(cases, forces.T, strict=True)])
-    sampled, at_points = np.split(axial, [1 + len(samples)])
-    scatter = np.sqrt(np.mean((sampled - axial[0]) ** 2, axis=0))
-    compression = np.zeros(len(skeleton.members))
-    np.maximum.at(compression, ends.members, np.max([_DEVIATIONS * scatter - axial[0], *-at_points], axis=0))
-    return compression
+    return (
+        envelope(assembly.nominal, assembly.scattered_cases(), points) if points else assembly.high_forces
+    ).compression

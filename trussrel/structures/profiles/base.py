@@ -41,9 +41,13 @@ class Slenderness:
     power: int = 1
 
 
-def _worst_excess(walls: Iterable[Slenderness], fy_over_E: float) -> str | None:
+def epsilon_of(fy_over_E: float) -> float:
     """epsilon = sqrt(235 MPa / fy * E / 210 GPa), which needs no units."""
-    epsilon = math.sqrt(_S235 / positive(fy_over_E, "fy_over_E"))
+    return math.sqrt(_S235 / positive(fy_over_E, "fy_over_E"))
+
+
+def _worst_excess(walls: Iterable[Slenderness], fy_over_E: float) -> str | None:
+    epsilon = epsilon_of(fy_over_E)
     limits = {wall: wall.factor * epsilon**wall.power for wall in walls}
     wall = max(limits, key=lambda wall: wall.ratio / limits[wall])
     limit = limits[wall]

@@ -1,0 +1,57 @@
+"""What a code says of the members of a structure, whether or not the structure has rules."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from trussrel.structures.envelope import Envelope
+from trussrel.structures.members import goes_slack
+from trussrel.structures.model import Structure
+from trussrel.structures.properties import Properties
+from trussrel.structures.rules import CODES, Code, Resistance, Steel, Thrust, fitting_code
+
+
+def resistances(structure: Structure, forces: Envelope | None = None) -> dict[str, Resistance]:
+    """Of each member with a profile, fy and E: by the structure's rules, or else by the code that fits the member.
+
+    With an assembly's `high_forces`, each web is classed under its compression too, as in that assembly.
+
+    >>> import trussrel as tr
+    >>> frame = tr.Frame(length_unit="m")
+    >>> frame.add_node("a", 0, 0), frame.add_node("b", 6, 0)
+    (None, None)
+    >>> frame.add_member("beam", "a", "b", profile="IPE 300", E=2.1e8, fy=235e3)
+    >>> beam = resistances(frame)["beam"]
+    >>> beam.class_name, beam.governs_bending, round(beam.at_means.Mp)
+    ('class 1', 'lateral-torsional buckling', 74)
+    """
+    thrusts = {} if forces is None else thrusts_of(structure, forces)
+    return {name: code.resistance(steel, thrusts.get(name, Thrust())) for _, name, code, steel in _judged(structure)}
+
+
+def thrusts_of(structure: Structure, forces: Envelope) -> dict[str, Thrust]:
+    """Of the members whose capacity in bending a code lowers for their compression."""
+    return {name: thrust for name, thrust in _thrusts(structure, forces) if thrust != Thrust()}
+
+
+def _thrusts(structure: Structure, forces: Envelope) -> Iterator[tuple[str, Thrust]]:
+    members = structure.members
+    for place, name, code, steel in _judged(structure):
+        own = members[name].properties
+        if "Mp" in own and not goes_slack(own)[1]:
+            compression, moment = float(forces.compression[place]), float(forces.moment[place])
+            yield name, code.thrust(steel, compression, moment, structure.order)
+
+
+def _judged(structure: Structure) -> Iterator[tuple[int, str, Code, Steel]]:
+    """With each member's number. Members that are alike share the work."""
+    known: dict[Any, Steel] = {}
+    for place, (name, member) in enumerate(structure.members.items()):
+        if not {"profile", "fy", "E"} <= member.given.keys():
+            continue
+        length = float(f"{math.dist(structure.nodes[member.start], structure.nodes[member.end]):.13g}")
+        if (alike := (length, member.free_length, *member.given.items())) not in known:
+            can_bend = bool(structure.element_of(member.given).bending_planes)
+            known[alike] = Properties(member.given, length, structure.length_unit, can_bend, member.free_length).steel()
+        steel = known[alike]
+        yield place, name, CODES[structure.rules] if structure.rules else fitting_code(steel.shape, steel.curves), steel
