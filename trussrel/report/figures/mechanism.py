@@ -66,7 +66,7 @@ def draw_motion(sketch: Sketch, found: FailureMode, ax: Axes) -> Axes:
 def _mark_sections(sketch: Sketch, found: FailureMode, ax: Axes, linkage: Linkage, lines: Array) -> None:
     hinges, size = sorted(found.hinges or (), key=lambda hinge: hinge["node"] is not None), 2.2 + 2 * sketch.weight
     solid: dict[str, Any] = {"ms": size, "mec": "white", "mew": 0.6}
-    kinds = [
+    kinds: list[tuple[Any, str, dict[str, Any]]] = [
         ([hinge for hinge in hinges if "joint" not in hinge], "o", solid | {"mfc": RED}),
         ([hinge for hinge in hinges if "joint" in hinge], "s", solid | {"mfc": RED}),
         ([hinge for hinge in hinges if "spent" in hinge], "o", {"ms": 2.4 * size, "mfc": "none", "mec": RED}),
