@@ -162,7 +162,7 @@ class Search:
         return new
 
     def _add_spent(self, pairs: Sequence[tuple[Array, Critical]]) -> list[Mode]:
-        """From tangent to tangent, all at once. A design point counts once the structure fails there too.
+        """From tangent to tangent, all at once. A design point counts once a hinge is spent there too.
 
         Where the tangents alternate at a kink, the earlier ones stay as cuts.
         """
@@ -180,9 +180,11 @@ class Search:
                 break
             borne_out, walks = [], []
             for (mode, entry), own in zip(near, self.state.failures(np.array([m.point for m, _ in near])), strict=True):
-                if own is not None and own.factor < 1 + _ON_SURFACE:
+                if own is None or own.spent is None:
+                    continue
+                if own.factor < 1 + _ON_SURFACE:
                     borne_out.append((mode, entry))
-                elif own is not None and own.spent is not None:
+                else:
                     walks.append((mode.point, own, list(entry.margins)))
             new += self.catalogue.keep(borne_out)
         else:
