@@ -60,6 +60,7 @@ class Outcome:
     explained: float | None = None  # the share of the probability that the known modes account for
     intervals: tuple[tuple[float, float], ...] | None = None  # of u, where there is only one variable
     warnings: tuple[str, ...] = ()
+    aim: float = 0.0  # the c.o.v. that was aimed at, where that is more than the run's
 
 
 class LimitState(ABC):
@@ -76,6 +77,7 @@ class LimitState(ABC):
         self.cost = cost  # nominal microseconds to judge one sample
         self.modes: list[Mode] = []
         self.evaluations = 0  # spent on searching
+        self.unconverged_in_search: int | None = None  # solves; None until it has searched
         self.has_lost_modes = False  # whether a search has broken down where a mode that matters may lie
         self.dead_ends = 0  # the points from which no design point was found
 

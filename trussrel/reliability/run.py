@@ -8,6 +8,8 @@ from typing import Self, TypeAlias
 
 import numpy as np
 
+from trussrel.reliability.estimate import Estimate
+
 Progress: TypeAlias = Callable[[str, float | None], None]  # what is being done, and how much of it if that is known
 
 _BUDGET = 6e7  # nominal microseconds of judging samples, per check
@@ -23,6 +25,8 @@ class Run:
     solver: str | None = None  # of the programs; by default each has its own
     label: str = ""
     pilot_rounds: int = 8  # at most
+    lists_patterns: bool = False  # whether the modes are for a result, which lists the hinge patterns
+    enough: Callable[[Estimate], float] | None = None  # a looser c.o.v. that will do for a check of about this pf
 
     def named(self, label: str) -> Self:
         """The same settings with random numbers of their own."""

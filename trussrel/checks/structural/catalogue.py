@@ -101,6 +101,26 @@ class MarginTable:
         return values
 
 
+class Mechanisms:
+    """The load factors that some mechanisms give to a case: what they dissipate, over the work of its loads."""
+
+    def __init__(self, assembly: Assembly, margins: Sequence[Margin]) -> None:
+        self._first_load, self._count = assembly.first_load, 0
+        self._places, self._slots, self._weights = np.zeros(0, int), np.zeros(0, int), np.zeros(0)
+        self.extend(margins)
+
+    def extend(self, margins: Sequence[Margin]) -> None:
+        slots = [2 * row + (own.places >= self._first_load) for row, own in enumerate(margins, self._count)]
+        self._slots, self._count = np.concatenate([self._slots, *slots]), self._count + len(margins)
+        self._places = np.concatenate([self._places, *(margin.places for margin in margins)])
+        self._weights = np.concatenate([self._weights, *(margin.by_values for margin in margins)])
+
+    def least_factor(self, case: Case) -> float:
+        sums = np.bincount(self._slots, self._weights * case.values[self._places], 2 * self._count)
+        dissipation, work = -sums[::2], sums[1::2]
+        return float((dissipation[work > 0] / work[work > 0]).min(initial=np.inf))
+
+
 class Catalogue:
     def __init__(self, assembly: Assembly) -> None:
         self.assembly = assembly
@@ -132,6 +152,9 @@ class Catalogue:
         is_new = key not in self._seen or not self.margins_prove
         self._seen.add(key)
         return is_new
+
+    def mechanisms(self) -> Mechanisms:
+        return Mechanisms(self.assembly, [entry.margins[0] for _, entry in self.found if entry.is_mechanism])
 
     def distrust(self) -> None:
         """From now on, a negative margin only suggests collapse, and the structure judges every sample."""

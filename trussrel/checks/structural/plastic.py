@@ -1,6 +1,7 @@
 """A ductile structure to first order: mechanisms prove collapse, gradients are exact, and the programs confirm."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 
@@ -48,6 +49,8 @@ class PlasticState(StructuralState):
         # Interaction splits each mechanism into countless facets, nearly alike. Only those that explain more count.
         self._has_many_facets = has_interaction(assembly.skeleton)
         self._fails_by_mechanisms = self.monitored is None and not assembly.skeleton.has_rotation_limits
+        self._has_patterns = self.monitored is None and self._has_many_facets and self.space.size > 0
+        self._patterns_complete = False
 
     def margins(self, u: Array) -> Array:
         margins = super().margins(u)
@@ -61,10 +64,9 @@ class PlasticState(StructuralState):
         if self.monitored is not None:
             limit = float(assembly.limits(assembly.mean_terms))
             at_means = background.submit(allowable_factor, nominal, self.monitored, limit, run.solver)
-        details = {}
-        if self.monitored is None and self._has_many_facets and self.space.size:
-            details["patterns_complete"] = self._fails_by_mechanisms and try_hinge_patterns(self.catalogue)
-        finding = Finding(self, assess(self, run), details=details, yielded=self.yielded)
+        finding = Finding(self, assess(self, replace(run, lists_patterns=True)), yielded=self.yielded)
+        if self._has_patterns:
+            finding.details["patterns_complete"] = self._patterns_complete
         pending = self._confirmation(run)
         add_members(finding, self, run)
         if self.monitored is None:
@@ -95,6 +97,8 @@ class PlasticState(StructuralState):
         if self.proof:
             self.is_complete = True
         elif self.space.size:
+            if self._has_patterns and self._fails_by_mechanisms and run.lists_patterns:
+                self._patterns_complete = try_hinge_patterns(self.catalogue)
             can_list = self._fails_by_mechanisms and not self._has_many_facets
             self.is_complete = can_list and self._search.list_mechanisms()
             if not self.is_complete:

@@ -8,6 +8,7 @@ point is that of their intersection (Murotsu et al.), which is found from tangen
 import math
 from collections.abc import Sequence
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from trussrel.mechanics.mechanisms.flow import Flow
 from trussrel.mechanics.model.case import Solution
 from trussrel.mechanics.model.critical import Critical
 from trussrel.mechanics.model.solver import CLOSE, FIRST_YIELD, Failure
-from trussrel.mechanics.model.yield_surface import LAST, places, split_number
+from trussrel.mechanics.model.yield_surface import LAST, has_interaction, places, split_number
 from trussrel.reliability.limit_state import VERY_COSTLY, Mode
 from trussrel.reliability.points.form import design_point
 from trussrel.reliability.run import Run
@@ -37,10 +38,23 @@ _CHUNK = 32
 _RELEVANT = 1.5  # a mode this far in beta from the weakest has under 1% of its probability
 _MOST_STEPS, _CUTS_FROM = 10, 3
 _SETTLED = 0.01  # the last step towards a design point
-_ON_SURFACE = 2e-4  # of the load factor
+_ON_SURFACE, _ALIKE, _ROUGHLY_ALIKE = 2e-4, 1e-4, 2e-3  # of the load factor
 _CLEARLY_LESS = 0.1  # in beta
 # For all tangents by differences: nominal microseconds, solves, and the modes that they may find.
 _BUDGET, _LEAST_SOLVES, _MOST_SOLVES, _MOST_MODES = 2e6, 1200, 12_000, 60
+
+
+class _Walk(NamedTuple):
+    """A point on the way to a design point, how the structure fails there, and the tangents so far."""
+
+    point: Array
+    critical: Critical
+    margins: list[Margin]
+
+    def entry(self) -> Entry:
+        if self.critical.is_collapse:
+            return Entry.of(self.margins[0], self.critical.case, self.critical.virtual)
+        return Entry.of_spent(self.margins, self.critical)
 
 
 class Search:
@@ -50,6 +64,7 @@ class Search:
         self.state, self.space, self.assembly, self.catalogue = state, state.space, state.assembly, catalogue
         self._tried: list[tuple[int, Array]] = []  # where searches for a displacement's design point began and ended
         self._seen: set[bytes] = set()
+        self._has_interaction = has_interaction(self.assembly.skeleton)
         self._solves_left = float(np.clip(_BUDGET / state.cost, _LEAST_SOLVES, _MOST_SOLVES))
         self._least_unfinished = np.inf  # the index at which a search last stood that ran out of steps
 
@@ -127,74 +142,102 @@ class Search:
         for _ in range(rounds if len(points) and not self._is_spent else 0):
             new = self.learn_from(points, self.state.failures(points), most)
             leading = [mode.point for mode in new if self._is_within(mode, _RELEVANT)][: self._width]
-            if not leading:
-                break
+            if not leading or self._has_visited_them:
+                return matters or bool(leading)
             # Just beyond the design point of a sequence, another may come first.
             matters, points = True, np.array(leading) * (1.01 if self.assembly.skeleton.loses_strength else 1.0)
         return matters
+
+    @property
+    def _has_visited_them(self) -> bool:
+        """Whether `learn_from` goes on to the design points of all that it finds."""
+        return self.state.is_smooth and self.state.monitored is None and self._has_interaction
 
     @property
     def _is_spent(self) -> bool:
         return not self.state.is_smooth and (self._solves_left <= 0 or len(self.catalogue.found) >= _MOST_MODES)
 
     def learn_from(self, points: Array, failures: Sequence[Failure | None], most: int = _CHUNK) -> list[Mode]:
-        """From all mechanisms among these, and from so many of the other failures."""
+        """From all mechanisms and spent hinges among these, and from so many of the other failures."""
         pairs = [(point, failure) for point, failure in zip(points, failures, strict=True) if failure is not None]
         exact = [(point, failure) for point, failure in pairs if isinstance(failure, Critical)]
-        new = self._add_mechanisms([(point, critical) for point, critical in exact if critical.is_collapse])
-        new += self._add_spent([(point, critical) for point, critical in exact if critical.spent is not None])
+        new = self._add_mechanisms([pair for pair in exact if self._is_exact(pair[1])])
+        new += self._add_tangents([pair for pair in exact if self._is_tangent(pair[1])])
         new += self._search_displacements([critical for _, critical in exact if critical.is_by_displacement][:most])
         inexact = (pair for pair in pairs if not isinstance(pair[1], Critical))
         others = (pair for pair in inexact if not self._is_spent and self._is_new(pair[1]))
         return [*new, *filter(None, (self._search_by_differences(*pair) for pair in islice(others, most)))]
 
+    def _is_exact(self, critical: Critical) -> bool:
+        """Whether its margin is the same everywhere."""
+        return critical.is_collapse and not self._has_interaction
+
+    def _is_tangent(self, critical: Critical) -> bool:
+        return not critical.is_by_displacement and not self._is_exact(critical)
+
+    def _mechanism(self, critical: Critical) -> Margin | None:
+        gradient = critical.gradient()
+        if not critical.is_balanced(gradient):
+            self.state.dead_ends += 1
+            return None
+        return mechanism_margin(self.assembly, gradient)
+
     def _add_mechanisms(self, pairs: Sequence[tuple[Array, Critical]]) -> list[Mode]:
         entries, starts, before = [], [], self.catalogue.without_point
         for point, critical in (pair for pair in pairs if self.catalogue.is_new_flow(pair[1].virtual)):
-            margin = mechanism_margin(self.assembly, gradient := critical.gradient())
-            if not critical.is_balanced(gradient):
-                self.state.dead_ends += 1
-            elif self.catalogue.is_new(margin):
+            if (margin := self._mechanism(critical)) and self.catalogue.is_new(margin):
                 entries.append(Entry.of(margin, critical.case, critical.virtual))
                 starts.append(point)
         new = self.catalogue.add_mechanisms(entries, np.array(starts)) if entries else []
         self.state.dead_ends += self.catalogue.without_point - before
         return new
 
-    def _add_spent(self, pairs: Sequence[tuple[Array, Critical]]) -> list[Mode]:
-        """From tangent to tangent, all at once. A design point counts once a hinge is spent there too.
+    def _add_tangents(self, pairs: Sequence[tuple[Array, Critical]]) -> list[Mode]:
+        """Spent hinges, and mechanisms under interaction: from tangent to tangent, all at once.
 
-        Where the tangents alternate at a kink, the earlier ones stay as cuts.
+        A tangent may be negative where nothing fails, so its design point counts only if the structure fails there too.
+        Where those of a spent hinge alternate at a kink, the earlier ones stay as cuts.
         """
         new: list[Mode] = []
-        walks = [(point, critical, list[Margin]()) for point, critical in pairs]
+        walks = [_Walk(point, critical, []) for point, critical in pairs]
         for step in range(_MOST_STEPS):
-            entries, starts = [], []
-            for point, critical, earlier in walks:
-                if self.catalogue.is_new(tangent := self._tangent(critical)) or earlier:
-                    entries.append(Entry.of_spent([tangent, *(earlier if step >= _CUTS_FROM else [])], critical))
-                    starts.append(point)
-            modes = self._design_points(entries, starts)
-            near = [(m, e) for m, e in zip(modes, entries, strict=True) if m and self._is_within(m, 2 * _RELEVANT)]
+            walks = self._with_tangents(walks, _ALIKE if step else _ROUGHLY_ALIKE, keeps_cuts=step >= _CUTS_FROM)
+            near = [(m, w) for m, w in zip(self._design_points(walks), walks, strict=True) if m and self._is_near(m)]
             if not near:
-                break
+                return new
             borne_out, walks = [], []
-            for (mode, entry), own in zip(near, self.state.failures(np.array([m.point for m, _ in near])), strict=True):
-                if own is None or own.spent is None:
+            for (mode, walk), own in zip(near, self.state.failures(np.array([m.point for m, _ in near])), strict=True):
+                if own is None:
                     continue
-                if own.factor < 1 + _ON_SURFACE:
-                    borne_out.append((mode, entry))
-                else:
-                    walks.append((mode.point, own, list(entry.margins)))
+                is_behind_another = walk.critical.spent is not None and own.spent is None
+                if own.factor < 1 + _ON_SURFACE and not is_behind_another:
+                    borne_out.append((mode, walk.entry()))
+                if self._is_tangent(own) and abs(own.factor - 1) > _ON_SURFACE:
+                    walks.append(_Walk(mode.point, own, walk.margins if own.factor > 1 else []))
             new += self.catalogue.keep(borne_out)
-        else:
-            self.state.dead_ends += len(walks)
+        self.state.dead_ends += len(walks)
         return new
 
-    def _design_points(self, entries: Sequence[Entry], starts: Sequence[Array]) -> list[Mode | None]:
-        if any(len(entry.margins) > 1 for entry in entries):
-            return [joint_design_point(self.assembly, e.margins, s) for e, s in zip(entries, starts, strict=True)]
-        return design_points(self.assembly, [entry.margins[0] for entry in entries], np.array(starts))
+    def _is_near(self, mode: Mode) -> bool:
+        return self._is_within(mode, 2 * _RELEVANT)
+
+    def _with_tangents(self, walks: Sequence[_Walk], alike: float, keeps_cuts: bool) -> list[_Walk]:
+        """Less those whose collapse a known mechanism, or one before them here, tells to within `alike`."""
+        known, kept = self.catalogue.mechanisms(), []
+        for point, critical, earlier in walks:
+            if critical.is_collapse and known.least_factor(critical.case) < 1 + alike:
+                continue
+            margin = self._mechanism(critical) if critical.is_collapse else self._tangent(critical)
+            cuts = earlier if keeps_cuts and not critical.is_collapse else []
+            if margin and (self.catalogue.is_new(margin) or cuts):
+                kept.append(_Walk(point, critical, [margin, *cuts]))
+                known.extend([margin] * critical.is_collapse)
+        return kept
+
+    def _design_points(self, walks: Sequence[_Walk]) -> list[Mode | None]:
+        if any(len(walk.margins) > 1 for walk in walks):
+            return [joint_design_point(self.assembly, walk.margins, walk.point) for walk in walks]
+        return design_points(self.assembly, [walk.margins[0] for walk in walks], np.array([w.point for w in walks]))
 
     def _reading(self, failure: Failure) -> float:
         return float(self.state.solver.monitored @ failure.state.displacements)

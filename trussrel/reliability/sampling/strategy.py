@@ -14,9 +14,9 @@ from trussrel.reliability.estimate import Estimate, Method
 from trussrel.reliability.limit_state import LimitState, Outcome, Survival
 from trussrel.reliability.run import Run
 from trussrel.reliability.sampling import lines
-from trussrel.reliability.sampling.importance import ERRATIC, importance_sampling
+from trussrel.reliability.sampling.importance import ERRATIC, Plan, importance_sampling
 from trussrel.reliability.sampling.pilot import Failures, explore, make_plan, refit
-from trussrel.reliability.sampling.subset import descend, subset_simulation
+from trussrel.reliability.sampling.subset import Descent, descend, subset_simulation
 
 LOST_MODES = "the search for a design point did not converge, so a mode may be missing"
 
@@ -25,23 +25,26 @@ _WORTH_A_REFIT = 8.0
 _WORST_COV = 0.5
 _HOPELESS = 0.01  # of the mean loads: below this, survival gets a short trial before the whole budget
 _TRIAL = 2000  # evaluations
+_WORTH_SAVING = 5.0  # nominal microseconds; a cheaper limit state is always sampled to the full precision
 _LINES_FROM = 600.0  # nominal microseconds; below that, the wider view of importance sampling is cheap enough
 
 
 def assess(state: LimitState, run: Run) -> Outcome:
     """Find the modes of a limit state and its probability."""
-    run.tell("searching for failure modes")
     search(state, run)
     return estimate_after_search(state, run)
 
 
 def search(state: LimitState, run: Run) -> None:
-    """Find the first modes. Where a solve fails on the way, a mode may be missing, and a scout has to look for it."""
-    with nonconvergence.counting() as tally:
-        state.search(run)
-    nonconvergence.add(tally.count)
-    state.has_lost_modes |= tally.count > 0
-    state.is_trusted &= not state.has_lost_modes
+    """Find the first modes, once. Where a solve fails on the way, a mode may be missing, and a scout looks for it."""
+    if state.unconverged_in_search is None:
+        run.tell("searching for failure modes")
+        with nonconvergence.counting() as tally:
+            state.search(run)
+        state.unconverged_in_search = tally.count
+        state.has_lost_modes |= tally.count > 0
+        state.is_trusted &= not state.has_lost_modes
+    nonconvergence.add(state.unconverged_in_search)
 
 
 def require_modes(state: LimitState, run: Run) -> None:
@@ -133,6 +136,12 @@ def _sample(state: LimitState, run: Run) -> Outcome:
         elif plan is None:
             return Outcome(Estimate.from_log(scout.log_pf, method="no failure found"), is_bound=True)
     assert plan is not None
+    if state.cost > _WORTH_SAVING and run.enough:
+        run = replace(run, cov=max(run.cov, run.enough(Estimate.from_log(plan.log_scale))))
+    return replace(_by_plan(state, plan, scout, run), aim=run.cov)
+
+
+def _by_plan(state: LimitState, plan: Plan, scout: Descent | None, run: Run) -> Outcome:
     # Subset simulation is no way out if it fell far short of what the pilot saw: it has lost its way.
     can_descend = scout is None or (len(scout.failures) > 0 and scout.log_pf > plan.log_scale - math.log(3))
     budget = max(run.budget(state.cost) - state.evaluations, 200)
@@ -161,9 +170,9 @@ def require_usable(outcome: Outcome, run: Run) -> Outcome:
     return outcome
 
 
-def shortfall(cov: float, run: Run) -> tuple[str, ...]:
+def shortfall(cov: float, run: Run, aim: float = 0.0) -> tuple[str, ...]:
     """The warning for a target that was missed, if it was."""
-    if cov <= run.cov:
+    if cov <= max(run.cov, aim):
         return ()
     return (
         f"the target c.o.v. of {100 * run.cov:.3g}% is out of reach within the budget, and {100 * cov:.3g}% was "

@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from trussrel import nonconvergence
 from trussrel.checks.base import Check, Finding
 from trussrel.errors import CHECK_UNITS, FAR_BELOW, AnalysisError, InputError
 from trussrel.probability.space import Embedding
 from trussrel.reliability.estimate import Estimate
 from trussrel.reliability.limit_state import Outcome
 from trussrel.reliability.run import Run
-from trussrel.reliability.sampling.strategy import LOST_MODES, shortfall
+from trussrel.reliability.sampling.strategy import LOST_MODES, search, shortfall
 from trussrel.reliability.systems.events import Event
 from trussrel.reliability.systems.series import Part
 from trussrel.reliability.systems.timeline import Timeline
@@ -24,6 +25,7 @@ from trussrel.study.definition.tilts import tilt_warnings, tilts_of
 from trussrel.study.results.result import CheckResult
 from trussrel.study.systems import peak_error
 from trussrel.study.systems.events import event_of, period_of, share_where
+from trussrel.study.systems.precision import Enough
 
 GUIDE_COV = 0.1  # one interval only guides the sampling of the period
 _OF_ONE_INTERVAL = ("explained", "first_damage")
@@ -39,9 +41,32 @@ class Assessment:
         self.periods: dict[str, Event] = {}  # of the checks whose loads renew
         self.conditionals: dict[str, Event] = {}  # of those on which the condition bears
         self.warnings: list[str] = []
-        for name, check in self.checks.items():
+        self._doubts: dict[str, list[str]] = {}
+        for name in self._likeliest_first(run):
             with inside(name):
-                self._assess(name, check, run)
+                self._assess(name, self.checks[name], run)
+        self.parts = {name: self.parts[name] for name in self.checks}
+        self.periods = {name: self.periods[name] for name in self.checks if name in self.periods}
+        self.warnings += [f"checks.{name}: {text}" for name in self.checks for text in self._doubts[name]]
+
+    def _likeliest_first(self, run: Run) -> list[str]:
+        """By their leading modes, so that each lesser check knows how little it matters."""
+        states = self.prepared.states
+        for name in (name for name, check in self.checks.items() if check.has_surface):
+            with inside(name), nonconvergence.counting():  # the check itself tells of those that failed
+                search(states[name], replace(run.named(name), lists_patterns=True))
+        return sorted(self.checks, key=lambda name: min((mode.beta for mode in states[name].modes), default=-math.inf))
+
+    def _enough(self, name: str, run: Run) -> Enough | None:
+        """None where the check has to be known as closely as the system."""
+        members, target = self.rule.members, self.checks[name].target
+        if not members or name in self.rule.evidence or self.rule.given is not None:
+            return None
+        if name not in members:
+            return Enough(run.cov, target, None, 0)
+        others = [part.outcome for other, part in self.parts.items() if other in members and not part.outcome.is_bound]
+        leading = min((outcome.estimate for outcome in others), key=lambda estimate: estimate.beta, default=None)
+        return Enough(run.cov, target, leading, len(members) - 1) if leading and self.is_plain else None
 
     def _assess(self, name: str, check: Check, run: Run) -> None:
         state = self.prepared.states[name]
@@ -49,7 +74,8 @@ class Assessment:
         if self.is_plain and name in self.rule.members and len(self.rule.members) > 1:
             own = replace(own, cov=0.8 * own.cov)  # which leaves some of the allowed error to the overlaps
         renews = bool(renewing(state.space))
-        self.findings[name] = one = check.assess(state, replace(own, cov=max(own.cov, GUIDE_COV)) if renews else own)
+        alone = replace(own, cov=max(own.cov, GUIDE_COV)) if renews else replace(own, enough=self._enough(name, run))
+        self.findings[name] = one = check.assess(state, alone)
         self.parts[name] = Part(one.state, one.outcome, Embedding(one.state.space, self.prepared.space))
         if renews:
             self.periods[name] = event = period_of(name, self.parts, self.timeline, own)
@@ -57,8 +83,8 @@ class Assessment:
             members = self.member_shares(event, [name], own) if event.histories else one.members
             outcome = replace(event.outcome, draw=None)
             self.findings[name] = replace(one, outcome=outcome, details=details, members=members)
-        doubts = [*_warnings(self.findings[name], run), *tilt_warnings(check, state, self.prepared.correlations)]
-        self.warnings += [f"checks.{name}: {text}" for text in doubts]
+        of_tilt = tilt_warnings(check, state, self.prepared.correlations)
+        self._doubts[name] = [*_warnings(self.findings[name], run), *of_tilt]
 
     def member_shares(self, event: Event, checks: Sequence[str], run: Run) -> dict[str, float]:
         """The share of an event in which each member yields, where one of these checks of one structure fails."""
@@ -128,7 +154,7 @@ def _warnings(finding: Finding, run: Run) -> Iterator[str]:
     for key in ("collapse_factor", "allowable_load_factor", "first_yield_factor"):
         if (factor := finding.details.get(key, 1)) < FAR_BELOW:
             yield f"it fails at {factor:.2g} times the mean loads; {CHECK_UNITS}"
-    yield from shortfall(estimate.cov, run)
+    yield from shortfall(estimate.cov, run, finding.outcome.aim)
     if finding.outcome.is_bound:
         yield f"no failure was found; its probability is below about {estimate.pf:.0e}"
     elif not finding.state.modes and math.isfinite(estimate.beta):
