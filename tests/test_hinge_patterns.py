@@ -147,8 +147,37 @@ def test_patterns_that_were_not_all_tried_are_not_called_complete(cause, monkeyp
         raise tr.AnalysisError("not solved")
 
     if cause == "unsolved":
-        monkeypatch.setattr(hinge_patterns, "collapse_by", unsolved)
+        monkeypatch.setattr(hinge_patterns, "collapses_by", unsolved)
     if cause == "unsettled":
         monkeypatch.setattr(hinge_patterns, "_MOST_STEPS", 1)
     result, found = indices(of_profiles(2, 2, 100) if cause == "too many" else portal(10, 250), cov=0.3)
     assert found and result.checks["collapse"].patterns_complete is False
+
+
+def test_loads_that_work_on_no_pattern_leave_the_squash():
+    frame = tr.Frame()
+    frame.add_node("A", 0, 0)
+    frame.add_node("B", 0, HEIGHT)
+    frame.add_member("AB", "A", "B", Mp=50, Nt=tr.Normal("N", 40, 10))
+    frame.add_support("A", "fixed")
+    frame.add_load("B", fy=-20)
+    result = indices(frame)[0]
+    assert result.modes[0].beta == approx((40 - 20) / 10, abs=1e-3) and result.checks["collapse"].patterns_complete
+
+
+def test_random_stiffness_changes_no_pattern():
+    def alone(power):
+        frame, strength = tr.Frame(), tr.Normal("R", 1, 0.08)
+        for name, point in POINTS.items():
+            frame.add_node(name, *point)
+        for name, own in zip(("AB", "BC", "CD", "DE"), (2e8 * strength**power, 2e8, 2e8, 2e8), strict=True):
+            frame.add_member(name, *name, E=own, A=5e-3, I=1e-4, Mp=COLUMN * strength, Nt=10 * COLUMN * strength)
+        frame.add_support("A", "fixed")
+        frame.add_support("E", "fixed")
+        frame.add_load("B", fx=tr.Normal("H", 40, 12))
+        frame.add_load(member="BC", qy=-tr.Normal("V", 20, 4))
+        catalogue = Catalogue(Assembly(frame))
+        assert hinge_patterns.try_hinge_patterns(catalogue)
+        return [mode.beta for mode, _ in catalogue.distinct()]
+
+    assert alone(2) == approx(alone(0), abs=1e-4)

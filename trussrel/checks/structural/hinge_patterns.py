@@ -1,14 +1,13 @@
 """Give each hinge pattern of the member graph its design point under axial-moment interaction."""
 
-import math
-
 import numpy as np
 
 from trussrel.arrays import Array
 from trussrel.checks.structural.catalogue import Catalogue, Entry, design_points
 from trussrel.errors import AnalysisError
 from trussrel.mechanics.mechanisms.enumeration import Listing, enumerate_mechanisms
-from trussrel.mechanics.mechanisms.patterns import Pattern, collapse_by
+from trussrel.mechanics.mechanisms.patterns import Pattern, collapses_by
+from trussrel.mechanics.model.case import Case
 from trussrel.reliability.limit_state import Mode
 from trussrel.structures.assembly import Assembly
 from trussrel.structures.margins import listed_margin, mechanism_margin
@@ -31,18 +30,21 @@ def try_hinge_patterns(catalogue: Catalogue) -> bool:
     points = _starts(assembly, listing)
     catalogue.patterns = moving = list(points)
     for _ in range(_MOST_STEPS):
+        if not moving:
+            break
+        cases = dict(zip(moving, _cases(assembly, [points[pattern] for pattern in moving]), strict=True))
         try:
-            entries = {p: entry for p in moving if (entry := _entry(assembly, p, points[p], listing.self_stresses))}
+            criticals = dict(collapses_by(cases, listing.self_stresses))
         except AnalysisError:
             return False
-        margins = [entry.margins[0] for entry in entries.values()]
-        modes = design_points(assembly, margins, np.array([points[p] for p in entries]))
-        reached = _likeliest({pattern: mode for pattern, mode in zip(entries, modes, strict=True) if mode})
+        margins = {pattern: mechanism_margin(assembly, own.gradient()) for pattern, own in criticals.items()}
+        modes = design_points(assembly, list(margins.values()), np.array([points[p] for p in margins]))
+        reached = _likeliest({pattern: mode for pattern, mode in zip(margins, modes, strict=True) if mode})
         moving = [pattern for pattern, point in reached.items() if np.linalg.norm(point - points[pattern]) > _SETTLED]
-        found |= {pattern: entries[pattern] for pattern in reached if pattern not in moving}
+        found |= {p: Entry.of(margins[p], criticals[p].case, criticals[p].virtual) for p in reached if p not in moving}
         points |= reached
     new = [p for p, entry in found.items() if catalogue.pattern_of(entry) and catalogue.is_new(entry.margins[0])]
-    catalogue.add_mechanisms([found[p] for p in new], np.array([points[p] for p in new]), within=math.inf)
+    catalogue.add_mechanisms([found[p] for p in new], np.array([points[p] for p in new]), within=np.inf)
     return not moving
 
 
@@ -51,24 +53,22 @@ def _starts(assembly: Assembly, listing: Listing) -> dict[Pattern, Array]:
     nominal, starts = assembly.nominal, {}
     margins = {own: margin for own in listing.mechanisms if (margin := listed_margin(assembly, own, nominal))}
     modes = design_points(assembly, list(margins.values()), roughly=True)
-    for (mechanism, margin), mode in zip(margins.items(), modes, strict=True):
-        start = np.clip(mode.beta, 0, _FARTHEST_START) * mode.alpha if mode else np.zeros(assembly.space.size)
-        demands = margin.by_values * assembly.case_at_point(start).values[margin.places]
+    points = [np.clip(m.beta, 0, _FARTHEST_START) * m.alpha if m else np.zeros(assembly.space.size) for m in modes]
+    for (mechanism, margin), start, case in zip(margins.items(), points, _cases(assembly, points), strict=True):
+        demands = margin.by_values * case.values[margin.places]
         if demands[margin.places >= assembly.first_load].sum() > 0:
             starts[Pattern.of(nominal, mechanism)] = start
     return starts
 
 
 def _likeliest(modes: dict[Pattern, Mode]) -> dict[Pattern, Array]:
-    """The design points of the first few patterns of each of the likeliest motions."""
+    """The design points of the first few patterns of each of the likeliest motions. Their sections break a tie."""
     by_motion: dict[bytes, list[Pattern]] = {}
-    for pattern in sorted(modes, key=lambda pattern: modes[pattern].beta):
+    for pattern in sorted(modes, key=lambda p: (round(modes[p].beta, 9), -sum(p.deformations))):
         by_motion.setdefault(pattern.motion, []).append(pattern)
     return {p: modes[p].point for alike in list(by_motion.values())[:_MOST_MOTIONS] for p in alike[:_MOST_ALIKE]}
 
 
-def _entry(assembly: Assembly, pattern: Pattern, point: Array, stresses: Array) -> Entry | None:
-    critical = collapse_by(pattern, assembly.case_at_point(point), stresses)
-    if critical is None:
-        return None
-    return Entry.of(mechanism_margin(assembly, critical.gradient()), critical.case, critical.virtual)
+def _cases(assembly: Assembly, points: list[Array]) -> list[Case]:
+    terms = assembly.terms.evaluate(assembly.space.physical(np.reshape(points, (-1, assembly.space.size))))
+    return [assembly.nominal.sibling(values) for values in assembly.sample(terms)[0]]

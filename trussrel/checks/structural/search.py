@@ -5,8 +5,7 @@ then the failure of what is left. It happens where the load factor of each of th
 point is that of their intersection (Murotsu et al.), which is found from tangent to tangent.
 """
 
-import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import islice
 
 import numpy as np
@@ -17,7 +16,7 @@ from trussrel.checks.structural.sampled import SampledStructure
 from trussrel.checks.structural.tangents import tangents
 from trussrel.mechanics.mechanisms.enumeration import enumerate_mechanisms, place_span_hinges
 from trussrel.mechanics.mechanisms.flow import Flow
-from trussrel.mechanics.model.case import Solution
+from trussrel.mechanics.model.case import Case, Solution
 from trussrel.mechanics.model.critical import Critical
 from trussrel.mechanics.model.solver import CLOSE, FIRST_YIELD, Failure
 from trussrel.mechanics.model.yield_surface import LAST, places, split_number
@@ -69,31 +68,20 @@ class Search:
         listing = enumerate_mechanisms(nominal)
         if listing is None:
             return False
-        entries, sources = [], []
-        for mechanism in listing.mechanisms:
-            margin = listed_margin(self.assembly, mechanism, nominal)
-            if margin and self.catalogue.is_new(margin):
-                entries.append(Entry.of(margin, nominal, mechanism))
-                sources.append(mechanism)
-        self.catalogue.add_mechanisms(entries, within=math.inf)
-        source = dict(zip(entries, sources, strict=True))
-        spanned = [(m, source[e]) for m, e in self.catalogue.found if (split_number(e.flow.facets)[1] % LAST).any()]
+        listed = self._add_listed((mechanism, nominal) for mechanism in listing.mechanisms)
+        spanned = [(mode, own) for mode, own in listed if (split_number(own.facets)[1] % LAST).any()]
         for _ in range(2 if nominal.skeleton.pieces.curved.any() else 0):  # the design point moves with the hinge
-            spanned = self._move_span_hinges(spanned[:100], listing.self_stresses)
+            cases = ((own, self.assembly.case_at_point(mode.point)) for mode, own in spanned[:100])
+            spanned = self._add_listed((place_span_hinges(own, at, listing.self_stresses), at) for own, at in cases)
         return True
 
-    def _move_span_hinges(
-        self, spanned: Sequence[tuple[Mode, Solution]], stresses: Array
-    ) -> list[tuple[Mode, Solution]]:
-        entries, moved = [], []
-        for mode, mechanism in spanned:
-            case = self.assembly.case_at_point(mode.point)
-            placed = place_span_hinges(mechanism, case, stresses)
-            if placed and (margin := listed_margin(self.assembly, placed, case)) and self.catalogue.is_new(margin):
-                entries.append(Entry.of(margin, case, placed))
-                moved.append(placed)
-        self.catalogue.add_mechanisms(entries, within=math.inf)
-        source = dict(zip(entries, moved, strict=True))
+    def _add_listed(self, pairs: Iterable[tuple[Solution | None, Case]]) -> list[tuple[Mode, Solution]]:
+        """Those with a new margin, the likeliest first."""
+        source = {}
+        for own, case in pairs:
+            if own and (margin := listed_margin(self.assembly, own, case)) and self.catalogue.is_new(margin):
+                source[Entry.of(margin, case, own)] = own
+        self.catalogue.add_mechanisms(list(source), within=np.inf)
         return [(mode, source[entry]) for mode, entry in self.catalogue.found if entry in source]
 
     def from_starts(self, run: Run) -> None:

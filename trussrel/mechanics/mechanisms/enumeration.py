@@ -31,9 +31,8 @@ def enumerate_mechanisms(case: Case, most: int = _MOST_MECHANISMS) -> Listing | 
     hinges = (yield_surface.yielding_resultants(skeleton) & is_moment).any(axis=1, keepdims=True)
     in_bending = replace(skeleton, limited=skeleton.limited & (is_moment | ~hinges))
     facets = yield_surface.all_facets(in_bending, every=MIDDLE)[::2]  # the next face is the opposite sense
-    if len(facets) > _MOST_SECTIONS or yield_surface.has_interaction(
-        in_bending
-    ):  # a hinge with two moments has too many axes
+    # A hinge with two moments has too many axes.
+    if len(facets) > _MOST_SECTIONS or yield_surface.has_interaction(in_bending):
         return None
     parts, members = independent_parts(case), yield_surface.owners(skeleton, facets)
     groups = [np.isin(members, part.members) for part in parts]

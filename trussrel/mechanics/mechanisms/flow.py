@@ -46,7 +46,7 @@ class Flow:
     def sections(self, skeleton: Skeleton) -> Indices:
         """The place of each. A hinge right beside an end is at that end."""
         piece, station, face = split_number(self.facets)
-        station = np.select([station == 1, station == LAST - 1], [0, LAST], station)
+        station = station - (station == 1) + (station == LAST - 1)
         return places(skeleton, facet_number(piece, station, face))
 
     @property

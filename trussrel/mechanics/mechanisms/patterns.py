@@ -4,13 +4,13 @@ Such a hinge also stretches or shortens, by one of several facets, and other sec
 that. So one pattern stands for many mechanisms that are nearly alike.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
-import scipy
 
-from trussrel.arrays import Array
+from trussrel.arrays import Array, Indices
 from trussrel.errors import AnalysisError
 from trussrel.mechanics.mechanisms.flow import Flow
 from trussrel.mechanics.model.case import Case, Solution
@@ -26,6 +26,7 @@ class Pattern:
     flow: Flow
     displacements: Array
     deformations: dict[int, float]  # by section
+    facets: Indices  # all of those sections
     motion: bytes  # the same for patterns that differ only in which members turn with a joint
 
     @classmethod
@@ -39,7 +40,8 @@ class Pattern:
             motion = ((translations / size).round(4) + 0.0).tobytes() + in_spans.tobytes()
         else:
             motion = (in_spans if len(in_spans) else sections).tobytes()
-        return cls(flow, mechanism.displacements, deformations, motion)
+        numbers, places = facets_and_places(skeleton)
+        return cls(flow, mechanism.displacements, deformations, numbers[np.isin(places, sections)], motion)
 
 
 def _deformations(skeleton: Skeleton, flow: Flow) -> dict[int, float]:
@@ -61,36 +63,46 @@ def pattern_of(skeleton: Skeleton, flow: Flow, patterns: list[Pattern]) -> Patte
     return nearest if nearest and cosine(nearest) > _ALIKE else None
 
 
-def collapse_by(pattern: Pattern, case: Case, stresses: Array) -> Critical | None:
-    """The limit state if only the pattern's sections can yield, on any of their facets; None if nothing collapses.
+def collapses_by(cases: dict[Pattern, Case], stresses: Array) -> Iterator[tuple[Pattern, Critical]]:
+    """The limit state of each case that collapses if only its pattern's sections can yield, on any of their facets.
 
-        maximise f,  such that the forces  f * elastic forces + self-stresses' x  are within the facets
+        maximise f,  such that the forces  f * balancing forces + self-stresses' x  are within the facets
 
-    The multipliers of the facets are the mechanism.
+    The multipliers of the facets are the mechanism. No stiffness changes it, so that of the first case serves all.
     """
     import highspy
 
-    (numbers, sections), elastic = facets_and_places(case.skeleton), case.elastic_response[1]
-    facets = Facets(case, numbers[np.isin(sections, list(pattern.deformations))])
-    demands, by_stresses = facets.utilisation(elastic), facets.matrix @ stresses.T
-    units = np.array([np.abs(demands).max(), *[np.abs(by_stresses).max(initial=0)] * len(stresses)])
-    units[units == 0] = 1
-    rows = scipy.sparse.csr_array(np.column_stack([demands, by_stresses]) / units)
-    program, free = highspy.Highs(), np.full(len(units), np.inf)
+    first, program, solved = next(iter(cases.values())), highspy.Highs(), []
     program.silent()
     program.setOptionValue("presolve", "off")
-    program.addVars(len(units), -free, free)
+    flows, width = np.zeros((len(cases), first.skeleton.force_count)), first.skeleton.width
+    balancing = first.system.respond(np.column_stack([case.free_loads for case in cases.values()]), flows.T)[1].T
+    for row, (pattern, case) in enumerate(cases.items()):
+        facets, fields = Facets(case, pattern.facets), np.vstack([balancing[row], stresses])
+        usage = np.einsum("pw,kpw->pk", facets.normals, fields.reshape(len(fields), -1, width)[:, facets.members])
+        usage[:, 0] += facets.offsets
+        if optimum := _maximise(program, usage, facets.limits):
+            np.add.at(flows[row].reshape(-1, width), facets.members, optimum[1][:, None] * facets.normals)
+            solved.append((row, pattern, float(optimum[0][0]), optimum[0] @ fields, optimum[1]))
+    velocities = first.respond_to_flow(flows.T)[0].T
+    for row, pattern, factor, forces, multipliers in solved:
+        yields = multipliers > 1e-9 * multipliers.max()
+        mechanism = Solution(velocities[row], 0 * forces, pattern.facets[yields], multipliers[yields])
+        state = replace(mechanism, forces=forces)
+        yield pattern, Critical(factor, cases[pattern].scaled(factor), state, mechanism, is_collapse=True)
+
+
+def _maximise(program: Any, usage: Array, limits: Array) -> tuple[Array, Array] | None:
+    """The x with `usage @ x <= limits` whose first entry is greatest, and the multipliers. None if it has no bound."""
+    count, sizes = usage.shape[1], np.abs(usage).max(axis=0)
+    units = np.array([sizes[0] or 1, *[sizes[1:].max(initial=0) or 1] * (count - 1)])
+    starts, columns = count * np.arange(len(usage), dtype=np.int32), np.arange(usage.size, dtype=np.int32) % count
+    program.clearModel()
+    program.addVars(count, np.full(count, -np.inf), np.full(count, np.inf))
     program.changeColCost(0, -1.0)
-    program.addRows(len(demands), facets.limits - np.inf, facets.limits, rows.nnz, rows.indptr, rows.indices, rows.data)
+    program.addRows(len(usage), limits - np.inf, limits, usage.size, starts, columns, (usage / units).ravel())
     program.run()
-    if program.getModelStatus() == highspy.HighsModelStatus.kUnbounded:
-        return None
-    if program.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+    if (status := program.getModelStatus().name) not in ("kOptimal", "kUnbounded"):
         raise AnalysisError("the limit program of a hinge pattern was not solved")
     solution = program.getSolution()
-    (factor, *redundants), multipliers = solution.col_value / units, -np.array(solution.row_dual)
-    flows = multipliers > 1e-9 * multipliers.max()
-    velocities = case.respond_to_flow(facets.matrix.T @ multipliers)[0]
-    mechanism = Solution(velocities, 0 * elastic, facets.numbers[flows], multipliers[flows])
-    state = replace(mechanism, forces=factor * elastic + redundants @ stresses)
-    return Critical(float(factor), case.scaled(factor), state, mechanism, is_collapse=True)
+    return (solution.col_value / units, -np.array(solution.row_dual)) if status == "kOptimal" else None
