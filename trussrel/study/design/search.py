@@ -20,7 +20,8 @@ ROUGH_COV = 0.1  # of a round; it shifts the level a little, and hardly changes 
 KEPT = 1e-4  # the relative excess up to which a plain constraint holds
 _FIRST_LIMIT, _WIDEST_LIMIT = 0.35, 1.0
 LEVELLING_LIMIT, _LEVELLING_CURVATURE = 0.2, 100.0
-_MOST_ROUNDS, _NEAR_ROUNDS, _PRECISE_NEAR_ROUNDS = 80, 11, 25
+_MOST_ROUNDS = 80
+_NEAR_ROUNDS, _PRECISE_NEAR_ROUNDS = (3, 22), (25, 50)  # before it may stop wandering: if it has settled, and if not
 _GAIN, _FINE_GAIN = 4e-4, 1e-5  # of the cost: a round that promises less is the last
 _NOISY_GAIN = 2e-3  # what sampling alone may seem to promise
 _PILOT_ROUNDS = 2  # the pool adds up what the rounds find
@@ -132,9 +133,9 @@ class Search:
                 if not (is_exact and may_forget and _rests_on_old_modes(step, found)):
                     break
                 self.pool, may_forget = Pool(), False  # those that do govern will be found again
-            patience = _PRECISE_NEAR_ROUNDS if is_precise else _NEAR_ROUNDS
+            settled, unsettled = _PRECISE_NEAR_ROUNDS if is_precise else _NEAR_ROUNDS
             is_settled = bool(gain < (_GAIN if is_exact else _NOISY_GAIN))
-            if move @ before < 0 and near_rounds >= (patience if is_settled else 2 * patience):  # it only wanders
+            if move @ before < 0 and near_rounds >= (settled if is_settled else unsettled):  # it only wanders
                 self.is_converged &= is_settled
                 break
             turns, goes_on = move * before < -1e-8, move * before > 1e-8
