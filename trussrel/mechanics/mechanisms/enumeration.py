@@ -33,8 +33,8 @@ def enumerate_mechanisms(case: Case, most: int = _MOST_MECHANISMS) -> Listing | 
     facets = yield_surface.all_facets(in_bending, every=MIDDLE)[::2]  # the next face is the opposite sense
     if yield_surface.has_interaction(skeleton):
         facets = facets[~yield_surface.Facets(case, facets).is_shear]
-    is_biaxial = yield_surface.has_interaction(in_bending)  # a hinge with two moments has too many axes
-    if len(facets) > _MOST_SECTIONS or is_biaxial:
+    # A hinge with two moments has too many axes.
+    if len(facets) > _MOST_SECTIONS or yield_surface.has_interaction(in_bending):
         return None
     parts, members = independent_parts(case), yield_surface.owners(skeleton, facets)
     groups = [np.isin(members, part.members) for part in parts]
