@@ -18,6 +18,7 @@ from trussrel.reliability.run import Run
 from trussrel.reliability.surface_sensitivity import Differences, SurfaceSensitivity
 
 COSTLY, VERY_COSTLY = 2e3, 2e5  # nominal microseconds to judge one sample
+FEW_VARIABLES = 8  # up to here, the wide samples of a pilot reach all directions
 _REACH = 8.0
 
 # One independent batch of samples of an event, their weights, and the evaluations that it took.
@@ -67,6 +68,7 @@ class LimitState(ABC):
     """A failure domain in the standard normal space of its own variables."""
 
     is_smooth = False  # whether it has `smooth_margins`
+    has_load_factor = False  # whether its margin is the log of one, and so falls steadily towards a mode
     is_collapse_alone = False  # whether all of its modes are mechanisms
     is_trusted = False  # whether the search for modes is thorough enough to go without a blind scout
     sensitivity_cost = 0.0  # nominal microseconds that `sensitivity_at` takes for a point, beyond judging it
@@ -157,6 +159,10 @@ class LimitState(ABC):
         """At design points, where it is the change of their indices."""
         return self.sensitivity_at(np.array([mode.point for mode in modes]), np.array([mode.alpha for mode in modes]))
 
+    def typical_count(self) -> int:
+        """The effective number of failures that are worth a closer look."""
+        return int(np.clip(3e5 / self.cost, 2, 150))
+
     def pilot_size(self) -> int:
         """Samples in one round of `explore`."""
         return int(np.clip(min(3e4 / self.cost, 1e6 / self.space.size), 100 if self.cost > COSTLY else 300, 4000))
@@ -174,6 +180,7 @@ class Survival(LimitState):
         super().__init__(state.space, state.cost)
         self.state = state
         self.modes = [Mode(-mode.beta, -mode.alpha) for mode in sorted(state.modes, key=lambda mode: mode.beta)[:1]]
+        self.is_trusted = state.is_trusted and state.has_load_factor and state.space.size <= FEW_VARIABLES
 
     def margins(self, u: Array) -> Array:
         margins = self.state.margins(u)

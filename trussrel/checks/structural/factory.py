@@ -26,4 +26,6 @@ def _plastic(assembly: Assembly, solver: BatchSolver) -> SampledStructure:
 
 def _guide(assembly: Assembly, monitored: Array | None, event: int) -> SampledStructure:
     """To first order and with ductile members, whatever the structure says."""
-    return _plastic(assembly, BatchSolver(assembly.nominal, monitored, event))
+    solver = BatchSolver(assembly.nominal, monitored, event)
+    solver.is_a_guide = True
+    return _plastic(assembly, solver)

@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
 from trussrel import nonconvergence
 from trussrel.checks.base import Finding, undefined_warnings
 from trussrel.checks.structural.sampled import SampledStructure
@@ -15,6 +13,7 @@ from trussrel.reliability.sampling.strategy import assess
 from trussrel.reliability.systems.series import typical_failures
 from trussrel.structures.assembly import FLOOR
 
+_OF_A_LESSER = 3  # times fewer typical failures, of a check that needs no precision
 _TOLERATED = 0.01  # of the failures
 
 
@@ -51,7 +50,8 @@ def add_members(finding: Finding, state: SampledStructure, run: Run) -> Finding:
     outcome, before, spent = finding.outcome, state.evaluations, 0
     if outcome.draw:
         run.tell("finding the members that matter")
-        points, shares, spent = typical_failures(outcome, run, int(np.clip(3e5 / state.cost, 2, 150)))
+        wanted = max(state.typical_count() // (_OF_A_LESSER if outcome.aim > run.cov else 1), 2)
+        points, shares, spent = typical_failures(outcome, run, wanted)
         members, yielded = state.assembly.skeleton.members, shares @ state.yielded(points)
         finding.members = dict(zip(members, yielded.tolist(), strict=True))
         _, floored, undefined = state.assembly.sample(state.terms(points))

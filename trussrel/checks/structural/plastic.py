@@ -91,7 +91,7 @@ class PlasticState(StructuralState):
         return 400 if self.cost < COSTLY else 100 if self.cost < VERY_COSTLY else 20
 
     def search(self, run: Run) -> None:
-        if self.assembly.skeleton.force_count > 500:
+        if self.assembly.skeleton.force_count > (100 if self._has_many_facets else 500):
             self.cost = max(self.cost, self.solver.measure(self.limits(self.assembly.mean_terms[None])[0]))
         self.proof = proof_of_safety(self.assembly, self.solver) if self.monitored is None else None
         if self.proof:

@@ -39,7 +39,7 @@ class SampledStructure(LimitState):
     A sample whose iteration does not converge counts as a failure, and `is_unconverged` tells which those are.
     """
 
-    is_trusted = True
+    is_trusted = has_load_factor = True
     is_complete = False  # whether every mechanism is listed
     sensitivity_cost = 80.0
     proof: str | None = None  # why it cannot fail, if that is so

@@ -1,6 +1,7 @@
 """A structure as a limit state, with the modes that are known of it. It needs nothing but a `StructuralSolver`."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -15,7 +16,7 @@ from trussrel.checks.structural.search import Search
 from trussrel.mechanics.model.solver import FAILURE, FIRST_DAMAGE, FIRST_YIELD, StructuralSolver
 from trussrel.mechanics.model.yield_surface import Facets, owners, split_number
 from trussrel.mechanics.solvers import solver_for
-from trussrel.reliability.limit_state import LimitState, Mode, significant
+from trussrel.reliability.limit_state import FEW_VARIABLES, LimitState, Mode, significant
 from trussrel.reliability.run import Run
 from trussrel.reliability.surface_sensitivity import Differences, SurfaceSensitivity
 from trussrel.structures.assembly import Assembly
@@ -47,15 +48,22 @@ class StructuralState(SampledStructure):
         self._search.follow(np.vstack([axes, -axes]), _MOST_LEARNT)
         self._publish()
         self.has_lost_modes = self._search.has_lost_a_mode
-        # A sequence has so many rivals that only a scout can tell where the probability lies.
-        self.has_rival_modes = self.solver.event == FAILURE and self.assembly.skeleton.loses_strength
+        # Among many variables a sequence has so many rivals that only a scout can tell where the probability lies.
+        self.has_rival_modes = self._has_sequences and self.space.size > FEW_VARIABLES
         self.is_trusted = bool(self.modes) and not self.has_rival_modes
+        if leading := min(self.modes, key=lambda mode: mode.beta, default=None):
+            either_side = leading.point_in_reach + np.outer([-0.3, 0.1, 0.6], leading.alpha)
+            self.cost = max(self.cost, self.solver.cost_of(*self._samples(either_side)[:2]))
+
+    @property
+    def _has_sequences(self) -> bool:
+        return self.solver.event == FAILURE and self.assembly.skeleton.loses_strength
 
     def _guided_starts(self, run: Run) -> Array:
         if self._guide is None:
             return self._spread([])
         guide = self._guide()
-        guide.search(run)
+        guide.search(replace(run, lists_patterns=False))
         self.evaluations += guide.evaluations
         return self._spread(guide.listed_modes())
 
@@ -123,7 +131,7 @@ class StructuralState(SampledStructure):
     def sensitivity_of(self, modes: list[Mode]) -> SurfaceSensitivity:
         """Each sequence by its own events, of which those that bind at the design point count alike."""
         points, alphas = np.array([mode.point for mode in modes]), np.array([mode.alpha for mode in modes])
-        if not self.has_rival_modes:
+        if not self._has_sequences:
             return self.sensitivity_at(points, alphas)
         failures = [self._entries[mode].failure for mode in modes]
         at_points = [self.event_margins(point, failure) for point, failure in zip(points, failures, strict=True)]
@@ -151,7 +159,7 @@ class StructuralState(SampledStructure):
         at_means = self.at_means()
         finding = assessed(self, run)
         finding.details["programs"] = []
-        if self.assembly.skeleton.loses_strength and self.solver.event == FAILURE:
+        if self._has_sequences:
             self._add_first_damage(finding, run)
         return finding, at_means
 

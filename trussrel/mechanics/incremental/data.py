@@ -70,6 +70,7 @@ class Ends(NamedTuple):
     status: Any
     factor: Any
     cause: Any
+    effort: Any
     drop_count: Any
     drops: Any  # the facet of each bar that has dropped, in order
     drop_factors: Any
@@ -150,7 +151,7 @@ def allocate_ends(
     rows = samples if with_fields else 0
     return Ends(
         status=np.full(samples, kernel.FAILED, np.int64),
-        **zeros(samples, "cause", "drop_count", dtype=np.int64),
+        **zeros(samples, "cause", "effort", "drop_count", dtype=np.int64),
         factor=np.full(samples, np.nan),
         drops=np.zeros((samples, drops), np.int64),
         drop_factors=np.zeros((samples, drops)),

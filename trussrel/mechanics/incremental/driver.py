@@ -43,6 +43,7 @@ def solve_incrementally(
             status = SPENT if path.cause[0] % FACE_SLOTS >= 2 else COLLAPSES
             fill(path.motion, 0.0)
         ends.status[row], ends.factor[row], ends.cause[row] = status, factor, path.cause[0]
+        ends.effort[row] = work.effort[0]
         if len(ends.count):
             _keep_fields(path, ends, row)
             if status == STANDS:

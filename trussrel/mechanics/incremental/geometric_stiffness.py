@@ -12,6 +12,7 @@ from trussrel.mechanics.kernel.elastic import factorise, gather_loads, respond
 from trussrel.mechanics.kernel.sections import capacity_at
 
 _LEAST_TAUTNESS = 0.03
+_EFFORT = 20  # against that of a multiplication, for each entry of the skyline
 
 
 def freeze(model: Model, work: Work, bow: BeamColumns, values: Any) -> bool:
@@ -19,6 +20,7 @@ def freeze(model: Model, work: Work, bow: BeamColumns, values: Any) -> bool:
 
     That takes each member to be stable with its nodes held, too (Wittrick and Williams).
     """
+    work.effort[0] += _EFFORT * (len(work.skyline) + 5 * len(work.forces))
     own, members = len(model.rigidities), len(bow.axial)
     for force in range(own):
         work.stiffness[force] = model.unit_stiffness[force] * values[model.rigidities[force]]

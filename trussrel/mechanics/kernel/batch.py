@@ -29,6 +29,7 @@ class BatchSolver(StructuralSolver):
     """The fast path of the programs. `compiled` forces or forbids machine code."""
 
     is_convex = True
+    is_a_guide = False  # whether its failures are only starts, so that one which the kernel leaves may be dropped
 
     def __init__(
         self, nominal: Case, monitored: Array | None = None, event: int = FAILURE, compiled: bool | None = None
@@ -213,6 +214,9 @@ class BatchSolver(StructuralSolver):
 
     def _left_over(self, results: data.Results, samples: Array, limits: Array) -> Iterator[tuple[int, Critical | None]]:
         rows = np.flatnonzero(results.status == data.FAILED)
+        if self.is_a_guide and not self.uses_program and len(rows) < len(samples):
+            yield from ((row, None) for row in rows.tolist())
+            return
         solved = self._limit_loads(samples[rows], results.effort[rows])
         for row, (case, limit) in zip(rows.tolist(), solved, strict=True):
             yield row, self._critical_by_definition(case, limit, limits[row])

@@ -21,7 +21,7 @@ from trussrel.mechanics.kernel.yielding import FARTHEST, farthest_factor, find_e
 from trussrel.mechanics.model.yield_surface import MISFIT
 
 _STRIDE, _LEAST_START = 1.1, 0.05  # of the load factor, where hinges may be spent
-_PATIENCE, _LEAST_PATIENCE = 3, 1_000_000  # the effort of one more state: times that so far, and at the least
+_PATIENCE, _LEAST_PATIENCE = 3, 1_000_000  # the effort of one more state: times that to the first mechanism, and more
 
 
 def solve_samples(
@@ -94,10 +94,11 @@ def _follow_ray(
         factor = _factor_of_early_yield(model, work, values, factor)
     if model.has_rotation_limits:
         factor = min(factor, _first_stride(model, work, values))
-    most_effort = work.most_effort[0]
+    most_effort, patience = work.most_effort[0], 0
     for _ in range(300):
         if ends_in_collapse:  # right below a degenerate collapse the facets may go in circles, and a wider gap helps
-            work.most_effort[0] = min(most_effort, _PATIENCE * work.effort[0] + _LEAST_PATIENCE)
+            patience = patience or _PATIENCE * work.effort[0] + _LEAST_PATIENCE
+            work.most_effort[0] = min(most_effort, work.effort[0] + patience)
         status = settle(model, work, None, values, factor)
         work.most_effort[0] = most_effort
         if status != STANDS:

@@ -86,6 +86,10 @@ class StructuralSolver(ABC):
     ) -> float:
         """As one of `factors`, in the same way. It raises an error where that has NaN."""
 
+    def cost_of(self, samples: Array, limits: Array) -> float:
+        """Nominal microseconds for a verdict like these, where the size of the structure does not tell. No clock."""
+        return 0.0
+
     def event_factors(self, samples: Array, limits: Array, like: Any, is_near: bool = False) -> Array:
         """Samples x events: the load factor at which each bar drops as it did in a failure, and that of failure."""
         return self.factors(samples, limits, FINE)[:, None]

@@ -1,7 +1,11 @@
 """Line sampling (Koutsourelakis, Pradlwarter and Schueller), for limit states that are too costly for many samples.
 
-Each line runs parallel to the leading design point. Where it crosses the limit, at t, the probability beyond is
-Phi(-t) exactly, so only the scatter of t is left to sample. That is small if all modes that matter lie that way.
+Each line runs parallel to a leading design point. Where it crosses the limit, at t, the probability beyond is Phi(-t)
+exactly, so only the scatter of t is left to sample. With s the crossing of the known modes, as a control variate,
+
+    pf = E[Phi(-s)] + E[Phi(-t) - Phi(-s)]
+
+The first term takes many lines and no evaluation. The second takes a few evaluations on each of a few lines.
 """
 
 import math
@@ -13,82 +17,129 @@ from trussrel.arrays import Array
 from trussrel.probability import normal
 from trussrel.reliability.batches import Batches
 from trussrel.reliability.estimate import Estimate, Family
-from trussrel.reliability.limit_state import LimitState, Mode, Outcome
+from trussrel.reliability.limit_state import LimitState, Outcome
 from trussrel.reliability.run import Run
 from trussrel.reliability.sampling import guard
+from trussrel.reliability.sampling.axes import Axis, axes_of
 
-_LEAST_LINES = 16
-_PER_BATCH = 2
-
-
-def _leading_mode(state: LimitState) -> Mode | None:
-    """The weakest mode, if those in other directions have under a thousandth of its probability."""
-    modes = sorted(state.modes, key=lambda mode: mode.beta)
-    if not modes or modes[0].beta < 1:
-        return None
-    astray = np.array([mode.beta for mode in modes if mode.alpha @ modes[0].alpha < 0.9])
-    return modes[0] if normal.cdf(-astray).sum() <= 1e-3 * normal.cdf(-modes[0].beta) else None
+_LEAST_LINES, _LEAST_OF_LESSER, _PER_BATCH = 16, 6, 2
+_KNOWN_PER_BATCH, _MOST_KNOWN = 2000, 25  # lines that the known modes judge, and batches of them
+_MOST_VARIABLES = 200  # up to here the known modes are cheap enough for that
+_MOST_AXES = 5
+_WILDEST = 3.0  # the scatter of the lines, over their mean, at which other methods do better
+_UNSEEN = 0.1  # of the mean: by how much one more line is taken to differ
+_DRAWN = 24  # failures in a batch
 
 
-def _across(mode: Mode, rng: np.random.Generator) -> Array:
-    u = rng.standard_normal((_PER_BATCH, len(mode.alpha)))
-    return u - np.outer(u @ mode.alpha, mode.alpha)
+def _known_batch(state: LimitState, axis: Axis, rng: np.random.Generator) -> Array:
+    return axis.known_crossings(state, axis.across(rng, _KNOWN_PER_BATCH))
 
 
-def _crossings(state: LimitState, mode: Mode, start: float, rng: np.random.Generator) -> tuple[Array, int]:
-    """Newton's method along each line of a batch; NaN for a line on which it does not settle."""
-    across, t = _across(mode, rng), np.full(_PER_BATCH, start)
-    rows, evaluations = np.arange(_PER_BATCH), 0
-    for _ in range(12):
-        values, gradients = state.smooth_margins(across[rows] + np.outer(t[rows], mode.alpha))
-        slopes, evaluations = gradients @ mode.alpha, evaluations + len(rows)
-        steps = np.clip(np.divide(-values, slopes, out=np.full(len(rows), np.nan), where=slopes < 0), -2, 2)
-        t[rows] += steps
-        rows = rows[np.abs(steps) > 0.05]  # the error that is left is of second order in the last step
-        if not len(rows):
-            break
-    t[rows] = np.nan
-    return t, evaluations
+def _batch(state: LimitState, axis: Axis, start: float | None, rng: np.random.Generator) -> tuple[Array, Array, int]:
+    """The crossings, where the search for each began, and the evaluations. Without a `start`, the known modes tell."""
+    across = axis.across(rng, _PER_BATCH)
+    starts = axis.known_crossings(state, across) if start is None else np.full(_PER_BATCH, start)
+    crossings, evaluations = axis.crossings(state, across, starts)
+    return crossings, starts, evaluations
 
 
-def _draw(
-    mode: Mode, seeds: list[np.random.SeedSequence], t: Array, rng: np.random.Generator
-) -> tuple[Array, Array, int]:
-    batches = rng.choice(len(seeds), 8)
-    starts = t.reshape(-1, _PER_BATCH)[batches].ravel()
-    along = normal.truncate(rng.standard_normal(len(starts)), starts, np.inf)
-    across = np.vstack([_across(mode, np.random.default_rng(seeds[batch])) for batch in batches])
-    u = across + np.outer(along, mode.alpha)
-    return u, np.exp(normal.log_cdf(-starts) - normal.log_cdf(-mode.beta)), 0
+class _Bundle:
+    """The lines along one axis. Probabilities are in units of exp(`log_scale`)."""
+
+    def __init__(self, state: LimitState, axis: Axis, run: Run, number: int, log_scale: float) -> None:
+        self.state, self.axis, self.log_scale = state, axis, log_scale
+        self.uses_control = state.space.size <= _MOST_VARIABLES
+        stage = "sampling along lines" + (f", direction {number + 1}" if number else "")
+        start = None if self.uses_control else axis.mode.beta
+        self.batches = Batches(run, stage, partial(_batch, state, axis, start))
+        self.known = Batches(run.here(), f"{stage}, by the known modes", partial(_known_batch, state, axis))
+        self.crossings, self.starts = np.zeros(0), np.zeros(0)
+
+    def beyond(self, t: Array) -> Array:
+        return np.exp(normal.log_cdf(-t) - self.log_scale)
+
+    def extend(self, lines: float) -> bool:
+        """On towards this many in all. False if none was added."""
+        found = self.batches.extend_to(math.ceil(lines / _PER_BATCH), _LEAST_LINES // _PER_BATCH)
+        self.crossings = np.concatenate([self.crossings, *(crossings for crossings, _, _ in found)])
+        self.starts = np.concatenate([self.starts, *(starts for _, starts, _ in found)])
+        self.state.evaluations += sum(evaluations for _, _, evaluations in found)
+        if not self.uses_control:
+            self.batches.task = partial(_batch, self.state, self.axis, float(np.median(self.crossings)))
+        return bool(found)
+
+    def of_known_modes(self, error: float) -> tuple[float, float]:
+        """The first term and its variance, to about this error."""
+        wanted = int(self.uses_control)
+        while self.known.extend_to(wanted):
+            values = self.beyond(np.concatenate(self.known.results))
+            wanted = min(math.ceil(values.var() / error**2 / _KNOWN_PER_BATCH), _MOST_KNOWN)
+        return (float(values.mean()), float(values.var()) / len(values)) if self.uses_control else (0.0, 0.0)
+
+    @property
+    def terms(self) -> Array:
+        """Of the second, by line."""
+        return self.beyond(self.crossings) - (self.beyond(self.starts) if self.uses_control else 0.0)
+
+    def failures(self, rng: np.random.Generator) -> tuple[Array, Array, int]:
+        """On fresh lines, from a little before the known modes. Without those, on the lines that were followed."""
+        if not self.uses_control:
+            chosen, seeds = (
+                rng.choice(len(self.batches.results), 8),
+                partial(self.batches.run.seeds, self.batches.stage),
+            )
+            across = np.vstack([self.axis.across(np.random.default_rng(seeds(own)), _PER_BATCH) for own in chosen])
+            first = self.crossings.reshape(-1, _PER_BATCH)[chosen].ravel()
+        else:
+            across, earliest = self.axis.across(rng, _DRAWN), min(float((self.crossings - self.starts).min()), 0.0)
+            first = np.maximum(self.axis.known_crossings(self.state, across) + earliest, self.axis.entries(across))
+        u = self.axis.at(across, normal.truncate(rng.standard_normal(len(first)), first, np.inf))
+        failed = self.state.fails(u) if self.uses_control else np.ones(len(u), bool)
+        return u[failed], self.beyond(first[failed]) / len(u), len(u) * self.uses_control
+
+
+def _draw(bundles: list[_Bundle], shares: Array, rng: np.random.Generator) -> tuple[Array, Array, int]:
+    """An axis that holds little is drawn from only now and then."""
+    chances = np.minimum(4 * shares / shares.max(), 1.0)
+    found = [
+        (*own.failures(rng), chance) for own, chance in zip(bundles, chances, strict=True) if rng.random() < chance
+    ]
+    points = np.vstack([points for points, _, _, _ in found])
+    return points, np.concatenate([weights / chance for _, weights, _, chance in found]), sum(own[2] for own in found)
 
 
 def line_sampling(state: LimitState, run: Run) -> Outcome | None:
-    """None if the modes do not lie one way, or the lines give way. The solves count in the state's evaluations."""
-    if mode := _leading_mode(state):
-        mode = _leading_mode(state) if guard.look_around(state, mode, run) else None
-    return _along(state, mode, run) if mode else None
+    """None if the modes lie too many ways, or the lines give way. The solves count in the state's evaluations."""
+    most = _MOST_AXES if state.space.size <= _MOST_VARIABLES else 1
+    if axes := axes_of(state.modes, most):
+        axes = axes_of(state.modes, most) if guard.look_around(state, [axis.mode for axis in axes], run) else []
+    return _along(state, [axis.with_slope(state) for axis in axes], run) if axes else None
 
 
-def _along(state: LimitState, mode: Mode, run: Run) -> Outcome | None:
+def _along(state: LimitState, axes: list[Axis], run: Run) -> Outcome | None:
     """None if a line does not cross the limit cleanly, or if a few lines carry the probability."""
-    t, wanted, budget = np.zeros(0), _PER_BATCH, run.budget(state.cost)
-    before = state.evaluations
-    batches = Batches(run, "sampling along lines", partial(_crossings, state, mode, mode.beta))
-    while found := batches.extend_to(math.ceil(wanted / _PER_BATCH), _LEAST_LINES // _PER_BATCH):
-        t = np.concatenate([t, *(crossings for crossings, _ in found)])
-        state.evaluations += sum(evaluations for _, evaluations in found)
-        if np.isnan(t).any():
+    logs = normal.log_cdf(-np.array([axis.mode.beta for axis in axes]))
+    bundles = [_Bundle(state, axis, run, number, float(logs[0])) for number, axis in enumerate(axes)]
+    known, known_variances = np.transpose([bundle.of_known_modes(0.3 * run.cov) for bundle in bundles])
+    least = np.where(logs > logs[0] - 3, _LEAST_LINES, _LEAST_OF_LESSER)
+    wanted, before, budget = np.full(len(axes), _PER_BATCH), state.evaluations, run.budget(state.cost)
+    while any([bundle.extend(lines) for bundle, lines in zip(bundles, wanted, strict=True)]):  # noqa: C419
+        terms = [bundle.terms for bundle in bundles]
+        counts, means = np.array([len(own) for own in terms]), known + [own.mean() for own in terms]
+        if not means.sum() > 0:
             return None
-        batches.task = partial(_crossings, state, mode, float(np.median(t)))
-        shares = np.exp(normal.log_cdf(-t) - normal.log_cdf(-t.min()))
-        scatter = float(shares.std(ddof=1) / shares.mean())
-        cov = scatter / math.sqrt(max(len(t) - 3, 1))  # few lines say little about their own scatter
+        scatters = np.array([own.std(ddof=1) for own in terms]) / means.sum()
+        if (scatters[counts >= least] > _WILDEST).any():
+            return None
+        variances = scatters**2 / np.maximum(counts - 3, 1)  # few lines say little about their own scatter
+        variances += (_UNSEEN * known / means.sum() / counts) ** 2
+        cov = math.sqrt(variances.sum() + known_variances.sum() / means.sum() ** 2)
         # The wider the scatter, the more skewed it is, and the more lines it takes to know it.
-        needed = max(_LEAST_LINES, 200 * scatter, 1.1 * len(t) * (cov / run.cov) ** 2 if cov > run.cov else 0)
-        affordable = budget * len(t) / (state.evaluations - before)
-        wanted = max(_LEAST_LINES, int(min(needed, 3 * len(t), affordable)))
-        if len(t) >= _LEAST_LINES and scatter > 3:
-            return None
-    log_pf = float(normal.log_cdf(-t.min())) + math.log(shares.mean())
-    seeds = [run.seeds(batches.stage, batch) for batch in range(len(batches.results))]
-    return Outcome(Estimate.from_log(log_pf, cov, Family.LINES.method()), partial(_draw, mode, seeds, t))
+        needed = np.maximum(200 * scatters, 1.2 * scatters * scatters.sum() / run.cov**2 * (cov > run.cov))
+        needed = np.maximum(needed, (counts + 1) * (cov > run.cov) * (variances == variances.max()))
+        affordable = budget * counts / (state.evaluations - before)
+        wanted = np.maximum(least, np.min([needed, 3 * counts, affordable], axis=0).astype(int))
+    method = Family.LINES.method(" with the known modes as a control variate" * bundles[0].uses_control)
+    estimate = Estimate.from_log(float(logs[0]) + math.log(means.sum()), cov, method)
+    explained = float(min(known.sum() / means.sum(), 1.0)) if bundles[0].uses_control else None
+    return Outcome(estimate, partial(_draw, bundles, np.maximum(means, 0)), explained=explained)

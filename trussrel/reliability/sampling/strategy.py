@@ -118,8 +118,11 @@ def _by_survival(state: LimitState, run: Run) -> Outcome:
 
 
 def _sample(state: LimitState, run: Run) -> Outcome:
-    if state.is_smooth and state.cost > _LINES_FROM and (along_lines := lines.line_sampling(state, run)):
-        return require_usable(along_lines, run)
+    suits_lines = state.is_smooth or (state.has_load_factor and state.is_trusted)
+    if suits_lines and state.cost > _LINES_FROM and state.modes:
+        own = _as_needed(state, run, Estimate.from_beta(min(mode.beta for mode in state.modes)))
+        if along_lines := lines.line_sampling(state, own):
+            return replace(require_usable(along_lines, own), aim=own.cov)
     sources = [found] if (found := explore(state, run)) else []
     plan = make_plan(state, sources, run) if sources else None
     scout = None
@@ -136,9 +139,12 @@ def _sample(state: LimitState, run: Run) -> Outcome:
         elif plan is None:
             return Outcome(Estimate.from_log(scout.log_pf, method="no failure found"), is_bound=True)
     assert plan is not None
-    if state.cost > _WORTH_SAVING and run.enough:
-        run = replace(run, cov=max(run.cov, run.enough(Estimate.from_log(plan.log_scale))))
+    run = _as_needed(state, run, Estimate.from_log(plan.log_scale))
     return replace(_by_plan(state, plan, scout, run), aim=run.cov)
+
+
+def _as_needed(state: LimitState, run: Run, rough: Estimate) -> Run:
+    return replace(run, cov=max(run.cov, run.enough(rough))) if run.enough and state.cost > _WORTH_SAVING else run
 
 
 def _by_plan(state: LimitState, plan: Plan, scout: Descent | None, run: Run) -> Outcome:

@@ -33,6 +33,7 @@ from trussrel.study.systems.events import event_of
 from trussrel.study.systems.sensitivity import Builder, require_derivatives, sensitivity
 from trussrel.study.systems.turkstra import CombinationRules
 
+_DOMINANT = 0.9  # of the sum of the checks' probabilities
 _ESTIMATES = ("shiraishi", "vanmarcke", "ditlevsen_lower", "ditlevsen_upper", "weakest_mode", "first_order")
 
 
@@ -165,6 +166,12 @@ def _member_shares(problem: ProblemDefinition, found: Assessment, system: Event,
     names = [name for name in found.rule.members if found.checks[name].structure is problem.structure]
     if names and found.rule.given is None and found.rule.is_about(names[0]):
         return found.findings[names[0]].members
+    if names and found.is_plain and found.rule.members == names:
+        logs = np.array([found.findings[name].outcome.estimate.log_pf for name in names])
+        weights = np.exp(logs - np.logaddexp.reduce(logs)) if np.isfinite(logs.max()) else np.zeros(len(names))
+        if weights.max() > _DOMINANT and found.findings[names[weights.argmax()]].members:  # overlaps hardly matter
+            own = [found.findings[name].members for name in names]
+            return {member: float(weights @ [of.get(member, 0.0) for of in own]) for member in own[weights.argmax()]}
     return found.member_shares(system, names, run)
 
 

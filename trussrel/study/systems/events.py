@@ -18,6 +18,8 @@ from trussrel.study.definition.system_rule import SystemRule
 
 Parts = Mapping[str, Part]
 
+_LEAST_TYPICAL = 20
+
 
 def event_of(rule: SystemRule, parts: Parts, timeline: Timeline, run: Run) -> Event:
     """A series system adds up the checks' own probabilities. Any other rule is sampled as one limit state."""
@@ -82,5 +84,6 @@ def _typical(
     if event.histories:
         yield from event.histories.failures(run, 600)
     elif event.outcome.draw:
-        points, shares, _ = typical_failures(event.outcome, run, 200)
+        wanted = max(min((parts[name].state.typical_count() for name in checks), default=0), _LEAST_TYPICAL)
+        points, shares, _ = typical_failures(event.outcome, run, wanted)
         yield shares, {name: (np.arange(len(points)), parts[name].embedding.restrict(points)) for name in checks}
