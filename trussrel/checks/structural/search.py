@@ -21,7 +21,7 @@ from trussrel.mechanics.model.case import Case, Solution
 from trussrel.mechanics.model.critical import Critical
 from trussrel.mechanics.model.solver import CLOSE, FIRST_YIELD, Failure
 from trussrel.mechanics.model.yield_surface import LAST, has_interaction, places, split_number
-from trussrel.reliability.limit_state import VERY_COSTLY, Mode
+from trussrel.reliability.limit_state import FEW_VARIABLES, VERY_COSTLY, Mode
 from trussrel.reliability.points.form import design_point
 from trussrel.reliability.run import Run
 from trussrel.structures.margins import (
@@ -64,7 +64,8 @@ class Search:
         self._tried: list[tuple[int, Array]] = []  # where searches for a displacement's design point began and ended
         self._seen: set[bytes] = set()
         self._has_interaction = has_interaction(self.assembly.skeleton)
-        self._solves_left = float(np.clip(_BUDGET / state.cost, _LEAST_SOLVES, _MOST_SOLVES))
+        least = _LEAST_SOLVES if self.space.size > FEW_VARIABLES else _LEAST_SOLVES / 4
+        self._solves_left = float(np.clip(_BUDGET / state.cost, least, _MOST_SOLVES))
         self._least_unfinished = np.inf  # the index at which a search last stood that ran out of steps
 
     @property

@@ -12,7 +12,7 @@ import scipy
 
 from trussrel.arrays import Array
 from trussrel.checks.structural.sampled import SampledStructure
-from trussrel.mechanics.model.solver import Failure
+from trussrel.mechanics.model.solver import WELL_BELOW, Failure
 from trussrel.mechanics.model.yield_surface import owners
 from trussrel.structures.margins import Margin
 
@@ -51,7 +51,8 @@ def tangents(state: SampledStructure, point: Array, failure: Failure) -> tuple[l
     margins = []
     for own in found.T:
         if not (np.isfinite(own).all() and (own > 0).all()):
-            if own[0] != 0:  # or else the event needs no load, and is no condition
+            is_no_condition = own[0] == 0 or (np.isfinite(own).all() and own[0] < 1.05 * WELL_BELOW * found[0].max())
+            if not is_no_condition:
                 return [], len(found)
             continue
         slopes = np.log(own[1:] / own[0]) / steps

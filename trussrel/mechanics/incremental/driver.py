@@ -15,7 +15,10 @@ from trussrel.mechanics.kernel.algebra import copy, fill, scale
 from trussrel.mechanics.kernel.beam_column import bow_moment, mark_kinks
 from trussrel.mechanics.kernel.data import AT_LIMIT, COLLAPSES, FAILED, SPENT, STANDS, BeamColumns, Model, Work
 from trussrel.mechanics.kernel.elastic import respond_to_loads, set_stiffness
+from trussrel.mechanics.model.solver import WELL_BELOW
 from trussrel.mechanics.model.yield_surface import FACE_SLOTS, LAST, STATIONS
+
+_LONG = 4  # drops
 
 
 def solve_incrementally(
@@ -135,12 +138,23 @@ def _follow(
 def _replay(
     model: Model, work: Work, bow: BeamColumns, path: PathState, values: Any, ends: Ends, row: int
 ) -> tuple[int, float]:
-    """The load factor at which each bar of a sequence drops if just those before it have, and then that of failure."""
+    """The load factor at which each bar of a sequence drops if just those before it have, and then that of failure.
+
+    Late in a long sequence, a bar that drops well below the greatest factor so far is no condition, and gets 0.
+    """
+    greatest = 0.0
     for step in range(ends.drop_count[row]):
         _watch(model, path, ends.drops[row, step], False)
-        status, ends.drop_factors[row, step] = _advance(model, work, bow, path, values, 0.0, math.inf, True)
-        if status == FAILED:
-            return FAILED, math.nan
+        lower, ends.drop_factors[row, step] = WELL_BELOW * greatest, 0.0
+        follows = step >= _LONG and 0 < lower < math.inf and not bow.is_on
+        if follows:
+            follows = _advance(model, work, bow, path, values, lower, lower, False)[0] == STANDS
+            follows = follows and read_criteria(model, work, path, values, lower)[0] >= 1 and path.cause[0] >= 0
+        if not follows:
+            status, ends.drop_factors[row, step] = _advance(model, work, bow, path, values, 0.0, math.inf, True)
+            if status == FAILED:
+                return FAILED, math.nan
+            greatest = max(greatest, ends.drop_factors[row, step])
         _watch(model, path, ends.drops[row, step], True)
     return _advance(model, work, bow, path, values, 0.0, math.inf, True)
 

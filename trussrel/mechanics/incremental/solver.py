@@ -25,7 +25,7 @@ INCREMENTAL = EntryPoint(driver.solve_incrementally, "the solver for second orde
 _PATIENCE = 60_000  # multiplications for one state, per generalised force
 _NUDGE = 1e-7  # of each value, which undoes the exact ties that rounding cannot decide
 _COST = {1: 2, 2: 8}  # by order
-_EFFORT_PER_MICROSECOND = 700
+_EFFORT_PER_MICROSECOND = {1: 3000, 2: 700}
 _MOST_DROPS = 2000  # that are listed
 
 
@@ -149,7 +149,8 @@ class IncrementalSolver(StructuralSolver):
 
     def cost_of(self, samples: Array, limits: Array) -> float:
         with nonconvergence.counting():  # it decides no result
-            return float(self._run(samples, limits, 1.0, ROUGH).effort.mean()) / _EFFORT_PER_MICROSECOND
+            effort = float(self._run(samples, limits, 1.0, ROUGH).effort.mean())
+        return effort / _EFFORT_PER_MICROSECOND[self.skeleton.order]
 
     def factors(self, samples: Array, limits: Array, tolerance: float = ROUGH) -> Array:
         return self._run(samples, limits, math.inf, tolerance).factor

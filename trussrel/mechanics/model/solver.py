@@ -13,6 +13,7 @@ FAILURE, FIRST_DAMAGE, FIRST_YIELD = range(3)
 NO_LIMITS = np.array([-np.inf, np.inf])
 # Of a load factor, where it takes an iteration: for a verdict or a margin, for a tangent, and for a state.
 ROUGH, CLOSE, FINE = 2e-4, 1e-6, 1e-8
+WELL_BELOW = 0.8  # of the greatest load factor of a sequence: an event below it may be left out
 
 
 class Failure:

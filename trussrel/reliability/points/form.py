@@ -20,6 +20,8 @@ _TOLERANCE = 1e-7
 _KINK_TOLERANCE = 1e-3
 _KINK_RADIUS = 0.02
 _FARTHEST = 1e3
+_PLAIN_STEPS = 3
+_MATTERS_WITHIN = 4.0  # in beta, of the weakest
 
 
 class _Point(NamedTuple):
@@ -161,12 +163,14 @@ def _line_search(
 def smooth_design_points(
     margins: Callable[[Array, Mask], tuple[Array, Array]], starts: Array, roughly: bool
 ) -> list[Mode | None]:
-    """The design points of many smooth, nearly linear margins at once, by plain HL-RF steps.
+    """The design points of many nearly linear margins at once, by HL-RF steps with Aitken's relaxation.
 
-    `margins(u, rows)` evaluates those chosen by `rows`, each at its own row of u. One that does not settle gets the
-    full search, unless points that are `roughly` right will do.
+    `margins(u, rows)` evaluates those chosen by `rows`, each at its own row of u. Only the part of a step along the
+    surface is relaxed. At a kink that part dies away. One that ends so, or does not settle, gets the full search if it
+    may matter, unless points that are `roughly` right will do.
     """
-    u, open_rows = starts.copy(), np.ones(len(starts), bool)
+    u, open_rows, is_at_kink = starts.copy(), np.ones(len(starts), bool), np.zeros(len(starts), bool)
+    slides, relaxations = np.zeros(u.shape), np.ones(len(u))
     modes: list[Mode | None] = [None] * len(starts)
     with np.errstate(all="ignore"):
         for iteration in range(12 if roughly else 40):
@@ -175,20 +179,34 @@ def smooth_design_points(
             rows = np.flatnonzero(open_rows)
             values, gradients = margins(u[rows], open_rows)
             sizes = np.linalg.norm(gradients, axis=1)
-            alphas = -gradients / sizes[:, None]
-            betas = values / sizes + (alphas * u[rows]).sum(axis=1)
-            steps = betas[:, None] * alphas - u[rows]
-            lengths = np.linalg.norm(steps, axis=1)
+            alphas, distances = -gradients / sizes[:, None], values / sizes
+            along = np.einsum("ij,ij->i", alphas, u[rows])
+            slide = along[:, None] * alphas - u[rows]
+            lengths = np.hypot(np.linalg.norm(slide, axis=1), distances)
             # The error of beta is of second order in the step, once the point is on the surface.
-            settled = (lengths < 0.1) if roughly else (lengths < 1e-4) & (np.abs(values / sizes) < 1e-7)
+            settled = (lengths < 0.1) if roughly else (lengths < 1e-4) & (np.abs(distances) < 1e-7)
             for place in np.flatnonzero(settled):
-                modes[rows[place]] = Mode(float(betas[place]), alphas[place].copy())
-            u[rows] += steps * np.minimum(1, (4 + iteration) / lengths)[:, None]
-            open_rows[rows[settled | ~(np.linalg.norm(u[rows], axis=1) < 40)]] = False
-    if roughly:
-        return modes
-    nearest = np.argsort(np.linalg.norm(u, axis=1))  # of many that do not settle, the far ones cannot matter
-    for row in [row for row in nearest if modes[row] is None and (open_rows[row] or len(modes) < 20)][:20]:
+                modes[rows[place]] = Mode(float(distances[place] + along[place]), alphas[place].copy())
+            if iteration >= _PLAIN_STEPS:
+                change = slide - slides[rows]
+                aitken = -np.einsum("ij,ij->i", slides[rows], change) / np.einsum("ij,ij->i", change, change)
+                relaxations[rows] = np.where(aitken > 0, np.minimum(relaxations[rows] * aitken, 3.0), relaxations[rows])
+            slides[rows], steps = slide, distances[:, None] * alphas + relaxations[rows, None] * slide
+            moves = np.linalg.norm(steps, axis=1)
+            is_at_kink[rows] = ~settled & (relaxations[rows] < 0.01) & (moves < _KINK_RADIUS)
+            u[rows] += steps * np.minimum(1, (4 + iteration) / moves)[:, None]
+            open_rows[rows[settled | is_at_kink[rows] | ~(np.linalg.norm(u[rows], axis=1) < 40)]] = False
+    return modes if roughly else _searched_on(margins, starts, u, modes, open_rows | is_at_kink)
+
+
+def _searched_on(
+    margins: Callable[[Array, Mask], tuple[Array, Array]], starts: Array, u: Array, modes: list[Mode | None], near: Mask
+) -> list[Mode | None]:
+    """Of those that did not settle at their rows of u, the far ones cannot matter."""
+    radii = np.linalg.norm(u, axis=1)
+    reach = max(min((mode.beta for mode in modes if mode), default=np.inf), 0.0) + _MATTERS_WITHIN
+    unsettled = [row for row in np.argsort(radii) if modes[row] is None]
+    for row in [row for row in unsettled if (radii[row] < reach if near[row] else len(modes) < 20)][:20]:
         only = np.arange(len(u)) == row
 
         def single(point: Array, only: Mask = only) -> tuple[Array, Array]:

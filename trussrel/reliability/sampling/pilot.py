@@ -65,7 +65,8 @@ def explore(state: LimitState, run: Run) -> Failures | None:
 
 def _tuned(state: LimitState, plan: Plan, run: Run) -> Plan:
     """Many modes need many samples to share them out well. The known ones judge those for next to nothing."""
-    u = plan.mixture.draw(run.rng("tuning"), int(np.clip(3e6 / state.space.size, 500, 15_000)))
+    size = min(3e6 / state.space.size, 100 * len(plan.mixture.shares))
+    u = plan.mixture.draw(run.rng("tuning"), int(np.clip(size, 500, 15_000)))
     screened = state.screen(u)
     if screened is None or screened[0].sum() < 100:
         return plan
