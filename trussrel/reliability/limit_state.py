@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -61,6 +61,9 @@ class Outcome:
     explained: float | None = None  # the share of the probability that the known modes account for
     intervals: tuple[tuple[float, float], ...] | None = None  # of u, where there is only one variable
     warnings: tuple[str, ...] = ()
+    seen: Callable[[], Iterable[tuple[Array, Array, int]]] = (
+        tuple  # batches as from `draw`, which the estimate has used
+    )
     aim: float = 0.0  # the c.o.v. that was aimed at, where that is more than the run's
 
 
@@ -161,7 +164,7 @@ class LimitState(ABC):
 
     def typical_count(self) -> int:
         """The effective number of failures that are worth a closer look."""
-        return int(np.clip(3e5 / self.cost, 2, 150))
+        return int(np.clip(3e5 / self.cost, 2, 150 if self.cost < 100 else 80))
 
     def pilot_size(self) -> int:
         """Samples in one round of `explore`."""

@@ -141,6 +141,10 @@ class PlasticState(StructuralState):
         self.evaluations += len(proved)
         return not len(proved) or bool(self.fails(proved).all())
 
+    def _stand(self, u: Array) -> bool:
+        self.evaluations += len(u)
+        return not len(u) or not self.fails(u).any()
+
     def explore(self, u: Array) -> Mask:
         likely, failed = self.screen(u)
         if self._has_many_facets:
@@ -155,6 +159,8 @@ class PlasticState(StructuralState):
             self.catalogue.distrust()
             failed[:] = False
         rows = np.flatnonzero(~failed)
+        if self.is_complete and self.catalogue.margins_prove and self._stand(u[rows]):
+            return failed  # there is nothing to learn
         rows = rows[np.argsort(likely[rows], kind="stable")]
         for chunk in self.in_batches(rows):
             criticals = self.failures(u[chunk])

@@ -28,7 +28,7 @@ _TIE = 1e-8  # by which responses are enlarged, so that a force at its capacity 
 
 
 class ResponseState(ExpressionState):
-    tolerance = 1e-6
+    tolerance, patience = 1e-6, 2
     sensitivity_cost = 80.0
 
     def __init__(self, margin: Expression, assembly: Assembly, collapse: SampledStructure) -> None:

@@ -6,6 +6,7 @@ holds every mode that was never found.
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
@@ -43,7 +44,8 @@ def _judge(state: LimitState, u: Array) -> tuple[Mask, Mask, int]:
     return failed, likely, len(u) - int(proved.sum())
 
 
-def _batch(state: LimitState, plan: Plan, judged: bool, size: int, rng: np.random.Generator) -> Array:
+def _batch(state: LimitState, plan: Plan, judged: bool, size: int, rng: np.random.Generator) -> tuple[Array, Mask]:
+    """The sums, and which of the judged samples fail."""
     u = plan.mixture.draw(rng, size) if judged else plan.mixture.draw_in_pairs(rng, size // 2)
     if judged:
         failed, likely, evaluations = _judge(state, u)
@@ -57,11 +59,11 @@ def _batch(state: LimitState, plan: Plan, judged: bool, size: int, rng: np.rando
     terms = weights * (1.0 * failed - plan.uses_control * likely)
     deviations = terms if judged else terms[::2] - terms[1::2]
     sums = [terms.sum(), deviations @ deviations, np.sum(deviations**4), weights @ failed, weights**2 @ failed]
-    return np.array([size, *sums, weights @ (failed & likely), evaluations])
+    return np.array([size, *sums, weights @ (failed & likely), evaluations]), failed[: size * judged]
 
 
 def _draw(state: LimitState, plan: Plan, is_explained: bool, rng: np.random.Generator) -> tuple[Array, Array, int]:
-    u = plan.mixture.draw(rng, min(state.batch_size(), 2000))
+    u = plan.mixture.draw(rng, min(state.batch_size(), 2000 if state.cost < 5 else 600))
     boosts = np.ones(len(u))
     if is_explained and (screened := state.screen(u)):  # the few failures outside the known modes take few evaluations
         boosts[~screened[0]] = 10.0
@@ -77,7 +79,7 @@ class _Stream:
     def __init__(
         self, state: LimitState, plan: Plan, run: Run, judged: bool, size: int, cost: float, most: int
     ) -> None:
-        self.judged, self.size, self.cost, self.most = judged, size, cost, most
+        self.plan, self.judged, self.size, self.cost, self.most = plan, judged, size, cost, most
         stage = "sampling" if judged else "sampling the known modes"
         self.batches = Batches(run, stage, partial(_batch, state, plan, judged, size), threads=not judged)
         self.sums: Array = np.zeros(8)
@@ -97,22 +99,30 @@ class _Stream:
         """Sample on towards this many in all. False if nothing was added."""
         goal = min(math.ceil(samples / self.size), self.most)
         added = self.batches.extend_to(min(goal, max(6 * len(self.batches.results), 50)), goal)
-        self.sums = sum(added, self.sums)
+        self.sums = sum((sums for sums, _ in added), self.sums)
         return bool(added)
+
+    def failures(self) -> Iterator[tuple[Array, Array, int]]:
+        """Those of each batch, drawn again from its seed."""
+        mixture, run = self.plan.mixture, self.batches.run
+        for number, (_, failed) in enumerate(self.batches.results):
+            u = mixture.draw(run.rng(self.batches.stage, number), self.size)[failed]
+            yield u, np.exp(mixture.log_weights(u) - self.plan.log_scale), 0
 
 
 def importance_sampling(state: LimitState, plan: Plan, run: Run, budget: int) -> Outcome:
     """Sample until the target c.o.v. or the budget is reached."""
-    size = min(state.batch_size(), budget)
-    streams = [judged := _Stream(state, plan, run, True, size, state.cost, budget // size)]
     typical_weight = 1 + min(plan.variance, 300)
+    # Enough that the one unseen failure takes only a small part of the variance that is allowed.
+    against_unseen = max(2.5 * min(typical_weight, 12) / run.cov, 400)
+    size = min(state.batch_size(), budget, math.ceil(against_unseen) if plan.uses_control else budget)
+    streams = [judged := _Stream(state, plan, run, True, size, state.cost, budget // size)]
     if plan.uses_control:
         cost = 0.5 + 0.03 * state.space.size + 2e-5 * plan.mixture.centres.size
         pairs = np.clip(2e5 / max(state.space.size, len(plan.mixture.shares)), 2 * SLICES, 2500)
         size = 2 * SLICES * int(pairs / SLICES)
         streams.append(_Stream(state, plan, run, False, size, cost, max(run.budget(cost), 20 * budget) // size))
-        # Enough that the one unseen failure takes only a small part of the variance that is allowed.
-        goals = [max(2.5 * min(typical_weight, 12) / run.cov, 400), 0.25 * typical_weight / run.cov**2]
+        goals = [against_unseen, 0.25 * typical_weight / run.cov**2]
     else:
         goals = [max(0.7 * plan.variance / run.cov**2, 1000)]
     while any([stream.extend(goal) for stream, goal in zip(streams, goals, strict=True)]):  # noqa: C419
@@ -137,4 +147,5 @@ def importance_sampling(state: LimitState, plan: Plan, run: Run, budget: int) ->
     missed = (judged.sums[_FAILED] - judged.sums[_EXPLAINED]) / judged.sums[_COUNT]
     explained = float(np.clip(1 - missed / mean, 0, 1)) if mean > 0 else None
     draw = partial(_draw, state, plan, (explained or 0) > 0.99)
-    return Outcome(estimate, draw, explained=explained, warnings=(ERRATIC,) * bool(is_erratic))
+    warnings = (ERRATIC,) * bool(is_erratic)
+    return Outcome(estimate, draw, explained=explained, warnings=warnings, seen=judged.failures)

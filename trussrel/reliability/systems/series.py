@@ -7,7 +7,7 @@ comes from the method that suits its state, and each conditional share from fres
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import count
+from itertools import chain, count, islice
 from typing import Self
 
 import numpy as np
@@ -21,6 +21,8 @@ from trussrel.reliability.estimate import Estimate, Family
 from trussrel.reliability.limit_state import Draw, LimitState, Outcome
 from trussrel.reliability.run import Run
 from trussrel.reliability.sampling.strategy import shortfall
+
+_MOST_DRAWS = 30  # batches of typical failures
 
 
 @dataclass(frozen=True, eq=False)
@@ -183,9 +185,11 @@ def _by_survival(parts: Sequence[Part], run: Run) -> Outcome:
 def typical_failures(outcome: Outcome, run: Run, wanted: int) -> tuple[Array, Array, int]:
     """About `wanted` effective samples of an outcome's failures, their shares, and the evaluations that they took."""
     assert outcome.draw is not None
-    batches = Batches(run.here(), "typical failures", outcome.draw)
-    while batches.extend_to(min(len(batches.results) + 1, 30)):
-        points, weights, spent = zip(*batches.results, strict=True)
+    batches, found = Batches(run.here(), "typical failures", outcome.draw), []
+    fresh = (batches.extend_to(count)[0] for count in range(1, _MOST_DRAWS + 1))
+    for batch in chain(islice(outcome.seen(), _MOST_DRAWS), fresh):
+        found.append(batch)
+        points, weights, spent = zip(*found, strict=True)
         joined, evaluations = np.concatenate(weights), sum(spent)
         if joined.any() and np.sum(joined / joined.max()) ** 2 >= wanted * np.sum((joined / joined.max()) ** 2):
             break

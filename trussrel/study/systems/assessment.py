@@ -25,7 +25,7 @@ from trussrel.study.definition.tilts import tilt_warnings, tilts_of
 from trussrel.study.results.result import CheckResult
 from trussrel.study.systems import peak_error
 from trussrel.study.systems.events import event_of, period_of, share_where
-from trussrel.study.systems.precision import Enough
+from trussrel.study.systems.precision import OF_A_CHECK, Enough
 
 GUIDE_COV = 0.1  # one interval only guides the sampling of the period
 _OF_ONE_INTERVAL = ("explained", "first_damage")
@@ -63,16 +63,16 @@ class Assessment:
         if not members or name in self.rule.evidence or self.rule.given is not None:
             return None
         if name not in members:
-            return Enough(run.cov, target, None, 0)
+            return Enough(run.cov, target, None)
         others = [part.outcome for other, part in self.parts.items() if other in members and not part.outcome.is_bound]
         leading = min((outcome.estimate for outcome in others), key=lambda estimate: estimate.beta, default=None)
-        return Enough(run.cov, target, leading, len(members) - 1) if leading and self.is_plain else None
+        return Enough(run.cov, target, leading) if leading and self.is_plain else None
 
     def _assess(self, name: str, check: Check, run: Run) -> None:
         state = self.prepared.states[name]
         own = peak_error.leaving_room(run.named(name), state.space)
         if self.is_plain and name in self.rule.members and len(self.rule.members) > 1:
-            own = replace(own, cov=0.8 * own.cov)  # which leaves some of the allowed error to the overlaps
+            own = replace(own, cov=OF_A_CHECK * own.cov)
         renews = bool(renewing(state.space))
         alone = replace(own, cov=max(own.cov, GUIDE_COV)) if renews else replace(own, enough=self._enough(name, run))
         self.findings[name] = one = check.assess(state, alone)
