@@ -10,6 +10,7 @@ The first term takes many lines and no evaluation. The second takes a few evalua
 
 import math
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +26,7 @@ from trussrel.reliability.sampling.axes import Axis, axes_of
 _LEAST_LINES, _LEAST_OF_LESSER, _PER_BATCH = 16, 6, 2
 _KNOWN_PER_BATCH, _MOST_KNOWN = 2000, 25  # lines that the known modes judge, and batches of them
 _MOST_VARIABLES = 200  # up to here the known modes are cheap enough for that
+_CANDIDATES = 200
 _MOST_AXES = 5
 _WILDEST = 3.0  # the scatter of the lines, over their mean, at which other methods do better
 _UNSEEN = 0.1  # of the mean: by how much one more line is taken to differ
@@ -35,12 +37,29 @@ def _known_batch(state: LimitState, axis: Axis, rng: np.random.Generator) -> Arr
     return axis.known_crossings(state, axis.across(rng, _KNOWN_PER_BATCH))
 
 
-def _batch(state: LimitState, axis: Axis, start: float | None, rng: np.random.Generator) -> tuple[Array, Array, int]:
-    """The crossings, where the search for each began, and the evaluations. Without a `start`, the known modes tell."""
-    across = axis.across(rng, _PER_BATCH)
-    starts = axis.known_crossings(state, across) if start is None else np.full(_PER_BATCH, start)
-    crossings, evaluations = axis.crossings(state, across, starts)
-    return crossings, starts, evaluations
+class _Lines(NamedTuple):
+    crossings: Array
+    starts: Array  # where the search for each began
+    weights: Array
+    evaluations: int
+
+
+def _batch(state: LimitState, axis: Axis, start: float, rng: np.random.Generator) -> _Lines:
+    starts = np.full(_PER_BATCH, start)
+    crossings, evaluations = axis.crossings(state, axis.across(rng, _PER_BATCH), starts)
+    return _Lines(crossings, starts, np.ones(_PER_BATCH), evaluations)
+
+
+def _guided_batch(state: LimitState, axis: Axis, rng: np.random.Generator) -> _Lines:
+    """Lines on which the known modes say something unusual are chosen more often, since there they may well be wrong."""
+    across = axis.across(rng, _CANDIDATES)
+    starts = axis.known_crossings(state, across)
+    beyond = np.exp(normal.log_cdf(-starts) - normal.log_cdf(-starts.min()))
+    oddness = np.abs(beyond - np.median(beyond)) + 1e-12
+    chances = (1 / _CANDIDATES + oddness / oddness.sum()) / 2
+    chosen = rng.choice(_CANDIDATES, _PER_BATCH, p=chances)
+    crossings, evaluations = axis.crossings(state, across[chosen], starts[chosen])
+    return _Lines(crossings, starts[chosen], 1 / (_CANDIDATES * chances[chosen]), evaluations)
 
 
 class _Bundle:
@@ -50,10 +69,12 @@ class _Bundle:
         self.state, self.axis, self.log_scale = state, axis, log_scale
         self.uses_control = state.space.size <= _MOST_VARIABLES
         stage = "sampling along lines" + (f", direction {number + 1}" if number else "")
-        start = None if self.uses_control else axis.mode.beta
-        self.batches = Batches(run, stage, partial(_batch, state, axis, start))
+        task = (
+            partial(_guided_batch, state, axis) if self.uses_control else partial(_batch, state, axis, axis.mode.beta)
+        )
+        self.batches = Batches(run, stage, task)
         self.known = Batches(run.here(), f"{stage}, by the known modes", partial(_known_batch, state, axis))
-        self.crossings, self.starts = np.zeros(0), np.zeros(0)
+        self.crossings, self.starts, self.weights = np.zeros((3, 0))
 
     def beyond(self, t: Array) -> Array:
         return np.exp(normal.log_cdf(-t) - self.log_scale)
@@ -61,9 +82,8 @@ class _Bundle:
     def extend(self, lines: float) -> bool:
         """On towards this many in all. False if none was added."""
         found = self.batches.extend_to(math.ceil(lines / _PER_BATCH), _LEAST_LINES // _PER_BATCH)
-        self.crossings = np.concatenate([self.crossings, *(crossings for crossings, _, _ in found)])
-        self.starts = np.concatenate([self.starts, *(starts for _, starts, _ in found)])
-        self.state.evaluations += sum(evaluations for _, _, evaluations in found)
+        self.crossings, self.starts, self.weights = np.hstack([own[:3] for own in self.batches.results])
+        self.state.evaluations += sum(own.evaluations for own in found)
         if not self.uses_control:
             self.batches.task = partial(_batch, self.state, self.axis, float(np.median(self.crossings)))
         return bool(found)
@@ -79,7 +99,7 @@ class _Bundle:
     @property
     def terms(self) -> Array:
         """Of the second, by line."""
-        return self.beyond(self.crossings) - (self.beyond(self.starts) if self.uses_control else 0.0)
+        return self.weights * (self.beyond(self.crossings) - (self.beyond(self.starts) if self.uses_control else 0.0))
 
     def failures(self, rng: np.random.Generator) -> tuple[Array, Array, int]:
         """On fresh lines, from a little before the known modes. Without those, on the lines that were followed."""
