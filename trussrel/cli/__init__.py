@@ -2,13 +2,14 @@
 
 import gc
 import os
+import signal
 import sys
 
 from trussrel import background
 from trussrel.cli import startup
 from trussrel.errors import InputError, TrussrelError
 
-TARGET_MISSED, BAD_INPUT, NO_ANSWER, INTERRUPTED = 1, 2, 3, 130
+TARGET_MISSED, BAD_INPUT, NO_ANSWER, INTERRUPTED, TERMINATED = 1, 2, 3, 130, 143
 # Options, as Python names them.
 _OF_ANY_RUN = ("cov", "seed", "modes", "max_evaluations", "solver")
 _OPTIONS = (*_OF_ANY_RUN, "beta", "pf", "between", "using", "vary", "cases", "member", "amplify", "at")
@@ -23,11 +24,18 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     # Most objects belong to imported packages and live to the end, so looking for garbage among them is time lost.
     gc.set_threshold(100_000)
+    received: list[int] = []
+
+    def interrupt(number: int, _: object) -> None:
+        received.append(number)
+        raise KeyboardInterrupt
+
+    signal.signal(signal.SIGTERM, interrupt)
     with background.allowed():
         startup.prepare(sys.argv[1:])
         status = run(sys.argv[1:])
     gc.freeze()
-    sys.exit(status)
+    sys.exit(TERMINATED if received and status == INTERRUPTED else status)
 
 
 def run(arguments: list[str]) -> int:

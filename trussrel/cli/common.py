@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -143,3 +144,18 @@ def deliver(
         terminal.warn(verdict.text for verdict in verdicts if verdict.role == "warning")
         return
     terminal.show([*result.blocks(), *([Paragraph("")] if verdicts else []), *verdicts])
+
+
+@contextmanager
+def delivering_unfinished(json_path: Path | None) -> Iterator[None]:
+    """Give what a run has found when it is interrupted. That never replaces a file."""
+    from trussrel.study.results.unfinished import RunInterrupted
+
+    try:
+        yield
+    except RunInterrupted as interrupt:
+        if any(check.estimate for check in interrupt.unfinished.checks.values()):
+            is_taken = json_path is not None and json_path != STANDARD_OUTPUT and json_path.exists()
+            remarks = [f"{json_path}: is left as it was, since this run is unfinished"] * is_taken
+            deliver(interrupt.unfinished, None if is_taken else json_path, remarks=remarks)
+        raise

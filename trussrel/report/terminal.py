@@ -1,8 +1,11 @@
 """Results and progress in the terminal. A user's text is never read as markup."""
 
 import logging
+import sys
+import threading
+import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from rich import box
 from rich.console import Console
@@ -12,6 +15,7 @@ from rich.text import Text
 from trussrel.reliability.run import Progress
 from trussrel.report.text.blocks import Block, Paragraph, printable
 
+_SECONDS_BETWEEN_LINES = 10.0
 _STYLES = {"title": "bold", "headline": "bold cyan", "note": "dim", "warning": "yellow"}
 
 
@@ -45,8 +49,31 @@ def warn(texts: Iterable[str]) -> None:
 
 
 @contextmanager
+def _plain_lines() -> Iterator[Progress]:
+    """A thread tells the last activity at intervals, also while one long step says nothing."""
+    latest, ended, started = "starting", threading.Event(), time.monotonic()
+
+    def note(activity: str, fraction: float | None) -> None:
+        nonlocal latest
+        latest = printable(activity) + ("" if fraction is None else f", {min(fraction, 1):.0%}")
+
+    def tell() -> None:
+        while not ended.wait(_SECONDS_BETWEEN_LINES):
+            with suppress(OSError, ValueError):  # nobody listens any more
+                print(f"progress at {time.monotonic() - started:.0f} s: {latest}", file=sys.stderr, flush=True)
+
+    teller = threading.Thread(target=tell, daemon=True)
+    teller.start()
+    try:
+        yield note
+    finally:
+        ended.set()
+        teller.join()
+
+
+@contextmanager
 def progress_bar() -> Iterator[Progress]:
-    """A bar on standard error that leaves no trace, if that is a terminal. Notes from the library appear above it."""
+    """On standard error: a bar that leaves no trace in a terminal, and else plain lines. With the library's notes."""
     console, logger = _console(stderr=True), logging.getLogger("trussrel")
 
     class Notes(logging.Handler):
@@ -56,7 +83,8 @@ def progress_bar() -> Iterator[Progress]:
     logger.addHandler(handler := Notes())
     try:
         if not console.is_terminal:
-            yield lambda activity, fraction: None
+            with _plain_lines() as tell:
+                yield tell
             return
         from rich import progress
 

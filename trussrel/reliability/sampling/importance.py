@@ -20,6 +20,7 @@ from trussrel.reliability.run import Run
 from trussrel.reliability.sampling.mixture import SLICES, Mixture
 
 ERRATIC = "a few samples carry most of the variance, so the stated c.o.v. is itself uncertain"
+_ROUGH = 0.5  # the c.o.v. from which an estimate says nothing
 
 # What a batch sums up: the count, the terms, powers of their deviations, the weights of failures, and the evaluations.
 _COUNT, _SUM, _SQUARES, _FOURTHS, _FAILED, _FAILED_SQUARES, _EXPLAINED, _EVALUATIONS = range(8)
@@ -129,6 +130,8 @@ def importance_sampling(state: LimitState, plan: Plan, run: Run, budget: int) ->
         mean = sum(stream.mean for stream in streams)
         error = math.sqrt(sum(stream.variance / stream.sums[_COUNT] for stream in streams))
         cov = error / mean if mean > 0 else math.inf
+        if cov < _ROUGH:
+            state.so_far = Estimate.from_log(plan.log_scale + math.log(mean), cov, Family.IMPORTANCE.method())
         # The variance is trustworthy if many samples make it up, or if even a doubled one would do.
         largest = max(streams, key=lambda stream: stream.sums[_SQUARES] / stream.sums[_COUNT] ** 2)
         support = largest.sums[_SQUARES] ** 2 / largest.sums[_FOURTHS] if largest.sums[_FOURTHS] else math.inf

@@ -29,7 +29,6 @@ _MOST_VARIABLES = 200  # up to here the known modes are cheap enough for that
 _CANDIDATES = 200
 _MOST_AXES = 5
 _WILDEST = 3.0  # the scatter of the lines, over their mean, at which other methods do better
-_UNSEEN = 0.1  # of the mean: by how much one more line is taken to differ
 _DRAWN = 24  # failures in a batch
 
 
@@ -51,7 +50,7 @@ def _batch(state: LimitState, axis: Axis, start: float, rng: np.random.Generator
 
 
 def _guided_batch(state: LimitState, axis: Axis, rng: np.random.Generator) -> _Lines:
-    """Lines on which the known modes say something unusual are chosen more often, since there they may well be wrong."""
+    """Lines on which the known modes say something unusual are chosen more often: there they may well be wrong."""
     across = axis.across(rng, _CANDIDATES)
     starts = axis.known_crossings(state, across)
     beyond = np.exp(normal.log_cdf(-starts) - normal.log_cdf(-starts.min()))
@@ -152,10 +151,14 @@ def _along(state: LimitState, axes: list[Axis], run: Run) -> Outcome | None:
         if (scatters[counts >= least] > _WILDEST).any():
             return None
         variances = scatters**2 / np.maximum(counts - 3, 1)  # few lines say little about their own scatter
-        variances += (_UNSEEN * known / means.sum() / counts) ** 2
+        unseen = known / means.sum()  # as if one more line had held twice what the known modes say
+        variances += (unseen / counts) ** 2
         cov = math.sqrt(variances.sum() + known_variances.sum() / means.sum() ** 2)
+        if (counts >= least).all():
+            state.so_far = Estimate.from_log(float(logs[0]) + math.log(means.sum()), cov, Family.LINES.method())
         # The wider the scatter, the more skewed it is, and the more lines it takes to know it.
         needed = np.maximum(200 * scatters, 1.2 * scatters * scatters.sum() / run.cov**2 * (cov > run.cov))
+        needed = np.maximum(needed, 1.3 * np.sqrt(unseen) / run.cov)
         needed = np.maximum(needed, (counts + 1) * (cov > run.cov) * (variances == variances.max()))
         affordable = budget * counts / (state.evaluations - before)
         wanted = np.maximum(least, np.min([needed, 3 * counts, affordable], axis=0).astype(int))

@@ -9,6 +9,7 @@ from trussrel.study.outputs import Output
 # By name, so that a run imports no other kind of study.
 _WRITERS = {
     "Result": "summary:summarise",
+    "Unfinished": "unfinished:summarise",
     "Design": "studies.design:summarise",
     "DesignCurve": "studies.design:curve",
     "Overview": "overview:summarise",

@@ -27,6 +27,7 @@ from trussrel.study.deterministic.states import NO_PROGRAMS
 from trussrel.study.results import joint_modes, modes
 from trussrel.study.results.modes import budget_for
 from trussrel.study.results.result import FailureMode, Result, Ruling
+from trussrel.study.results.unfinished import RunInterrupted
 from trussrel.study.systems import peak_error
 from trussrel.study.systems.assessment import Assessment
 from trussrel.study.systems.events import event_of
@@ -48,13 +49,17 @@ def analyze(
             if not problem.system_rule().members:
                 raise InputError("the system has no check, so it has no index to differentiate; add one", "checks")
             require_derivatives(problem, problem.system_rule().checks, "the sensitivity")
-        found = Assessment(problem, prepared, run)
-        of_system = peak_error.leaving_room(run, prepared.space)
-        system = _system(found, of_system)
-        result = _result(problem, found, system, of_system, listed)
-        if differentiates and system:
-            derivatives, unknown = sensitivity(problem, model, found, system, run)
-            result = replace(result, sensitivity=derivatives, warnings=(*result.warnings, *unknown))
+        found = Assessment(problem, prepared)
+        try:
+            found.assess(run)
+            of_system = peak_error.leaving_room(run, prepared.space)
+            system = _system(found, of_system)
+            result = _result(problem, found, system, of_system, listed)
+            if differentiates and system:
+                derivatives, unknown = sensitivity(problem, model, found, system, run)
+                result = replace(result, sensitivity=derivatives, warnings=(*result.warnings, *unknown))
+        except KeyboardInterrupt:
+            raise RunInterrupted(found.unfinished(problem.title)) from None
     result = peak_error.counted(result, prepared.states, run)
     warning = f"system: the iteration did not converge in {tally}, counted as failed; if that matters, {REMEDY}"
     warnings = (*result.warnings, warning) if tally.count else result.warnings

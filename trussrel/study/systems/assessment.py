@@ -22,7 +22,9 @@ from trussrel.study.definition.preparation import Prepared, inside
 from trussrel.study.definition.problem_definition import ProblemDefinition
 from trussrel.study.definition.system_rule import renewing
 from trussrel.study.definition.tilts import tilt_warnings, tilts_of
+from trussrel.study.results import unfinished
 from trussrel.study.results.result import CheckResult
+from trussrel.study.results.unfinished import CheckSoFar, Unfinished
 from trussrel.study.systems import peak_error
 from trussrel.study.systems.events import event_of, period_of, share_where
 from trussrel.study.systems.precision import OF_A_CHECK, Enough
@@ -32,7 +34,7 @@ _OF_ONE_INTERVAL = ("explained", "first_damage")
 
 
 class Assessment:
-    def __init__(self, problem: ProblemDefinition, prepared: Prepared, run: Run) -> None:
+    def __init__(self, problem: ProblemDefinition, prepared: Prepared) -> None:
         self.prepared, self.timeline = prepared, Timeline.of(prepared.space)
         self.checks, self.rule = problem.named_checks(), problem.system_rule()
         self.is_plain = self.rule.is_plain(prepared.states)
@@ -42,12 +44,36 @@ class Assessment:
         self.conditionals: dict[str, Event] = {}  # of those on which the condition bears
         self.warnings: list[str] = []
         self._doubts: dict[str, list[str]] = {}
+
+    def assess(self, run: Run) -> None:
         for name in self._likeliest_first(run):
             with inside(name):
                 self._assess(name, self.checks[name], run)
         self.parts = {name: self.parts[name] for name in self.checks}
         self.periods = {name: self.periods[name] for name in self.checks if name in self.periods}
         self.warnings += [f"checks.{name}: {text}" for name in self.checks for text in self._doubts[name]]
+
+    def unfinished(self, title: str) -> Unfinished:
+        """Of a check that is not done, one interval would say nothing of the period."""
+
+        def so_far(name: str) -> CheckSoFar:
+            state = self.prepared.states[name]
+            if name in self._doubts and not self.findings[name].outcome.is_bound:
+                return CheckSoFar(unfinished.DONE, self.findings[name].outcome.estimate)
+            if renewing(state.space) or not self.checks[name].has_surface or state.unconverged_in_search != 0:
+                return CheckSoFar(unfinished.WAITING)
+            if state.so_far:
+                return CheckSoFar(unfinished.SAMPLING, state.so_far)
+            betas = [mode.beta for mode in state.modes]
+            return (
+                CheckSoFar(unfinished.SEARCHED, Estimate.from_beta(min(betas)))
+                if betas
+                else CheckSoFar(unfinished.WAITING)
+            )
+
+        warnings = [f"checks.{name}: {text}" for name, texts in self._doubts.items() for text in texts]
+        warnings += ["these indices are not given the system's condition"] * (self.rule.given is not None)
+        return Unfinished(title, {name: so_far(name) for name in self.checks}, warnings)
 
     def _likeliest_first(self, run: Run) -> list[str]:
         """By their leading modes, so that each lesser check knows how little it matters."""
