@@ -69,6 +69,8 @@ def _warnings(
 def _lacking(key: str, members: Mapping[str, Properties], document: Document) -> set[str]:
     """The members that have a use for this capacity, and get it from nowhere."""
     lacking = {name for name, properties in members.items() if not _SUPPLIED_BY[key] & properties.keys()}
+    if key in ("Nc", "buckling") and lookup(document.get("structure"), "rules") is not None:
+        lacking = {name for name in lacking if not {"profile", "fy"} <= members[name].keys()}
     loaded = {str(lookup(load, "member")) for load in loads(document)}
     pinned = {name for name, properties in members.items() if {"start", "end"} <= set(words(properties.get("hinges")))}
     if key.startswith("Mp"):

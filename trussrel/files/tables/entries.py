@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterator
+from itertools import product
 from typing import Any, NamedTuple
 
 from trussrel.errors import InputError
 from trussrel.files.tables import sap2000
-from trussrel.files.tables.layout.columns import AXES, COLUMNS, ROTATIONS
+from trussrel.files.tables.layout.columns import AXES, COLUMNS, OF_A_JOINT, PAIR, ROTATIONS
 from trussrel.files.tables.layout.row_names import require_no_name_column
 from trussrel.files.tables.layout.table import NO, Table
 from trussrel.files.tables.second_moments import second_moments
@@ -95,7 +96,33 @@ def _properties(table: Table, row: int) -> dict[str, Any]:
     hinges += [end for end in ("start", "end") if table.flag(row, f"hinge {end}")]
     if hinges:
         entry["hinges"] = hinges
-    return entry
+    if joints := _joints(table, row):
+        entry["joints"] = joints
+    return entry | _pairs(table, row)
+
+
+def _pairs(table: Table, row: int) -> dict[str, list[Any]]:
+    """From a column for each axis."""
+    pairs = {}
+    for key in ("buckling", "K", "buckling_length"):
+        pair = [_optional(table, row, f"{key} {axis}") for axis in PAIR]
+        if pair != [None, None]:
+            if None in pair or _optional(table, row, key) is not None:
+                raise table.error(f"give either {key}, or both {key} major and {key} minor", row)
+            pairs[key] = pair
+    return pairs
+
+
+def _joints(table: Table, row: int) -> dict[str, dict[str, Any]]:
+    joints: dict[str, dict[str, Any]] = {}
+    for end, name in product(("start", "end"), OF_A_JOINT):
+        if (value := table.value(row, f"joints.{end}.{name}")) is not None:
+            joints.setdefault(end, {})[name] = value
+    return joints
+
+
+def _optional(table: Table, row: int, key: str) -> Any:
+    return table.read(row, key) if key in table.columns else None
 
 
 def _member(table: Table, row: int) -> dict[str, Any]:

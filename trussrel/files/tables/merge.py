@@ -171,7 +171,10 @@ class MergedTables:
 
     def _point(self, error: TrussrelError) -> None:
         owner, _, key = error.key.rpartition(".")
-        origin = self._origins.get(error.key) or self._origins.get(owner)
+        place = error.key
+        if joint := re.fullmatch(r"(.+)\.(joints\.(?:start|end)(?:\.\w+)?)", error.key):
+            owner, key, place = joint[1], joint[2], f"{joint[1]}.joints"
+        origin = self._origins.get(place) or self._origins.get(owner)
         if origin is None:
             return
         table, row = origin

@@ -11,7 +11,8 @@ def settle_profiles(document: Document, entries: Mapping[Table, Sequence[Entry]]
     """Under "Profile" may stand the name of a section, or a mere label beside the area. Yields warnings."""
     sections, has_unit = named(document, "sections"), lookup(document.get("structure"), "length_unit") is not None
     owners = [*sections.values(), *named(document, "members").values()]
-    buckles = any(lookup(owner, "buckling") is not None for owner in owners)
+    has_rules = lookup(document.get("structure"), "rules") is not None
+    buckles = has_rules or any(lookup(owner, "buckling") is not None for owner in owners)
     for table, rows in entries.items():
         if table.kind not in ("members", "assignments", "sections"):
             continue
@@ -25,6 +26,9 @@ def settle_profiles(document: Document, entries: Mapping[Table, Sequence[Entry]]
             for key in own.keys() & table.columns.keys() & {"K", "buckling_length"} if not buckles else ():
                 idle[key] = "give the members a buckling rule"
                 del own[key]
+            if "C1" in own.keys() & table.columns.keys() and not has_rules:
+                idle["C1"] = "add rules to [structure]"
+                del own["C1"]
         for key, remedy in idle.items():
             column = table.titled(table.columns[key])
             yield f"{table.grid.place}: column {column} is not used; if it should be, {remedy}"

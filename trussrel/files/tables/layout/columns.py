@@ -25,6 +25,8 @@ class Column:
 NAME, VALUE, FLAG = Type
 AXES = ("x", "y", "z")
 ROTATIONS = ("rx", "ry", "rz")
+PAIR = ("major", "minor")
+OF_A_JOINT = ("stiffness", "Mp", "rotation_capacity")
 
 _ID = "id no nr n° number num name label tag # 番号 名前 名称 uniquename"
 _NODE = "node nodes joint point knoten noeud nœud nodo nudo 節点 接点"
@@ -94,6 +96,12 @@ def _moment(axis: str, number: int) -> Column:
     return _load(f"m{axis}", f"m{axis} m{number} loadm{axis} {_either_order(axis, 'moment moments')}{about_z}")
 
 
+def _of_joint(end: str, name: str) -> Column:
+    word = name.lower().replace("_", "")
+    words = f"joints{end}{word} joint{end}{word} {end}joint{word} joint{word}{end}"
+    return _read_apart(f"joints.{end}.{name}", VALUE, words)
+
+
 _DISTANCE = "at x distance dist position pos"
 _NUMBERED_AXES = tuple(zip(AXES, (1, 2, 3), strict=True))
 _NODE_NAME = f"{_named(_NODE)} {_ID}"
@@ -126,6 +134,14 @@ _PROPERTIES = (
     Column("buckling", NAME, "buckling bucklingcurve bucklingrule"),
     Column("K", VALUE, "k kfactor effectivelengthfactor"),
     Column("buckling_length", VALUE, "bucklinglength lcr effectivelength knicklänge"),
+    *(_read_apart(f"buckling {axis}", NAME, _either_order(axis, "buckling bucklingcurve curve")) for axis in PAIR),
+    *(_read_apart(f"K {axis}", VALUE, _either_order(axis, "k")) for axis in PAIR),
+    *(_read_apart(f"buckling_length {axis}", VALUE, _either_order(axis, "bucklinglength lcr")) for axis in PAIR),
+    Column("ltb_length", VALUE, "ltblength lltb kipplänge"),
+    Column("C1", VALUE, "c1 cb"),
+    Column("Vp", VALUE, "vp vpl shearcapacity"),
+    Column("rotation_capacity", VALUE, "rotationcapacity"),
+    *(_of_joint(end, name) for end in ("start", "end") for name in OF_A_JOINT),
     Column("expansion", VALUE, "expansion thermalexpansion"),
     Column("mass", VALUE, "mass massperlength"),
     Column("residual_tension", VALUE, "residualtension"),
