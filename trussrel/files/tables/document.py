@@ -36,6 +36,8 @@ def keys_in_use(document: Document) -> set[str]:
     """The structure's kind, and the keys of the document, its members, sections and loads, in lower case."""
     owners = [document, *named(document, "members").values(), *named(document, "sections").values(), *loads(document)]
     keys = {key.lower() for owner in owners if isinstance(owner, dict) for key in owner}
+    if lookup(document.get("structure"), "rules") is not None:
+        keys.add("buckling")
     return keys | set(words(lookup(document.get("structure"), "kind")))
 
 

@@ -26,7 +26,7 @@ from trussrel.vibration.peaks import Peak, peak_correlations
 from trussrel.vibration.process import Process
 
 _OF_THE_STRUCTURE = "nodes", "supports", "members", "loads", "masses"
-_OWN_PLACES = (*_OF_THE_STRUCTURE, "variables", "correlations", "processes", "checks", "solver")
+_OWN_PLACES = (*_OF_THE_STRUCTURE, "structure.", "variables", "correlations", "processes", "checks", "solver")
 _MOST_POINTS = 12
 _LEADING = 1.0  # in beta, of a check's governing mode
 
