@@ -124,7 +124,7 @@ def _checked_pair(key: str, pair: Sequence[Any]) -> tuple[Any, Any]:
 def _zero_or_more(value: Any) -> Expression:
     expression = as_expression(value)
     if (constant := number(expression)) is not None and constant < 0:
-        raise InputError(f"must be 0 or more, not {constant:g}")
+        raise InputError(f"must be above zero or 0, not {constant:g}")
     return expression
 
 
