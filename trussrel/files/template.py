@@ -137,7 +137,12 @@ def _opening(title: str, kind: str, notes: Sequence[str]) -> list[str]:
         *("", "[variables]"),
         '# fy = { dist = "lognormal", mean = 300e3, cov = 0.1, each = "member" }',
         '# W = { dist = "gumbel", mean = 10, cov = 0.3 }',
-        *("", "[structure]", f'kind = "{kind}"', '# rules = "eurocode"  # or "aisc": the checks of a code, for profiles'),
+        *(
+            "",
+            "[structure]",
+            f'kind = "{kind}"',
+            '# rules = "eurocode"  # or "aisc": the checks of a code, for profiles',
+        ),
     ]
 
 

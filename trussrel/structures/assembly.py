@@ -172,9 +172,9 @@ class Assembly:
         """Elastic, two standard deviations from those at the means."""
         return envelope(self.nominal, self.scattered_cases())
 
-    def scattered_cases(self) -> list[Case]:
-        """A few samples, always the same."""
-        u = np.random.default_rng(0).standard_normal((_SCATTERED if self.space.size else 0, self.space.size))
+    def scattered_cases(self, widening: float = 1.0) -> list[Case]:
+        """A few samples, always the same, with their standard normal values times `widening`."""
+        u = widening * np.random.default_rng(0).standard_normal((_SCATTERED if self.space.size else 0, self.space.size))
         return [Case(self.skeleton, values) for values in self.sample(self.terms.evaluate(self.space.physical(u)))[0]]
 
     def extremes(self) -> Array | None:

@@ -149,6 +149,11 @@ def has_buckling_rule(given: Mapping[str, Any]) -> bool:
     return "buckling" in given or ("rules" in given and "Nc" not in given)
 
 
+def has_two_axes(given: Mapping[str, Any]) -> bool:
+    """Whether it is given a pair, [major, minor], for buckling."""
+    return any(isinstance(given.get(key), tuple) for key in _OF_BUCKLING)
+
+
 def goes_slack(properties: Mapping[str, Any]) -> tuple[bool, bool]:
     """Whether a member carries no tension, and no compression."""
     tension, compression = (key in properties and number(properties[key]) == 0 for key in ("Nt", "Nc"))

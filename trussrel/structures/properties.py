@@ -1,7 +1,6 @@
 """The properties of a member that follow from those given: by its profile, its yield stress and its rules."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -10,7 +9,7 @@ from trussrel.mechanics.elements.section import ENDS, joint_key
 from trussrel.probability.expression import Expression, Symbol, apply, as_expression, number
 from trussrel.probability.placeholders import Placeholder, filled
 from trussrel.structures.buckling import flexural_modes, least_capacity
-from trussrel.structures.members import RESIDUALS, goes_slack, residuals
+from trussrel.structures.members import RESIDUALS, goes_slack, has_two_axes, residuals
 from trussrel.structures.names import as_list, require_positive_mean, value_at_means
 from trussrel.structures.profiles import Profile, profile
 from trussrel.structures.rules import CODES, Resistance, Steel, Thrust
@@ -21,16 +20,6 @@ _POWERS = {"A": 2, "I": 4, "I_min": 4, "Wpl": 3}  # of the unit of length
 _DERIVED = ("A", "I", "Nt", "Nc", "Mp")
 _OF_A_HINGE = ("Vp", "rotation_capacity", "interaction")  # that follow from rules
 _NEAR = 1.25  # a member whose I is within this factor of its profile's least is bent about the minor axis
-
-
-@dataclass(frozen=True)
-class Sizes:
-    """What stands for a profile that lies between real ones, in mm."""
-
-    A: float
-    I: float
-    I_min: float
-    Wpl: float
 
 
 class Properties:
@@ -143,8 +132,8 @@ class Properties:
         needs = {"E": modulus, "I or a profile": inertia, "fy or Nt": True if set(curves) == {"euler"} else squash}
         if missing := [name for name, value in needs.items() if value is None]:
             raise InputError(f"needs {missing[0]} too; add it", "buckling")
-        has_pair = any(isinstance(self.given.get(key), tuple) for key in ("buckling", "K", "buckling_length"))
-        modes = flexural_modes(curves, self._lengths(), self._second_moments() if has_pair else _pair(inertia))
+        second_moments = self._second_moments() if has_two_axes(self.given) else _pair(inertia)
+        modes = flexural_modes(curves, self._lengths(), second_moments)
         with located("buckling"):
             return least_capacity(modes, squash, modulus)
 

@@ -1,4 +1,4 @@
-"""The volume of a structure, whether another is larger, and the same structure in other profiles."""
+"""The volume and mass of a structure, whether another is larger, and the same structure in other profiles."""
 
 import math
 from collections.abc import Mapping
@@ -8,7 +8,8 @@ from functools import cache
 from trussrel.errors import InputError
 from trussrel.structures.model import Structure
 from trussrel.structures.names import value_at_means
-from trussrel.structures.properties import Sizes
+from trussrel.structures.profiles.base import DENSITY, Profile
+from trussrel.structures.properties import MILLIMETRES
 
 _OF_A_SECTION = ("A", "I", "Nt", "Nc", "Mp")
 
@@ -24,6 +25,14 @@ def volume(structure: Structure) -> float:
         length = math.dist(structure.nodes[member.start], structure.nodes[member.end])
         total += at_means(member.properties["A"]) * length
     return total
+
+
+def tonnes(structure: Structure) -> float | None:
+    """Its mass, if it is all steel. None without a unit of length, or if a member has no area."""
+    if structure.length_unit is None or any("A" not in member.properties for member in structure.members.values()):
+        return None
+    metres = MILLIMETRES[structure.length_unit] / 1000
+    return volume(structure) * metres**3 * DENSITY / 1000
 
 
 def is_enlarged(before: Structure, after: Structure) -> bool:
@@ -47,7 +56,7 @@ def _sections(structure: Structure) -> dict[tuple[str, str, int], float]:
     }
 
 
-def with_profiles(structure: Structure, profiles: Mapping[str, str | Sizes]) -> Structure:
+def with_profiles(structure: Structure, profiles: Mapping[str, str | Profile]) -> Structure:
     """A copy with other profiles in some sections. A member whose profile is not its section's keeps it."""
     twin = structure.copy()
     twin.sections |= {name: structure.sections[name] | {"profile": own} for name, own in profiles.items()}

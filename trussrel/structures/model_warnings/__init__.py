@@ -6,7 +6,7 @@ from functools import cache, partial
 from trussrel.mechanics.model.case import Case
 from trussrel.structures.assembly import Assembly
 from trussrel.structures.model import Structure
-from trussrel.structures.model_warnings import geometry, members, slender, struts, units, weights
+from trussrel.structures.model_warnings import beyond_rules, geometry, members, slender, struts, units, weights
 
 OF_COMPRESSION = (struts.UNRULED, *slender.WHATS)  # how the warnings of `compression_warnings` begin
 
@@ -22,6 +22,7 @@ def warnings_of(
         *units.of_materials(structure),
         *members.warnings_of(structure, skeletons),
         *compression_warnings(structure, assemblies, points),
+        *beyond_rules.warnings_of(structure, assemblies),
         *weights.warnings_of(structure, skeletons[0]),
     ]
 

@@ -10,7 +10,7 @@ from trussrel.probability.parser import NAME, parse_number
 from trussrel.probability.targets import index_of
 from trussrel.structures.model import Structure
 from trussrel.structures.names import as_list
-from trussrel.structures.profiles import Profile, family, profile
+from trussrel.structures.profiles import Profile, family, is_family, profile
 from trussrel.structures.profiles.catalogue import FAMILIES
 from trussrel.structures.sizing import volume
 
@@ -116,8 +116,8 @@ def _profiles(given: Any, key: str) -> list[Profile]:
     found: dict[str, Profile] = {}
     with located(key):
         for name in as_list(given):
-            is_family = isinstance(name, str) and not any(letter.isdigit() for letter in name)
-            found |= {one.name: one for one in (family(name) if is_family else [profile(name)])}
+            is_whole = isinstance(name, str) and is_family(name)
+            found |= {one.name: one for one in (family(name) if is_whole else [profile(name)])}
         if not found:
             raise InputError(f"is empty; give a list of profiles, or one of {', '.join(FAMILIES)}")
     return sorted(found.values(), key=lambda one: one.A)

@@ -12,6 +12,7 @@ from trussrel.arrays import Array
 from trussrel.errors import AnalysisError
 from trussrel.reliability.estimate import Estimate
 from trussrel.reliability.run import Run
+from trussrel.structures.sizing import tonnes
 from trussrel.study.design.choice import Chooser
 from trussrel.study.design.outcome import Design
 from trussrel.study.design.reach import Reach
@@ -231,6 +232,7 @@ class Designer:
             seconds=time.perf_counter() - self._started,
             warnings=warnings,
             ruled_out=result is not None and self._is_ruled_out(x, result),
+            mass=None if problem.structure is None else tonnes(problem.structure),
         )
 
 

@@ -10,6 +10,7 @@ from trussrel import nonconvergence
 from trussrel.errors import InputError, located
 from trussrel.study.definition.preparation import require_target
 from trussrel.study.definition.specification import Specification, target_index
+from trussrel.study.design.candidates import without_slender
 from trussrel.study.design.designer import Designer
 from trussrel.study.design.outcome import Design, DesignCurve, DesignInterrupted
 from trussrel.study.design.space import DesignSpace
@@ -50,6 +51,7 @@ def design(
         for one in betas:
             require_target(first, one, "design.beta" if beta is None else "beta")
         _require_targets(first, betas)
+        specification = without_slender(specification, first)
         space, values = DesignSpace(model, specification, first), {**first.parameters, **given}
         x, designs = space.start(first, values), list[Design]()
         before = {

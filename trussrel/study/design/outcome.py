@@ -30,6 +30,7 @@ class Design(Output):
     seconds: float
     warnings: Sequence[str]
     ruled_out: bool = False  # whether no design within the bounds can meet the targets; else one may only be unfound
+    mass: float | None = None  # in tonnes of steel, where the unit of length is known
 
     @property
     def gap(self) -> float | None:
@@ -54,7 +55,18 @@ class DesignCurve(Output):
         return all(design.met for design in self.designs)
 
     def to_dict(self) -> dict[str, Any]:
-        kept = ("objective", "parameters", "profiles", "met", "obstacle", "ruled_out", "active", "system", "checks")
+        kept = (
+            "objective",
+            "parameters",
+            "profiles",
+            "met",
+            "obstacle",
+            "ruled_out",
+            "mass",
+            "active",
+            "system",
+            "checks",
+        )
         rows = [
             {"beta": d.targets["system"]} | {key: v for key, v in d.to_dict().items() if key in kept}
             for d in self.designs

@@ -2,22 +2,23 @@
 
 import copy
 from collections.abc import Mapping
-from dataclasses import astuple, fields, replace
+from dataclasses import replace
 
 import numpy as np
 
 from trussrel.arrays import Array, Mask
 from trussrel.errors import InputError, TrussrelError, located
+from trussrel.structures.members import has_two_axes
+from trussrel.structures.model import Structure
 from trussrel.structures.profiles import Profile, profile
-from trussrel.structures.properties import Sizes
+from trussrel.structures.profiles.between import resized
 from trussrel.structures.sizing import with_profiles
 from trussrel.study.definition.problem_definition import ProblemDefinition
 from trussrel.study.definition.specification import Specification
 from trussrel.study.parametric.sweep import Model, build
 from trussrel.study.problem import Problem
 
-_PROPERTIES = tuple(field.name for field in fields(Sizes))
-_OF_A_BAR = ("A", "I_min")
+_PROPERTIES = ("A", "I", "I_min", "Wpl")
 _DIGITS = 6  # of a parameter in the final design
 
 
@@ -38,8 +39,7 @@ class DesignSpace:
         self.lower = np.concatenate([least, *(own.min(axis=0) for own in self.catalogues.values())])
         self.upper = np.concatenate([most, *(own.max(axis=0) for own in self.catalogues.values())])
         self.is_parameter: Mask = np.arange(len(self.lower)) < count
-        bends = first.structure is not None and bool(first.structure.element.bending_planes)
-        used = [bends or name in _OF_A_BAR for name in _PROPERTIES]
+        used = [name in _properties_used(first.structure) for name in _PROPERTIES]
         self.matters: Mask = np.array([True] * count + used * len(self.blocks), bool)
 
     def _scaled(self, values: Array) -> Array:
@@ -80,9 +80,14 @@ class DesignSpace:
 
     def problem(self, x: Array) -> Problem:
         """For the search. Its sections have properties, but no names."""
-        return self.built(self.values(x), {name: Sizes(*np.exp(x[at]).tolist()) for name, at in self.blocks.items()})
+        return self.built(self.values(x), {name: self._between(name, x[at]) for name, at in self.blocks.items()})
 
-    def built(self, values: Mapping[str, float], profiles: Mapping[str, str | Sizes]) -> Problem:
+    def _between(self, section: str, logarithms: Array) -> Profile:
+        """With the class of the nearest listed profile."""
+        nearest = int(np.linalg.norm(self.catalogues[section] - logarithms, axis=1).argmin())
+        return resized(self.specification.choose[section][nearest], *np.exp(logarithms).tolist())
+
+    def built(self, values: Mapping[str, float], profiles: Mapping[str, str | Profile]) -> Problem:
         try:
             problem = build(self.model, values)
             return _in_profiles(problem, profiles) if profiles else problem
@@ -103,10 +108,18 @@ def described(values: Mapping[str, float]) -> str:
 
 
 def _sizes(one: Profile) -> tuple[float, ...]:
-    return astuple(Sizes(*(getattr(one, name) for name in _PROPERTIES)))
+    return tuple(getattr(one, name) for name in _PROPERTIES)
 
 
-def _in_profiles(problem: Problem, profiles: Mapping[str, str | Sizes]) -> Problem:
+def _properties_used(structure: Structure | None) -> tuple[str, ...]:
+    """A bar has a use for I only if its two axes buckle differently."""
+    if structure is None or structure.element.bending_planes:
+        return _PROPERTIES
+    has_pairs = any(has_two_axes(member.given) for member in structure.members.values())
+    return ("A", "I", "I_min") if has_pairs or structure.rules else ("A", "I_min")
+
+
+def _in_profiles(problem: Problem, profiles: Mapping[str, str | Profile]) -> Problem:
     assert problem.structure is not None
     if any(getattr(process, "structure", None) is not None for process in problem.processes):
         raise InputError(

@@ -65,6 +65,11 @@ def lost_formula(path: Path, name: str) -> str:
 
 
 def cost_text(design: Design) -> str:
+    mass = "" if design.mass is None else f"; {number_text(design.mass, 3)} t of steel"
+    return _cost(design) + mass
+
+
+def _cost(design: Design) -> str:
     before, cost = design.start["objective"], f"{design.minimize} = {number_text(design.objective)}"
     if design.obstacle:
         return f"The nearest design has {cost}"
