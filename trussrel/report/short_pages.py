@@ -19,6 +19,7 @@ from trussrel.report.text.overview import inputs
 from trussrel.report.text.presets import targets_used
 from trussrel.report.text.studies import code_calibration as code_words
 from trussrel.report.text.studies import robustness as robustness_words
+from trussrel.report.text.unchecked import qualified
 from trussrel.study.code_calibration.outcome import CodeCalibration
 from trussrel.study.definition.problem_definition import ProblemDefinition
 from trussrel.study.deterministic.load_path import LoadPath
@@ -44,7 +45,7 @@ def render_path(path: LoadPath, problem: ProblemDefinition | None = None) -> str
         problem,
         sections,
         title=path.title or "Load path",
-        verdict=Paragraph(path_words.verdict(path)),
+        verdict=qualified(Paragraph(path_words.verdict(path)), path.unchecked),
         headline=" ".join(path_words.comparisons(path)),
         assumptions=({} if model is None else structural_assumptions(model)) | loading,
         record=front.record(problem),

@@ -130,7 +130,10 @@ class Assembly:
 
     def case_like(self, space: Space, u: Array) -> Case:
         """At a point of another space, with the variables that this lacks at their means."""
-        values = dict(zip(space.names, space.physical(u).tolist(), strict=True))
+        return self.case_among(dict(zip(space.names, space.physical(u).tolist(), strict=True)))
+
+    def case_among(self, values: Mapping[str, float]) -> Case:
+        """The same, for values by name."""
         x = np.array([values.get(name, mean) for name, mean in zip(self.space.names, self.space.means(), strict=True)])
         return self.case_of(self.terms.evaluate(x[None])[0])
 

@@ -1,9 +1,12 @@
 """The names and values that a user gives to the parts of a structure."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from numbers import Integral
 from typing import Any, TypeAlias
 
+import numpy as np
+
+from trussrel.arrays import Array
 from trussrel.errors import InputError, shorten, unknown
 from trussrel.probability.expression import Expression
 from trussrel.probability.placeholders import Placeholder
@@ -56,6 +59,15 @@ def require_shared(value: Expression, key: str) -> None:
 
 def value_at_means(expression: Expression) -> float:
     return float(expression.evaluate({variable.name: variable.mean for variable in expression.symbols}))
+
+
+def values_of_members(expression: Expression, members: Sequence[str], values: Mapping[str, float]) -> Array:
+    """For each member, with its own copies of the variables. Those that `values` lacks are at their means."""
+    columns = {}
+    for variable in expression.symbols:
+        shared = values.get(variable.name, variable.mean)
+        columns[variable.name] = np.array([values.get(f"{variable.name}[{name}]", shared) for name in members])
+    return np.broadcast_to(expression.evaluate(columns), len(members))
 
 
 def require_positive_mean(expression: Expression, key: str) -> None:

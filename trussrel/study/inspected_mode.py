@@ -11,6 +11,8 @@ from trussrel.study.deterministic.load_path import AtMode, LoadPath, push
 from trussrel.study.deterministic.states import case_at
 from trussrel.study.results.result import FailureMode, Result, by_names
 
+_MEANS = "the mean loads"
+
 
 def chosen_mode(result: Result, wanted: str | int) -> FailureMode:
     """By its name or description, by its check's name for the likeliest of that, or by its number from 1."""
@@ -49,5 +51,5 @@ def push_at(problem: ProblemDefinition, mode: FailureMode, solver: str | None) -
         raise AnalysisError(
             f'at the design point of "{mode.name}" a stiffness or capacity is not above zero; choose another mode', "at"
         ) from None
-    warnings = [text.replace("the mean loads", "these loads") for text in path.warnings]
+    warnings = [text.replace(_MEANS, "these loads") if _MEANS in text else text for text in path.warnings]
     return replace(path, at=AtMode(mode.name, mode.check, mode.beta, values), warnings=warnings)

@@ -10,6 +10,7 @@ from trussrel.report.text.blocks import Paragraph, Table, index_text, probabilit
 from trussrel.report.text.model import some
 from trussrel.report.text.summary import given_text, is_within_error, kind_text
 from trussrel.report.text.system import rule_text
+from trussrel.report.text.unchecked import names, qualified
 from trussrel.structures.profiles import profile
 from trussrel.study.definition.problem_definition import ProblemDefinition
 from trussrel.study.results.result import Result
@@ -22,6 +23,7 @@ class _Subject(NamedTuple):
     estimate: Estimate
     target: float | None
     is_met: bool
+    unchecked: list[str]
 
     @property
     def is_within_error(self) -> bool:
@@ -32,14 +34,20 @@ def _subjects(result: Result, target_beta: float | None) -> list[_Subject]:
     subjects = []
     for name, check in result.checks.items():
         kind, details = kind_text(check) + given_text(check), check.decisive.details
-        subjects.append(_Subject(name, kind, check.decisive, details.get("target"), details.get("met", False)))
+        target, is_met = details.get("target"), details.get("met", False)
+        subjects.append(_Subject(name, kind, check.decisive, target, is_met, result.unchecked_for(name)))
     if result.system is None:
         return subjects
     is_met = target_beta is not None and result.meets(target_beta)
-    return [_Subject("System", rule_text(result.problem), result.system, target_beta, is_met), *subjects]
+    system = _Subject("System", rule_text(result.problem), result.system, target_beta, is_met, list(result.unchecked))
+    return [system, *subjects]
 
 
 def overall_verdict(result: Result, target_beta: float | None) -> Paragraph:
+    return qualified(_on_targets(result, target_beta), result.unchecked)
+
+
+def _on_targets(result: Result, target_beta: float | None) -> Paragraph:
     judged = [subject for subject in _subjects(result, target_beta) if subject.target is not None]
     if not judged:
         return Paragraph("No target index was given, so there is no verdict.", "plain")
@@ -71,7 +79,9 @@ def _judgement(subject: _Subject) -> list[str]:
     if subject.target is None:
         return ["", ""]
     verdict = "met" if subject.is_met else "MISSED"
-    return [f"{subject.target:g}", verdict + ", within the sampling error" * subject.is_within_error]
+    verdict += ", within the sampling error" * subject.is_within_error
+    verdict += f", with {names(subject.unchecked)} unchecked" if subject.unchecked else ""
+    return [f"{subject.target:g}", verdict]
 
 
 def record(problem: ProblemDefinition | None, seed: int | None = None) -> dict[str, str]:
@@ -105,5 +115,5 @@ def checksums(problem: ProblemDefinition | None) -> list[tuple[str, str]]:
     if problem is None or (source := problem.source) is None:
         return []
     folder, paths = Path(source.files[0]).parent, map(Path, source.files)
-    names = [path.relative_to(folder).as_posix() if path.is_relative_to(folder) else path.name for path in paths]
-    return list(zip(names, source.digests, strict=True))
+    files = [path.relative_to(folder).as_posix() if path.is_relative_to(folder) else path.name for path in paths]
+    return list(zip(files, source.digests, strict=True))

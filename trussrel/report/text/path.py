@@ -8,13 +8,14 @@ import numpy as np
 from trussrel.report.text.blocks import Block, Paragraph, Table, index_text, number_text, titled
 from trussrel.report.text.formulas import cases_text
 from trussrel.report.text.stability import critical_text, drop_text
+from trussrel.report.text.unchecked import qualified
 from trussrel.study.deterministic.load_path import Event, LoadPath
 
 _EVENTS, _ROWS = 30, 12
 
 
 def summarise(path: LoadPath) -> list[Block]:
-    blocks = [*titled(path.title), Paragraph(verdict(path), "headline")]
+    blocks = [*titled(path.title), qualified(Paragraph(verdict(path), "headline"), path.unchecked)]
     blocks += [Paragraph(sentence, "note") for sentence in comparisons(path)]
     if path.cases is not None:
         blocks.append(Paragraph(f"Load cases: {cases_text(path.cases)}", "note"))

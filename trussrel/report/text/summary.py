@@ -11,6 +11,7 @@ from trussrel.report.text.formulas import cases_text
 from trussrel.report.text.presets import target_text
 from trussrel.report.text.stability import first_damage, model_note
 from trussrel.report.text.system import modes_note, system_blocks
+from trussrel.report.text.unchecked import qualified
 from trussrel.study.results.result import CheckResult, FailureMode, Result
 
 ESTIMATE_NAMES = {
@@ -61,9 +62,8 @@ def headline(system: Estimate) -> str:
 def verdict(result: Result, target_beta: float) -> Paragraph:
     """Whether the system index meets a target, and whether the sampling error leaves that in doubt."""
     assert result.system is not None
-    return _verdict(
-        f"The target beta = {target_text(target_beta)}", result.system, target_beta, result.meets(target_beta)
-    )
+    subject = f"The target beta = {target_text(target_beta)}"
+    return qualified(_verdict(subject, result.system, target_beta, result.meets(target_beta)), result.unchecked)
 
 
 def verdicts(result: Result, target_beta: float | None) -> list[Paragraph]:
@@ -73,7 +73,8 @@ def verdicts(result: Result, target_beta: float | None) -> list[Paragraph]:
         if "target" in check.details:
             reached = index_text(check.decisive.beta) + given_text(check)
             subject = f'The target beta = {target_text(check.target)} of "{name}", which has {reached},'
-            paragraphs.append(_verdict(subject, check.decisive, check.target, check.decisive.met))
+            plain = _verdict(subject, check.decisive, check.target, check.decisive.met)
+            paragraphs.append(qualified(plain, result.unchecked_for(name)))
     return paragraphs
 
 

@@ -14,8 +14,8 @@ from trussrel.structures.assembly import Assembly
 from trussrel.structures.envelope import high_resultants, stations
 from trussrel.structures.members import Member, goes_slack
 from trussrel.structures.model import Structure
+from trussrel.structures.model_warnings import unchecked
 from trussrel.structures.model_warnings.struts import loaded_in_span
-from trussrel.structures.model_warnings.wording import warning
 from trussrel.structures.names import as_list, value_at_means
 from trussrel.structures.resistances import resistances
 from trussrel.structures.rules import CODES, Resistance, Thrust
@@ -34,6 +34,14 @@ _REMEDIES = {
     _TIPPING: "give ltb_length = 0 if they are held, or an Mp of their own",
     _SHEAR: "choose a stouter web, or give them half that Vp",
 }
+_CHECKS = {
+    _NO_PROFILE: unchecked.SHEAR,
+    _THIN: unchecked.LOCAL,
+    _MAJOR: unchecked.MAJOR_AXIS,
+    _TWISTING: unchecked.TWISTING,
+    _TIPPING: unchecked.LATERAL,
+    _SHEAR: unchecked.SHEAR_WITH_BENDING,
+}
 _LOSS = 0.95  # of a capacity: less than this is worth a warning
 _NEAR = 0.5  # of the usage of the most used member, or of 1
 _REDISTRIBUTED = 4 / 3  # how far the shear of a fixed-ended beam grows after its first hinges
@@ -51,13 +59,13 @@ class _Forces(NamedTuple):
 def warnings_of(structure: Structure, assemblies: Sequence[Assembly]) -> Iterator[str]:
     if structure.rules is None:
         return
-    places: dict[str, dict[str, None]] = defaultdict(dict)
-    places[_NO_PROFILE] = dict.fromkeys(_unjudged_beams(structure, assemblies[0]))
+    places: dict[str, dict[str, str]] = defaultdict(dict)
+    places[_NO_PROFILE] = {name: name for name in _unjudged_beams(structure, assemblies[0])}
     for assembly in assemblies:
-        for what, place in _omissions(assembly):
-            places[what][place] = None
+        for what, name, note in _omissions(assembly):
+            places[what][name] = name + note
     for what, remedy in _REMEDIES.items():
-        yield from warning(what, list(places[what]), remedy)
+        yield from unchecked.omission(_CHECKS[what], what, places[what], remedy)
 
 
 def _unjudged_beams(structure: Structure, assembly: Assembly) -> Iterator[str]:
@@ -69,7 +77,7 @@ def _unjudged_beams(structure: Structure, assembly: Assembly) -> Iterator[str]:
             yield name
 
 
-def _omissions(assembly: Assembly) -> Iterator[tuple[str, str]]:
+def _omissions(assembly: Assembly) -> Iterator[tuple[str, str, str]]:
     structure, members = assembly.structure, assembly.members
     forces = dict(zip(members, _high_forces(assembly), strict=True))
     judged = resistances(structure, assembly.high_forces)
@@ -81,17 +89,17 @@ def _omissions(assembly: Assembly) -> Iterator[tuple[str, str]]:
         if goes_slack(member.properties)[1]:
             continue
         if not own.is_within_scope and not given.keys() >= member.properties.keys() & {"Nc", "Mp"}:
-            yield _THIN, name
+            yield _THIN, name, ""
         for what, lower in () if "Nc" in given else _further_buckling(structure, member, own):
             if lower < _LOSS * capacities.Nc and compression / lower + moments.max() / capacities.Mp > noticeable:
-                yield what, f"{name} (Nc = {lower:.4g})"
+                yield what, name, f" (Nc = {lower:.4g})"
         if "Mp" in given or "Mp" not in member.properties:
             continue
         if own.steel.is_angle and own.steel.may_tip and moments.max() > _NEAR * noticeable * capacities.Mp:
-            yield _TIPPING, name
+            yield _TIPPING, name, ""
         is_near = _usage(own, forces[name]) > noticeable and "Vp" not in given
         if is_near and _shear_lowers_moment(own, forces[name], assembly.skeleton.redundancy > 0):
-            yield _SHEAR, f"{name} (Vp = {capacities.Vp:.4g})"
+            yield _SHEAR, name, f" (Vp = {capacities.Vp:.4g})"
 
 
 def _high_forces(assembly: Assembly) -> Iterator[_Forces]:

@@ -8,7 +8,7 @@ from trussrel.arrays import Array, Mask
 from trussrel.mechanics.model.skeleton import Skeleton
 from trussrel.mechanics.model.yield_surface import yielding_resultants
 from trussrel.structures.model import Structure
-from trussrel.structures.model_warnings.wording import warning
+from trussrel.structures.model_warnings.unchecked import LOCAL, omission
 from trussrel.structures.names import value_at_means
 from trussrel.structures.profiles import Profile, profile
 from trussrel.structures.properties import MILLIMETRES
@@ -18,30 +18,34 @@ WHATS = (
     "sections too slender to reach their squash load",
     "sections whose local buckling is not checked",
 )
+_REMEDIES = (
+    'choose a stockier one, or add rules = "eurocode" or "aisc" to [structure]',
+    'choose a stockier one, add rules = "eurocode" or "aisc" to [structure], or give its Nc',
+    "give their E",
+)
 _COMPRESSED = {False: 0.01, True: 0.25}  # of the squash load: for a strut, and for a member that also bends
 
 
 def warnings_of(structure: Structure, skeletons: Sequence[Skeleton], compression: Callable[[], Array]) -> Iterator[str]:
     hinges = _form_hinges(structure, skeletons)
-    in_bending, in_compression, unknown = (dict[str, None]() for _ in range(3))
+    in_bending, in_compression, unknown = (dict[str, str]() for _ in range(3))
     for i, (name, member) in enumerate(structure.members.items()):
         given, own = member.given, member.properties
         if not {"profile", "fy"} <= given.keys() or "rules" in given:
             continue
         place = f"{member.section or name} ({given['profile']}"
         if "E" not in own:
-            unknown[f"{place})"] = None
+            unknown[name] = f"{place})"
             continue
         shape, strain = profile(given["profile"]), value_at_means(own["fy"]) / value_at_means(own["E"])
         if hinges[i] and "Mp" not in given and (reason := shape.slender_in_bending(strain)):
-            in_bending[f"{place}: {reason})"] = None
+            in_bending[name] = f"{place}: {reason})"
         if "Nc" not in given and (reason := shape.slender_in_compression(strain)):
             squash = value_at_means(own["A"]) * value_at_means(own["fy"])
             if compression()[i] > _COMPRESSED[bool(skeletons[0].bends[i])] * squash:
-                in_compression[f"{place}: {reason})"] = None
-    remedies = "choose a stockier one, or give its Mp", "choose a stockier one, or give its Nc", "give their E"
-    for what, places, remedy in zip(WHATS, (in_bending, in_compression, unknown), remedies, strict=True):
-        yield from warning(what, list(places), remedy)
+                in_compression[name] = f"{place}: {reason})"
+    for what, places, remedy in zip(WHATS, (in_bending, in_compression, unknown), _REMEDIES, strict=True):
+        yield from omission(LOCAL, what, places, remedy)
 
 
 def stocky_profiles(

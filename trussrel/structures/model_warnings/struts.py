@@ -14,7 +14,7 @@ from trussrel.structures.loads.point import PointLoad
 from trussrel.structures.loads.spread import SpreadLoad
 from trussrel.structures.members import Member
 from trussrel.structures.model import Structure
-from trussrel.structures.model_warnings.wording import warning
+from trussrel.structures.model_warnings.unchecked import BUCKLING, omission
 from trussrel.structures.names import value_at_means
 from trussrel.structures.properties import Properties
 
@@ -33,12 +33,13 @@ def warnings_of(structure: Structure, nominal: Case, compressions: Callable[[], 
     squash = nominal.table[skeleton.element.capacity_rows[0, 1, 0], : len(members)]
     is_compressed = (compression > 1e-4 * compression.max(initial=0)) & (squash < 1e6 * compression)
     loaded = loaded_in_span(structure) if skeleton.element.bending_planes else set()
-    struts = []
+    struts = {}
     for i in (i for i in bare if is_compressed[i]):
         own = Properties(members[i].given, skeleton.lengths[i], structure.length_unit, False, members[i].free_length)
         if _may_buckle(own, compression[i], squash[i], skeleton.bends[i] or skeleton.members[i] in loaded):
-            struts.append(skeleton.members[i])
-    yield from warning(UNRULED, struts, 'give a rule such as buckling = "c", or Nc, equal to Nt if they cannot buckle')
+            struts[skeleton.members[i]] = skeleton.members[i]
+    remedy = 'give a rule such as buckling = "c", or Nc, equal to Nt if they cannot buckle'
+    yield from omission(BUCKLING, UNRULED, struts, remedy)
 
 
 def _has_squash_load(member: Member) -> bool:

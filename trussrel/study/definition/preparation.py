@@ -13,7 +13,7 @@ from trussrel.probability import presets
 from trussrel.probability.space import Correlations, Space, Uses
 from trussrel.probability.targets import NamedIndex, require_period
 from trussrel.probability.variables import Variable
-from trussrel.reliability.limit_state import LimitState
+from trussrel.reliability.limit_state import LimitState, Mode
 from trussrel.structures.assembly import Assembly
 from trussrel.structures.loads.cases import added_up, case_names
 from trussrel.structures.model import Structure
@@ -152,7 +152,7 @@ def _case_warnings(problem: ProblemDefinition) -> Iterator[str]:
                 yield f'the load case "{case}" is in no check; add it to the cases of one, or remove its loads'
 
 
-def _by_structure(
+def by_structure(
     problem: ProblemDefinition, states: Mapping[str, LimitState]
 ) -> Iterator[tuple[Structure, list[tuple[Assembly, LimitState]]]]:
     """Each structure, with the ways in which it is loaded and analysed."""
@@ -169,21 +169,25 @@ def _assemblies(structure: Structure, own: Sequence[tuple[Assembly, LimitState]]
 
 
 def _model_warnings(problem: ProblemDefinition, states: Mapping[str, LimitState]) -> Iterator[str]:
-    for structure, own in _by_structure(problem, states):
+    for structure, own in by_structure(problem, states):
         yield from warnings_of(structure, _assemblies(structure, own))
 
 
 def warnings_after_search(problem: ProblemDefinition, prepared: Prepared) -> list[str]:
     """The prepared warnings, with those that depend on the loads judged at the design points too."""
     anew: list[str] = []
-    for structure, own in _by_structure(problem, prepared.states):
+    for structure, own in by_structure(problem, prepared.states):
         points = [partial(_at_design_points, assembly, state) for assembly, state in own]
         anew += compression_warnings(structure, _assemblies(structure, own), points)
     kept = [text for text in prepared.warnings if not text.startswith(OF_COMPRESSION) or text in anew]
     return [*kept, *(text for text in anew if text not in kept)]
 
 
-def _at_design_points(assembly: Assembly, state: LimitState) -> Iterator[Case]:
+def leading_modes(state: LimitState) -> list[Mode]:
     modes = sorted(state.modes, key=lambda mode: mode.beta)[:_MOST_POINTS]
-    for mode in (mode for mode in modes if mode.beta < modes[0].beta + _LEADING):
+    return [mode for mode in modes if mode.beta < modes[0].beta + _LEADING]
+
+
+def _at_design_points(assembly: Assembly, state: LimitState) -> Iterator[Case]:
+    for mode in leading_modes(state):
         yield assembly.case_like(state.space, mode.point_in_reach)

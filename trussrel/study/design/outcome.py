@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from trussrel.structures.model_warnings.unchecked import Unchecked, merged
 from trussrel.study.outputs import Output, head, plain
 from trussrel.study.results.result import Result
 
@@ -33,6 +34,10 @@ class Design(Output):
     mass: float | None = None  # in tonnes of steel, where the unit of length is known
 
     @property
+    def unchecked(self) -> Unchecked:
+        return {} if self.result is None else self.result.unchecked
+
+    @property
     def gap(self) -> float | None:
         """What the profiles cost beyond the continuous optimum, as a part of that."""
         return self.objective / self.continuous - 1 if self.continuous else None
@@ -54,12 +59,17 @@ class DesignCurve(Output):
     def met(self) -> bool:
         return all(design.met for design in self.designs)
 
+    @property
+    def unchecked(self) -> Unchecked:
+        return merged(design.unchecked for design in self.designs)
+
     def to_dict(self) -> dict[str, Any]:
         kept = (
             "objective",
             "parameters",
             "profiles",
             "met",
+            "unchecked",
             "obstacle",
             "ruled_out",
             "mass",
@@ -72,7 +82,8 @@ class DesignCurve(Output):
             for d in self.designs
         ]
         first = self.designs[0]
-        return head(first.title) | {"minimize": first.minimize, "rows": rows, "warnings": list(self.warnings)}
+        own = {"minimize": first.minimize, "rows": rows, "warnings": list(self.warnings), "unchecked": self.unchecked}
+        return head(first.title) | own
 
 
 class DesignInterrupted(KeyboardInterrupt):

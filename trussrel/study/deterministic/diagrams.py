@@ -3,15 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import scipy
 
-from trussrel.arrays import Array, Indices
+from trussrel.arrays import Array, Indices, Mask
 from trussrel.mechanics.model.case import Case, Solution
 from trussrel.mechanics.model.geometric import hinging_pieces
 from trussrel.mechanics.model.sections import Sections
-from trussrel.mechanics.model.yield_surface import STATIONS, Facets, all_facets, places
+from trussrel.mechanics.model.yield_surface import CUTOFFS, FACE_SLOTS, STATIONS, Facets, all_facets, places
 from trussrel.mechanics.path.events import Section, describe_facets
 
 _AT_LIMIT = 1 - 1e-4  # the utilisation from which a section counts as having reached its capacity
@@ -22,6 +23,13 @@ def greatest(values: Array, owners: Indices) -> Indices:
     """For each owner that occurs, in rising order, the place of its greatest value."""
     order = np.lexsort((-values, owners))
     return order[np.unique(owners[order], return_index=True)[1]]
+
+
+class PlasticHinges(NamedTuple):
+    members: Indices
+    positions: Array  # from 0 at the member's start to 1
+    is_joint: Mask
+    rotations: Array  # with the sign of the moment
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,13 +57,19 @@ class Diagrams:
         bounds = np.searchsorted(self.stations.members, np.arange(len(self.case.skeleton.members) + 1)).tolist()
         return map(slice, bounds, bounds[1:])
 
+    def worst(self, values: Array) -> Array:
+        """By member, the greatest of some values at the stations."""
+        members = self.stations.members
+        return np.maximum.reduceat(values, np.searchsorted(members, np.arange(members[-1] + 1)))
+
     @cached_property
     def noise(self) -> float:
         """A force below this is rounding."""
-        return 1e-9 * float(np.abs(self._resultants / self.case.skeleton.resultant_arms).max())
+        return 1e-9 * float(np.abs(self.resultants / self.case.skeleton.resultant_arms).max())
 
     @cached_property
-    def _resultants(self) -> Array:
+    def resultants(self) -> Array:
+        """Stations x resultants."""
         return self.stations.resultants(self.case, self.solution.forces, self.solution.bows)
 
     def rounded(self, values: Array, arms: Array | float = 1.0) -> Array:
@@ -63,12 +77,12 @@ class Diagrams:
 
     @cached_property
     def axial(self) -> Array:
-        return self.rounded(self._resultants[:, 0])
+        return self.rounded(self.resultants[:, 0])
 
     @cached_property
     def moments(self) -> Array:
         """Stations x bending planes."""
-        return self.rounded(self._resultants[:, self.case.skeleton.bending_planes], self.case.skeleton.typical_length)
+        return self.rounded(self.resultants[:, self.case.skeleton.bending_planes], self.case.skeleton.typical_length)
 
     @cached_property
     def shears(self) -> Array:
@@ -97,11 +111,26 @@ class Diagrams:
         start, end = by_node[self.case.skeleton.ends[self.stations.members].T]
         return start + self.stations.positions[:, None] * (end - start)
 
+    @cached_property
+    def _kinks(self) -> tuple[Facets, Array]:
+        """The facets that flow, and the plastic rotation or slip of each in each bending plane."""
+        flowing = Facets(self.case, self.solution.facets)
+        return flowing, self.solution.multipliers[:, None] * flowing.slopes[:, self.case.skeleton.bending_planes]
+
+    @cached_property
+    def hinges(self) -> PlasticHinges:
+        """In the first bending plane. The facets of one section add up, so those of a yielding bar cancel."""
+        flowing, kinks = self._kinks
+        is_joint = flowing.numbers % FACE_SLOTS >= CUTOFFS
+        sections = 2 * (flowing.numbers // FACE_SLOTS) + is_joint
+        _, first, hinge_of = np.unique(sections, return_index=True, return_inverse=True)
+        rotations = np.bincount(hinge_of, kinks[:, 0] * ~flowing.is_shear, len(first)).astype(float)
+        return PlasticHinges(flowing.members[first], flowing.sections.positions[first], is_joint[first], rotations)
+
     def _sags(self) -> Array:
         """Off the chord: the curvature M / EI integrated twice, and the kink of each plastic hinge."""
         skeleton, stations = self.case.skeleton, self.stations
-        flowing = Facets(self.case, self.solution.facets)
-        kinks = self.solution.multipliers[:, None] * flowing.slopes[:, skeleton.bending_planes]
+        flowing, kinks = self._kinks
         sags, spans = np.zeros(self.moments.shape), list(self.spans())
         for member in np.flatnonzero(skeleton.has_bending_stiffness):
             span, rigidities = spans[member], self.case.table[skeleton.bending_planes, member]

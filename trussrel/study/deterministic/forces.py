@@ -65,7 +65,7 @@ def force_tables(
         first = checks[names[0]]
         assert first.structure is not None
         structure = tilted(first.structure)[tilts.get(names[0])]
-        solver = _Solver(structure, first.cases)
+        solver = StateSolver(structure, first.cases)
         states.append(solver.solve(Forces(structure, first.cases, tuple(names), "means")))
         for name in (name for name in names if name in governing):
             blank = Forces(structure, first.cases, (name,), "design point")
@@ -76,7 +76,7 @@ def force_tables(
             alone = [None]
         for cases in alone:
             structure = weakest_tilt(model, None, cases)
-            states.append(_Solver(structure, cases).solve(Forces(structure, cases, (), "means")))
+            states.append(StateSolver(structure, cases).solve(Forces(structure, cases, (), "means")))
     return tuple(states)
 
 
@@ -96,18 +96,25 @@ def _by_combination(checks: Mapping[str, Check], tilts: Mapping[str, str]) -> It
     return iter(groups.values())
 
 
-class _Solver:
+class StateSolver:
     """Solves one combination with the kernel that judges the samples, and tests each answer."""
 
-    def __init__(self, structure: Structure, cases: Combination) -> None:
-        self.structure, self.cases = structure, cases
+    def __init__(self, structure: Structure, cases: Combination, known: Assembly | None = None) -> None:
+        """`known` is an assembly of that combination, which serves if it has the members' stiffness."""
+        self.structure, self.cases, self._known = structure, cases, known
 
     @cached_property
     def assembly(self) -> Assembly:
+        if self._known is not None and self._known.is_elastic:
+            return self._known
         try:
             return Assembly(self.structure, cases=self.cases)
         except InputError:  # a collapse check needs no stiffness
-            return Assembly(self.structure, cases=self.cases, elastic=False)
+            return self._known or Assembly(self.structure, cases=self.cases, elastic=False)
+
+    @cached_property
+    def _kernel(self) -> StructuralSolver:
+        return solver_for(self.assembly.nominal)
 
     @property
     def is_unique(self) -> bool:
@@ -122,21 +129,27 @@ class _Solver:
         except TrussrelError as error:
             return replace(blank, missing=f"the state could not be found: {error.message}")
 
+    def last_state(self, values: Mapping[str, float]) -> Diagrams:
+        """Nearly under the loads at some values, or else short of collapse. For judgements, so it is not tested."""
+        case = self.assembly.case_among(values)
+        below = case.scaled(1 - _AT_COLLAPSE)
+        if (solution := self._kernel.state(below)) is None:
+            return self._short_of_collapse(self._kernel, case, self._collapse_factor(case))
+        return Diagrams(below, solution)
+
+    def _collapse_factor(self, case: Case) -> float:
+        if math.isnan(factor := float(self._kernel.factors(case.values[None], NO_LIMITS[None], FINE)[0])):
+            raise AnalysisError("the iteration on the way to collapse does not converge")
+        return factor
+
     def _solved(self, blank: Forces, is_mechanism: bool) -> Forces:
-        case, nominal = self.assembly.case_at(blank.values), self.assembly.nominal
-        kernel = solver_for(nominal)
-
-        def collapse_factor() -> float:
-            if math.isnan(factor := float(kernel.factors(case.values[None], NO_LIMITS[None], FINE)[0])):
-                raise AnalysisError("the iteration on the way to collapse does not converge")
-            return factor
-
+        case, kernel = self.assembly.case_at(blank.values), self._kernel
         if not kernel.is_convex and blank.point != "means":  # its modes have no margin to tell by
-            is_mechanism = abs(collapse_factor() - 1) < _AT_COLLAPSE
+            is_mechanism = abs(self._collapse_factor(case) - 1) < _AT_COLLAPSE
         diagrams = None if is_mechanism else self._state(kernel, case)
         factor, at_collapse = 1.0, diagrams is None
         if at_collapse:
-            factor = collapse_factor()
+            factor = self._collapse_factor(case)
             if not is_mechanism and factor > 1.001:
                 raise AnalysisError("the solver's forces fail the test of equilibrium and of the capacities")
             if (blank.point == "means" and factor < 1 - 1e-6) or factor < 1e-9:

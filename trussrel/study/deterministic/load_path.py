@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, pairwise
 from typing import Any
@@ -22,11 +22,15 @@ from trussrel.mechanics.path.events import Section, changes, describe_facets
 from trussrel.mechanics.path.slack import require_taut
 from trussrel.mechanics.path.tracer import load_path
 from trussrel.mechanics.solvers import solver_type
+from trussrel.structures.assembly import Assembly
 from trussrel.structures.loads.cases import Cases, Combination, added_up
 from trussrel.structures.model import Structure
-from trussrel.structures.model_warnings import warnings_of
+from trussrel.structures.model_warnings import warnings_of, without_rules
+from trussrel.structures.model_warnings.unchecked import Unchecked, unchecked_in
 from trussrel.structures.tilts import helping_tilt, leaning_back
 from trussrel.study.definition.system_rule import renewing
+from trussrel.study.deterministic.diagrams import Diagrams
+from trussrel.study.deterministic.omitted_checks import OmittedChecks
 from trussrel.study.deterministic.response import collapse_factor, weakest_tilt
 from trussrel.study.deterministic.states import ByNode, State, case_at, displacements_of, program_solver, state_of
 from trussrel.study.outputs import Output, head, plain
@@ -91,7 +95,7 @@ class LoadPath(Output):
             plain(vars(event) | {"displacements": None}) | {"displacements": moved[id(event.displacements)]}
             for event in self.events
         ]
-        about = head(self.title) | {"warnings": self.warnings}
+        about = head(self.title) | {"warnings": self.warnings, "unchecked": self.unchecked}
         about |= {"at": vars(self.at)} if self.at else {}
         about |= {"tilt": self.tilt} if self.tilt else {}
         factors = {"collapse_factor": self.collapse_factor, "critical_factor": self.critical_factor}
@@ -100,6 +104,11 @@ class LoadPath(Output):
         state = self.state and vars(self.state)
         rest = {"state": state, "programs": self.programs, "cases": self.cases}
         return plain(about | factors) | {"events": events} | plain(rest)
+
+    @property
+    def unchecked(self) -> Unchecked:
+        """The checks that were left out and would govern, with their members."""
+        return unchecked_in(self.warnings)
 
     @property
     def is_abridged(self) -> bool:
@@ -114,11 +123,12 @@ def push(
     assembly, case = case_at(structure, values, cases)
     require_taut(case)
     solver = program_solver(case, solver)
-    path = _traced(case, solver) if solver_type(case.skeleton).is_convex else _stepped(case)
+    path, last = _traced(case, solver) if solver_type(case.skeleton).is_convex else _stepped(case)
     critical, unknown = stability_of(case)
     warnings = [
         *added_up(structure.loads, assembly.cases, "choose among them with --cases"),
         *warnings_of(structure, [assembly], [lambda: [case]]),
+        *_omissions(assembly, last, values or {}),
         *unknown,
         *(_first_order_warnings(critical, path.collapse_factor) if structure.order == 1 else ()),
         *_tilt_warnings(structure, values, cases, path.collapse_factor),
@@ -130,6 +140,13 @@ def push(
             "the path is so long that its JSON gives the displacements at each event only for the nodes that move most"
         )
     return replace(path, warnings=tuple(warnings), cases=assembly.cases, critical_factor=critical, tilt=structure.tilt)
+
+
+def _omissions(assembly: Assembly, last: Diagrams, values: Mapping[str, float]) -> Iterator[str]:
+    if without_rules.may_be_spared(assembly.structure):
+        checks = OmittedChecks(assembly)
+        checks.judge(last, {str(getattr(key, "name", key)): value for key, value in values.items()})
+        yield from without_rules.warnings_of(assembly.structure, checks.governing)
 
 
 def _first_order_warnings(critical: float | None, collapse: float) -> list[str]:
@@ -157,14 +174,15 @@ def _spent(factor: float, facet: int | None, moved: ByNode) -> list[Event]:
     return [replace(_event(factor, section, True, moved), sense="spent") for section in sections]
 
 
-def _traced(case: Case, solver: str | None) -> LoadPath:
-    """Exactly, from event to event."""
-    events, state = [], None
+def _traced(case: Case, solver: str | None) -> tuple[LoadPath, Diagrams]:
+    """Exactly, from event to event. With the state at collapse, or else under the loads."""
+    events, state, last = [], None, None
     curve = [(0.0, displacements_of(case.skeleton, np.zeros(case.skeleton.dof_count)))]
     for segment, following in pairwise(chain(load_path(case), [None])):
         assert segment is not None
         if state is None and segment.end >= 1 - 1e-12:
-            state = state_of(case, segment.at(1.0))
+            last = Diagrams(case, segment.at(1.0))
+            state = state_of(case, last.solution)
         end = segment.end if math.isfinite(segment.end) else 2 * max(segment.start, 1.0)
         moved = displacements_of(case.skeleton, segment.at(end).displacements)
         curve.append((float(end), moved))
@@ -172,10 +190,12 @@ def _traced(case: Case, solver: str | None) -> LoadPath:
         events += _spent(end, segment.spent, moved)
     assert segment is not None
     verdict = background.submit(confirmed, collapse_claim(case, segment), solver)
-    return LoadPath(verdict().factor, tuple(events), state, programs=statuses({MEANS: verdict}), curve=curve)
+    if last is None or math.isfinite(segment.end):
+        last = Diagrams(case.scaled(segment.end), segment.at(segment.end))
+    return LoadPath(verdict().factor, tuple(events), state, programs=statuses({MEANS: verdict}), curve=curve), last
 
 
-def _stepped(case: Case) -> LoadPath:
+def _stepped(case: Case) -> tuple[LoadPath, Diagrams]:
     skeleton, solver = case.skeleton, IncrementalSolver(case)
     end = solver.require_stop(case)
     stops = history.trace(solver, case, end)
@@ -186,10 +206,13 @@ def _stepped(case: Case) -> LoadPath:
     events += _spent(end.factor, end.spent, displacements_of(skeleton, end.state.displacements))
     loaded = solver.require_stop(case, ceiling=1.0)
     curve = [(0.0, np.zeros(skeleton.dof_count)), *((stop.factor, stop.state.displacements) for stop in stops)]
-    return LoadPath(
+    path = LoadPath(
         end.factor,
         tuple(events),
         state_of(case, loaded.state) if loaded.stands else None,
         curve=[(factor, displacements_of(skeleton, moved)) for factor, moved in curve],
-        first_order=_traced(case, None),
+        first_order=_traced(case, None)[0],
     )
+    if math.isinf(end.factor):
+        return path, Diagrams(case, loaded.state)
+    return path, Diagrams(case.scaled(end.factor), end.state)

@@ -9,6 +9,7 @@ from trussrel.errors import AnalysisError, InputError, TrussrelError, finite, fr
 from trussrel.probability.targets import index_of
 from trussrel.reliability.estimate import Estimate
 from trussrel.roots import Bracket
+from trussrel.structures.model_warnings.unchecked import Unchecked
 from trussrel.study.definition.preparation import require_target
 from trussrel.study.outputs import Output, plain
 from trussrel.study.parametric.rows import look_up
@@ -32,9 +33,13 @@ class Calibration(Output):
     result: Result
     warnings: Sequence[str]
 
+    @property
+    def unchecked(self) -> Unchecked:
+        return self.result.unchecked
+
     def to_dict(self) -> dict[str, Any]:
         there = self.result.to_dict()
-        kept = ("format", "title", "version", "seed", "parameters", "system", "checks", "factors")
+        kept = ("format", "title", "version", "seed", "parameters", "system", "checks", "factors", "unchecked")
         own = {"parameter": self.parameter, "value": self.value, "error": self.error, "using": self.using}
         return {key: there[key] for key in kept} | plain(
             own | {"target": Estimate.from_beta(self.target_beta), "warnings": self.warnings}

@@ -13,8 +13,9 @@ from trussrel.reliability.estimate import Estimate, Family
 from trussrel.structures.damage.release import elastic_intact
 from trussrel.structures.damage.removal import Fall
 from trussrel.structures.model import Structure
-from trussrel.structures.model_warnings import OF_COMPRESSION
+from trussrel.structures.model_warnings import OF_COMPRESSION, without_rules
 from trussrel.structures.model_warnings.struts import UNRULED
+from trussrel.structures.model_warnings.unchecked import Unchecked, merged
 from trussrel.structures.names import Name, as_list, known_name
 from trussrel.study.definition.preparation import prepare
 from trussrel.study.definition.system_rule import is_union
@@ -44,11 +45,18 @@ class Robustness(Study):
         of_intact = [f"intact: {self.intact['error']}"] if self.intact["error"] else []
         known = tuple(self.intact["warnings"])
         of_rows = [text for text in self.remarks("without", always=True) if not text.endswith(known)]
+        said = [what for what in without_rules.WHATS.values() if any(text.startswith(what) for text in known)]
+        of_rows = [text for text in of_rows if not any(what in text for what in said)]  # their rows have the members
         errors = tuple(row["error"] for row in self.rows if row["error"])
         shown = [text for place, text in enumerate(of_rows) if place < _MOST_WARNINGS or text.endswith(errors)]
         hidden = len(of_rows) - len(shown)
         more = [f"{hidden:,} more warnings are in the rows of the JSON result"] if hidden else []
         return [*of_intact, *self.intact["warnings"], *shown, *more]
+
+    @property
+    def unchecked(self) -> Unchecked:
+        """In the intact structure, or after any loss."""
+        return merged([self.intact.get("unchecked", {}), super().unchecked])
 
     @property
     def left_out(self) -> list[str]:
@@ -62,6 +70,7 @@ class Robustness(Study):
         return head(self.problem.title) | {
             "seed": self.seed,
             "warnings": self.warnings,
+            "unchecked": self.unchecked,
             "parameters": dict(self.problem.parameters),
             "amplify": self.amplify,
             "left_out": self.left_out,
@@ -80,7 +89,7 @@ def estimate_of(row: Row) -> Estimate:
 
 def _blank(name: str | None) -> Row:
     numbers: Row = {"system": None, "checks": {}, "mode": None, "description": None}
-    return {"name": name, **numbers, "unstable": None, "dangling": [], "warnings": [], "error": None}
+    return {"name": name, **numbers, "unstable": None, "dangling": [], "warnings": [], "unchecked": {}, "error": None}
 
 
 def _analysed(problem: Problem, options: Options) -> Row:
@@ -88,7 +97,7 @@ def _analysed(problem: Problem, options: Options) -> Row:
     in_system = [mode for mode in result["modes"] if result["checks"][mode["check"]].get("system", True)]
     first = in_system[0] if in_system else {}
     words = {"mode": first.get("name"), "description": first.get("description")}
-    return {key: result[key] for key in ("system", "checks", "warnings")} | words
+    return {key: result[key] for key in ("system", "checks", "warnings", "unchecked")} | words
 
 
 def _intact_row(problem: Problem, warnings: list[str], options: Options) -> Row:

@@ -12,6 +12,7 @@ from trussrel.arrays import Array
 from trussrel.errors import InputError, TrussrelError, unknown
 from trussrel.reliability.run import Run
 from trussrel.reliability.workers.executors import completed
+from trussrel.structures.model_warnings.unchecked import Unchecked, merged
 from trussrel.study.outputs import Output
 from trussrel.study.problem import Options
 from trussrel.study.results.result import Result
@@ -39,6 +40,11 @@ class Study(Output):
     @abstractmethod
     def label(self, row: Row) -> str:
         """What sets a row apart from the others."""
+
+    @property
+    def unchecked(self) -> Unchecked:
+        """The checks that were left out and would govern in any row, with their members."""
+        return merged(row.get("unchecked", {}) for row in self.rows)
 
     def values(self, path: str = "system.beta") -> Array:
         """One number from each row, such as `parameters.a` or `factors.design.K`; NaN where a row failed."""

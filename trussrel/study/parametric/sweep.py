@@ -71,12 +71,12 @@ class Sweep(Study):
 
     def to_dict(self) -> dict[str, Any]:
         own = {"seed": self.seed, "warnings": self.warnings, "varied": list(self.varied), "rows": list(self.rows)}
-        return head(self.title) | own
+        return head(self.title) | {"unchecked": self.unchecked} | own
 
 
 def _row(model: Model, point: dict[str, Setting], options: Options) -> Row:
     numbers: Row = {"system": None, "checks": {}, "processes": {}, "factors": {}}
-    row: Row = {"parameters": point, **numbers, "warnings": [], "error": None}
+    row: Row = {"parameters": point, **numbers, "warnings": [], "unchecked": {}, "error": None}
     try:
         result = brief(build(model, point).analyze(**options))
     except TrussrelError as error:

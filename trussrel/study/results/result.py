@@ -14,6 +14,7 @@ from trussrel.errors import InputError
 from trussrel.probability.targets import index_of
 from trussrel.reliability.estimate import Estimate
 from trussrel.reliability.local_surface import NoSorm
+from trussrel.structures.model_warnings.unchecked import Unchecked, unchecked_in
 from trussrel.study.definition.preparation import require_target
 from trussrel.study.definition.problem_definition import ProblemDefinition
 from trussrel.study.deterministic.forces import Forces, force_tables
@@ -176,6 +177,19 @@ class Result(Output):
         """The checks that miss their own targets, given the condition if there is one."""
         return [name for name, check in self.checks.items() if check.decisive.details.get("met") is False]
 
+    @property
+    def unchecked(self) -> Unchecked:
+        """The checks that were left out and would govern, with their members."""
+        return unchecked_in(self.warnings)
+
+    def unchecked_for(self, check: str) -> list[str]:
+        """Those that bear on the verdict of one check: all, if it is about a structure."""
+        return list(self.unchecked) if self.problem.named_checks()[check].structure else []
+
+    def _check_to_dict(self, name: str) -> dict[str, Any]:
+        own = self.checks[name].to_dict()
+        return own | {"unchecked": unchecked} if "met" in own and (unchecked := self.unchecked_for(name)) else own
+
     def _index(self, target: float | str) -> float:
         index = index_of(target, "target_beta") if isinstance(target, str) else target
         require_target(self.problem, index, "target_beta")
@@ -214,11 +228,12 @@ class Result(Output):
             "seed": self.seed,
             "seconds": self.seconds,
             "warnings": self.warnings,
+            "unchecked": self.unchecked,
             "parameters": self.problem.parameters,
             "system": system,
             "modes": [{key: v for key, v in vars(mode).items() if v is not None} for mode in self.modes],
             "correlation": self.correlation,
-            "checks": {name: check.to_dict() for name, check in self.checks.items()},
+            "checks": {name: self._check_to_dict(name) for name in self.checks},
             "members": self.members,
             "processes": processes,
             "factors": {name: {"K": f.K, "davenport": f.davenport, "pf": f.pf} for name, f in self.factors.items()},

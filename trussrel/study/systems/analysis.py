@@ -30,6 +30,7 @@ from trussrel.study.results.result import FailureMode, Result, Ruling
 from trussrel.study.systems import peak_error
 from trussrel.study.systems.assessment import Assessment
 from trussrel.study.systems.events import event_of
+from trussrel.study.systems.omissions import warnings_at_design_points
 from trussrel.study.systems.sensitivity import Builder, require_derivatives, sensitivity
 from trussrel.study.systems.turkstra import CombinationRules
 
@@ -94,6 +95,7 @@ def _result(problem: ProblemDefinition, found: Assessment, system: Event | None,
         if given := joint_modes.described(event.joints, found.parts, [name]):
             governing[name] = given[0]
     has_rule = problem.fails is not None or problem.given is not None
+    of_model = *warnings_after_search(problem, prepared), *warnings_at_design_points(problem, prepared.states)
     return Result(
         problem=problem,
         seed=run.seed,
@@ -109,7 +111,7 @@ def _result(problem: ProblemDefinition, found: Assessment, system: Event | None,
         governing=governing,
         rule=Ruling(rule.text, rule.is_series, problem.given, system.condition) if has_rule and system else None,
         renewals=renewals,
-        warnings=(*warnings_after_search(problem, prepared), *_solver_warnings(problem, run), *found.warnings),
+        warnings=(*of_model, *_solver_warnings(problem, run), *found.warnings),
     )
 
 

@@ -8,6 +8,7 @@ from trussrel.reliability.estimate import Estimate
 from trussrel.report.text import sensitivity, summary
 from trussrel.report.text.blocks import Block, Paragraph, Table, index_text, number_text, titled
 from trussrel.report.text.model import some
+from trussrel.report.text.unchecked import qualified
 from trussrel.study.design.outcome import Design, DesignCurve
 from trussrel.study.design.survey import SYSTEM
 from trussrel.study.results.result import FailureMode
@@ -32,6 +33,10 @@ def summarise(design: Design) -> list[Block]:
 
 
 def verdict(design: Design) -> Paragraph:
+    return qualified(_on_targets(design), design.unchecked)
+
+
+def _on_targets(design: Design) -> Paragraph:
     if design.result is None:
         return Paragraph(_UNVERIFIED, "warning")
     if design.ruled_out:
@@ -47,7 +52,7 @@ def verdict(design: Design) -> Paragraph:
 
 def caveat(design: Design) -> str:
     """What whoever opens its problem file must know."""
-    return "" if design.met else verdict(design).text
+    return "" if design.met and not design.unchecked else verdict(design).text
 
 
 def obstacles(found: Design | DesignCurve) -> list[str]:
@@ -167,6 +172,7 @@ def record(design: Design) -> dict[str, str]:
 
 def curve(found: DesignCurve) -> list[Block]:
     missed = [Paragraph(text, "warning") for text in obstacles(found)]
+    missed += [curve_verdict(found)] if found.unchecked else []
     return [*titled(found.designs[0].title), *curve_tables(found), *([Paragraph("")] if missed else []), *missed]
 
 
@@ -174,8 +180,8 @@ def curve_verdict(found: DesignCurve) -> Paragraph:
     if missed := [f"{own.targets[SYSTEM]:g}" for own in found.designs if not own.met]:
         is_certain = all(own.met or own.ruled_out for own in found.designs)
         claim = "NO DESIGN meets the targets" if is_certain else "The search found no design"
-        return Paragraph(f"{claim} for beta = {some(missed)}.", "warning")
-    return Paragraph("Each design meets its targets.", "headline")
+        return qualified(Paragraph(f"{claim} for beta = {some(missed)}.", "warning"), found.unchecked)
+    return qualified(Paragraph("Each design meets its targets.", "headline"), found.unchecked)
 
 
 def curve_tables(found: DesignCurve) -> Iterator[Table]:

@@ -5,6 +5,7 @@ import math
 from trussrel.report.text.blocks import Block, Paragraph, Table, index_text, probability_text, titled
 from trussrel.report.text.model import some
 from trussrel.report.text.summary import headline
+from trussrel.report.text.unchecked import qualified
 from trussrel.study.parametric.robustness import Robustness, estimate_of
 from trussrel.study.parametric.rows import Row
 
@@ -43,7 +44,7 @@ def verdict(study: Robustness) -> Paragraph:
         sentences.append(f"The lowest {'other ' * bool(unstable)}index is beta = {beta}, without {worst}.")
     if failed:
         sentences.append(f"The analysis FAILED without {some(failed)}.")
-    return Paragraph(" ".join(sentences), "warning" if unstable or failed else "headline")
+    return qualified(Paragraph(" ".join(sentences), "warning" if unstable or failed else "headline"), study.unchecked)
 
 
 def notes(study: Robustness) -> list[Paragraph]:

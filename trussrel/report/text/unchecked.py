@@ -1,0 +1,28 @@
+"""What a verdict has to admit: the checks that were left out and would govern."""
+
+from collections.abc import Iterable
+
+from trussrel.report.text.blocks import Paragraph
+
+
+def names(checks: Iterable[str]) -> str:
+    """
+    >>> names(["shear"]), names(["buckling", "shear", "rotation capacity"])
+    ('shear', 'buckling, shear and rotation capacity')
+    """
+    *others, last = checks
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def qualified(verdict: Paragraph, checks: Iterable[str]) -> Paragraph:
+    """
+    >>> qualified(Paragraph("The target is met.", "headline"), ["shear"])
+    Paragraph(text='The target is met, with shear UNCHECKED.', role='warning')
+    >>> qualified(Paragraph("It is met, but narrowly."), ["shear"]).text
+    'It is met, but narrowly. The analysis leaves shear UNCHECKED.'
+    """
+    if not (checks := list(checks)):
+        return verdict
+    if verdict.role == "headline" or not verdict.text.endswith("."):
+        return Paragraph(f"{verdict.text.removesuffix('.')}, with {names(checks)} UNCHECKED.", "warning")
+    return Paragraph(f"{verdict.text} The analysis leaves {names(checks)} UNCHECKED.", "warning")
