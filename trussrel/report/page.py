@@ -10,6 +10,7 @@ import jinja2
 from markupsafe import Markup
 
 from trussrel.report.chapters import model as model_chapters
+from trussrel.report.chapters.checker import checker
 from trussrel.report.chapters.forces import forces
 from trussrel.report.chapters.sensitivity import sensitivity
 from trussrel.report.embedding import WIDTH, Figures, Part, height_for, html, small_size
@@ -200,6 +201,7 @@ def contents(result: Result, target_beta: float | None) -> dict[str, Any]:
     """The arguments of `filled_page`."""
     figure, system = Figures(), result.system
     sections = {
+        "Members and joints": checker(result),
         "Structure": model_chapters.structure(result.problem.structure, figure),
         "Loads": model_chapters.loads(result.problem.structure, figure),
         "Failure modes": _modes(result, figure),

@@ -133,12 +133,12 @@ class Properties:
         if missing := [name for name, value in needs.items() if value is None]:
             raise InputError(f"needs {missing[0]} too; add it", "buckling")
         second_moments = self._second_moments() if has_two_axes(self.given) else _pair(inertia)
-        modes = flexural_modes(curves, self._lengths(), second_moments)
+        modes = flexural_modes(curves, self.buckling_lengths(), second_moments)
         with located("buckling"):
             return least_capacity(modes, squash, modulus)
 
-    def _lengths(self) -> tuple[Expression, Expression]:
-        """Of buckling about the major and the minor axis."""
+    def buckling_lengths(self) -> tuple[Expression, Expression]:
+        """About the major and the minor axis."""
         if "buckling_length" in self.given:
             return _pair(self.get("buckling_length"))
         major, minor = _pair(self.get("K"))
@@ -165,7 +165,7 @@ class Properties:
         """Of a member with a profile and fy."""
         if self.get("E") is None:
             raise InputError("is missing, and the rules judge slenderness by fy / E; add it", "E")
-        lengths = self._lengths()
+        lengths = self.buckling_lengths()
         for key in ("E", "fy", "A", "I", "I_min", "buckling_length", "K", "ltb_length", "C1"):
             for value in as_list(self.get(key)) if key in self.given else ():
                 if number(value) != 0 or key in ("E", "fy"):

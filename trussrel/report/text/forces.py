@@ -89,7 +89,7 @@ def members_table(state: Forces) -> Table:
     columns: list[list[Any]] = [
         list(rows),
         [row["profile"] or row["section"] or "" for row in rows.values()],
-        *(_column([row[key] for row in rows.values()], 3 if key == "utilisation" else None) for key in keys),
+        *(column([row[key] for row in rows.values()], 3 if key == "utilisation" else None) for key in keys),
         [dropped.get(name, row["state"]) for name, row in rows.items()],
     ]
     heads = ["Member", "Section", *(_HEADS.get(key, key) for key in keys), "State"]
@@ -117,7 +117,7 @@ def reactions_table(state: Forces) -> Table:
         title += f": the {_LEADING} greatest of {len(rows):,}"
         rows = {node: rows[node] for node in ranked[:_LEADING]}
     by_axis = zip(heads.values(), sums, strict=True)
-    columns = [_column([*(row[axis] for row in rows.values()), total]) for axis, total in by_axis]
+    columns = [column([*(row[axis] for row in rows.values()), total]) for axis, total in by_axis]
     cells = list(zip([*rows, "Sum of all"], *columns, strict=True))
     return Table(title, ["Node", *heads], cells if len(rows) > 1 else cells[:1], "l" + "r" * len(heads))
 
@@ -127,10 +127,10 @@ def _sum(rows: Rows, axis: str) -> float | None:
     return math.fsum(forces) if forces else None
 
 
-def _column(values: Sequence[float | None], decimals: int | None = None) -> list[str]:
+def column(values: Sequence[float | None], decimals: int | None = None) -> list[str]:
     """With the same decimals throughout: those that give the greatest value four digits.
 
-    >>> _column([123.456, -0.01, None])
+    >>> column([123.456, -0.01, None])
     ['123.5', '0.0', '']
     """
     sizes = [abs(value) for value in values if value]

@@ -63,13 +63,13 @@ def _on_targets(result: Result, target_beta: float | None) -> Paragraph:
 
 def verdicts_table(result: Result, target_beta: float | None) -> Table:
     rows = [
-        [s.name, s.kind, _index(s.estimate), probability_text(s.estimate.pf), *_judgement(s)]
+        [s.name, s.kind, index_with_error(s.estimate), probability_text(s.estimate.pf), *_judgement(s)]
         for s in _subjects(result, target_beta)
     ]
     return Table("", ["Check", "Kind", "beta", "pf", "Target", "Verdict"], rows, "llrrrl")
 
 
-def _index(estimate: Estimate) -> str:
+def index_with_error(estimate: Estimate) -> str:
     if math.isnan(estimate.beta):
         return "only a bound" if estimate.method == "bound" else "no failure found"
     return index_text(estimate.beta) + (f" \u00b1 {estimate.beta_error:.3f}" if estimate.beta_error else "")

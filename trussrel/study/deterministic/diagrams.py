@@ -165,6 +165,13 @@ class Diagrams:
         np.fmax.at(worst, facets.members, np.where(usage > 1e-9, usage, 0.0))
         return worst
 
+    def worst_section(self, member: int) -> tuple[Section, Array]:
+        """Of a member with a capacity; and the part of that capacity which each resultant uses there, with its sign."""
+        facets, usage = self._usage
+        worst = Facets(self.case, facets.numbers[[np.argmax(np.where(facets.members == member, usage, -np.inf))]])
+        resultants = worst.sections.resultants(self.case, self.solution.forces, self.solution.bows)
+        return describe_facets(self.case.skeleton, worst.numbers)[0], (resultants / worst.capacities)[0]
+
     @cached_property
     def at_capacity(self) -> list[Section]:
         """The sections that yield or buckle."""

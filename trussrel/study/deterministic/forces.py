@@ -51,6 +51,7 @@ class Forces:
     reactions: Rows = field(default_factory=dict, repr=False)
     displacements: Rows = field(default_factory=dict, repr=False)  # empty if the stiffness is not given
     diagrams: Diagrams | None = field(default=None, repr=False)
+    assembly: Assembly | None = field(default=None, repr=False)
 
 
 def force_tables(
@@ -167,6 +168,7 @@ class StateSolver:
             reactions=reaction_rows(diagrams),
             displacements=displacement_rows(diagrams) if self.assembly.is_elastic else {},
             diagrams=diagrams,
+            assembly=self.assembly,
         )
 
     def _short_of_collapse(self, kernel: StructuralSolver, case: Case, factor: float) -> Diagrams:

@@ -1,0 +1,60 @@
+"""The forces at the ends of members in a solved state, and what they do to joints."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from trussrel.arrays import Array
+from trussrel.mechanics.elements.section import joint_key
+from trussrel.structures.names import values_of_members
+from trussrel.study.deterministic.diagrams import Diagrams
+from trussrel.study.deterministic.forces import Forces
+
+
+class Joint(NamedTuple):
+    """Rotations are in radians. None is for a property that it does not have, or a rotation that is not known."""
+
+    member: str
+    node: str
+    stiffness: float | None
+    Mp: float | None
+    rotation_capacity: float | None
+    N: float
+    V: float
+    M: float
+    rotation: float | None  # elastic and plastic
+    plastic_rotation: float | None
+
+    @property
+    def utilisation(self) -> float | None:
+        return None if self.Mp is None else abs(self.M) / self.Mp
+
+
+def end_forces(diagrams: Diagrams) -> Array:
+    """Members x (start, end) x (N, V, M). A truss has zeros for the last two."""
+    ends = np.array([(span.start, span.stop - 1) for span in diagrams.spans()])
+    if not diagrams.bends:
+        return diagrams.axial[ends][:, :, None] * [1.0, 0.0, 0.0]
+    return np.stack([diagrams.axial[ends], diagrams.shears[ends, 0], diagrams.moments[ends, 0]], axis=2)
+
+
+def joints(state: Forces) -> Iterator[Joint]:
+    assert state.diagrams is not None
+    if not state.diagrams.bends:
+        return
+    forces, hinges = end_forces(state.diagrams), state.diagrams.hinges
+    for number, (name, member) in enumerate(state.structure.members.items()):
+        for end in np.flatnonzero(member.has_joints).tolist():
+            given = [member.properties.get(joint_key(end, key)) for key in ("stiffness", "Mp", "rotation_capacity")]
+            stiffness, strength, capacity = (
+                None if value is None else float(values_of_members(value, [name], state.values)[0]) for value in given
+            )
+            axial, shear, moment = forces[number, end].tolist()
+            # A joint without a strength of its own turns with the member's hinge at that end.
+            is_own = (hinges.members == number) & (hinges.positions == end) & (hinges.is_joint | (strength is None))
+            plastic = float(hinges.rotations[is_own].sum())
+            elastic = 0.0 if stiffness is None else moment / stiffness
+            rotations = (abs(elastic + plastic), abs(plastic)) if state.displacements else (None, None)
+            node = (member.start, member.end)[end]
+            yield Joint(name, node, stiffness, strength, capacity, axial, shear, moment, *rotations)
