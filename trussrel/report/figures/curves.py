@@ -67,7 +67,7 @@ def _with_limit(ax: Axes, limit: float, across: tuple[float, float], top: float)
 
 def _incremental_path(name: str, check: Displacement, monitored: Array, limit: float, ax: Axes | None) -> Axes:
     def read(moved: ByNode) -> float:
-        return float(monitored @ np.nan_to_num(moved.array).ravel())
+        return float(monitored @ moved.skeleton.by_dof(np.nan_to_num(moved.array)))
 
     path = push(check.structure, cases=check.cases)
     moves, factors = pushover.points(path, read)

@@ -57,10 +57,8 @@ def sections_table(result: Result, states: Sequence[Forces]) -> Table:
     checks = [member_check(state, name, resistances[state]) for state, name in worst.values()]
     rows = [state.members[name] for state, name in worst.values()]
     doubtful, groups = {name for names in result.unchecked.values() for name in names}, _groups(states[0])
-    marks = ["" if doubtful.isdisjoint(groups[group]) else "* " for group in worst]
-    usages = column([row["utilisation"] for row in rows], 2)
     columns = {
-        "Section": list(worst),
+        "Section": [group if doubtful.isdisjoint(groups[group]) else f"{group}*" for group in worst],
         "Class": ["; ".join(check.classes) for check in checks],
         "Member": [name for _, name in worst.values()],
         "L major": _quantities([check.major_length for check in checks], is_length=True),
@@ -69,7 +67,7 @@ def sections_table(result: Result, states: Sequence[Forces]) -> Table:
         **{key: column([row.get(key) for row in rows]) for key in ("Nt", "Nc", "Mp")},
         "Vp": _quantities([check.Vp for check in checks]),
         **{key: column([row.get(key) for row in rows]) for key in _FORCES},
-        "Use": [mark + usage for mark, usage in zip(marks, usages, strict=True)],
+        "Use": column([row["utilisation"] for row in rows], 2),
         "At": [_place(state) for state, _ in worst.values()],
         "Governs": [_governs(result, *at, check.governs) for at, check in zip(worst.values(), checks, strict=True)],
     }

@@ -11,6 +11,11 @@ from trussrel.structures.rules import Resistance
 from trussrel.study.deterministic.forces import Forces
 
 _TAKES_PART = 0.1  # of a utilisation, for a force to be named
+_SHORT = {
+    "yield": "compression",
+    "buckling about the major axis": "major-axis buckling",
+    "buckling about the minor axis": "minor-axis buckling",
+}
 
 
 class Quantity(NamedTuple):
@@ -82,10 +87,10 @@ def _governs(state: Forces, name: str, own: Resistance | None) -> str:
 def _in_compression(member: Member, own: Resistance | None, is_reduced: bool) -> str:
     given = member.given
     if own and "rules" in given and "Nc" not in given:
-        return "compression" if own.governs_compression == "yield" else own.governs_compression
+        return _SHORT.get(own.governs_compression, own.governs_compression)
     if own and "buckling" in given and is_reduced:
         is_major = has_two_axes(given) and own.at_means.Nc_major < own.at_means.Nc_minor
-        return (own.major if is_major else own.minor).mode
+        return _SHORT[(own.major if is_major else own.minor).mode]
     return "buckling" if is_reduced else "compression"
 
 

@@ -26,7 +26,7 @@ class YieldChance:
 
 
 def yield_chance(result: Result) -> YieldChance:
-    """From the problem's checks of first yield. If it has none, it is sampled under the loads of the system's checks."""
+    """From the problem's checks of first yield. Without any, it is sampled under the loads of the system's checks."""
     problem, rule = result.problem, result.problem.system_rule()
     checks = {name: check for name, check in problem.named_checks().items() if check.structure is problem.structure}
     if own := {name: result.checks[name] for name, check in checks.items() if isinstance(check, FirstYield)}:
