@@ -1,12 +1,14 @@
 """What a code says of the members of a structure, whether or not the structure has rules."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from trussrel.structures.envelope import Envelope
-from trussrel.structures.members import goes_slack
+from trussrel.structures.members import Member, goes_slack
 from trussrel.structures.model import Structure
+from trussrel.structures.profiles import Profile
 from trussrel.structures.properties import Properties
 from trussrel.structures.rules import CODES, Code, Resistance, Steel, Thrust, fitting_code
 
@@ -29,6 +31,16 @@ def resistances(structure: Structure, forces: Envelope | None = None) -> dict[st
     return {name: code.resistance(steel, thrusts.get(name, Thrust())) for _, name, code, steel in _judged(structure)}
 
 
+def resistance_with(structure: Structure, section: str, shapes: Sequence[Profile]) -> list[Resistance] | None:
+    """Of the longest member of a section, with each of these profiles. None unless the structure's rules judge it."""
+    ruled = [member for member in structure.members.values() if member.section == section and "rules" in member.given]
+    if not ruled:
+        return None
+    longest = max(ruled, key=lambda member: _length(structure, member))
+    twins = (replace(longest, given={**longest.given, "profile": shape}) for shape in shapes)
+    return [_properties(structure, twin).resistance for twin in twins]
+
+
 def thrusts_of(structure: Structure, forces: Envelope) -> dict[str, Thrust]:
     """Of the members whose capacity in bending a code lowers for their compression."""
     return {name: thrust for name, thrust in _thrusts(structure, forces) if thrust != Thrust()}
@@ -49,9 +61,17 @@ def _judged(structure: Structure) -> Iterator[tuple[int, str, Code, Steel]]:
     for place, (name, member) in enumerate(structure.members.items()):
         if not {"profile", "fy", "E"} <= member.given.keys():
             continue
-        length = float(f"{math.dist(structure.nodes[member.start], structure.nodes[member.end]):.13g}")
-        if (alike := (length, member.free_length, *member.given.items())) not in known:
-            can_bend = bool(structure.element_of(member.given).bending_planes)
-            known[alike] = Properties(member.given, length, structure.length_unit, can_bend, member.free_length).steel()
+        if (alike := (_length(structure, member), member.free_length, *member.given.items())) not in known:
+            known[alike] = _properties(structure, member).steel()
         steel = known[alike]
         yield place, name, CODES[structure.rules] if structure.rules else fitting_code(steel.shape, steel.curves), steel
+
+
+def _length(structure: Structure, member: Member) -> float:
+    """Rounded, so that equal members are seen to be."""
+    return float(f"{math.dist(structure.nodes[member.start], structure.nodes[member.end]):.13g}")
+
+
+def _properties(structure: Structure, member: Member) -> Properties:
+    can_bend = bool(structure.element_of(member.given).bending_planes)
+    return Properties(member.given, _length(structure, member), structure.length_unit, can_bend, member.free_length)

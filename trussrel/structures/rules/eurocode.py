@@ -130,16 +130,19 @@ def _amplification(own: Resistance, compression: float, moment: float, order: in
 
         ny + (1 + kappa ny) m = 1,    n = N / Nc,    ny = N / (chi A fy) in that plane,    m = M / Mb
 
-    To second order the analysis has itself raised the moment by 1 / (1 - N / Ncr) or more.
+    To second order the analysis itself raises the moment by (1 + r / 4) / (1 - r), with r = N / Ncr. That falls short
+    of 1 + kappa ny by more than a few percent only about the minor axis.
     """
     capacities, is_minor = own.at_means, own.steel.is_bent_about_minor
     n, ny = compression / capacities.Nc, compression / (capacities.Nc_minor if is_minor else capacities.Nc_major)
     m = max(moment / capacities.Mp, 1e-6 * n)
-    kappa = _growth(own, (own.minor if is_minor else own.major).slenderness)
-    if kappa <= 0 or order == 2:
+    slenderness = (own.minor if is_minor else own.major).slenderness
+    kappa = _growth(own, slenderness)
+    if kappa <= 0 or (order == 2 and not is_minor):
         return 1.0
     factor = 2 / (ny + m + math.sqrt((ny + m) ** 2 + 4 * kappa * ny * m))  # on the forces, at exhaustion
-    return max(1 + kappa * factor * ny - (n - ny) / m, 1.0)
+    r = factor * compression * slenderness**2 / (own.effective_area * capacities.Nt) if order == 2 else 0.0
+    return max((1 + kappa * factor * ny - (n - ny) / m) * (1 - r) / (1 + r / 4), 1.0)
 
 
 def _growth(own: Resistance, slenderness: float) -> float:

@@ -52,6 +52,7 @@ class Chooser:
 
     def _judge(self, x: Array) -> Choice:
         search, space = self.search, self.search.space
+        space.put_on_trial(x)
         if space.is_parameter.any():
             x = search.descend(x, space.is_parameter)[0]
         found = search.look(x, np.ones(len(x), bool), search.rough_cov)[0]
@@ -80,7 +81,7 @@ class Chooser:
             moves = space.catalogues[name] - x[block]
             distances = (np.abs(moves) / _REACH).max(axis=1)
             is_near = distances <= max(1.0, np.sort(distances)[:4].max())
-            constraints += [cp.sum(pick) == 1, move[block] == moves.T @ pick, pick <= is_near]
+            constraints += [cp.sum(pick) == 1, move[block] == (moves + space.gains(name, x)).T @ pick, pick <= is_near]
             saving += (np.expm1(moves) @ around.objective_slopes[block]) @ pick  # exact for a volume
         for choice in self.tried:
             places = {

@@ -50,6 +50,7 @@ class Designer:
         self._verifications, self._started = 0, time.perf_counter()
 
     def design(self, x: Array) -> Design:
+        self.space.put_on_trial(x)
         x, found, step = self._descended(x)
         if not self.space.blocks:
             return self._finished(*self._settled(x, found, step))
@@ -61,6 +62,7 @@ class Designer:
         if not choices:
             raise AnalysisError("no choice of profiles could be found; check the constraints", "design.choose")
         for choice in choices[:_MOST_VERIFICATIONS]:
+            self.space.put_on_trial(choice.x)
             if self.space.is_parameter.any():
                 x, result = self._settled(choice.x, choice.survey, step)
             else:

@@ -15,10 +15,12 @@ from trussrel.structures.profiles.between import resized
 from trussrel.structures.sizing import with_profiles
 from trussrel.study.definition.problem_definition import ProblemDefinition
 from trussrel.study.definition.specification import Specification
+from trussrel.study.design.grades import grades
 from trussrel.study.parametric.sweep import Model, build
 from trussrel.study.problem import Problem
 
 _PROPERTIES = ("A", "I", "I_min", "Wpl")
+_AT_A_PROFILE = 1e-3  # takes in the steps by which slopes are found
 _DIGITS = 6  # of a parameter in the final design
 
 
@@ -35,6 +37,9 @@ class DesignSpace:
             name: slice(count + width * i, count + width * (i + 1)) for i, name in enumerate(specification.choose)
         }
         self.catalogues = {name: np.log([_sizes(one) for one in own]) for name, own in specification.choose.items()}
+        self._structure = first.structure
+        self._grades = {name: grades(first.structure, name, own) for name, own in specification.choose.items()}
+        self._on_trial: dict[str, int] = {}  # by section, a place in its catalogue
         least, most = self._scaled(self._bounds.T)
         self.lower = np.concatenate([least, *(own.min(axis=0) for own in self.catalogues.values())])
         self.upper = np.concatenate([most, *(own.max(axis=0) for own in self.catalogues.values())])
@@ -83,9 +88,24 @@ class DesignSpace:
         return self.built(self.values(x), {name: self._between(name, x[at]) for name, at in self.blocks.items()})
 
     def _between(self, section: str, logarithms: Array) -> Profile:
-        """With the class of the nearest listed profile."""
-        nearest = int(np.linalg.norm(self.catalogues[section] - logarithms, axis=1).argmin())
-        return resized(self.specification.choose[section][nearest], *np.exp(logarithms).tolist())
+        """With the walls of the profile that is on trial there, or else of the nearest among the stockiest listed."""
+        distances = np.linalg.norm(self.catalogues[section] - logarithms, axis=1)
+        like = self._on_trial.get(section)
+        if like is None or distances[like] > _AT_A_PROFILE:
+            like = int(np.lexsort((distances, [grade.rank for grade in self._grades[section]]))[0])
+        return resized(self.specification.choose[section][like], *np.exp(logarithms).tolist())
+
+    def put_on_trial(self, x: Array) -> None:
+        """From now on, the nearest real profiles have their own walls."""
+        for name, catalogue in self.catalogues.items():
+            self._on_trial[name] = int(np.linalg.norm(catalogue - x[self.blocks[name]], axis=1).argmin())
+
+    def gains(self, section: str, x: Array) -> Array:
+        """Listed profiles x properties: what the walls of each are worth, beyond those that a design has."""
+        [present] = grades(self._structure, section, [self._between(section, x[self.blocks[section]])])
+        gains = np.zeros_like(self.catalogues[section])
+        gains[:, [0, -1]] = [grade.gains_over(present) for grade in self._grades[section]]
+        return gains
 
     def built(self, values: Mapping[str, float], profiles: Mapping[str, str | Profile]) -> Problem:
         try:
