@@ -38,7 +38,8 @@ def honesty():
 
 def honesty_followed():
     """The same over 20 seeds, to second order and with loss of strength. The bundle's reference is Daniels'."""
-    cases = {name: (tr.load(PROBLEMS / f"{name}.toml"), None) for name in ("sway_frame", "braced_girder")}
+    texts = {name: (PROBLEMS / f"{name}.toml").read_text() for name in ("sway_frame", "braced_girder")}
+    cases = {name: (loaded(models.without_rules(text)), None) for name, text in texts.items()}
     bundle, exact = models.bundle(20)
     cases["20 wires"] = bundle, (exact, 0.0)
     _scatter(cases, 20)

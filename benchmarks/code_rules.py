@@ -76,7 +76,14 @@ def ratios(name, way, slenderness, share, psi, order):
 
 def beam_columns():
     """Collapse loads of pinned columns in S355 over those of EN 1993-1-1, 6.3.3 and Annex B. Above 1 is unsafe."""
-    head("Bent about", "Order", "Columns", "Bilinear: greatest", "Rules: greatest", "Rules, uniform moment: least, median")
+    head(
+        "Bent about",
+        "Order",
+        "Columns",
+        "Bilinear: greatest",
+        "Rules: greatest",
+        "Rules, uniform moment: least, median",
+    )
     for way, order in product(WAYS, (1, 2)):
         grid = list(product(PROFILES, SLENDERNESSES, SHARES, END_MOMENTS))
         found = np.array([ratios(name, way, *rest, order) for name, *rest in grid])

@@ -51,9 +51,9 @@ def followed():
 
 def tilts_and_cranes():
     """A sway frame of profiles with span loads, to second order, with one thing added. Whole processes, to 2%."""
-    plain = (PROBLEMS / "sway_frame.toml").read_text()
+    plain = models.without_rules((PROBLEMS / "sway_frame.toml").read_text())
     texts = {
-        "as shipped": plain,
+        "plain": plain,
         "imperfection": plain.replace("out_of_plumb", "imperfection"),
         "own weight": f"{plain}\n[[loads]]\nself_weight = 78.5\n",
         "crane loads on both lower columns": f"{plain}\n[[loads]]\nmember = ['AC', 'BD']\nat = 3\nfy = -100\n",

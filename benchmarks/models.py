@@ -132,6 +132,31 @@ def steel_tower(text, check=None):
     return text if check is None else re.sub(r"(?s)\[checks\..*?(?=\[\[|\Z)", f"[checks.other]\n{check}\n", text)
 
 
+def tower_in_tubes(text):
+    """A tower's file with tubes of about the same areas, on a buckling curve."""
+
+    def tube(found):
+        area = 1e6 * float(found[1])
+        wall = math.sqrt(area / (24 * math.pi))  # for d / t = 25
+        return f'profile = "CHS {25 * wall:.1f}x{wall:.2f}", fy = "fy", buckling = "a"'
+
+    text = re.sub(r'A = ([\d.]+), fy = "fy", Nc = "[^"]*"', tube, text)
+    return text.replace("[structure]\n", '[structure]\nlength_unit = "m"\n')
+
+
+def with_rules(text, code):
+    """In place of its buckling curves. Floors hold the beams."""
+    text = re.sub(r', buckling = "\w+"', "", text).replace("[structure]\n", f'[structure]\nrules = "{code}"\n')
+    return re.sub(r"(?m)^(beam = \{.*) \}", r"\1, K = [1, 0] }", text)
+
+
+def without_rules(text):
+    """A shipped frame with a buckling curve alone, in words that the release knows too."""
+    text = re.sub(r"(?m)^rules = .*\n", "", text)
+    text = re.sub(r"buckling_length = \[.*, (.*)\]", r'buckling = "b", buckling_length = \1', text)
+    return text.replace("K = [1, 0.5]", 'buckling = "c"').replace(", K = [1, 0]", "")
+
+
 def to_second_order(text):
     return re.sub(r'(kind = "(?:frame|truss)")', r"\1\norder = 2", text, count=1)
 

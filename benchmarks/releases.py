@@ -22,13 +22,17 @@ def _unpacked():
         yield Path(folder)
 
 
+def _shipped(name):
+    return models.without_rules((PROBLEMS / f"{name}.toml").read_text())
+
+
 def _compare(tasks, repeats):
     """Each task is a file's text, and a command line. The two take turns, and the fastest run of each counts."""
     head("Model", f"{RELEASE}: beta, time", "Now: beta, time", "Times as fast", "Memory")
     with _unpacked() as release:
         for warm_up in ("tower_12_sway", "sway_frame"):  # fills both caches of compiled code
             for checkout in (release, None):
-                on_text((PROBLEMS / f"{warm_up}.toml").read_text(), "run", "--cov", 0.2, checkout=checkout)
+                on_text(_shipped(warm_up), "run", "--cov", 0.2, checkout=checkout)
         for name, (text, *line) in tasks.items():
             turns = [[on_text(text, *line, checkout=own) for own in (release, None)] for _ in range(repeats)]
             before, now = (min(runs) for runs in zip(*turns, strict=True))
@@ -39,7 +43,7 @@ def _compare(tasks, repeats):
 def regressions():
     """The models of the other parts, against the release. Whole processes, to 2%."""
     shipped = "portal_3", "portal_shed", "frame_2x3", "sway_frame", "braced_girder", "oscillator"
-    texts = {name: (PROBLEMS / f"{name}.toml").read_text() for name in shipped}
+    texts = {name: _shipped(name) for name in shipped}
     texts |= {name: path.read_text() for name, (path, *_) in CASES.items()}
     texts |= {
         "steel frame, 2 by 3": models.steel_frame(2, 3, True),

@@ -139,6 +139,8 @@ def merged_properties(of_section: Mapping[str, Any], own: Mapping[str, Any]) -> 
     replaced = {other for pair in _RIVALS for key, other in (pair, pair[::-1]) if key in own}
     if "profile" in own and "I" not in of_section:
         replaced.add("I_min")
+    if "ltb_length" in own and number(own["ltb_length"]) == 0:
+        replaced.add("C1")
     if "Nc" in own:
         replaced |= {"K", "buckling_length"}
     return {key: value for key, value in of_section.items() if key not in replaced} | dict(own)

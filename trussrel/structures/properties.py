@@ -271,6 +271,8 @@ def _require_effects(given: Mapping[str, Any], used: set[str]) -> None:
             raise InputError("has no effect without a profile and fy; add them, or remove it", key)
     if "C1" in given and "rules" not in given:
         raise InputError('has no effect without rules; add rules = "eurocode" or "aisc" to [structure]', "C1")
+    if "C1" in given and "ltb_length" in given and number(given["ltb_length"]) == 0:
+        raise InputError("has no effect, since ltb_length = 0 holds the member throughout; remove it", "C1")
 
 
 def _spare_from_rules(properties: Properties, found: dict[str, Any]) -> None:
