@@ -247,8 +247,8 @@ def test_own_keys_win():
 
 
 def test_ties_and_braces_that_lose_strength_spend_no_hinge():
-    for given in ({"Nc": 0}, {"hinges": ["start", "end"], "residual_compression": 0.3}):
-        own = beam("L 100x100x8", 5, **S355, **given).members["0"].properties
+    for keys in ({"Nc": 0}, {"hinges": ["start", "end"], "residual_compression": 0.3}):
+        own = beam("L 100x100x8", 5, **S355, **keys).members["0"].properties
         assert own.keys().isdisjoint({"rotation_capacity", "Vp"})
 
 
@@ -270,8 +270,8 @@ def test_a_damaged_structure_keeps_its_rules(problems):
     ("properties", "message"),
     [
         ({"rules": "bs5950"}, "structure.rules"),
-        ({"ltb_length": -1}, "ltb_length: must be 0 or more"),
-        ({"buckling_length": [3, -1]}, "buckling_length: must be 0 or more"),
+        ({"ltb_length": -1}, "ltb_length: must be above zero or 0"),
+        ({"buckling_length": [3, -1]}, "buckling_length: must be above zero or 0"),
         ({"buckling_length": 0}, "buckling_length: must be above zero"),
         ({"K": [1, 1, 1]}, r"K: takes one value, or two: \[major, minor\]"),
         ({"buckling": ["b", "e"]}, "buckling: "),
@@ -292,7 +292,7 @@ def test_bad_structures():
     for key, value in {"ltb_length": 1, "C1": 1.1, "joints": {"start": {"Mp": 1}}}.items():
         with pytest.raises(tr.InputError, match=f"{key}: the bars of a truss carry no moment"):
             strut("IPE 300", 5, **S235, **{key: value})
-    with pytest.raises(tr.InputError, match="^structure.rules: has no effect, since no member has a profile"):
+    with pytest.raises(tr.InputError, match=r"^structure.rules: has no effect, since no member has a profile"):
         tr.analyze(tr.Collapse(strut(None, 5, A=0.01, load=tr.Normal("P", 1, 1), **S235)))
     frame = beam(None, 5, None, ends=("fixed", "fixed"), Mp=10, rotation_capacity=0.01)
     frame.add_load(member=0, qy=-1)
@@ -310,8 +310,8 @@ def test_warnings_of_what_the_rules_leave_out():
         bracket = beam("IPE 300", length, ends=("fixed", None), **S235)
         bracket.add_load(1, fy=-100)
         assert ("shear above half of Vp" in warnings(bracket)) == is_said
-    for given, is_said in (({}, True), ({"ltb_length": 0}, False)):
-        lintel = beam("L 100x100x10", 3, **S235, **given)
+    for keys, is_said in (({}, True), ({"ltb_length": 0}, False)):
+        lintel = beam("L 100x100x10", 3, **S235, **keys)
         lintel.add_load(member=0, qy=-1)
         assert ("angles in bending" in warnings(lintel)) == is_said
     bracket.add_node("tip", 3, 0), bracket.add_member("arm", 1, "tip", E=E, A=0.01, I=1e-4, Mp=50)
@@ -364,7 +364,7 @@ def test_a_design_obeys_the_class(families, wanted):
 def test_without_rules_a_design_skips_slender_walls():
     found = tr.design(floor("HEA 400", None, 17), beta=3.8, choose={"beam": "HEA"}, cov=0.05)
     assert found.profiles == {"beam": "HEA 320"} and not any("too slender" in text for text in found.warnings)
-    with pytest.raises(tr.InputError, match="design.choose.beam: has only profiles whose walls are too slender"):
+    with pytest.raises(tr.InputError, match=r"design.choose.beam: has only profiles whose walls are too slender"):
         tr.design(floor("HEA 400", None, 17), beta=3.8, choose={"beam": ["HEA 280", "HEA 300"]})
 
 
