@@ -158,7 +158,14 @@ def test_a_load_along_a_bar_counts_at_its_worse_end(kind):
     assert state.axial["rope"] == approx(140) and state.displacements["hook"]["y"] == approx(-100 * 100 / 2e5)
 
 
-BARE = (', buckling = "b", buckling_length = 1.7', "") * 2
+BARE = (
+    'rules = "eurocode"',
+    "",
+    ', buckling_length = ["eaves", "stays"]',
+    "",
+    ', buckling_length = ["span / 2", "stays"]',
+    "",
+)
 
 
 def test_lightly_compressed_rafters_and_columns_need_no_buckling_rule(command, edited):

@@ -17,8 +17,8 @@ _EXAMPLES = {
     "frame": {"E": "2.1e8", "A": "0.01", "I": "2e-4", "Mp": '"0.001 * fy"'},
 }
 _BY_PROFILE = {
-    kind: f'# In steel, set rules and name a profile: {{ profile = "{name}", E = 2.1e8, fy = "fy" }}'
-    for kind, name in (("truss", "SHS 100x100x5"), ("frame", "IPE 300"))
+    kind: f'# In steel, name a profile: {{ profile = "{name}", E = 2.1e8, fy = "fy", buckling = "{curve}" }}'
+    for kind, name, curve in (("truss", "SHS 100x100x5", "a"), ("frame", "IPE 300", "b"))
 }
 _NO_LENGTH_UNIT = '# length_unit = "{}"  # of the coordinates; profiles need it'
 _CAPACITIES = {"fy", "Nt", "Nc", "Mp"}

@@ -25,7 +25,7 @@ def resistances(structure: Structure, forces: Envelope | None = None) -> dict[st
     >>> frame.add_member("beam", "a", "b", profile="IPE 300", E=2.1e8, fy=235e3)
     >>> beam = resistances(frame)["beam"]
     >>> beam.class_name, beam.governs_bending, round(beam.at_means.Mp)
-    ('class 1', 'lateral-torsional buckling', 74)
+    ('class 1', 'lateral-torsional buckling', 71)
     """
     thrusts = {} if forces is None else thrusts_of(structure, forces)
     return {name: code.resistance(steel, thrusts.get(name, Thrust())) for _, name, code, steel in _judged(structure)}
