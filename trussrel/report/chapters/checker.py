@@ -27,11 +27,12 @@ def checker(result: Result) -> Iterator[Part]:
 
 
 def _states(result: Result) -> list[Forces]:
-    """The design point of each check of the structure, by rising index; and the means for a check without one."""
+    """The design point of each check, by rising index; then the means, where no design point lies beyond them."""
     own = {name for name, check in result.problem.named_checks().items() if check.structure is result.problem.structure}
     states = [state for state in result.forces if own.intersection(state.checks)]
+    beyond = {name for name, mode in result.governing.items() if mode.beta > 0}
     at_points = [state for state in states if state.point != "means"]
-    at_means = [state for state in states if state.point == "means" and not result.governing.keys() >= {*state.checks}]
+    at_means = [state for state in states if state.point == "means" and not beyond.issuperset(state.checks)]
     return [*sorted(at_points, key=lambda state: result.governing[state.checks[0]].beta), *at_means]
 
 
@@ -67,7 +68,7 @@ def _where(result: Result, states: Sequence[Forces]) -> str:
 
 def _key(sections: Table, states: Sequence[Forces]) -> str:
     sentences = {
-        "N, V and M are the greatest along the member, and tension is positive.": True,
+        "Forces are the greatest along the member, and tension is positive.": True,
         "Use is the utilisation of its worst section.": True,
         "A second class is that in compression alone.": any(";" in row[1] for row in sections.rows),
         "A value in brackets is what rules would take, and plays no part in the analysis.": any(

@@ -86,6 +86,8 @@ def _governs(state: Forces, name: str, own: Resistance | None) -> str:
 
 def _in_compression(member: Member, own: Resistance | None, is_reduced: bool) -> str:
     given = member.given
+    if own and is_reduced and own.at_means.Nc_major == own.at_means.Nc_minor < own.effective_area * own.at_means.Nt:
+        return "buckling"
     if own and "rules" in given and "Nc" not in given:
         return _SHORT.get(own.governs_compression, own.governs_compression)
     if own and "buckling" in given and is_reduced:
