@@ -121,7 +121,7 @@ def test_slender_sections_are_named():
         frame.add_node("a", 0, 0)
         frame.add_node("b", 3, 0)
         frame.add_support("a", "fixed")
-        frame.add_member("arm", "a", "b", profile=name, E=2.1e8, fy=460e3)
+        frame.add_member("arm", "a", "b", profile=name, E=2.1e8, fy=460e3, ltb_length=0)
         frame.add_load("b", fy=-10)
         assert ["too slender to form a hinge" in text for text in tr.push(frame).warnings] == [True] * count
 

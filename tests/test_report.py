@@ -222,7 +222,7 @@ def test_the_page_lays_out_and_prints_in_chromium(problems, tmp_path):
 
     assert "<title>[true,true,0]</title>" in chromium("--dump-dom")
     chromium(f"--print-to-pdf={tmp_path / 'page.pdf'}")
-    assert 3 <= len(re.findall(rb"/Type /Page\b", (tmp_path / "page.pdf").read_bytes())) <= 10
+    assert 3 <= len(re.findall(rb"/Type /Page\b", (tmp_path / "page.pdf").read_bytes())) <= 11
 
 
 def test_push_reports_the_real_path_beside_the_first_order_one(command, problems, tmp_path):

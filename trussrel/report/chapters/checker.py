@@ -83,7 +83,7 @@ def _key(sections: Table, states: Sequence[Forces]) -> str:
 
 def _first_yield(result: Result, model: Structure) -> Iterator[Part]:
     event = "any hinge forms, or anything else yields or buckles"
-    title = f"The chance that {event if model.element.bending_planes else 'any bar yields or buckles'}"
+    title = f"The chance that {event if model.element.bending_planes else 'any bar reaches its capacity'}"
     if not any(
         member.properties.keys() & {"Nt", "Nc", "Mp", "Vp"} or any(member.has_joints)
         for member in model.members.values()
@@ -98,7 +98,7 @@ def _first_yield(result: Result, model: Structure) -> Iterator[Part]:
     rows += [] if chance.union is None else [["Any of them", "", *_cells(chance.union)]]
     yield Table(title, ["Check" if chance.is_reused else "Loads of", "Cases", "beta", "pf"], rows, "llrr")
     source = (
-        "It is the result of these checks of first yield." if chance.is_reused else "It was estimated for this report."
+        "It is the result of these checks." if chance.is_reused else "It was estimated for this report."
     )
     condition = " It is without the condition." * (result.problem.given is not None)
     yield Paragraph(f"{source}{condition} It knows only the capacities that the analysis has.", "note")
