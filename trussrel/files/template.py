@@ -22,7 +22,7 @@ _BY_PROFILE = {
 }
 _NO_LENGTH_UNIT = '# length_unit = "{}"  # of the coordinates; profiles need it'
 _CAPACITIES = {"fy", "Nt", "Nc", "Mp"}
-_OF_FRAMES = {"Mp", *(prefix + axis for prefix in ("m", "r", "dr") for axis in "xyz")}
+_OF_FRAMES = {"Mp", "joints", *(prefix + axis for prefix in ("m", "r", "dr") for axis in "xyz")}
 _CHECK = ("", "[checks.collapse]", 'kind = "collapse"')
 _SHOWN_SUPPORTS = 200
 
@@ -137,7 +137,12 @@ def _opening(title: str, kind: str, notes: Sequence[str]) -> list[str]:
         *("", "[variables]"),
         '# fy = { dist = "lognormal", mean = 300e3, cov = 0.1, each = "member" }',
         '# W = { dist = "gumbel", mean = 10, cov = 0.3 }',
-        *("", "[structure]", f'kind = "{kind}"'),
+        *(
+            "",
+            "[structure]",
+            f'kind = "{kind}"',
+            '# rules = "eurocode"  # or "aisc": the checks of a code, for profiles',
+        ),
     ]
 
 

@@ -130,7 +130,10 @@ class Assembly:
 
     def case_like(self, space: Space, u: Array) -> Case:
         """At a point of another space, with the variables that this lacks at their means."""
-        values = dict(zip(space.names, space.physical(u).tolist(), strict=True))
+        return self.case_among(dict(zip(space.names, space.physical(u).tolist(), strict=True)))
+
+    def case_among(self, values: Mapping[str, float]) -> Case:
+        """The same, for values by name."""
         x = np.array([values.get(name, mean) for name, mean in zip(self.space.names, self.space.means(), strict=True)])
         return self.case_of(self.terms.evaluate(x[None])[0])
 
@@ -172,9 +175,9 @@ class Assembly:
         """Elastic, two standard deviations from those at the means."""
         return envelope(self.nominal, self.scattered_cases())
 
-    def scattered_cases(self) -> list[Case]:
-        """A few samples, always the same."""
-        u = np.random.default_rng(0).standard_normal((_SCATTERED if self.space.size else 0, self.space.size))
+    def scattered_cases(self, widening: float = 1.0) -> list[Case]:
+        """A few samples, always the same, with their standard normal values times `widening`."""
+        u = widening * np.random.default_rng(0).standard_normal((_SCATTERED if self.space.size else 0, self.space.size))
         return [Case(self.skeleton, values) for values in self.sample(self.terms.evaluate(self.space.physical(u)))[0]]
 
     def extremes(self) -> Array | None:

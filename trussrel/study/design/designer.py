@@ -12,6 +12,7 @@ from trussrel.arrays import Array
 from trussrel.errors import AnalysisError
 from trussrel.reliability.estimate import Estimate
 from trussrel.reliability.run import Run
+from trussrel.structures.sizing import tonnes
 from trussrel.study.design.choice import Chooser
 from trussrel.study.design.outcome import Design
 from trussrel.study.design.reach import Reach
@@ -49,6 +50,7 @@ class Designer:
         self._verifications, self._started = 0, time.perf_counter()
 
     def design(self, x: Array) -> Design:
+        self.space.put_on_trial(x)
         x, found, step = self._descended(x)
         if not self.space.blocks:
             return self._finished(*self._settled(x, found, step))
@@ -60,6 +62,7 @@ class Designer:
         if not choices:
             raise AnalysisError("no choice of profiles could be found; check the constraints", "design.choose")
         for choice in choices[:_MOST_VERIFICATIONS]:
+            self.space.put_on_trial(choice.x)
             if self.space.is_parameter.any():
                 x, result = self._settled(choice.x, choice.survey, step)
             else:
@@ -231,6 +234,7 @@ class Designer:
             seconds=time.perf_counter() - self._started,
             warnings=warnings,
             ruled_out=result is not None and self._is_ruled_out(x, result),
+            mass=None if problem.structure is None else tonnes(problem.structure),
         )
 
 

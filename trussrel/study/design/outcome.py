@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from trussrel.structures.model_warnings.unchecked import Unchecked, merged
 from trussrel.study.outputs import Output, head, plain
 from trussrel.study.results.result import Result
 
@@ -30,6 +31,11 @@ class Design(Output):
     seconds: float
     warnings: Sequence[str]
     ruled_out: bool = False  # whether no design within the bounds can meet the targets; else one may only be unfound
+    mass: float | None = None  # in tonnes of steel, where the unit of length is known
+
+    @property
+    def unchecked(self) -> Unchecked:
+        return {} if self.result is None else self.result.unchecked
 
     @property
     def gap(self) -> float | None:
@@ -53,14 +59,31 @@ class DesignCurve(Output):
     def met(self) -> bool:
         return all(design.met for design in self.designs)
 
+    @property
+    def unchecked(self) -> Unchecked:
+        return merged(design.unchecked for design in self.designs)
+
     def to_dict(self) -> dict[str, Any]:
-        kept = ("objective", "parameters", "profiles", "met", "obstacle", "ruled_out", "active", "system", "checks")
+        kept = (
+            "objective",
+            "parameters",
+            "profiles",
+            "met",
+            "unchecked",
+            "obstacle",
+            "ruled_out",
+            "mass",
+            "active",
+            "system",
+            "checks",
+        )
         rows = [
             {"beta": d.targets["system"]} | {key: v for key, v in d.to_dict().items() if key in kept}
             for d in self.designs
         ]
         first = self.designs[0]
-        return head(first.title) | {"minimize": first.minimize, "rows": rows, "warnings": list(self.warnings)}
+        own = {"minimize": first.minimize, "rows": rows, "warnings": list(self.warnings), "unchecked": self.unchecked}
+        return head(first.title) | own
 
 
 class DesignInterrupted(KeyboardInterrupt):
