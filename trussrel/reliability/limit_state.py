@@ -83,6 +83,7 @@ class LimitState(ABC):
         self.modes: list[Mode] = []
         self.evaluations = 0  # spent on searching
         self.unconverged_in_search: int | None = None  # solves; None until it has searched
+        self.hints: list[Mode] = []  # those of a like state, from which a shorter search may start
         self.so_far: Estimate | None = None  # from its sampling, for a run that is interrupted
         self.has_lost_modes = False  # whether a search has broken down where a mode that matters may lie
         self.dead_ends = 0  # the points from which no design point was found

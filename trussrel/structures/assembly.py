@@ -1,8 +1,10 @@
 """From a structure's description to arrays: its skeleton, and the linear map from random terms to a case."""
 
+import copy
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, cached_property
+from typing import Self
 
 import numpy as np
 import scipy
@@ -109,6 +111,12 @@ class Assembly:
         self._floors = FLOOR * self.nominal.values[self._random]
         self._by_terms = self.matrix.T.tocsr()
         self._properties_by_terms = self._by_terms[self._random]
+
+    def with_limit(self, limit: float) -> Self:
+        """The same with a fixed limit, where it had none."""
+        twin = copy.copy(self)
+        twin.limit_constant = limit
+        return twin
 
     def sample(self, terms: Array) -> tuple[Array, Mask, Mask]:
         """The case values for rows of terms, with the rows in which a floor was needed, and those without a value."""

@@ -101,7 +101,7 @@ class PlasticState(StructuralState):
                 self._patterns_complete = try_hinge_patterns(self.catalogue)
             can_list = self._fails_by_mechanisms and not self._has_many_facets
             self.is_complete = can_list and self._search.list_mechanisms()
-            if not self.is_complete:
+            if not self.is_complete and not self._search.from_hints():
                 self._search.from_starts(run)
         self._publish()
 

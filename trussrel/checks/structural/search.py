@@ -101,6 +101,17 @@ class Search:
         self.catalogue.add_mechanisms(list(source), within=np.inf)
         return [(mode, source[entry]) for mode, entry in self.catalogue.found if entry in source]
 
+    def from_hints(self) -> bool:
+        """Start from the modes of a like structure, the means and the graph's cuts. False if that finds nothing."""
+        if not self.state.hints:
+            return False
+        points = [np.zeros(self.space.size), *(mode.point_in_reach for mode in self.state.hints[: self._width])]
+        is_collapse = self.state.monitored is None
+        margins = cut_margins(self.assembly) if is_collapse else elastic_margins(self.assembly, self.state.monitored)
+        self.follow(np.array(points[::-1]))
+        self.follow(self._starts(list(islice(margins, self._width if is_collapse else 2))))
+        return bool(self.catalogue.found)
+
     def from_starts(self, run: Run) -> None:
         """Start from the means, the hinge patterns, every variable both ways, the graph's cuts and first yields."""
         patterns = [mode.point for mode, _ in self.catalogue.distinct() if self._is_within(mode, 2 * _RELEVANT)]
@@ -256,8 +267,9 @@ class Search:
             return self.state.smooth_margins(u[None], sense)
 
         self._tried.append((sense, guess.alpha))
+        tolerance = 1e-3 if self.state.hints else 1e-6  # the error of beta is of second order in it
         origin_fails = bool(log_factor(np.zeros(self.space.size))[0][0] < 0)
-        if (mode := design_point(log_factor, guess.point, origin_fails, tolerance=1e-6)) is None:
+        if (mode := design_point(log_factor, guess.point, origin_fails, tolerance)) is None:
             self.state.dead_ends += 1
             return []
         self._tried.append((sense, mode.alpha))

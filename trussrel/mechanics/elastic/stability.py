@@ -1,5 +1,8 @@
 """Motions that strain no member: refuse a structure that has one, or find what still stands once a member is gone."""
 
+import hashlib
+from collections import deque
+
 import numpy as np
 import scipy
 
@@ -12,14 +15,24 @@ _LEAST_STRAIN = 2e-7  # of a unit motion; a lattice mast of 1,000 panels still h
 _AT_REST = 1e-5  # of the greatest motion
 _NAMED = 24
 _MOVES = 1e-3  # of the largest motion; a node that moves less is found in a later round
+_known_stable: deque[bytes] = deque(maxlen=8)  # a study builds one geometry again and again
+
+
+def _geometry_of(skeleton: Skeleton) -> bytes:
+    """A digest of all that its stability depends on."""
+    matrix, supports = skeleton.full_compatibility, skeleton.supports
+    inclined = [np.append(normal, node) for node, normal in supports.inclined.items()]
+    parts = [matrix.data, matrix.indices, matrix.indptr, skeleton.coordinates, supports.held, *inclined]
+    return hashlib.blake2b(b"|".join(np.ascontiguousarray(part).tobytes() for part in parts)).digest()
 
 
 def require_stable(skeleton: Skeleton) -> None:
     """Find the softest motion of the bare geometry by inverse iteration, and name its nodes if it is free."""
-    if not skeleton.free_count:
+    if (key := _geometry_of(skeleton)) in _known_stable or not skeleton.free_count:
         return
     motion, is_free = softest_motion(unit_strains(skeleton))
     if skeleton.redundancy >= 0 and not is_free:
+        _known_stable.append(key)
         return
     motion = skeleton.expand(motion / skeleton.free_arms)
     node, direction = freest(skeleton, motion)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -36,18 +37,32 @@ class BatchSolver(StructuralSolver):
     ) -> None:
         super().__init__(nominal, monitored, event)
         nominal.system.require_accurate()
-        self._model = model = data.build_model(nominal)
-        self._runner = Runner(SOLVER, lambda: (model, data.allocate_work(model)), len(model.arms), compiled)
-        self._from_unknowns = nominal.system.from_unknowns
-        self._own_weights = self._from_unknowns.T @ self.monitored
+        self._compiled = compiled
         self._fallbacks = 0
         self._is_by_limit_load = not (self.monitored.any() or self.skeleton.has_rotation_limits)
-        self._programs = LargeLimits(self.skeleton, model)
         self.uses_program = False  # whether collapse is left to the linear program
         self.is_large = self.skeleton.redundancy > data.LARGE
 
+    @cached_property
+    def _model(self) -> data.Model:
+        """Made only when it is needed, since a design builds many structures that it never solves."""
+        return data.build_model(self.nominal)
+
+    @cached_property
+    def _runner(self) -> Runner:
+        model = self._model
+        return Runner(SOLVER, lambda: (model, data.allocate_work(model)), len(model.arms), self._compiled)
+
+    @cached_property
+    def _programs(self) -> LargeLimits:
+        return LargeLimits(self.skeleton, self._model)
+
+    @cached_property
+    def _own_weights(self) -> Array:
+        return self.nominal.system.from_unknowns.T @ self.monitored
+
     def __reduce__(self) -> tuple[Any, ...]:
-        arguments = self.nominal, self.monitored, self.event, self._runner.compiled
+        arguments = self.nominal, self.monitored, self.event, self._compiled
         return BatchSolver, arguments, {"uses_program": self.uses_program}
 
     def measure(self, limits: Array) -> float:
@@ -91,7 +106,7 @@ class BatchSolver(StructuralSolver):
         )
 
     def _by_dof(self, rows: Array) -> Array:
-        return np.ascontiguousarray((self._from_unknowns @ rows.T).T) if len(rows) else rows
+        return np.ascontiguousarray((self.nominal.system.from_unknowns @ rows.T).T) if len(rows) else rows
 
     def _fall_back(self, values: Array, effort: int = 0) -> Case:
         """A sample that only took too much effort says nothing against the kernel's accuracy."""

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 from trussrel.checks.formula import Formula
+from trussrel.checks.structural.base import sharing_assemblies
 from trussrel.errors import InputError, TrussrelError
 from trussrel.mechanics.model.case import Case
 from trussrel.probability import presets
@@ -58,12 +59,13 @@ def _states(
 ) -> tuple[dict[str, LimitState], list[tuple[Variable, Sequence[str]]]]:
     states, uses = {}, list[tuple[Variable, Sequence[str]]]()
     shared: dict[Any, Any] | None = {} if shares else None
-    for name, check in problem.named_checks().items():
-        with inside(name):
-            own = leaning(name, check, correlations, tilts)
-            prepared = own.prepare(correlations, shared) if isinstance(own, Formula) else own.prepare(correlations)
-        states[name], used = prepared
-        uses += used
+    with sharing_assemblies():
+        for name, check in problem.named_checks().items():
+            with inside(name):
+                own = leaning(name, check, correlations, tilts)
+                prepared = own.prepare(correlations, shared) if isinstance(own, Formula) else own.prepare(correlations)
+            states[name], used = prepared
+            uses += used
     return states, uses
 
 

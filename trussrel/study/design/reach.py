@@ -109,7 +109,7 @@ class Reach:
         run = replace(search.run, cov=search.rough_cov, progress=None).named("trial")
         try:
             with nonconvergence.counting() as tally:
-                found = survey(self.space, x, np.ones(len(x), bool), search.targets, run)
+                found = survey(self.space, x, np.ones(len(x), bool), search.targets, run, {})
         except (TrussrelError, ArithmeticError, ValueError):  # the last two from a model's own function
             return None
         if tally.count:  # they count as failures, so its index may be too low to rule anything out

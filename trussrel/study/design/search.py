@@ -14,7 +14,7 @@ from trussrel.study.design.curvature import Curvature
 from trussrel.study.design.pool import Pool, Prediction
 from trussrel.study.design.space import DesignSpace, described
 from trussrel.study.design.step import Step, convex_step, cost_scale, cost_weights
-from trussrel.study.design.survey import Survey, Target, Trends, survey
+from trussrel.study.design.survey import Hints, Survey, Target, Trends, survey
 
 ROUGH_COV = 0.1  # of a round; it shifts the level a little, and hardly changes the proportions
 KEPT = 1e-4  # the relative excess up to which a plain constraint holds
@@ -49,6 +49,7 @@ class Search:
     pool: Pool = field(default_factory=Pool)
     corrections: dict[str, float] = field(default_factory=dict)  # by target: the true index less that of the modes
     trends: Trends = field(default_factory=Trends)
+    hints: Hints = field(default_factory=dict)
     urgency: float = 1.0  # on the penalties
     is_converged: bool = True
 
@@ -63,7 +64,7 @@ class Search:
         best = self.best()
         so_far = f", best so far {best.objective:.5g}" if best else ""
         self.run.tell(f"round {number}{so_far}", min(number / 16, 0.95))
-        found = survey(self.space, x, free, self.targets, own)
+        found = survey(self.space, x, free, self.targets, own, self.hints)
         if free.any():
             self.pool.add(found)
             self.trends.add(found)

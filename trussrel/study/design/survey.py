@@ -14,7 +14,7 @@ from trussrel.arrays import Array, Mask
 from trussrel.errors import AnalysisError
 from trussrel.probability.space import Embedding, Space
 from trussrel.reliability.estimate import Estimate
-from trussrel.reliability.limit_state import LimitState
+from trussrel.reliability.limit_state import LimitState, Mode, significant
 from trussrel.reliability.run import Run
 from trussrel.reliability.sampling.strategy import estimate_after_search, search
 from trussrel.reliability.systems.first_order import first_order_modes, index_changes
@@ -35,6 +35,8 @@ _NEAR_BELOW, _NEAR_ABOVE = 1.0, 2.0  # of its target: where a check's least inde
 _JOINT_BELOW = 2.5  # the same for a joint design point, which may lie well short of the true index
 _NOISE = 1e-4  # of a mode's steepest slope
 _GUIDES = (-2.0, 10.0)  # the indices between which a check of a rule is sampled
+
+Hints = dict[str, list[Mode]]  # by check
 
 
 @dataclass(frozen=True)
@@ -113,11 +115,14 @@ class _Source(NamedTuple):
     changes: Callable[[Mapping[str, LimitState]], Array]  # of the betas, if the checks become others
 
 
-def survey(space: DesignSpace, x: Array, free: Mask, targets: Sequence[Target], run: Run) -> Survey:
-    """With slopes by the `free` coordinates alone."""
+def survey(space: DesignSpace, x: Array, free: Mask, targets: Sequence[Target], run: Run, hints: Hints) -> Survey:
+    """With slopes by the `free` coordinates alone. It takes `hints` from the survey before, and leaves its own."""
     problem = _only(space.problem(x), targets)
     states, whole, _ = correlated_states(problem, run)
+    for name, state in states.items():
+        state.hints = [mode for mode in hints.get(name, ()) if len(mode.alpha) == state.space.size]
     parts = {name: _part(name, states, whole, targets, run) for name in states}
+    hints |= {name: significant(state.listed_modes()) for name, state in states.items()}
     estimates, sources = _estimates(parts, whole, targets, run)
     objective, sides = space.figures(problem, space.values(x))
     is_ratio, sizes = (sides > 0).all(axis=1), np.abs(sides).max(axis=1, initial=1e-300)
