@@ -133,10 +133,10 @@ def steel_tower(text, check=None):
 
 
 def tower_in_tubes(text):
-    """A tower's file with tubes of about the same areas, on a buckling curve."""
+    """A tower's file with tubes on a buckling curve, of the same areas but no less than its braces need."""
 
     def tube(found):
-        area = 1e6 * float(found[1])
+        area = max(1e6 * float(found[1]), 700)  # in mm^2
         wall = math.sqrt(area / (24 * math.pi))  # for d / t = 25
         return f'profile = "CHS {25 * wall:.1f}x{wall:.2f}", fy = "fy", buckling = "a"'
 

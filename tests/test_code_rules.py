@@ -378,3 +378,8 @@ def test_a_design_chooses_among_pairs_of_angles():
     needed = 150 * (1 - 0.2 * math.sqrt(6) / math.pi * (0.5772 + math.log(7.235e-5)))
     lightest = next(one for one in family("2L") if tr.collapse_factor(strut(one.name, 3, **S355)) > needed)
     assert found.profiles == {"strut": lightest.name}
+
+
+def test_a_design_in_square_tubes_finds_their_slopes(problems):
+    found = tr.design(tr.load(problems / "roof_design.toml"))
+    assert list(found.profiles.values()) == ["SHS 100x100x4", "SHS 80x80x4", "CHS 60.3x3.2"] and not found.warnings

@@ -158,14 +158,8 @@ def test_a_load_along_a_bar_counts_at_its_worse_end(kind):
     assert state.axial["rope"] == approx(140) and state.displacements["hook"]["y"] == approx(-100 * 100 / 2e5)
 
 
-BARE = (
-    'rules = "eurocode"',
-    "",
-    ', buckling_length = ["eaves", "stays"]',
-    "",
-    ', buckling_length = ["span / 2", "stays"]',
-    "",
-)
+BARE = ('rules = "eurocode"', "", "stays = 1.0", "")
+BARE += (', buckling_length = ["eaves", "stays"]', "", ', buckling_length = ["span / 2", "stays"]', "")
 
 
 def test_lightly_compressed_rafters_and_columns_need_no_buckling_rule(command, edited):

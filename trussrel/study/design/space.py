@@ -21,6 +21,8 @@ from trussrel.study.problem import Problem
 
 _PROPERTIES = ("A", "I", "I_min", "Wpl")
 _AT_A_PROFILE = 1e-3  # takes in the steps by which slopes are found
+_OF_A_BAR = ("A", "I_min")
+_TIE_BREAK = 3e-4  # on I: if a tube's two axes buckled at the same load, neither I nor I_min would have a slope
 _DIGITS = 6  # of a parameter in the final design
 
 
@@ -44,7 +46,10 @@ class DesignSpace:
         self.lower = np.concatenate([least, *(own.min(axis=0) for own in self.catalogues.values())])
         self.upper = np.concatenate([most, *(own.max(axis=0) for own in self.catalogues.values())])
         self.is_parameter: Mask = np.arange(len(self.lower)) < count
-        used = [name in _properties_used(first.structure) for name in _PROPERTIES]
+        bends = first.structure is not None and bool(first.structure.element.bending_planes)
+        has_both = _buckles_about_both_axes(first.structure)
+        used = [bends or name in _OF_A_BAR or (has_both and name == "I") for name in _PROPERTIES]
+        self._tie_break = _TIE_BREAK * has_both * (np.array(_PROPERTIES) == "I")
         self.matters: Mask = np.array([True] * count + used * len(self.blocks), bool)
 
     def _scaled(self, values: Array) -> Array:
@@ -93,7 +98,7 @@ class DesignSpace:
         like = self._on_trial.get(section)
         if like is None or distances[like] > _AT_A_PROFILE:
             like = int(np.lexsort((distances, [grade.rank for grade in self._grades[section]]))[0])
-        return resized(self.specification.choose[section][like], *np.exp(logarithms).tolist())
+        return resized(self.specification.choose[section][like], *np.exp(logarithms + self._tie_break).tolist())
 
     def put_on_trial(self, x: Array) -> None:
         """From now on, the nearest real profiles have their own walls."""
@@ -131,12 +136,10 @@ def _sizes(one: Profile) -> tuple[float, ...]:
     return tuple(getattr(one, name) for name in _PROPERTIES)
 
 
-def _properties_used(structure: Structure | None) -> tuple[str, ...]:
-    """A bar has a use for I only if its two axes buckle differently."""
-    if structure is None or structure.element.bending_planes:
-        return _PROPERTIES
-    has_pairs = any(has_two_axes(member.given) for member in structure.members.values())
-    return ("A", "I", "I_min") if has_pairs or structure.rules else ("A", "I_min")
+def _buckles_about_both_axes(structure: Structure | None) -> bool:
+    if structure is None:
+        return False
+    return bool(structure.rules) or any(has_two_axes(member.given) for member in structure.members.values())
 
 
 def _in_profiles(problem: Problem, profiles: Mapping[str, str | Profile]) -> Problem:
