@@ -1,7 +1,7 @@
 """How the failure surface moves when its limit state changes a little."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,10 @@ class SurfaceSensitivity(ABC):
     @abstractmethod
     def towards(self, other: Any) -> Array:
         """If the limit state becomes another one, which is very like it."""
+
+    def towards_by_group(self, other: Any, groups: Sequence[Mask]) -> Array | None:
+        """Points x groups of members: what the change of each adds to that. None if it does not fall apart so."""
+        return None
 
     @abstractmethod
     def under(self, moves: Array) -> Array:

@@ -7,11 +7,14 @@ from typing import Any
 import numpy as np
 import scipy
 
-from trussrel.arrays import Array
+from trussrel.arrays import Array, Mask
 from trussrel.mechanics.model.skeleton import Skeleton
 from trussrel.reliability.surface_sensitivity import SurfaceSensitivity
 from trussrel.structures.assembly import Assembly
 from trussrel.structures.margins import Margin
+
+_ROUNDING = 1e-9
+_MOST_VALUES = 5e6  # of all points' cases
 
 
 class ByGradients(SurfaceSensitivity):
@@ -42,9 +45,12 @@ class ByGradients(SurfaceSensitivity):
     def _otherwise(self) -> SurfaceSensitivity:
         return self._make_other()
 
-    def _demand(self, assembly: Assembly) -> Array:
+    def _terms(self, assembly: Assembly) -> Array:
         is_same = assembly.space.uses() == self.assembly.space.uses() and not assembly.space.is_paired
-        terms = assembly.terms.evaluate(self._x if is_same else assembly.space.physical(self.u))
+        return assembly.terms.evaluate(self._x if is_same else assembly.space.physical(self.u))
+
+    def _demand(self, assembly: Assembly) -> Array:
+        terms = self._terms(assembly)
         constants = np.where(np.isfinite(assembly.constants), assembly.constants, 0.0)
         by_terms = (self._by_values @ assembly.matrix.T).multiply(terms).sum(axis=1)
         return self._by_values @ constants + by_terms + self._by_limit * assembly.limits(terms)
@@ -54,8 +60,27 @@ class ByGradients(SurfaceSensitivity):
             return self._otherwise.towards(other)
         return (self._demands - self._demand(other.assembly)) / self._falls
 
+    def towards_by_group(self, other: Any, groups: Sequence[Mask]) -> Array | None:
+        own, count = self.assembly, self.assembly.skeleton.part_count
+        if not _have_one_shape(own, other.assembly) or len(self.u) * len(own.constants) > _MOST_VALUES:
+            return None
+        places, rows = self._by_values.col, self._by_values.row
+        before, after = (_values(assembly, self._terms(assembly))[rows, places] for assembly in (own, other.assembly))
+        demands = self._by_values.data * (before - after)
+        in_group = np.pad(np.array(groups), ((0, 0), (0, count - len(groups[0]))))[:, places % count]
+        in_group &= places < own.first_load
+        is_changed = np.abs(before - after) > _ROUNDING * np.abs(before)
+        if (is_changed & ~in_group.any(axis=0)).any() or own.limit_constant != other.assembly.limit_constant:
+            return None
+        sums = [np.bincount(rows, demands * chosen, len(self.u)) for chosen in in_group]
+        return np.transpose(sums) / self._falls[:, None]
+
     def under(self, moves: Array) -> Array:
         return (self._gradients * moves).sum(axis=1) / self._falls
+
+
+def _values(assembly: Assembly, terms: Array) -> Array:
+    return np.where(np.isfinite(assembly.constants), assembly.constants, 0.0) + (assembly.matrix.T @ terms.T).T
 
 
 def _have_one_shape(first: Assembly, second: Assembly) -> bool:

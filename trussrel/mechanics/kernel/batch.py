@@ -36,7 +36,6 @@ class BatchSolver(StructuralSolver):
         self, nominal: Case, monitored: Array | None = None, event: int = FAILURE, compiled: bool | None = None
     ) -> None:
         super().__init__(nominal, monitored, event)
-        nominal.system.require_accurate()
         self._compiled = compiled
         self._fallbacks = 0
         self._is_by_limit_load = not (self.monitored.any() or self.skeleton.has_rotation_limits)
@@ -46,6 +45,7 @@ class BatchSolver(StructuralSolver):
     @cached_property
     def _model(self) -> data.Model:
         """Made only when it is needed, since a design builds many structures that it never solves."""
+        self.nominal.system.require_accurate()
         return data.build_model(self.nominal)
 
     @cached_property

@@ -13,7 +13,7 @@ from trussrel.errors import TrussrelError
 from trussrel.reliability.estimate import Estimate
 from trussrel.study.design.search import KEPT, Search
 from trussrel.study.design.step import PENALTY, Step
-from trussrel.study.design.survey import Survey, Target, survey
+from trussrel.study.design.survey import Hints, Survey, Target, survey
 
 _CLEAR = 3.0  # standard errors by which a miss is beyond doubt
 _BETTER = 0.05  # in beta
@@ -109,7 +109,7 @@ class Reach:
         run = replace(search.run, cov=search.rough_cov, progress=None).named("trial")
         try:
             with nonconvergence.counting() as tally:
-                found = survey(self.space, x, np.ones(len(x), bool), search.targets, run, {})
+                found = survey(self.space, x, np.ones(len(x), bool), search.targets, run, Hints())
         except (TrussrelError, ArithmeticError, ValueError):  # the last two from a model's own function
             return None
         if tally.count:  # they count as failures, so its index may be too low to rule anything out

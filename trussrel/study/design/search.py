@@ -49,7 +49,7 @@ class Search:
     pool: Pool = field(default_factory=Pool)
     corrections: dict[str, float] = field(default_factory=dict)  # by target: the true index less that of the modes
     trends: Trends = field(default_factory=Trends)
-    hints: Hints = field(default_factory=dict)
+    hints: Hints = field(default_factory=Hints)
     urgency: float = 1.0  # on the penalties
     is_converged: bool = True
 

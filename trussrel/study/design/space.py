@@ -51,6 +51,10 @@ class DesignSpace:
         used = [bends or name in _OF_A_BAR or (has_both and name == "I") for name in _PROPERTIES]
         self._tie_break = _TIE_BREAK * has_both * (np.array(_PROPERTIES) == "I")
         self.matters: Mask = np.array([True] * count + used * len(self.blocks), bool)
+        # An objective or a constraint knows of a profile only through the volume.
+        self.bears_on_figures: Mask = np.array(
+            [True] * count + [name == "A" for name in _PROPERTIES] * len(self.blocks)
+        )
 
     def _scaled(self, values: Array) -> Array:
         return np.where(self._is_logarithmic, np.log(np.maximum(values, 1e-300)), values / self._units)
@@ -99,6 +103,10 @@ class DesignSpace:
         if like is None or distances[like] > _AT_A_PROFILE:
             like = int(np.lexsort((distances, [grade.rank for grade in self._grades[section]]))[0])
         return resized(self.specification.choose[section][like], *np.exp(logarithms + self._tie_break).tolist())
+
+    def members_of(self, section: str) -> Mask:
+        assert self._structure is not None
+        return np.array([member.section == section for member in self._structure.members.values()])
 
     def put_on_trial(self, x: Array) -> None:
         """From now on, the nearest real profiles have their own walls."""

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -23,6 +22,7 @@ from trussrel.reliability.systems.timeline import Timeline
 from trussrel.study.definition.preparation import correlated_states, inside
 from trussrel.study.definition.system_rule import SystemRule
 from trussrel.study.definition.tilts import ANY_TILT, tilts_of
+from trussrel.study.design.slopes import Source, States, mode_slopes
 from trussrel.study.design.space import DesignSpace, described
 from trussrel.study.problem import Problem
 from trussrel.study.systems.assessment import GUIDE_COV
@@ -32,11 +32,23 @@ SYSTEM = "system"
 ALIKE = 0.7  # the distance within which a mode of one survey may be taken for that of another
 _STEP, _STEP_WITH_PEAKS = 1e-4, 0.02
 _NEAR_BELOW, _NEAR_ABOVE = 1.0, 2.0  # of its target: where a check's least index must be for it to be sampled
+_CLEARLY = 0.25  # the same for its index, as an earlier sampling lets that be told
 _JOINT_BELOW = 2.5  # the same for a joint design point, which may lie well short of the true index
+_CHEAP = 3.0  # nominal microseconds to judge a sample
 _NOISE = 1e-4  # of a mode's steepest slope
 _GUIDES = (-2.0, 10.0)  # the indices between which a check of a rule is sampled
 
-Hints = dict[str, list[Mode]]  # by check
+
+@dataclass
+class Hints:
+    """What the surveys so far have found of each check."""
+
+    modes: dict[str, list[Mode]] = field(default_factory=dict)  # in the last
+    offsets: dict[str, float] = field(default_factory=dict)  # its index less its leading mode's, when last sampled
+
+    def index(self, name: str, state: LimitState) -> float:
+        """After its search; NaN if that is not known."""
+        return min((mode.beta for mode in state.modes), default=math.nan) + self.offsets.get(name, math.nan)
 
 
 @dataclass(frozen=True)
@@ -107,22 +119,16 @@ def targets_of(problem: Problem, beta: float | None) -> list[Target]:
     return [Target(key, own, index, own.is_plain(states)) for key, own, index in wanted if index is not None]
 
 
-class _Source(NamedTuple):
-    """The modes of a check, or of a target that has joint design points."""
-
-    betas: Array
-    alphas: Array  # in the space of the whole
-    changes: Callable[[Mapping[str, LimitState]], Array]  # of the betas, if the checks become others
-
-
 def survey(space: DesignSpace, x: Array, free: Mask, targets: Sequence[Target], run: Run, hints: Hints) -> Survey:
     """With slopes by the `free` coordinates alone. It takes `hints` from the survey before, and leaves its own."""
     problem = _only(space.problem(x), targets)
     states, whole, _ = correlated_states(problem, run)
     for name, state in states.items():
-        state.hints = [mode for mode in hints.get(name, ()) if len(mode.alpha) == state.space.size]
-    parts = {name: _part(name, states, whole, targets, run) for name in states}
-    hints |= {name: significant(state.listed_modes()) for name, state in states.items()}
+        state.hints = [mode for mode in hints.modes.get(name, ()) if len(mode.alpha) == state.space.size]
+        with inside(name):
+            search(state, run.named(f"{run.label}, {name}"))
+    parts = {name: _part(name, states, whole, targets, run, hints) for name in states}
+    hints.modes |= {name: significant(state.listed_modes()) for name, state in states.items()}
     estimates, sources = _estimates(parts, whole, targets, run)
     objective, sides = space.figures(problem, space.values(x))
     is_ratio, sizes = (sides > 0).all(axis=1), np.abs(sides).max(axis=1, initial=1e-300)
@@ -131,23 +137,28 @@ def survey(space: DesignSpace, x: Array, free: Mask, targets: Sequence[Target], 
         with np.errstate(all="ignore"):
             return np.where(is_ratio, np.log(own[:, 0] / own[:, 1]), (own[:, 0] - own[:, 1]) / sizes)
 
-    slopes = {name: np.zeros((len(source.betas), len(x))) for name, source in sources.items()}
-    by_objective, by_excess = np.zeros(len(x)), np.zeros((len(sides), len(x)))
-    for place in np.flatnonzero(free & space.matters):
-        size = _STEP_WITH_PEAKS if problem.processes else _STEP
-        step = size if x[place] + size <= space.upper[place] else -size
-        moved = x + step * (np.arange(len(x)) == place)
-        neighbour = _only(space.problem(moved), targets)
-        other_objective, other_sides = space.figures(neighbour, space.values(moved))
-        by_objective[place] = (other_objective - objective) / step
-        by_excess[:, place] = (excesses(other_sides) - excesses(sides)) / step
-        others = correlated_states(neighbour, tilts_of(states), shares=True)[0]
+    def states_after(move: Array) -> States:
+        others = correlated_states(_only(neighbour(move), targets), tilts_of(states), shares=True)[0]
         for name in (name for name, state in states.items() if others[name].space.names != state.space.names):
             raise AnalysisError(
                 f"its variables change with the design, at {described(space.values(x))}", f"checks.{name}"
             )
-        for name, source in sources.items():
-            slopes[name][:, place] = source.changes(others) / step
+        return others
+
+    def neighbour(move: Array) -> Problem:
+        if (key := move.tobytes()) not in neighbours:
+            neighbours[key] = space.problem(x + move)
+        return neighbours[key]
+
+    size, neighbours = _STEP_WITH_PEAKS if problem.processes else _STEP, dict[bytes, Problem]()
+    steps = np.where(x + size <= space.upper, size, -size) * (free & space.matters)
+    slopes = mode_slopes(space, sources, steps, states_after)
+    by_objective, by_excess = np.zeros(len(x)), np.zeros((len(sides), len(x)))
+    for place in np.flatnonzero(steps * space.bears_on_figures):
+        move = steps * (np.arange(len(x)) == place)
+        other_objective, other_sides = space.figures(neighbour(move), space.values(x + move))
+        by_objective[place] = (other_objective - objective) / steps[place]
+        by_excess[:, place] = (excesses(other_sides) - excesses(sides)) / steps[place]
     modes = {}
     for name, source in sources.items():
         known = np.isfinite(slopes[name].sum(axis=1))
@@ -158,7 +169,7 @@ def survey(space: DesignSpace, x: Array, free: Mask, targets: Sequence[Target], 
                 name,
             )
         modes[name] = ModeSlopes(source.alphas, source.betas, slopes[name], x).only(known)
-    is_cheap = all(state.cost < 3 for state in states.values()) and all(target.is_plain for target in targets)
+    is_cheap = all(state.cost < _CHEAP for state in states.values()) and all(target.is_plain for target in targets)
     return Survey(x, objective, by_objective, excesses(sides), by_excess, modes, estimates, is_cheap, excesses)
 
 
@@ -169,21 +180,36 @@ def _only(problem: Problem, targets: Sequence[Target]) -> Problem:
     return replace(problem, checks=checks, fails=None, given=None)
 
 
-def _part(name: str, states: Mapping[str, LimitState], whole: Space, targets: Sequence[Target], run: Run) -> Part:
+def _part(name: str, states: States, whole: Space, targets: Sequence[Target], run: Run, hints: Hints) -> Part:
     """Far from its targets, a check's modes alone show the way. For a rule, its samples only look for more."""
     state, own = states[name], run.named(f"{run.label}, {name}")
     wanted = [target.beta for target in targets if target.is_plain and name in target.rule.members]
     is_in_rule = any(name in target.rule.checks for target in targets if not target.is_plain)
     with inside(name):
-        search(state, own)
         least = min((mode.beta for mode in state.modes), default=math.nan)
+        if not is_in_rule and state.cost > 2 * _CHEAP and _is_told(name, states, targets, hints):
+            return Part.unsampled(state, whole)
         if wanted and not (least < min(wanted) - _NEAR_BELOW or least > max(wanted) + _NEAR_ABOVE):
             own = replace(own, cov=own.cov * (0.8 if len(states) > 1 else 1.0))
         elif is_in_rule and not (least < _GUIDES[0] or least > _GUIDES[1]):
             own = replace(own, cov=max(own.cov, GUIDE_COV))
         else:
             return Part.unsampled(state, whole)
-        return Part(state, estimate_after_search(state, own), Embedding(state.space, whole))
+        outcome = estimate_after_search(state, own)
+        if state.modes and math.isfinite(outcome.estimate.beta) and not outcome.is_bound:
+            hints.offsets[name] = outcome.estimate.beta - min(mode.beta for mode in state.modes)
+        return Part(state, outcome, Embedding(state.space, whole))
+
+
+def _is_told(name: str, states: States, targets: Sequence[Target], hints: Hints) -> bool:
+    """Whether sampling it would change nothing: the design clearly misses some target, or the check meets its own."""
+    plain = [target for target in targets if target.is_plain]
+    if name not in hints.offsets:
+        return False
+    if any(hints.index(own, states[own]) < t.beta - _CLEARLY for t in plain for own in t.rule.members):
+        return True
+    index, own = hints.index(name, states[name]), [target for target in plain if name in target.rule.members]
+    return all(index > target.beta + _CLEARLY * (1 if len(target.rule.members) == 1 else 4) for target in own)
 
 
 def _of_series(parts: Mapping[str, Part], target: Target, run: Run) -> Estimate | None:
@@ -196,7 +222,7 @@ def _of_series(parts: Mapping[str, Part], target: Target, run: Run) -> Estimate 
 
 def _estimates(
     parts: Mapping[str, Part], whole: Space, targets: Sequence[Target], run: Run
-) -> tuple[dict[str, Estimate], dict[str, _Source]]:
+) -> tuple[dict[str, Estimate], dict[str, Source]]:
     """The true index of each target that is near enough, and the modes of all."""
     estimates = {t.key: own for t in targets if t.is_plain and (own := _of_series(parts, t, run))}
     plain = {name for target in targets if target.is_plain for name in target.rule.members}
@@ -208,18 +234,23 @@ def _estimates(
         modes = first_order_modes(target.rule.fails, target.rule.given, parts, timeline)
         betas, alphas = np.array([mode.beta for mode in modes]), np.array([mode.alpha for mode in modes])
         if modes:
-            sources[target.key] = _Source(betas, alphas, index_changes(modes, states))
+            sources[target.key] = Source(betas, alphas, index_changes(modes, states))
         if not modes or target.beta - _JOINT_BELOW < betas.min() < target.beta + _NEAR_ABOVE:
             event = event_of(target.rule, parts, timeline, run.named(f"{run.label}, {target.key}"))
             estimates[target.key] = event.outcome.estimate
     return estimates, sources
 
 
-def _own_modes(name: str, part: Part) -> _Source:
+def _own_modes(name: str, part: Part) -> Source:
     modes = part.state.modes_ahead()
     sensitivity = cache(partial(part.state.sensitivity_of, modes))  # a survey with no free size needs none
     betas, alphas = np.array([mode.beta for mode in modes]), np.array([mode.alpha for mode in modes])
-    return _Source(betas, part.embedding.lift(alphas), lambda new: sensitivity().towards(new[name]))
+    return Source(
+        betas,
+        part.embedding.lift(alphas),
+        lambda new: sensitivity().towards(new[name]),
+        lambda new, groups: sensitivity().towards_by_group(new[name], groups),
+    )
 
 
 class Trends:
