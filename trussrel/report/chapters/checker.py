@@ -22,7 +22,7 @@ from trussrel.study.systems.first_yield import yield_chance
 
 def checker(result: Result) -> Iterator[Part]:
     if (model := result.problem.structure) is not None and (states := _states(result)):
-        parts = [*_members(result, model, states), *_first_yield(result, model)]
+        parts = [*_members(result, model, states), *_first_yield(result, model, states)]
         yield Markup('<div class="sheet">{}</div>').format(html(parts))
 
 
@@ -81,7 +81,7 @@ def _key(sections: Table, states: Sequence[Forces]) -> str:
     return " ".join(sentence for sentence, applies in sentences.items() if applies)
 
 
-def _first_yield(result: Result, model: Structure) -> Iterator[Part]:
+def _first_yield(result: Result, model: Structure, states: Sequence[Forces]) -> Iterator[Part]:
     event = "any hinge forms, or anything else yields or buckles"
     title = f"The chance that {event if model.element.bending_planes else 'any bar reaches its capacity'}"
     if not any(
@@ -89,6 +89,9 @@ def _first_yield(result: Result, model: Structure) -> Iterator[Part]:
         for member in model.members.values()
     ):
         yield Paragraph("No member has a capacity, so none yields.")
+        return
+    if any(state.assembly and not state.assembly.is_elastic for state in states):
+        yield Paragraph(f"{title} is not known: it depends on the members' stiffness, which is not given in full.")
         return
     chance, checks = yield_chance(result), result.problem.named_checks()
     if chance.missing is not None:
