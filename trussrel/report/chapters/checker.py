@@ -100,9 +100,7 @@ def _first_yield(result: Result, model: Structure, states: Sequence[Forces]) -> 
     rows = [[name, cases_text(checks[name].cases), *_cells(own)] for name, own in chance.by_check.items()]
     rows += [] if chance.union is None else [["Any of them", "", *_cells(chance.union)]]
     yield Table(title, ["Check" if chance.is_reused else "Loads of", "Cases", "beta", "pf"], rows, "llrr")
-    source = (
-        "It is the result of these checks." if chance.is_reused else "It was estimated for this report."
-    )
+    source = "It is the result of these checks." if chance.is_reused else "It was estimated for this report."
     condition = " It is without the condition." * (result.problem.given is not None)
     yield Paragraph(f"{source}{condition} It knows only the capacities that the analysis has.", "note")
     yield from (Paragraph(f"Of that estimate, {text}", "note") for text in chance.warnings)
