@@ -14,7 +14,7 @@ from trussrel.mechanics.kernel.runner import Runner
 from trussrel.mechanics.model.case import Case, Solution
 from trussrel.mechanics.model.critical import Critical
 from trussrel.mechanics.model.solver import FAILURE, FIRST_YIELD, ROUGH, Fields, StructuralSolver
-from trussrel.mechanics.path.crossing import allowable_factor, first_yield_on_path, spent_hinge
+from trussrel.mechanics.path.crossing import allowable_factor, crossing_on_path, first_yield_on_path, spent_hinge
 from trussrel.mechanics.path.tracer import load_path
 from trussrel.mechanics.programs.holonomic import solve_holonomic
 from trussrel.mechanics.programs.limit import Limit, solve_limit
@@ -258,7 +258,7 @@ class BatchSolver(StructuralSolver):
         if np.isfinite(limits).any():
             state = spent.state if spent else mechanism and solve_holonomic(case.scaled(limit.factor * (1 - 1e-6)))
             if state is None or not limits[0] < self.monitored @ state.displacements < limits[1]:
-                raise case.system.beyond_reach("the structural solver lost its accuracy on the way to the limit")
+                return crossing_on_path(case, self.monitored, limits)
         if spent or mechanism is None:
             return spent
         virtual = Solution(mechanism.displacements, 0 * mechanism.forces, mechanism.facets, mechanism.multipliers)

@@ -7,6 +7,7 @@ import numpy as np
 from trussrel.arrays import Array
 from trussrel.mechanics.model.case import Case, Solution
 from trussrel.mechanics.model.critical import Critical
+from trussrel.mechanics.model.sensitivity import adjoint
 from trussrel.mechanics.model.yield_surface import MISFIT, Facets
 from trussrel.mechanics.path.tracer import Segment, load_path
 from trussrel.mechanics.programs.verification import MOST_FORCES, Claim, Verdict, judge
@@ -35,6 +36,20 @@ def first_crossing(case: Case, monitored: Array, limit: float) -> tuple[Claim, S
     facets = np.concatenate([state.facets, np.setdiff1d(segment.yielded_at_end, state.facets)])
     multipliers = np.pad(state.multipliers, (0, len(facets) - len(state.facets)))
     return collapse_claim(case, segment), Solution(state.displacements, state.forces, facets, multipliers)
+
+
+def crossing_on_path(case: Case, monitored: Array, limits: Array) -> Critical:
+    """Where the displacement first reaches its lower or upper limit, as it is known to do before any collapse."""
+    for segment in load_path(case):
+        value, rate = monitored @ segment.state.displacements, monitored @ segment.rate.displacements
+        if not limits[0] <= value <= limits[1]:  # a part has moved at constant load, which leaves no gradient
+            break
+        factor = float(segment.start + (limits[int(rate > 0)] - value) / rate) if rate else math.inf
+        if factor < segment.end:
+            at, state, signed = case.scaled(factor), segment.at(factor), math.copysign(1.0, rate) * monitored
+            virtual = adjoint(at, state.facets, signed, np.zeros(case.skeleton.force_count))
+            return Critical(factor, at, state, virtual, is_collapse=False, monitored=signed)
+    raise case.system.beyond_reach("the structural solver lost its accuracy on the way to the limit")
 
 
 def first_yield_on_path(case: Case) -> tuple[float, int]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -40,6 +41,13 @@ class Round:
     keeps_constraints: bool
 
 
+class Real(NamedTuple):
+    """A design whose sections are all listed profiles."""
+
+    x: Array
+    objective: float
+
+
 @dataclass(eq=False)
 class Search:
     space: DesignSpace
@@ -52,6 +60,7 @@ class Search:
     hints: Hints = field(default_factory=Hints)
     urgency: float = 1.0  # on the penalties
     is_converged: bool = True
+    _sound: list[Real] = field(default_factory=list)
 
     @property
     def rough_cov(self) -> float:
@@ -74,6 +83,7 @@ class Search:
         betas |= {p.target.key: p.at(still).beta for p in predictions} | {k: e.beta for k, e in found.estimates.items()}
         miss = max(target.beta - betas[target.key] for target in self.targets)
         self.rounds.append(Round(x, found.objective, betas, found.estimates, miss, bool((found.excesses < KEPT).all())))
+        self._note_if_sound(self.rounds[-1])
         return found, predictions
 
     def predictions(self, x: Array, estimates: Mapping[str, Estimate]) -> list[Prediction]:
@@ -96,12 +106,18 @@ class Search:
             predictions.append(prediction)
         return predictions
 
-    def best(self) -> Round | None:
+    def best(self) -> Real | None:
         """The cheapest real design so far that seems to meet its targets."""
-        real = [
-            r for r in self.rounds if r.miss < 0.03 and r.keeps_constraints and self.space.profiles(r.x) is not None
-        ]
-        return min(real, key=lambda own: own.objective, default=None)
+        return min(self._sound, key=lambda own: own.objective, default=None)
+
+    def _note_if_sound(self, last: Round) -> None:
+        """One between profiles is rounded up."""
+        space = self.space
+        if last.miss < 0.03 and last.keeps_constraints and (x := space.rounded_up(last.x)) is not None:
+            if np.array_equal(x, last.x) or space.profiles(last.x) is not None:
+                self._sound.append(Real(last.x, last.objective))
+            elif not space.specification.constraints:
+                self._sound.append(Real(x, space.figures(space.problem(x), space.values(x))[0]))
 
     def descend(self, x: Array, free: Mask) -> tuple[Array, Survey, Step]:
         """To the optimum in the free coordinates. Returns it, with the last survey and the step from there.

@@ -89,6 +89,17 @@ class DesignSpace:
             chosen[name] = self.specification.choose[name][int(distances.argmin())]
         return chosen
 
+    def rounded_up(self, x: Array) -> Array | None:
+        """With the lightest profiles that fall short of it in no property; None if a section has no such."""
+        x = x.copy()
+        for name, catalogue in self.catalogues.items():
+            block = self.blocks[name]
+            enough = catalogue[(catalogue >= x[block] - _AT_A_PROFILE)[:, self.matters[block]].all(axis=1)]
+            if not len(enough):
+                return None
+            x[block] = enough[enough[:, 0].argmin()]
+        return x
+
     def profile_names(self, x: Array) -> dict[str, str]:
         return {section: one.name for section, one in (self.profiles(x) or {}).items()}
 

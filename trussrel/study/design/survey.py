@@ -59,6 +59,7 @@ class Target:
     rule: SystemRule
     beta: float
     is_plain: bool  # whether its modes are those of its checks; else they are joint design points
+    is_of_stiffness: bool = False  # whether all of its checks are displacements
 
     @property
     def sources(self) -> tuple[str, ...]:
@@ -116,7 +117,12 @@ def targets_of(problem: Problem, beta: float | None) -> list[Target]:
     rule, states = problem.system_rule(), correlated_states(problem, ANY_TILT)[0]
     wanted = [(SYSTEM, rule, beta)]
     wanted += [(f"checks.{name}", rule.about(name), check.target) for name, check in problem.named_checks().items()]
-    return [Target(key, own, index, own.is_plain(states)) for key, own, index in wanted if index is not None]
+    of_stiffness = {name for name, check in problem.named_checks().items() if check.kind == "displacement"}
+    return [
+        Target(key, own, index, own.is_plain(states), of_stiffness.issuperset(own.members))
+        for key, own, index in wanted
+        if index is not None
+    ]
 
 
 def survey(space: DesignSpace, x: Array, free: Mask, targets: Sequence[Target], run: Run, hints: Hints) -> Survey:
