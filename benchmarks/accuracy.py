@@ -13,14 +13,14 @@ from trussrel.mechanics.model.solver import FINE, NO_LIMITS
 from trussrel.structures.assembly import Assembly
 
 
-def _scatter(cases, seeds):
+def _scatter(cases, seeds, closely=0.004):
     """Each case is a problem, and a pf with its c.o.v. that was found without trussrel, if there is one.
 
     Those are too rough to judge an error bar by, so the errors are against a long run, which they check in turn.
     """
     head("Model", "Independent pf (c.o.v.)", "Long run: pf (c.o.v.)", "Mean error", "Root mean square")
     for name, (problem, independent) in cases.items():
-        long = problem.analyze(cov=0.004, seed=99, max_evaluations=10**7)
+        long = problem.analyze(cov=closely, seed=99, max_evaluations=10**7)
         results = [problem.analyze(seed=seed, cov=0.05) for seed in range(seeds)]
         errors = np.array([(result.pf / long.pf - 1) / result.cov for result in results])
         references = ["{:.3e} ({:.1%})".format(*own) if own else "" for own in (independent, (long.pf, long.cov))]
@@ -43,6 +43,21 @@ def honesty_followed():
     bundle, exact = models.bundle(20)
     cases["20 wires"] = bundle, (exact, 0.0)
     _scatter(cases, 20)
+
+
+def honesty_ordinary():
+    """The same over 20 seeds, for the models that engineers write."""
+    _scatter({name: (loaded(text), None) for name, text in models.ordinary().items()}, 20, closely=0.008)
+
+
+def lean():
+    """Whether stopping at the target leans: the mean of 400 short runs against a long one."""
+    head("Model", "Short runs over the long one", "Its standard error")
+    for name in ("portal_3", "frame_2x3"):
+        problem = tr.load(PROBLEMS / f"{name}.toml")
+        long = problem.analyze(cov=0.001, seed=999, max_evaluations=10**8)
+        ratios = np.array([problem.analyze(seed=seed, cov=0.05).pf for seed in range(400)]) / long.pf
+        row(name, f"{ratios.mean() - 1:+.2%}", f"{np.hypot(ratios.std() / 20, long.cov):.2%}")
 
 
 def limit_points():

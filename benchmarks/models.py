@@ -4,6 +4,7 @@ import math
 import re
 from fractions import Fraction
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 import scipy
@@ -25,15 +26,11 @@ def _file(title, variables, kind, nodes, supports, sections, members, loads, che
     return "\n".join([*lines, check, ""])
 
 
-def roof(panels, collapse=False, part=1.0):
-    """A square double-layer grid on pinned edges under snow, with 8 * panels**2 bars.
-
-    `part` scales both the snow and the allowed sag. At a half, hardly a bar yields before the sag reaches its limit.
-    """
-    snow, sag = (part * value for value in ROOFS.get(panels, (1000 / panels, 0.0103 * panels)))
+def _double_layer(panels, width, depth):
+    """The nodes, the pairs of them that bars join, and the nodes on the edge."""
     top, bottom = list(product(range(panels + 1), repeat=2)), list(product(range(panels), repeat=2))
-    nodes = {f"t{i}_{j}": (3 * i, 3 * j, round(0.2 * panels, 6)) for i, j in top}
-    nodes |= {f"b{i}_{j}": (3 * i + 1.5, 3 * j + 1.5, 0) for i, j in bottom}
+    nodes = {f"t{i}_{j}": (width * i, width * j, depth) for i, j in top}
+    nodes |= {f"b{i}_{j}": (width * (i + 0.5), width * (j + 0.5), 0) for i, j in bottom}
     pairs = [
         (f"{layer}{i}_{j}", f"{layer}{i + a}_{j + b}")
         for layer, grid in (("t", top), ("b", bottom))
@@ -41,6 +38,46 @@ def roof(panels, collapse=False, part=1.0):
     ]
     pairs += [(f"b{i}_{j}", f"t{i + a}_{j + b}") for (i, j), a, b in product(bottom, (0, 1), (0, 1))]
     edge = [f"t{i}_{j}" for i, j in top if {i, j} & {0, panels}]
+    return nodes, [(a, b) for a, b in pairs if b in nodes], edge
+
+
+def grid_roof():
+    """3,200 tubes that keep 30% after they buckle, on sliding bearings, with three variables."""
+    nodes, pairs, edge = _double_layer(20, 2, 2)
+    tubes = {"tt": "88.9x5", "bb": "76.1x5", "bt": "48.3x3.2"}
+    steel = 'E = 2.1e8, fy = "fy", buckling = "a", residual_compression = 0.3'
+    text = _file(
+        "Grid roof of tubes",
+        [
+            'fy = { dist = "lognormal", mean = 390e3, cov = 0.07 }',
+            'g = { dist = "normal", mean = 0.5, cov = 0.1 }',
+            'q = { dist = "gumbel", mean = 0.9, cov = 0.3 }',
+        ],
+        "truss",
+        nodes,
+        dict.fromkeys(edge, "z") | {"t0_0": "pinned", "t20_0": "y, z"},
+        [f'{layers} = {{ profile = "CHS {size}", {steel} }}' for layers, size in tubes.items()],
+        [(a, b, a[0] + b[0]) for a, b in pairs],
+        [(node, "fz", "-4*(g+q)") for node in nodes if node[0] == "t" and node not in edge],
+        "[[loads]]\nself_weight = 78.5\n" + COLLAPSE,
+    )
+    text = text.replace('= "z"', '= ["z"]').replace('"y, z"', '["y", "z"]')
+    return text.replace("[structure]", '[structure]\nlength_unit = "m"')
+
+
+def ordinary():
+    """Models as engineers write them: profiles, span loads, load cases and several checks."""
+    texts = {path.stem: path.read_text() for path in sorted(Path(__file__).with_name("ordinary").glob("*.toml"))}
+    return texts | {"grid_roof": grid_roof()}
+
+
+def roof(panels, collapse=False, part=1.0):
+    """A square double-layer grid on pinned edges under snow, with 8 * panels**2 bars.
+
+    `part` scales both the snow and the allowed sag. At a half, hardly a bar yields before the sag reaches its limit.
+    """
+    snow, sag = (part * value for value in ROOFS.get(panels, (1000 / panels, 0.0103 * panels)))
+    nodes, pairs, edge = _double_layer(panels, 3, round(0.2 * panels, 6))
     middle = f"t{panels // 2}_{panels // 2}"
     return _file(
         f"Double-layer roof of {panels} by {panels} panels",
@@ -52,8 +89,8 @@ def roof(panels, collapse=False, part=1.0):
         nodes,
         dict.fromkeys(edge, "pinned"),
         ['tube = { E = 2.1e8, A = 0.01, fy = "fy" }'],
-        [(a, b, "tube") for a, b in pairs if b in nodes],
-        [(f"t{i}_{j}", "fz", "-snow") for i, j in top if f"t{i}_{j}" not in edge],
+        [(a, b, "tube") for a, b in pairs],
+        [(node, "fz", "-snow") for node in nodes if node[0] == "t" and node not in edge],
         COLLAPSE
         if collapse
         else f'[checks.sag]\nkind = "displacement"\nnode = "{middle}"\ndirection = "z"\nlimit = {sag}',

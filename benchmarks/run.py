@@ -8,11 +8,11 @@ import sys
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does
 
-from accuracy import honesty, honesty_followed, limit_points, roofs
+from accuracy import honesty, honesty_followed, honesty_ordinary, lean, limit_points, roofs
 from code_rules import beam_columns, rules
 from comparisons import analysis, expert, pushover, system
 from features import design, followed, starts, steel, tilts_and_cranes, vibration
-from releases import regressions
+from releases import ordinary, ordinary_variants, regressions
 from sizes import growth, largest, lives, scale, startup
 from timing import CASES, command
 
@@ -20,8 +20,8 @@ import trussrel as tr
 from trussrel.machine import cores
 
 _OF_SPEED = expert, system, analysis, pushover, steel, rules, followed, tilts_and_cranes, design, starts, vibration
-_OF_SIZE = scale, largest, growth, lives, startup, regressions
-_OF_ACCURACY = honesty, honesty_followed, limit_points, roofs, beam_columns
+_OF_SIZE = scale, largest, growth, lives, startup, regressions, ordinary, ordinary_variants
+_OF_ACCURACY = honesty, honesty_followed, honesty_ordinary, lean, limit_points, roofs, beam_columns
 PARTS = {part.__name__: part for part in (*_OF_SPEED, *_OF_SIZE, *_OF_ACCURACY)}
 
 if __name__ == "__main__":

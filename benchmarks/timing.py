@@ -46,7 +46,7 @@ def command(*arguments, repeats=1, status=0, checkout=None):
         line = [sys.executable, "-S", "-c", _LAUNCHER, sys.executable, "-m", "trussrel", *map(str, arguments)]
         done = subprocess.run(line, capture_output=True, text=True, check=True, cwd=checkout or PROBLEMS.parent)
         code, seconds, memory = map(float, done.stderr.split())
-        if code != status:
+        if code not in np.atleast_1d(status):
             raise RuntimeError(f"trussrel {arguments} ended with status {code:g}")
         runs.append(Timed(seconds, memory / (2**20 if sys.platform == "darwin" else 2**10), done.stdout))
     return sorted(runs)[repeats // 2]

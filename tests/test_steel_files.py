@@ -78,7 +78,7 @@ b = ["span", 0]
 a = "pinned"
 b = ["y"]
 [members]
-beam = {{ nodes = ["a", "b"], profile = "IPE 200", E = 2.1e8, fy = 235e3 }}
+beam = {{ nodes = ["a", "b"], profile = "IPE 200", E = 2.1e8, fy = 235e3, ltb_length = 0 }}
 [[loads]]
 case = "dead"
 member = "beam"

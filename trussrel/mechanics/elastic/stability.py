@@ -20,9 +20,8 @@ _known_stable: deque[bytes] = deque(maxlen=8)  # a study builds one geometry aga
 
 def _geometry_of(skeleton: Skeleton) -> bytes:
     """A digest of all that its stability depends on."""
-    matrix, supports = skeleton.full_compatibility, skeleton.supports
-    inclined = [np.append(normal, node) for node, normal in supports.inclined.items()]
-    parts = [matrix.data, matrix.indices, matrix.indptr, skeleton.coordinates, supports.held, *inclined]
+    matrix = skeleton.compatibility
+    parts = [matrix.data, matrix.indices, matrix.indptr, matrix.shape, skeleton.carried, skeleton.coordinates]
     return hashlib.blake2b(b"|".join(np.ascontiguousarray(part).tobytes() for part in parts)).digest()
 
 

@@ -99,7 +99,9 @@ def _outstanding(modes: ModeSlopes) -> ModeSlopes:
     level = min(max(betas.min(), 2.0), 5.0)
     while len(chosen) < _MOST_MODES:
         last = chosen[-1]
-        sigmas = np.sqrt(np.maximum(squares + squares[last] - 2 * features @ features[last], 1e-12))
+        sigmas = np.sqrt(
+            np.maximum(squares + squares[last] - 2 * np.einsum("ij,j->i", features, features[last]), 1e-12)
+        )
         shows = np.minimum(level * sigmas / 2 - (betas - betas[last]) / sigmas, 0.0)
         merits = np.minimum(merits, np.log(np.minimum(sigmas, 1.0)) - shows**2 / 2)
         merits[last] = -np.inf
