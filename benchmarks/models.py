@@ -184,7 +184,7 @@ def tower_in_tubes(text):
 def with_rules(text, code):
     """In place of its buckling curves. Floors hold the beams."""
     text = re.sub(r', buckling = "\w+"', "", text).replace("[structure]\n", f'[structure]\nrules = "{code}"\n')
-    return re.sub(r"(?m)^(beam = \{.*) \}", r"\1, K = [1, 0] }", text)
+    return re.sub(r"(?m)^((?:beam|floor|roof) = \{.*) \}", r"\1, K = [1, 0] }", text)
 
 
 def without_rules(text):

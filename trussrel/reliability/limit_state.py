@@ -185,7 +185,7 @@ class Survival(LimitState):
         super().__init__(state.space, state.cost)
         self.state = state
         self.modes = [Mode(-mode.beta, -mode.alpha) for mode in sorted(state.modes, key=lambda mode: mode.beta)[:1]]
-        self.is_trusted = state.is_trusted and state.has_load_factor and state.space.size <= FEW_VARIABLES
+        self.is_trusted = state.is_trusted and state.has_load_factor  # what is safe from all modes is one region
 
     def margins(self, u: Array) -> Array:
         margins = self.state.margins(u)
@@ -193,3 +193,7 @@ class Survival(LimitState):
 
     def fails(self, u: Array) -> Mask:
         return ~self.state.fails(u)
+
+    def screen(self, u: Array) -> tuple[Mask, Mask] | None:
+        screened = self.state.screen(u) if self.state.has_load_factor else None
+        return None if screened is None else (~screened[0], np.zeros(len(u), bool))
