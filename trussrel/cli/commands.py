@@ -67,7 +67,10 @@ def run(
         require_forces_writable(problem, csv)
     if target_beta is not None and not any(check.system for check in problem.checks):
         raise InputError("the system has no check, so no index can meet --target-beta; add one", "checks", str(file))
-    with common.delivering_unfinished(shared.json), shared.running(modes=modes, sensitivity=sensitivity) as keywords:
+    with (
+        common.delivering_unfinished(shared.json, report, csv),
+        shared.running(modes=modes, sensitivity=sensitivity) as keywords,
+    ):
         result, progress = problem.analyze(**keywords), keywords["progress"]
         if report is not None:
             from trussrel.documents import write_report

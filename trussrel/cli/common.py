@@ -147,7 +147,7 @@ def deliver(
 
 
 @contextmanager
-def delivering_unfinished(json_path: Path | None) -> Iterator[None]:
+def delivering_unfinished(json_path: Path | None, *others: Path | None) -> Iterator[None]:
     """Give what a run has found when it is interrupted. That never replaces a file."""
     from trussrel.study.results.unfinished import RunInterrupted
 
@@ -156,6 +156,7 @@ def delivering_unfinished(json_path: Path | None) -> Iterator[None]:
     except RunInterrupted as interrupt:
         if any(check.estimate for check in interrupt.unfinished.checks.values()):
             is_taken = json_path is not None and json_path != STANDARD_OUTPUT and json_path.exists()
-            remarks = [f"{json_path}: is left as it was, since this run is unfinished"] * is_taken
+            stale = [path for path in (json_path if is_taken else None, *others) if path and path.exists()]
+            remarks = [f"{path}: is left as it was, since this run is unfinished" for path in stale]
             deliver(interrupt.unfinished, None if is_taken else json_path, remarks=remarks)
         raise

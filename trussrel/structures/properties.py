@@ -19,7 +19,6 @@ MILLIMETRES = {"m": 1000.0, "cm": 10.0, "mm": 1.0, "ft": 304.8, "in": 25.4}
 _POWERS = {"A": 2, "I": 4, "I_min": 4, "Wpl": 3}  # of the unit of length
 _DERIVED = ("A", "I", "Nt", "Nc", "Mp")
 _OF_A_HINGE = ("Vp", "rotation_capacity", "interaction")  # that follow from rules
-_NEAR = 1.25  # a member whose I is within this factor of its profile's least is bent about the minor axis
 
 
 class Properties:
@@ -145,12 +144,12 @@ class Properties:
         return major * self.free_length, minor * self.free_length
 
     def _is_bent_about_minor(self) -> bool:
-        """Whether it is given its profile's least second moment as I."""
+        """Whether its own I is nearer, by ratio, to its profile's least second moment than to the greatest."""
         if not {"I", "profile"} <= self.given.keys():
             return False
         own, least = value_at_means(self.get("I")), self._shape.I_min / self._millimetres**4
         greatest = self._shape.I / self._millimetres**4
-        return greatest > 1.001 * least and own < min(_NEAR * least, (least * greatest) ** 0.5)
+        return greatest > 1.001 * least and own < (least * greatest) ** 0.5
 
     def _second_moments(self) -> tuple[Expression, Expression]:
         """About the major and the minor axis. The profile gives the one that the member's own I is not."""

@@ -12,6 +12,7 @@ from trussrel.mechanics.model.yield_surface import owners
 from trussrel.mechanics.path.tracer import load_path
 from trussrel.reliability.limit_state import Mode
 from trussrel.structures.assembly import Assembly
+from trussrel.structures.model_warnings.unchecked import SECOND_ORDER, Omission
 
 _ENOUGH = {False: 10.0, True: 15.0}  # for an elastic and a plastic analysis: EN 1993-1-1, 5.2.1
 _JUST_SHORT = 0.9999
@@ -35,10 +36,11 @@ def stability_of(case: Case) -> tuple[float | None, list[str]]:
 def first_order_warnings(factor: float | None, loads: str, is_plastic: bool) -> Iterator[str]:
     """`factor` is the critical one for the `loads` that are named."""
     if factor is not None and factor < _ENOUGH[is_plastic]:
-        yield (
+        text = (
             f"the structure buckles elastically at {factor:.3g} times {loads}, and below {_ENOUGH[is_plastic]:g} a "
             f"first-order {'plastic ' * is_plastic}analysis is unsafe; add order = 2 to [structure]"
         )
+        yield Omission.of(text, {SECOND_ORDER: []})
 
 
 def add_stability(finding: Finding, assembly: Assembly, may_yield: bool = True) -> Finding:

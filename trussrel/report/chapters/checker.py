@@ -16,6 +16,7 @@ from trussrel.report.text.model import some
 from trussrel.structures.model import Structure
 from trussrel.structures.rules import CODES
 from trussrel.study.deterministic.forces import Forces
+from trussrel.study.deterministic.states import SMALL_ROTATION, displacements_of
 from trussrel.study.results.result import Result
 from trussrel.study.systems.first_yield import yield_chance
 
@@ -74,11 +75,21 @@ def _key(sections: Table, states: Sequence[Forces]) -> str:
         "A value in brackets is what rules would take, and plays no part in the analysis.": any(
             cell.startswith("(") for row in sections.rows for cell in row[3:]
         ),
+        "Just before collapse the rotations are no longer small, and forces at a lower load may be greater.": any(
+            map(_turns_far, states)
+        ),
         "The stiffness is not given in full, so outside the mechanism other forces are possible too.": not all(
             state.is_unique for state in states
         ),
     }
     return " ".join(sentence for sentence, applies in sentences.items() if applies)
+
+
+def _turns_far(state: Forces) -> bool:
+    if state.diagrams is None or not state.displacements:
+        return False
+    moved = displacements_of(state.diagrams.case.skeleton, state.diagrams.solution.displacements)
+    return moved.greatest_rotation() > SMALL_ROTATION
 
 
 def _first_yield(result: Result, model: Structure, states: Sequence[Forces]) -> Iterator[Part]:

@@ -43,7 +43,12 @@ def _further_checks(model: Structure) -> str:
         if model.element.bending_planes
         else "Local buckling is"
     )
-    return f"{checks} checked by {CODES[model.rules].source} in members with a profile and fy."
+    sentences = [f"{checks} checked by {CODES[model.rules].source} in members with a profile and fy."]
+    for key in ("Nc", "Mp", "Vp"):
+        ruled = (name for name, member in model.members.items() if {"rules", key} <= member.given.keys())
+        if names := [name for name in ruled if not goes_slack(model.members[name].properties)[1]]:
+            sentences.append(f"Their own {key} takes the place of the code's in {some(names)}.")
+    return " ".join(sentences)
 
 
 def _order(model: Structure) -> str:

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from trussrel.errors import listed
+from trussrel.errors import AnalysisError, listed
 from trussrel.report.text.blocks import Paragraph, Table, number_text
 from trussrel.report.text.forces import column, dropped_bars
 from trussrel.report.text.model import by_section
 from trussrel.structures.model_warnings.without_rules import classed_resistances, may_be_spared
-from trussrel.study.deterministic.connections import Joint, end_forces, joints
+from trussrel.study.deterministic.connections import Joint, end_forces_on_the_way, joints
 from trussrel.study.deterministic.forces import Forces
 from trussrel.study.deterministic.member_checks import Quantity, member_check
 from trussrel.study.deterministic.omitted_checks import OmittedChecks
@@ -68,7 +68,7 @@ def sections_table(result: Result, states: Sequence[Forces]) -> Table:
         "Vp": _quantities([check.Vp for check in checks]),
         **{key: column([row.get(key) for row in rows]) for key in _FORCES},
         "Use": column([row["utilisation"] for row in rows], 2),
-        "At": [_place(state) for state, _ in worst.values()],
+        "Check": [_place(state) for state, _ in worst.values()],
         "Governs": [_governs(result, *at, check.governs) for at, check in zip(worst.values(), checks, strict=True)],
     }
     return Table(title, list(columns), list(zip(*columns.values(), strict=True)), "lll" + "r" * 11 + "ll")
@@ -83,8 +83,9 @@ def _quantities(quantities: Sequence[Quantity | None], is_length: bool = False) 
 
 def _governs(result: Result, state: Forces, name: str, words: str) -> str:
     hinges = () if state.point == "means" else result.governing[state.checks[0]].hinges or ()
-    if any(hinge["member"] == name and "spent" in hinge for hinge in hinges):
-        return f"{words}; its hinge is spent"
+    for hinge in hinges:
+        if hinge["member"] == name and "spent" in hinge:
+            return f"{words}; its {'joint' if hinge.get('joint') else 'hinge'} is spent"
     return dropped_bars(state).get(name, words)
 
 
@@ -96,7 +97,7 @@ def unchecked_table(result: Result, states: Sequence[Forces]) -> Table:
             if own := [name for name in names if name in named]:
                 usage, name = max((usages.get((check, name), 0.0), name) for name in own)
                 places.append(f"{group} ({name}: {usage:.2f})" if usage > 1 else f"{group} ({listed(own, 3)})")
-        rows.append([check, listed(places, 12, "; ")])
+        rows.append([check, listed(places, 12, "; ") if members else "The whole structure"])
     heads = ["Check", "Sections, with their members, or the worst and its use under that check"]
     return Table("* UNCHECKED, and would govern", heads, rows if any(row[1] for row in rows) else [], "ll")
 
@@ -112,8 +113,11 @@ def _omitted_usages(states: Sequence[Forces]) -> dict[tuple[str, str], float]:
     return usages
 
 
-def end_forces_table(states: Sequence[Forces]) -> Table:
-    forces = np.concatenate([end_forces(state.diagrams) for state in states if state.diagrams], axis=1)
+def end_forces_table(states: Sequence[Forces]) -> Table | Paragraph:
+    try:
+        forces = np.concatenate([own for state in states for own in end_forces_on_the_way(state)], axis=1)
+    except AnalysisError as error:
+        return Paragraph(f"The connections' greatest forces are not known: {error.message}.", "warning")
     numbers = {name: number for number, name in enumerate(states[0].structure.members)}
     groups = _groups(states[0])
     ends = [forces[[numbers[name] for name in names]].reshape(-1, 3) for names in groups.values()]
@@ -124,7 +128,7 @@ def end_forces_table(states: Sequence[Forces]) -> Table:
     }
     if states[0].structure.element.bending_planes:
         columns |= {key: column([np.abs(own[:, place]).max() for own in ends]) for place, key in ((1, "V"), (2, "M"))}
-    title = "For the connections: the greatest end forces, not all at once"
+    title = "For the connections: the greatest end forces as the loads grow, not all at once"
     title += f"; the first {_MOST_ROWS} of {len(groups):,} sections" * (len(groups) > _MOST_ROWS)
     rows = list(zip(*columns.values(), strict=True))[:_MOST_ROWS]
     return Table(title, list(columns), rows, "l" + "r" * (len(columns) - 1))
@@ -155,7 +159,7 @@ def joint_blocks(states: Sequence[Forces]) -> Iterator[Table | Paragraph]:
         "Rotation": angles("rotation"),
         "Plastic": angles("plastic_rotation"),
         "Capacity": angles("rotation_capacity"),
-        "At": [_place(state) for _, state in worst],
+        "Check": [_place(state) for _, state in worst],
     }
     yield Table(title, list(columns), list(zip(*columns.values(), strict=True)), "ll" + "r" * 9 + "l")
     yield Paragraph("Rotations are in mrad: the whole, its plastic part, and the capacity for that part.", "note")

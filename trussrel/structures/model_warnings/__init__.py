@@ -20,6 +20,7 @@ def warnings_of(
         *geometry.warnings_of(structure, skeletons[0]),
         *units.of_inches(structure),
         *units.of_materials(structure),
+        *units.of_hinges(structure),
         *members.warnings_of(structure, skeletons),
         *compression_warnings(structure, assemblies, points),
         *beyond_rules.warnings_of(structure, assemblies),

@@ -25,6 +25,7 @@ _THIN = "tubes too thin for the rules"
 _MAJOR = "struts whose one buckling length holds for both axes, and whose major axis would govern over its free length"
 _TWISTING = "single angles that would buckle by twisting first, which is not checked"
 _TIPPING = "angles in bending, whose lateral-torsional buckling is not checked"
+_OWN_MP = "members whose own Mp is above what lateral-torsional buckling would allow, and takes its place"
 _SHEAR = "members in which a shear above half of Vp would lower Mp, which is not checked"
 _REMEDIES = {
     _NO_PROFILE: "give them both, or an Mp and a Vp of their own",
@@ -32,6 +33,7 @@ _REMEDIES = {
     _MAJOR: "give buckling_length or K as a pair, [major, minor]",
     _TWISTING: "choose a thicker one, or give that Nc",
     _TIPPING: "give ltb_length = 0 if they are held, or an Mp of their own",
+    _OWN_MP: "remove their Mp, or give ltb_length = 0 if they are held",
     _SHEAR: "choose a stouter web, or give them half that Vp",
 }
 _CHECKS = {
@@ -40,6 +42,7 @@ _CHECKS = {
     _MAJOR: unchecked.MAJOR_AXIS,
     _TWISTING: unchecked.TWISTING,
     _TIPPING: unchecked.LATERAL,
+    _OWN_MP: unchecked.LATERAL,
     _SHEAR: unchecked.SHEAR_WITH_BENDING,
 }
 _LOSS = 0.95  # of a capacity: less than this is worth a warning
@@ -93,6 +96,8 @@ def _omissions(assembly: Assembly) -> Iterator[tuple[str, str, str]]:
         for what, lower in () if "Nc" in given else _further_buckling(structure, member, own):
             if lower < _LOSS * capacities.Nc and compression / lower + moments.max() / capacities.Mp > noticeable:
                 yield what, name, f" (Nc = {lower:.4g})"
+        if "Mp" in given and moments.max() > noticeable * capacities.Mp and _overrides_lateral_buckling(member, own):
+            yield _OWN_MP, name, f" (Mp = {capacities.Mp:.4g} by the rules)"
         if "Mp" in given or "Mp" not in member.properties:
             continue
         if own.steel.is_angle and own.steel.may_tip and moments.max() > _NEAR * noticeable * capacities.Mp:
@@ -100,6 +105,13 @@ def _omissions(assembly: Assembly) -> Iterator[tuple[str, str, str]]:
         is_near = _usage(own, forces[name]) > noticeable and "Vp" not in given
         if is_near and _shear_lowers_moment(own, forces[name], assembly.skeleton.redundancy > 0):
             yield _SHEAR, name, f" (Vp = {capacities.Vp:.4g})"
+
+
+def _overrides_lateral_buckling(member: Member, own: Resistance) -> bool:
+    """An Mp well below that of the section is taken to allow for it, unless the member says how it is restrained."""
+    capacities, moment = own.at_means, max(map(value_at_means, member.properties["Mp"]))
+    allows_for_it = moment < _LOSS * capacities.M_section and member.given.keys().isdisjoint({"ltb_length", "C1"})
+    return capacities.Mp < _LOSS * min(moment, capacities.M_section) and not allows_for_it
 
 
 def _high_forces(assembly: Assembly) -> Iterator[_Forces]:

@@ -1,7 +1,7 @@
 """The warnings that a check of members is left out and would govern. A verdict has to name those checks."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from typing import TypeAlias
+from typing import Self, TypeAlias
 
 from trussrel.structures.model_warnings.wording import warning
 
@@ -15,6 +15,8 @@ LOCAL = "local buckling"
 SHEAR = "shear"
 SHEAR_WITH_BENDING = "shear with bending"
 ROTATION = "rotation capacity"
+MINOR_AXIS = "minor-axis bending"
+SECOND_ORDER = "second-order effects"  # of the whole structure, so it lists no members
 
 
 class Omission(str):
@@ -22,12 +24,23 @@ class Omission(str):
 
     unchecked: Unchecked
 
+    @classmethod
+    def of(cls, text: str, unchecked: Unchecked) -> Self:
+        own = cls(text)
+        own.unchecked = unchecked
+        return own
+
+
+def placed(place: str, text: str) -> str:
+    """A warning under its place, and still an omission if it was one."""
+    whole = f"{place}: {text}"
+    return Omission.of(whole, text.unchecked) if isinstance(text, Omission) else whole
+
 
 def omission(check: str, what: str, places: Mapping[str, str], remedy: str) -> Iterator[Omission]:
     """`places` has the words for each member. Members may share them."""
-    for text in map(Omission, warning(what, list(dict.fromkeys(places.values())), remedy)):
-        text.unchecked = {check: list(places)}
-        yield text
+    for text in warning(what, list(dict.fromkeys(places.values())), remedy):
+        yield Omission.of(text, {check: list(places)})
 
 
 def unchecked_in(warnings: Iterable[str]) -> Unchecked:

@@ -1,4 +1,4 @@
-"""Units that are mixed up: profiles in inches, or a modulus and a yield stress that no material has together."""
+"""Units that are mixed up: profiles in inches, and values that no material, hinge or moment diagram has."""
 
 from collections.abc import Iterator
 
@@ -8,6 +8,7 @@ from trussrel.structures.names import value_at_means
 from trussrel.structures.profiles.inches import if_in_inches
 
 _LEAST, _MOST = 10, 20_000  # of E / fy
+_MOST_RADIANS, _MOST_C1 = 1.0, 5.0
 
 
 def of_inches(structure: Structure) -> Iterator[str]:
@@ -37,3 +38,16 @@ def of_materials(structure: Structure) -> Iterator[str]:
     yield from warning(
         "E / fy that no material has", list(places.values()), "give both in the units of the loads and coordinates"
     )
+
+
+def of_hinges(structure: Structure) -> Iterator[str]:
+    turning: dict[str, None] = {}
+    raised: dict[str, None] = {}
+    for name, member in structure.members.items():
+        for key, value in member.properties.items():
+            if key.endswith("rotation_capacity") and value_at_means(value) > _MOST_RADIANS:
+                turning[member.section or name] = None
+            elif key == "C1" and value_at_means(value) > _MOST_C1:
+                raised[member.section or name] = None
+    yield from warning("rotation capacities of over a radian", list(turning), "give them in radians, such as 0.02")
+    yield from warning("a C1 that no moment diagram has", list(raised), "it is 1 for an even moment, and seldom over 3")

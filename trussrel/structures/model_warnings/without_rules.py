@@ -8,7 +8,15 @@ from trussrel.probability.expression import Expression, as_expression
 from trussrel.structures.assembly import Assembly
 from trussrel.structures.members import Member, goes_slack
 from trussrel.structures.model import Structure
-from trussrel.structures.model_warnings.unchecked import LATERAL, LOCAL, MAJOR_AXIS, ROTATION, SHEAR, omission
+from trussrel.structures.model_warnings.unchecked import (
+    LATERAL,
+    LOCAL,
+    MAJOR_AXIS,
+    MINOR_AXIS,
+    ROTATION,
+    SHEAR,
+    omission,
+)
 from trussrel.structures.names import value_at_means
 from trussrel.structures.properties import resolve
 from trussrel.structures.resistances import resistances, thrusts_of
@@ -19,6 +27,7 @@ WHATS = {
     LATERAL: "members in which lateral-torsional buckling would govern, and is not checked",
     MAJOR_AXIS: "struts with one buckling length, whose major axis would govern over its free length",
     LOCAL: "members whose walls would buckle under their compression and bending, which is not checked",
+    MINOR_AXIS: "members with an I of their profile's minor axis, and the Mp of its major axis",
     SHEAR: "members in which shear would govern, and is not checked",
     ROTATION: "hinges that hand on their moment without the rotation capacity for it",
 }
@@ -26,6 +35,7 @@ _REMEDIES = {
     LATERAL: "add {rules}, with an ltb_length between their restraints, or give ltb_length = 0 if they are held",
     MAJOR_AXIS: "give buckling_length or K as a pair, [major, minor], with or without rules",
     LOCAL: "add {rules}, or choose a stockier section",
+    MINOR_AXIS: "add {rules}, or give the Mp of that axis",
     SHEAR: "add {rules}, or give their Vp",
     ROTATION: "add {rules}, give their rotation_capacity, or choose a stockier section",
 }
@@ -52,7 +62,7 @@ def may_be_spared(structure: Structure) -> bool:
 
 def spared_checks(assembly: Assembly) -> Spared:
     structure = assembly.structure
-    spared = Spared({LATERAL: {}, LOCAL: {}, SHEAR: {}}, {LATERAL: [], ROTATION: []}, {})
+    spared = Spared({LATERAL: {}, LOCAL: {}, MINOR_AXIS: {}, SHEAR: {}}, {LATERAL: [], ROTATION: []}, {})
     spared.capacities[MAJOR_AXIS] = dict(_major_axis_loads(structure))
     beams = {name: member for name, member in structure.members.items() if _is_bare_beam(member)}
     classed = classed_resistances(assembly) if beams else {}
@@ -88,6 +98,8 @@ def _spared_capacities(member: Member, own: Resistance) -> Iterator[tuple[str, E
         yield SHEAR, own.Vp
     if "Mp" in member.given:
         return
+    if own.steel.is_bent_about_minor:
+        yield MINOR_AXIS, own.M_section
     if MARGIN * own.at_means.Mp < own.at_means.M_section:
         yield LATERAL, own.M_lateral
     if own.section_class > 2 and not own.steel.shape.slender_in_bending(own.steel.strain):

@@ -13,6 +13,7 @@ from trussrel.structures.names import as_list
 from trussrel.structures.profiles import Profile, family, is_family, profile
 from trussrel.structures.profiles.catalogue import FAMILIES
 from trussrel.structures.sizing import volume
+from trussrel.structures.symbols import MemberValue
 
 _RELATION = re.compile(r"<=|>=|==|\u2264|\u2265|<|>|=")
 
@@ -132,6 +133,18 @@ def _require_choosable(name: str, structure: Structure | None) -> None:
         raise InputError("no member has this section; give it to some, or remove this line", key)
     if "profile" not in sections[name]:
         raise InputError(f"needs a profile to start from; give sections.{name} one, in place of its A and I", key)
-    for given in ("A", "I", "I_min"):
-        if given in sections[name]:
-            raise InputError(f"cannot change {given}, which sections.{name} gives outright; remove that", key)
+    owners = {f"sections.{name}": sections[name]} | {
+        f"members.{own}": member.given
+        for own, member in structure.members.items()
+        if member.section == name and member.given.get("profile") == sections[name]["profile"]
+    }
+    for owner, properties in owners.items():
+        for given in ("A", "I", "I_min", "Wpl", "Mp"):
+            if given in properties and not _follows_the_profile(properties[given]):
+                remedy = "remove that" + ', or write it as "member.Wpl * member.fy"' * (given == "Mp")
+                raise InputError(f"cannot change {given}, which {owner} gives outright; {remedy}", key)
+
+
+def _follows_the_profile(value: Any) -> bool:
+    symbols = (symbol for own in as_list(value) for symbol in own.symbols)
+    return any(isinstance(symbol, MemberValue) and symbol.key in ("A", "I", "I_min", "Wpl") for symbol in symbols)

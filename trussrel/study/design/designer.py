@@ -32,6 +32,7 @@ _URGENT = 100.0  # on the penalties, lest it was the cost that kept the first se
 _CHEAP_COV = 0.005
 _AT_BOUND = 1e-4
 _UNLIKELY = 0.01  # the probability of a condition on which a design should not rest unawares
+_UNVERIFIED = "the design was interrupted, and this one is not verified; run it for its warnings and what is unchecked"
 _UNSETTLED = (
     "design: the search ended before the cost had settled, so a cheaper design may exist; "
     "write this one with --output, and design again from it"
@@ -194,7 +195,7 @@ class Designer:
         values, names = space.rounded(x), space.profile_names(x)
         problem = space.built(values, names) if result is None else result.problem
         obstacles = [] if result is None else list(self._obstacles(x, result))
-        warnings = list(result.warnings) if result else ["the design was interrupted, and this one is not verified"]
+        warnings = list(result.warnings) if result else [_UNVERIFIED]
         if not self.search.is_converged:
             warnings.append(_UNSETTLED)
         condition = result and result.rule and result.rule.condition

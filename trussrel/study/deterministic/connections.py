@@ -6,10 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from trussrel.arrays import Array
+from trussrel.errors import AnalysisError
 from trussrel.mechanics.elements.section import joint_key
+from trussrel.mechanics.solvers import solver_for
 from trussrel.structures.names import values_of_members
 from trussrel.study.deterministic.diagrams import Diagrams
 from trussrel.study.deterministic.forces import Forces
+
+_ON_THE_WAY = (0.5, 0.6, 0.7, 0.75, 0.8, 0.85, 0.88, 0.91, 0.94, 0.96, 0.98, 0.99, 0.995)  # of the loads
 
 
 class Joint(NamedTuple):
@@ -37,6 +41,20 @@ def end_forces(diagrams: Diagrams) -> Array:
     if not diagrams.bends:
         return diagrams.axial[ends][:, :, None] * [1.0, 0.0, 0.0]
     return np.stack([diagrams.axial[ends], diagrams.shears[ends, 0], diagrams.moments[ends, 0]], axis=2)
+
+
+def end_forces_on_the_way(state: Forces) -> list[Array]:
+    """In a state and as its loads grow, since a force may fall again once hinges form."""
+    diagrams, assembly = state.diagrams, state.assembly
+    assert diagrams is not None and assembly is not None
+    found = [end_forces(diagrams)]
+    if assembly.is_elastic and assembly.skeleton.redundancy and len(diagrams.solution.facets):
+        solver = solver_for(assembly.nominal)
+        for case in map(diagrams.case.scaled, _ON_THE_WAY):
+            if (solution := solver.state(case)) is None:
+                raise AnalysisError("no state was found on the way to it")
+            found.append(end_forces(Diagrams(case, solution)))
+    return found
 
 
 def joints(state: Forces) -> Iterator[Joint]:

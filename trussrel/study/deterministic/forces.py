@@ -145,7 +145,8 @@ class StateSolver:
 
     def _solved(self, blank: Forces, is_mechanism: bool) -> Forces:
         case, kernel = self.assembly.case_at(blank.values), self._kernel
-        if not kernel.is_convex and blank.point != "means":  # its modes have no margin to tell by
+        has_margins = kernel.is_convex and not self.structure.needs_stiffness
+        if not has_margins and blank.point != "means":
             is_mechanism = abs(self._collapse_factor(case) - 1) < _AT_COLLAPSE
         diagrams = None if is_mechanism else self._state(kernel, case)
         factor, at_collapse = 1.0, diagrams is None

@@ -32,7 +32,15 @@ from trussrel.study.definition.system_rule import renewing
 from trussrel.study.deterministic.diagrams import Diagrams
 from trussrel.study.deterministic.omitted_checks import OmittedChecks
 from trussrel.study.deterministic.response import collapse_factor, weakest_tilt
-from trussrel.study.deterministic.states import ByNode, State, case_at, displacements_of, program_solver, state_of
+from trussrel.study.deterministic.states import (
+    SMALL_ROTATION,
+    ByNode,
+    State,
+    case_at,
+    displacements_of,
+    program_solver,
+    state_of,
+)
 from trussrel.study.outputs import Output, head, plain
 
 _NOTICEABLE = 0.005  # of the collapse factor
@@ -135,6 +143,11 @@ def push(
     ]
     if loads := [name for name in renewing(assembly.space) if name not in (values or {})]:
         warnings.append(f"the loads that renew ({', '.join(loads)}) are at their means in one interval, not at maxima")
+    if path.state and (rotation := path.state.displacements.greatest_rotation()) > SMALL_ROTATION:
+        warnings.append(
+            f"a node turns by {rotation:.2g} radians under these loads, and the analysis is for small rotations; "
+            "check the units of E, or take the forces under a slightly lower load if this one is near collapse"
+        )
     if path.is_abridged:
         warnings.append(
             "the path is so long that its JSON gives the displacements at each event only for the nodes that move most"

@@ -19,6 +19,7 @@ from trussrel.structures.model import Structure, require_structure
 from trussrel.structures.names import Name
 
 NO_PROGRAMS = "has no effect, since second order and loss of strength are no convex programs"
+SMALL_ROTATION = 0.3  # radians
 
 
 class ByNode(Mapping[str, dict[str, float]]):
@@ -47,6 +48,9 @@ class ByNode(Mapping[str, dict[str, float]]):
         rows = np.where(np.isfinite(values), values.astype(object), np.array(None)).tolist()
         directions = self.skeleton.directions
         return {node: dict(zip(directions, row, strict=True)) for node, row in zip(nodes, rows, strict=True)}
+
+    def greatest_rotation(self) -> float:
+        return float(np.nan_to_num(np.abs(self.array[:, self.skeleton.coordinates.shape[1] :])).max(initial=0))
 
     def largest(self) -> tuple[str, str]:
         """The node and direction of the largest translation."""

@@ -18,6 +18,7 @@ from trussrel.reliability.sampling.strategy import LOST_MODES, search, shortfall
 from trussrel.reliability.systems.events import Event
 from trussrel.reliability.systems.series import Part
 from trussrel.reliability.systems.timeline import Timeline
+from trussrel.structures.model_warnings.unchecked import placed
 from trussrel.study.definition.preparation import Prepared, inside
 from trussrel.study.definition.problem_definition import ProblemDefinition
 from trussrel.study.definition.system_rule import renewing
@@ -51,7 +52,7 @@ class Assessment:
                 self._assess(name, self.checks[name], run)
         self.parts = {name: self.parts[name] for name in self.checks}
         self.periods = {name: self.periods[name] for name in self.checks if name in self.periods}
-        self.warnings += [f"checks.{name}: {text}" for name in self.checks for text in self._doubts[name]]
+        self.warnings += [placed(f"checks.{name}", text) for name in self.checks for text in self._doubts[name]]
 
     def unfinished(self, title: str) -> Unfinished:
         """Of a check that is not done, one interval would say nothing of the period."""
