@@ -90,7 +90,7 @@ def test_each_load_case_has_its_say():
     truss.add_load("b", fx=8 * Q, case="uplift")
     page = Page(*(tr.Collapse(truss, cases=[case], name=case) for case in ("uplift", "snow")))
     [row], [ends], chances = page.rows("most used member"), page.rows("connections"), page.rows("The chance")
-    assert row["At"] == "snow" and numbers(ends, "Tension", "Compression") == numbers(row, "Nt", "Nc")
+    assert row["Check"] == "snow" and numbers(ends, "Tension", "Compression") == numbers(row, "Nt", "Nc")
     assert [chance["Loads of"] for chance in chances] == ["uplift", "snow", "Any of them"]
 
 
@@ -112,3 +112,25 @@ def test_a_report_of_flexible_joints_to_second_order(tmp_path):
     result = tr.analyze(tr.Displacement(frame, node="b", direction="x", limit=1e-3), cov=0.2)
     tr.write_report(result, tmp_path / "report.html")
     assert "Members and joints" in (tmp_path / "report.html").read_text()
+
+
+def test_a_force_that_falls_before_collapse_counts_for_the_connection():
+    """The portal's thrust is at least the elastic one at first yield. At collapse, only the wind is left of it."""
+    frame = tr.Frame(length_unit="m")
+    for name, point in {"A": (0, 0), "B": (0, 4), "C": (8, 4), "D": (8, 0)}.items():
+        frame.add_node(name, *point)
+    for name, profile in {"AB": "HEB 200", "BC": "IPE 330", "DC": "HEB 200"}.items():
+        frame.add_member(name, *name, profile=profile, E=E, fy=270e3)
+    frame.add_support("A", "fixed"), frame.add_support("D", "fixed")
+    frame.add_load(member="BC", qy=-Q)
+    frame.add_load("B", fx=14)
+    rows = Page(tr.Collapse(frame)).rows("connections")
+    thrust = -tr.push(frame, {"q": 44}).state.axial["BC"]
+    assert thrust > 50 and 1 <= numbers(rows[1], "Compression")[0] / thrust < 1.2
+
+
+def test_a_spent_joint_has_turned_by_its_capacity():
+    joint = {"stiffness": 2e4, "Mp": 100, "rotation_capacity": 0.005}
+    page = Page(tr.Collapse(beam("IPE 330", 8, Q / 2, clamped=True, ltb_length=0, joints={"start": joint})))
+    assert numbers(page.rows("Joints")[0], "Plastic") == approx([5], abs=0.05)
+    assert "its joint is spent" in page.text

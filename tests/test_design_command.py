@@ -12,6 +12,7 @@ import trussrel as tr
 from trussrel.files.writing.designed import DesignedCopy
 from trussrel.files.writing.editing import TomlText
 from trussrel.report.text import sensitivity
+from trussrel.study.design.choice import Chooser
 from trussrel.study.design.designer import Designer
 
 # The index is (r - load) / 2, so the answer is r = load + 2 * beta.
@@ -278,3 +279,32 @@ def test_sensitivities_of_a_model_built_in_python():
     S = tr.Normal("S", mean=10, std=2)
     found = tr.design(lambda r: tr.Formula(r - S), minimize="r", beta=3, vary={"r": (10, 20)}, sensitivity=True)
     assert re.search(r"What to strengthen.* r +16 +\+0\.08.*What to measure.* S +\+0\.30", str(found), re.S)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "says"),
+    [
+        ("fy = 235e3", "fy = 235e3, Mp = 200", "cannot change Mp, which sections.beam gives"),
+        ('section = "beam"', 'section = "beam", I = 6e-6', "cannot change I, which members.span gives"),
+    ],
+)
+def test_what_would_not_follow_the_chosen_profile_is_refused(command, old, new, says):
+    done = command("design", written(BEAM.replace(old, new)))
+    assert done.status == 2 and says in done.err
+
+
+def test_a_moment_may_be_written_from_the_chosen_profile(command):
+    own = BEAM.replace("fy = 235e3", 'fy = 235e3, Mp = "member.Wpl * member.fy"')
+    chosen = [command("design", written(text), "--json", "-").json["profiles"] for text in (BEAM, own)]
+    assert chosen[0] == chosen[1]
+
+
+def test_a_design_that_is_interrupted_between_profiles_is_rounded_up(command, monkeypatch):
+    def pressed(*_):
+        raise KeyboardInterrupt
+
+    finished = command("design", written(BEAM), "--json", "-").json
+    monkeypatch.setattr(Chooser, "ranked", pressed)
+    done = command("design", written(BEAM), "--json", "-")
+    assert done.status == 130 and not done.json["verified"]
+    assert finished["objective"] <= done.json["objective"] < 0.8 * done.json["start"]["objective"]

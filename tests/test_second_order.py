@@ -363,3 +363,14 @@ def test_the_factor_does_not_depend_on_the_size_of_the_loads(seed, brace, symmet
 def test_refusals(make, words):
     with pytest.raises(tr.InputError, match=words):
         make()
+
+
+def test_a_beam_with_no_axial_force_and_no_load_on_a_free_motion_converges():
+    frame = tr.Frame(length_unit="m", order=2, rules="eurocode")
+    frame.add_node("a", 0, 0), frame.add_node("b", 8, 0)
+    frame.add_support("a", "fixed"), frame.add_support("b", ["y", "rz"])
+    frame.add_member("m", "a", "b", profile="IPE 330", E=2.1e8, fy=355e3, ltb_length=0)
+    frame.add_load(member="m", qy=-tr.Normal("q", 40, 8))
+    moment = tr.profile("IPE 330").Wpl * 1e-9 * 355e3
+    for load in np.linspace(0.8, 0.99, 300) * moment / 4:
+        assert tr.holonomic(frame, {"q": load}).moments["m"] == approx((-moment, -moment), rel=1e-6)

@@ -253,8 +253,8 @@ COMMANDS = [
     ["sweep", "--vary", "share=1,2"],
     ["calibrate", "--for", "share", "--between", 1, 2, "--beta", 3],
 ]
-ROD = 'fy = 235e3 }\nrod = { nodes = ["b", "c"], E = 2.1e8, A = 1e-3, Nt = 200, Nc = 0 }'
-PROPPED_BY_A_ROD = 'b = ["y"]', 'c = "pinned"', "[supports]", 'c = ["span", -2]\n[supports]', "fy = 235e3 }", ROD
+ROD = 'ltb_length = 0 }\nrod = { nodes = ["b", "c"], E = 2.1e8, A = 1e-3, Nt = 200, Nc = 0 }'
+PROPPED_BY_A_ROD = 'b = ["y"]', 'c = "pinned"', "[supports]", 'c = ["span", -2]\n[supports]', "ltb_length = 0 }", ROD
 
 
 @pytest.mark.parametrize("line", COMMANDS, ids=lambda line: line[0])

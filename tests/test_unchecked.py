@@ -118,7 +118,8 @@ def test_compression_raises_the_class_of_a_web():
     frame = beam("IPE 600", 8, ltb_length=0, buckling="a", buckling_length=[1, 1])
     frame.add_load("b", fx=-50)
     path = tr.push(frame)
-    assert path.unchecked == {"local buckling": ["m"]} and "m (class " in "".join(path.warnings)
+    assert path.unchecked == {"local buckling": ["m"], "second-order effects": []}
+    assert "m (class " in "".join(path.warnings)
 
 
 def test_each_member_is_judged_with_its_own_strength():
@@ -207,3 +208,44 @@ def test_the_verdict_of_a_check_and_of_the_report(tmp_path):
     tr.write_report(result, tmp_path / "report.html")
     assert f"All 2 targets are met, with {LATERAL} UNCHECKED." in (tmp_path / "report.html").read_text()
     assert result.beta == approx(tr.analyze(tr.Collapse(beam("IPE 330", 7.2, 20 * LOAD, ltb_length=0))).beta)
+
+
+def test_a_profile_on_its_side_does_not_keep_its_major_moment_unawares():
+    on_its_side = partial(beam, "IPE 300", 6, I=8e-6, ltb_length=0)
+    assert unchecked(on_its_side()) == {"minor-axis bending": ["m"]}
+    ruled = tr.push(on_its_side(rules="eurocode"))
+    assert not ruled.unchecked and ruled.collapse_factor == approx(8 * 125.2e-6 * FY / 36, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("keys", "found"),
+    [
+        ({"Mp": 223}, {LATERAL: ["m"]}),  # that of the full section
+        ({"Mp": 150, "ltb_length": 6}, {LATERAL: ["m"]}),
+        ({"Mp": 150}, {}),
+        ({"Mp": 60, "ltb_length": 6}, {}),
+        ({"Mp": 223, "ltb_length": 0}, {}),
+    ],
+)
+def test_an_own_moment_does_not_silence_lateral_buckling(keys, found):
+    assert unchecked(beam("IPE 300", 6, rules="eurocode", **keys)) == found
+
+
+@pytest.mark.parametrize(("order", "found"), [(1, {"second-order effects": []}), (2, {})])
+def test_first_order_near_buckling_is_no_bare_verdict(order, found):
+    frame = beam("HEB 200", 8, LOAD, order=order, rules="eurocode", K=[1, 0])
+    frame.add_load("b", fx=-300 * LOAD)
+    result = tr.analyze(tr.Collapse(frame, target=1), cov=0.1)
+    assert result.unchecked == found and result.to_dict()["checks"]["collapse"].get("unchecked", []) == list(found)
+
+
+@pytest.mark.parametrize(
+    ("keys", "says"),
+    [
+        ({"rotation_capacity": 20}, "over a radian"),
+        ({"C1": 100}, "no moment diagram"),
+        ({"E": 2.1e5, "Mp": 100}, "small rot"),
+    ],
+)
+def test_sizes_that_no_beam_has(keys, says):
+    assert any(says in text for text in tr.push(beam("IPE 300", 6, 3, rules="eurocode", **keys)).warnings)

@@ -95,6 +95,8 @@ def _relax(
 ) -> tuple[float, float]:
     """Move the frozen forces towards the state's, by Aitken's factor. Returns their relative change, and that."""
     largest, size, along, squares = 0.0, 1e-6 * factor * work.load_size[0], 0.0, 0.0
+    for force in range(len(bow.axial) * model.width if not size else 0):  # all loads are in spans between supports
+        size = max(size, 1e-6 * abs(path.forces[force]) / model.arms[force])
     for member in range(len(bow.axial)):
         axial, before = path.forces[member * model.width], path.changes[member]
         change = axial - bow.axial[member]
