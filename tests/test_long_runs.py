@@ -26,6 +26,19 @@ kind = "formula"
 g = "R - S"
 target = 3
 """
+TERMINATES_ITSELF = """\
+import signal
+from trussrel import cli
+from trussrel.reliability.limit_state import LimitState
+
+def at_the_first_estimate(state, name, value):
+    vars(state)[name] = value
+    if name == "so_far" and value:
+        signal.raise_signal(signal.SIGTERM)
+
+LimitState.__setattr__ = at_the_first_estimate
+cli.main()
+"""
 
 
 @pytest.fixture
@@ -69,19 +82,11 @@ def test_python_gets_it_with_the_interrupt(stopped_at_the_second_check):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGTERM")
 def test_sigterm_gives_the_estimate_so_far(problems):
-    script = (
-        "from trussrel import cli; from trussrel.report import terminal\n"
-        "terminal._SECONDS_BETWEEN_LINES = 0.05; cli.main()"
-    )
-    options = ["--cov", "1e-5", "--max-evaluations", str(10**10), "--json", "-"]
-    line = [sys.executable, "-c", script, "run", problems / "beam_buckling.toml", *options]
-    with subprocess.Popen(line, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
-        next(text for text in process.stderr if re.search(r"sampling.*\d%", text))
-        process.terminate()
-        found = json.loads(process.communicate(timeout=60)[0])
-    [(name, check)] = ((name, own) for name, own in found["checks"].items() if "pf" in own)
-    whole = tr.load(problems / "beam_buckling.toml").analyze(cov=0.005).checks[name]
-    assert process.returncode == 128 + signal.SIGTERM and check["status"] == "partly sampled"
+    line = [sys.executable, "-c", TERMINATES_ITSELF, "run", problems / "portal_3.toml", "--cov", "1e-3", "--json", "-"]
+    done = subprocess.run(line, capture_output=True, text=True, timeout=120, check=False)
+    [check] = json.loads(done.stdout)["checks"].values()
+    whole = tr.load(problems / "portal_3.toml").analyze(cov=0.005)
+    assert done.returncode == 128 + signal.SIGTERM and check["status"] == "partly sampled"
     assert check["pf"] == approx(whole.pf, rel=4 * (check["cov"] + whole.cov))
 
 

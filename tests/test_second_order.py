@@ -373,4 +373,4 @@ def test_a_beam_with_no_axial_force_and_no_load_on_a_free_motion_converges():
     frame.add_load(member="m", qy=-tr.Normal("q", 40, 8))
     moment = tr.profile("IPE 330").Wpl * 1e-9 * 355e3
     for load in np.linspace(0.8, 0.99, 300) * moment / 4:
-        assert tr.holonomic(frame, {"q": load}).moments["m"] == approx((-moment, -moment), rel=1e-6)
+        assert tr.holonomic(frame, values={"q": load}).moments["m"] == approx((-moment, -moment), rel=1e-6)
