@@ -1,5 +1,6 @@
 """The parts that hold the checkout against an earlier commit, which git unpacks beside it."""
 
+import compileall
 import io
 import os
 import subprocess
@@ -34,6 +35,8 @@ def _compare(tasks, repeats):
     """Each task is a file's text, and a command line. The two take turns, and the fastest run of each counts."""
     head("Model", f"{RELEASE}: beta, time", "Now: beta, time", "Times as fast", "Memory")
     with _unpacked() as release:
+        for package in (release, PROBLEMS.parent):  # as an installer does
+            compileall.compile_dir(package / "trussrel", quiet=1)
         for warm_up in ("tower_12_sway", "sway_frame"):  # fills both caches of compiled code
             for checkout in (release, None):
                 on_text(_shipped(warm_up), "run", "--cov", 0.2, checkout=checkout)

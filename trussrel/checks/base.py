@@ -16,6 +16,13 @@ from trussrel.structures.model import Structure
 from trussrel.structures.names import as_name, flag
 
 
+@dataclass(frozen=True)
+class Awaited:
+    """A detail of a finding that another core is still working out. Fetching it raises what went wrong there."""
+
+    fetch: Callable[[], Any]
+
+
 @dataclass(eq=False)
 class Finding:
     """Everything that one check has found out."""
@@ -26,6 +33,10 @@ class Finding:
     warnings: list[str] = field(default_factory=list)
     members: dict[str, float] = field(default_factory=dict)  # the share of this check's failures in which each yields
     yielded: Callable[[Array], Mask] | None = None  # samples x members: those that yield, in samples that fail
+
+    def settle(self) -> None:
+        """Wait for the details that are awaited."""
+        self.details = {key: own.fetch() if isinstance(own, Awaited) else own for key, own in self.details.items()}
 
 
 class Check(ABC):

@@ -1,15 +1,14 @@
 """A ductile structure to first order: mechanisms prove collapse, gradients are exact, and the programs confirm."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import cache
 from itertools import islice
 
 import numpy as np
 
 from trussrel import background
 from trussrel.arrays import Array, Indices, Mask
-from trussrel.checks.base import Finding
+from trussrel.checks.base import Awaited, Finding
 from trussrel.checks.structural import local_surface
 from trussrel.checks.structural.catalogue import design_points
 from trussrel.checks.structural.confirmation import DESIGN_POINT, MEANS, Pending, claim_of, statuses
@@ -20,7 +19,6 @@ from trussrel.checks.structural.sampled import AtMeans
 from trussrel.checks.structural.state import StructuralState
 from trussrel.mechanics.kernel.batch import BatchSolver
 from trussrel.mechanics.mechanisms.flow import Flow
-from trussrel.mechanics.model.case import Case
 from trussrel.mechanics.model.critical import Critical
 from trussrel.mechanics.model.solver import NO_LIMITS
 from trussrel.mechanics.model.yield_surface import MISFIT, has_interaction
@@ -64,17 +62,16 @@ class PlasticState(StructuralState):
         if self.monitored is not None:
             limit = float(assembly.limits(assembly.mean_terms))
             at_means = background.submit(allowable_factor, nominal, self.monitored, limit, run.solver)
+        else:
+            [critical] = self.solver.failures(nominal.values[None], NO_LIMITS[None])
+            at_means = background.submit(confirmed, claim_of(nominal, critical), run.solver)
         finding = Finding(self, assess(self, replace(run, lists_patterns=True)), yielded=self.yielded)
         if self._has_patterns:
             finding.details["patterns_complete"] = self._patterns_complete
         pending = self._confirmation(run)
         add_members(finding, self, run)
-        if self.monitored is None:
-            [critical] = self.solver.failures(nominal.values[None], NO_LIMITS[None])
-            at_means = background.submit(confirmed, claim_of(nominal, critical), run.solver)
-        run.tell("solving the programs in cvxpy")
-        finding.details["programs"] = statuses({MEANS: at_means} | pending)
-        return finding, AtMeans(at_means().factor)
+        finding.details["programs"] = Awaited(lambda: statuses({MEANS: at_means} | pending))
+        return finding, AtMeans(Awaited(lambda: at_means().factor))
 
     def _confirmation(self, run: Run) -> dict[str, Pending]:
         """The limit program is too slow for the very largest structures, but the inversion is not."""
@@ -182,10 +179,12 @@ class PlasticState(StructuralState):
                 flows[key] = Flow.of(critical.case, critical.virtual, 10 * MISFIT).facets
             return flows[key]
 
-        def members(facets: Indices, case: Callable[[], Case]) -> Mask:
+        any_case = cache(lambda: self.assembly.case_of(terms[0]))
+
+        def members(facets: Indices) -> Mask:
             """Twins come of symmetry, and so are the same in all samples."""
             if (key := np.sort(facets).tobytes()) not in known:
-                known[key] = yielding_members(self.assembly.nominal, case(), facets)
+                known[key] = yielding_members(self.assembly.nominal, any_case(), facets)
             return known[key]
 
         proved = self.screen(u)[1]
@@ -194,11 +193,11 @@ class PlasticState(StructuralState):
             worst = np.where(proves, values, np.inf).argmin(axis=1)
             for row, place in zip(np.flatnonzero(proved), worst, strict=True):
                 facets = self.catalogue.found[place][1].flow.facets
-                result[row] = members(facets, partial(self.assembly.case_of, terms[row]))
+                result[row] = members(facets)
         rows = np.flatnonzero(~proved)
         for chunk in self.in_batches(rows):
             for row, critical in zip(chunk, self.failures(u[chunk]), strict=True):
                 if critical is not None and critical.factor <= 1:
                     facets = facets_of(critical) if critical.is_collapse else critical.state.facets
-                    result[row] = members(facets, partial(getattr, critical, "case"))
+                    result[row] = members(facets)
         return result

@@ -8,7 +8,7 @@ import numpy as np
 
 from trussrel import background
 from trussrel.arrays import Array, Mask
-from trussrel.checks.base import Finding, undefined_warnings
+from trussrel.checks.base import Awaited, Finding, undefined_warnings
 from trussrel.checks.structural.confirmation import DESIGN_POINT, MEANS, statuses
 from trussrel.checks.structural.sampled import AtMeans
 from trussrel.mechanics.mechanisms.flow import Flow, describe_flow, describe_shape
@@ -111,6 +111,5 @@ class ProportionalState(ExpressionState):
             members, yielded = self.assembly.skeleton.members, shares @ self.yielded(points)
             finding.members = dict(zip(members, yielded.tolist(), strict=True))
             finding.warnings += undefined_warnings(float(shares @ self.is_undefined(points)), "the load")
-        run.tell("solving the programs in cvxpy")
-        finding.details["programs"] = statuses(pending)
-        return finding, AtMeans(at_means().factor)
+        finding.details["programs"] = Awaited(lambda: statuses(pending))
+        return finding, AtMeans(Awaited(lambda: at_means().factor))

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from trussrel.arrays import Array, Mask
-from trussrel.checks.base import Finding
+from trussrel.checks.base import Awaited, Finding
 from trussrel.checks.structural.surface_sensitivity import ByGradients
 from trussrel.errors import AnalysisError
 from trussrel.mechanics.model.solver import FINE, ROUGH, Failure, StructuralSolver
@@ -29,7 +29,7 @@ _BATCH_VALUES = 1_000_000
 class AtMeans(NamedTuple):
     """The multiple of the mean loads at which a check fails, and the member that yields last before that."""
 
-    factor: float
+    factor: float | Awaited
     member: str | None = None
 
 

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
-from trussrel.arrays import Indices, Mask
+from trussrel.arrays import Array, Indices, Mask
 from trussrel.mechanics.model.case import Case
 from trussrel.mechanics.model.sections import Sections
 from trussrel.mechanics.model.skeleton import Skeleton
@@ -98,6 +99,12 @@ def _in_order(case: Case, numbers: Indices) -> Indices:
     return numbers[np.argsort(relative.round(8), kind="stable")]
 
 
+@lru_cache(maxsize=1)
+def _elastic_usage(nominal: Case, case: Case) -> tuple[Facets, Array]:
+    every = Facets.every(case)
+    return every, every.utilisation(nominal.system.respond(case.free_loads, case.strains)[1]) * every.limits
+
+
 def yielding_members(nominal: Case, case: Case, facets: Indices) -> Mask:
     """The members that these facets belong to, and their twins: those that symmetry or a shared joint loads alike.
 
@@ -109,8 +116,7 @@ def yielding_members(nominal: Case, case: Case, facets: Indices) -> Mask:
     result = np.bincount(owners(skeleton, facets), minlength=len(skeleton.members)) > 0
     own = case.capacities[:, result]
     if np.isin(own[np.isfinite(own)], case.capacities[:, ~result]).any():
-        every = Facets.every(case)
-        usage = every.utilisation(nominal.system.respond(case.free_loads, case.strains)[1]) * every.limits
+        every, usage = _elastic_usage(nominal, case)
         marks = np.sort(usage[np.searchsorted(every.numbers, facets)])
         closeness = 1e-9 * np.abs(usage)
         nearest = marks[np.minimum(np.searchsorted(marks, usage - closeness), len(marks) - 1)]

@@ -50,6 +50,11 @@ class Assessment:
         for name in self._likeliest_first(run):
             with inside(name):
                 self._assess(name, self.checks[name], run)
+        run.tell("solving the programs in cvxpy")
+        for name, finding in self.findings.items():
+            with inside(name):
+                finding.settle()
+            self._doubts[name] += _far_too_weak(finding)
         self.parts = {name: self.parts[name] for name in self.checks}
         self.periods = {name: self.periods[name] for name in self.checks if name in self.periods}
         self.warnings += [placed(f"checks.{name}", text) for name in self.checks for text in self._doubts[name]]
@@ -174,13 +179,16 @@ class Assessment:
         return CheckResult(**vars(estimate), kind=check.kind, details=details)
 
 
+def _far_too_weak(finding: Finding) -> Iterator[str]:
+    for key in ("collapse_factor", "allowable_load_factor", "first_yield_factor"):
+        if (factor := finding.details.get(key, 1)) < FAR_BELOW:
+            yield f"it fails at {factor:.2g} times the mean loads; {CHECK_UNITS}"
+
+
 def _warnings(finding: Finding, run: Run) -> Iterator[str]:
     estimate = finding.outcome.estimate
     yield from finding.warnings
     yield from finding.outcome.warnings
-    for key in ("collapse_factor", "allowable_load_factor", "first_yield_factor"):
-        if (factor := finding.details.get(key, 1)) < FAR_BELOW:
-            yield f"it fails at {factor:.2g} times the mean loads; {CHECK_UNITS}"
     yield from shortfall(estimate.cov, run, finding.outcome.aim)
     if finding.outcome.is_bound:
         yield f"no failure was found; its probability is below about {estimate.pf:.0e}"
