@@ -22,7 +22,7 @@ from trussrel.reliability.surface_sensitivity import Differences, SurfaceSensiti
 from trussrel.structures.assembly import Assembly
 from trussrel.structures.margins import yield_margins
 
-_MOST_STARTS, _MOST_LEARNT = 24, 6
+_MOST_STARTS, _MOST_GUIDED, _MOST_LEARNT = 24, 56, 6
 _START_WITHIN = 2.0  # in beta, of the weakest start of its kind
 
 
@@ -43,7 +43,7 @@ class StructuralState(SampledStructure):
             return
         starts = [self._first_drops(), self._guided_starts(run), np.zeros((1, self.space.size))]
         run.tell("searching for failure modes")
-        self._search.follow(np.vstack(starts), 2 * _MOST_STARTS)
+        self._search.follow(np.vstack(starts), _MOST_STARTS + _MOST_GUIDED)
         axes = self.space.from_leading(4.0 * np.eye(len(self.space.variables))[:_MOST_STARTS])
         self._search.follow(np.vstack([axes, -axes]), _MOST_LEARNT)
         self._publish()
@@ -65,7 +65,7 @@ class StructuralState(SampledStructure):
         guide = self._guide()
         guide.search(replace(run, lists_patterns=False))
         self.evaluations += guide.evaluations
-        return self._spread(guide.listed_modes())
+        return self._spread(guide.listed_modes(), _MOST_GUIDED)
 
     def _first_drops(self) -> Array:
         skeleton = self.assembly.skeleton
@@ -80,12 +80,12 @@ class StructuralState(SampledStructure):
         modes = design_points(self.assembly, list(islice(margins, 4 * _MOST_STARTS)), roughly=True)
         return self._spread([mode for mode in modes if mode])
 
-    def _spread(self, modes: Sequence[Mode]) -> Array:
+    def _spread(self, modes: Sequence[Mode], most: int = _MOST_STARTS) -> Array:
         """The design points of the likeliest, less those that lie close to a likelier one."""
         chosen: list[Mode] = []
         for mode in sorted(modes, key=lambda mode: mode.beta):
             is_relevant = not chosen or mode.beta < max(chosen[0].beta, 0) + _START_WITHIN
-            if is_relevant and len(chosen) < _MOST_STARTS and all(mode.alpha @ c.alpha < 0.995 for c in chosen):
+            if is_relevant and len(chosen) < most and all(mode.alpha @ c.alpha < 0.995 for c in chosen):
                 chosen.append(mode)
         return np.reshape([mode.point_in_reach for mode in chosen], (len(chosen), self.space.size))
 
