@@ -65,7 +65,7 @@ def tilts_and_cranes():
             name,
             f"{run.system['beta']:.2f}",
             f"{run.seconds:.1f} s",
-            f"{run.seconds / runs['as shipped'].seconds:.2f}x",
+            f"{run.seconds / runs['plain'].seconds:.2f}x",
         )
 
 
