@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import cache
 
 from trussrel.errors import InputError
+from trussrel.structures.members import Member
 from trussrel.structures.model import Structure
 from trussrel.structures.names import value_at_means
 from trussrel.structures.profiles.base import DENSITY, Profile
@@ -56,13 +57,22 @@ def _sections(structure: Structure) -> dict[tuple[str, str, int], float]:
     }
 
 
+def followers(structure: Structure, section: str) -> dict[str, Member]:
+    """The members that have a section's profile, and so change with it."""
+    shape = structure.sections[section].get("profile")
+    return {
+        name: member
+        for name, member in structure.members.items()
+        if member.section == section and member.given.get("profile") == shape
+    }
+
+
 def with_profiles(structure: Structure, profiles: Mapping[str, str | Profile]) -> Structure:
     """A copy with other profiles in some sections. A member whose profile is not its section's keeps it."""
     twin = structure.copy()
     twin.sections |= {name: structure.sections[name] | {"profile": own} for name, own in profiles.items()}
-    for name, member in structure.members.items():
-        section = member.section or ""
-        if section in profiles and member.given.get("profile") == structure.sections[section].get("profile"):
-            given = {**member.given, "profile": profiles[section]}
+    for section, shape in profiles.items():
+        for name, member in followers(structure, section).items():
+            given = {**member.given, "profile": shape}
             twin.members[name] = twin._resolved(name, replace(member, given=given))
     return twin

@@ -12,7 +12,7 @@ from trussrel.structures.model import Structure
 from trussrel.structures.names import as_list
 from trussrel.structures.profiles import Profile, family, is_family, profile
 from trussrel.structures.profiles.catalogue import FAMILIES
-from trussrel.structures.sizing import volume
+from trussrel.structures.sizing import followers, volume
 from trussrel.structures.symbols import MemberValue
 
 _RELATION = re.compile(r"<=|>=|==|\u2264|\u2265|<|>|=")
@@ -134,9 +134,7 @@ def _require_choosable(name: str, structure: Structure | None) -> None:
     if "profile" not in sections[name]:
         raise InputError(f"needs a profile to start from; give sections.{name} one, in place of its A and I", key)
     owners = {f"sections.{name}": sections[name]} | {
-        f"members.{own}": member.given
-        for own, member in structure.members.items()
-        if member.section == name and member.given.get("profile") == sections[name]["profile"]
+        f"members.{own}": member.given for own, member in followers(structure, name).items()
     }
     for owner, properties in owners.items():
         for given in ("A", "I", "I_min", "Wpl", "Mp"):
