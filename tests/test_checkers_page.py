@@ -13,6 +13,7 @@ import trussrel as tr
 from trussrel.errors import AnalysisError
 from trussrel.report.chapters.checker import checker
 from trussrel.report.embedding import html
+from trussrel.study.deterministic.diagrams import Diagrams
 from trussrel.study.systems import first_yield
 
 SHAPE = tr.profile("IPE 330")
@@ -134,3 +135,11 @@ def test_a_spent_joint_has_turned_by_its_capacity():
     page = Page(tr.Collapse(beam("IPE 330", 8, Q / 2, clamped=True, ltb_length=0, joints={"start": joint})))
     assert numbers(page.rows("Joints")[0], "Plastic") == approx([5], abs=0.05)
     assert "its joint is spent" in page.text
+
+
+def test_connections_get_no_forces_from_a_state_that_fails_its_test(monkeypatch):
+    result = tr.analyze(tr.Collapse(beam("IPE 330", 8, Q, clamped=True, ltb_length=0)), cov=0.05)
+    assert all(state.missing is None for state in result.forces)
+    monkeypatch.setattr(Diagrams, "is_admissible", lambda _: False)
+    text = unescape(html(checker(result)))
+    assert "greatest forces are not known" in text and "For the connections" not in text

@@ -8,10 +8,9 @@ import numpy as np
 from trussrel.arrays import Array
 from trussrel.errors import AnalysisError
 from trussrel.mechanics.elements.section import joint_key
-from trussrel.mechanics.solvers import solver_for
 from trussrel.structures.names import values_of_members
 from trussrel.study.deterministic.diagrams import Diagrams
-from trussrel.study.deterministic.forces import Forces
+from trussrel.study.deterministic.forces import Forces, StateSolver
 
 _ON_THE_WAY = (0.5, 0.6, 0.7, 0.75, 0.8, 0.85, 0.88, 0.91, 0.94, 0.96, 0.98, 0.99, 0.995)  # of the loads
 
@@ -49,11 +48,11 @@ def end_forces_on_the_way(state: Forces) -> list[Array]:
     assert diagrams is not None and assembly is not None
     found = [end_forces(diagrams)]
     if assembly.is_elastic and assembly.skeleton.redundancy and len(diagrams.solution.facets):
-        solver = solver_for(assembly.nominal)
+        solver = StateSolver(state.structure, state.cases, assembly)
         for case in map(diagrams.case.scaled, _ON_THE_WAY):
-            if (solution := solver.state(case)) is None:
-                raise AnalysisError("no state was found on the way to it")
-            found.append(end_forces(Diagrams(case, solution)))
+            if (earlier := solver.tested_state(case)) is None:
+                raise AnalysisError("a state on the way fails the test of equilibrium and of the capacities")
+            found.append(end_forces(earlier))
     return found
 
 

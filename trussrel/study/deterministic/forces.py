@@ -135,8 +135,14 @@ class StateSolver:
         case = self.assembly.case_among(values)
         below = case.scaled(1 - _AT_COLLAPSE)
         if (solution := self._kernel.state(below)) is None:
-            return self._short_of_collapse(self._kernel, case, self._collapse_factor(case))
+            return self._short_of_collapse(case, self._collapse_factor(case))
         return Diagrams(below, solution)
+
+    def tested_state(self, case: Case) -> Diagrams | None:
+        """None unless it passes the test of equilibrium and of the capacities."""
+        solution = self._kernel.state(case)
+        diagrams = None if solution is None else Diagrams(case, solution)
+        return diagrams if diagrams and diagrams.is_admissible() else None
 
     def _collapse_factor(self, case: Case) -> float:
         if math.isnan(factor := float(self._kernel.factors(case.values[None], NO_LIMITS[None], FINE)[0])):
@@ -144,11 +150,11 @@ class StateSolver:
         return factor
 
     def _solved(self, blank: Forces, is_mechanism: bool) -> Forces:
-        case, kernel = self.assembly.case_at(blank.values), self._kernel
-        has_margins = kernel.is_convex and not self.structure.needs_stiffness
+        case = self.assembly.case_at(blank.values)
+        has_margins = self._kernel.is_convex and not self.structure.needs_stiffness
         if not has_margins and blank.point != "means":
             is_mechanism = abs(self._collapse_factor(case) - 1) < _AT_COLLAPSE
-        diagrams = None if is_mechanism else self._state(kernel, case)
+        diagrams = None if is_mechanism else self.tested_state(case)
         factor, at_collapse = 1.0, diagrams is None
         if at_collapse:
             factor = self._collapse_factor(case)
@@ -156,7 +162,7 @@ class StateSolver:
                 raise AnalysisError("the solver's forces fail the test of equilibrium and of the capacities")
             if (blank.point == "means" and factor < 1 - 1e-6) or factor < 1e-9:
                 return replace(blank, missing=f"the structure collapses at {factor:.4g} times these loads")
-            diagrams = self._short_of_collapse(kernel, case, factor)
+            diagrams = self._short_of_collapse(case, factor)
         elif not self.is_unique:
             return replace(blank, missing="the forces depend on the members' stiffness, which is not given in full")
         assert diagrams is not None
@@ -172,13 +178,8 @@ class StateSolver:
             assembly=self.assembly,
         )
 
-    def _short_of_collapse(self, kernel: StructuralSolver, case: Case, factor: float) -> Diagrams:
+    def _short_of_collapse(self, case: Case, factor: float) -> Diagrams:
         for gap in _SHORT_OF_COLLAPSE if math.isfinite(factor) else ():
-            if (diagrams := self._state(kernel, case.scaled(factor * (1 - gap)))) is not None:
+            if (diagrams := self.tested_state(case.scaled(factor * (1 - gap)))) is not None:
                 return diagrams
         raise AnalysisError("no forces just below the collapse load pass the test of equilibrium and of the capacities")
-
-    def _state(self, kernel: StructuralSolver, case: Case) -> Diagrams | None:
-        solution = kernel.state(case)
-        diagrams = None if solution is None else Diagrams(case, solution)
-        return diagrams if diagrams and diagrams.is_admissible() else None
