@@ -11,6 +11,7 @@ import pytest
 from pytest import approx
 
 import trussrel as tr
+from trussrel.checks.base import Finding
 from trussrel.report import terminal
 from trussrel.study.systems.assessment import Assessment
 
@@ -100,3 +101,12 @@ def test_a_silent_step_still_gets_its_lines(monkeypatch, capsys):
                 break
             time.sleep(0.01)
     assert len(re.findall(r"progress at \d+ s: sampling, 25%", errors)) >= 2 and "\x1b" not in errors
+
+
+def test_an_index_that_cvxpy_has_not_confirmed_says_so(command, problems, monkeypatch):
+    def pressed(_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(Finding, "settle", pressed)
+    found = command("run", problems / "portal_3.toml", "--json", "-").json
+    assert found["unfinished"] and any("has not yet confirmed" in text for text in found["warnings"])

@@ -34,6 +34,10 @@ class Finding:
     members: dict[str, float] = field(default_factory=dict)  # the share of this check's failures in which each yields
     yielded: Callable[[Array], Mask] | None = None  # samples x members: those that yield, in samples that fail
 
+    @property
+    def is_settled(self) -> bool:
+        return not any(isinstance(own, Awaited) for own in self.details.values())
+
     def settle(self) -> None:
         """Wait for the details that are awaited."""
         self.details = {key: own.fetch() if isinstance(own, Awaited) else own for key, own in self.details.items()}

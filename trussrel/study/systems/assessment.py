@@ -31,6 +31,7 @@ from trussrel.study.systems.events import event_of, period_of, share_where
 from trussrel.study.systems.precision import OF_A_CHECK, Enough
 
 GUIDE_COV = 0.1  # one interval only guides the sampling of the period
+_UNCONFIRMED = "cvxpy has not yet confirmed the solver behind this index; let the run finish before you rely on it"
 _OF_ONE_INTERVAL = ("explained", "first_damage")
 
 
@@ -78,6 +79,7 @@ class Assessment:
             )
 
         warnings = [f"checks.{name}: {text}" for name, texts in self._doubts.items() for text in texts]
+        warnings += [f"checks.{name}: {_UNCONFIRMED}" for name, own in self.findings.items() if not own.is_settled]
         warnings += ["these indices are not given the system's condition"] * (self.rule.given is not None)
         return Unfinished(title, {name: so_far(name) for name in self.checks}, warnings)
 
