@@ -249,3 +249,11 @@ def test_first_order_near_buckling_is_no_bare_verdict(order, found):
 )
 def test_sizes_that_no_beam_has(keys, says):
     assert any(says in text for text in tr.push(beam("IPE 300", 6, 3, rules="eurocode", **keys)).warnings)
+
+
+def test_a_critical_factor_that_is_not_found_is_no_bare_verdict(monkeypatch):
+    def fail(*_):
+        raise AnalysisError("it does not converge")
+
+    monkeypatch.setattr("trussrel.checks.structural.stability.critical_factor", fail)
+    assert unchecked(beam("HEB 200", 8, rules="eurocode")) == {"second-order effects": []}

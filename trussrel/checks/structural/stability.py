@@ -30,7 +30,8 @@ def stability_of(case: Case) -> tuple[float | None, list[str]]:
             forces = case.elastic_response[1]
         return critical_factor(case, forces, is_slack), []
     except AnalysisError as error:
-        return None, [f"the critical factor is unknown, since {error.message}; try order = 2 to see if that matters"]
+        text = f"the critical factor is unknown, since {error.message}; try order = 2 to see if that matters"
+        return None, [Omission.of(text, {SECOND_ORDER: []}) if skeleton.order == 1 else text]
 
 
 def first_order_warnings(factor: float | None, loads: str, is_plastic: bool) -> Iterator[str]:
