@@ -15,6 +15,7 @@ from trussrel.mechanics.incremental.solver import IncrementalSolver
 from trussrel.mechanics.model.solver import FINE, NO_LIMITS
 from trussrel.structures.assembly import Assembly
 from trussrel.study.deterministic.diagrams import Diagrams
+from trussrel.study.deterministic.states import state_of
 
 L, EI = 4.0, 2000.0
 EULER = pi**2 * EI / L**2
@@ -371,6 +372,8 @@ def test_a_beam_with_no_axial_force_and_no_load_on_a_free_motion_converges():
     frame.add_support("a", "fixed"), frame.add_support("b", ["y", "rz"])
     frame.add_member("m", "a", "b", profile="IPE 330", E=2.1e8, fy=355e3, ltb_length=0)
     frame.add_load(member="m", qy=-tr.Normal("q", 40, 8))
-    moment = tr.profile("IPE 330").Wpl * 1e-9 * 355e3
-    for load in np.linspace(0.8, 0.99, 300) * moment / 4:
-        assert tr.holonomic(frame, values={"q": load}).moments["m"] == approx((-moment, -moment), rel=1e-6)
+    moment, assembly = tr.profile("IPE 330").Wpl * 1e-9 * 355e3, Assembly(frame)
+    solver = IncrementalSolver(assembly.nominal, compiled=True)
+    for load in np.linspace(0.8, 0.99, 2000) * moment / 4:  # rounding strikes only a few loads in a thousand
+        case = assembly.case_at({"q": load})
+        assert state_of(case, solver.state(case)).moments["m"] == approx((-moment, -moment), rel=1e-6)
