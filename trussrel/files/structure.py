@@ -7,9 +7,10 @@ from pydantic import create_model
 
 from trussrel.errors import InputError, located, shorten
 from trussrel.files.fields import ByName, Keys, Name, Number, Scope, Value, Values, require_table, take_kind
+from trussrel.structures import kinds
 from trussrel.structures.loads.kinds import KINDS
 from trussrel.structures.loads.spread import SpreadLoad
-from trussrel.structures.model import MAX_MEMBERS, Frame, Structure, Truss
+from trussrel.structures.model import MAX_MEMBERS, Structure
 
 TABLES = ("nodes", "supports", "sections", "members", "loads", "masses")
 
@@ -20,6 +21,7 @@ class _Options(Keys):
     order: Number | None = None
     out_of_plumb: Values = None
     imperfection: Values = None
+    diaphragms: list[Number] | None = None
 
 
 class _Support(Keys):
@@ -39,6 +41,9 @@ class _Section(Keys):
     A: Value = None
     I: Value = None
     I_min: Value = None
+    G: Value = None
+    J: Value = None
+    roll: Value = None
     profile: str | None = None
     fy: Value = None
     Nt: Value = None
@@ -49,10 +54,14 @@ class _Section(Keys):
     ltb_length: Value = None
     C1: Value = None
     Mp: Values = None
+    Mp_min: Value = None
+    Tp: Value = None
     Vp: Value = None
+    Vp_min: Value = None
     rotation_capacity: Value = None
     joints: Any = None
     hinges: Any = None
+    releases: Any = None
     expansion: Value = None
     mass: Value = None
     bundle: Any = None
@@ -96,11 +105,10 @@ def _with_joints(properties: dict[str, Any], scope: Scope) -> dict[str, Any]:
 def read_structure(document: Mapping[str, Any], scope: Scope) -> Structure | None:
     if "structure" not in document:
         if any(key in document for key in TABLES):
-            raise InputError('is missing; add [structure] with kind = "truss" or "frame"', "structure")
+            raise InputError('is missing; add [structure] with kind = "truss", "frame" or "space-frame"', "structure")
         return None
     with located("structure"):
-        kinds: dict[str, type[Structure]] = {"truss": Truss, "frame": Frame}
-        kind, rest = take_kind(document["structure"], kinds)
+        kind, rest = take_kind(document["structure"], kinds.KINDS)
         options = _Options.read(rest, scope)
     structure = kind(**options)
     nodes, supports, sections, members = (require_table(document.get(key, {}), key) for key in TABLES[:4])

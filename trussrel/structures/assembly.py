@@ -30,6 +30,7 @@ from trussrel.structures.resistances import thrusts_of
 from trussrel.structures.terms import Term, Terms
 
 _SCATTERED = 24
+_TWISTING = 0.005  # the part of a moment about a free axis that is more than the rounding of coordinates
 FLOOR = 1e-6  # a sampled stiffness or capacity is never less than this part of its value at the means
 
 
@@ -105,6 +106,7 @@ class Assembly:
             constant = np.where(np.isfinite(self.constants), np.abs(self.constants), 0)
             sizes = constant + self.term_sizes @ abs(self.matrix)
             self.constants[places] = table.slack_unit(Case(self.skeleton, sizes))
+        _require_no_spin(self.skeleton, self.constants, self.matrix)
         self.nominal = Case(self.skeleton, self.constants + self.mean_terms @ self.matrix)
 
         self._random = np.unique(self.matrix.indices[self.matrix.indices < self.first_load])
@@ -244,6 +246,26 @@ def placed(structure: Structure, loads: Iterable[tuple[Load, Expression]]) -> Pl
         with located(f"loads[{load.number}]"):
             load.place(placement)
     return placement
+
+
+def _require_no_spin(skeleton: Skeleton, constants: Array, matrix: Sparse) -> None:
+    """A spin is held, so no load may work on it."""
+    if not (spins := skeleton.freedoms.spins).size:
+        return
+    layout = Layout.of(skeleton)
+    nodal = slice(layout.loads, layout.diagrams)
+    loads = scipy.sparse.vstack([scipy.sparse.csr_array(constants[None, nodal]), matrix[:, nodal]]).tocsr()
+    turns = np.linalg.norm(spins[: skeleton.supports.held.size].reshape(-1, 6, 2), axis=1)
+    sizes = np.pad(np.kron(turns, [[0], [0], [0], [1], [1], [1]]), ((0, len(skeleton.joints)), (0, 0)))
+    is_turned = np.abs(loads @ spins) > _TWISTING * (abs(loads) @ sizes)
+    for row, mixture in zip(*np.nonzero(is_turned), strict=True):
+        work = skeleton.by_node(loads[[row]].toarray()[0] * spins[:, mixture]).sum(axis=1)
+        node = skeleton.nodes[np.abs(work).argmax()]
+        raise InputError(
+            f'the structure is unstable: a moment spins node "{node}" about an axis that nothing resists; '
+            "hold that rotation, or remove a release",
+            f"nodes.{node}",
+        )
 
 
 def _require_plain_braces(skeleton: Skeleton) -> None:

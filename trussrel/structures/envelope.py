@@ -19,7 +19,7 @@ class Envelope(NamedTuple):
     """By member. Each is 0 or more."""
 
     compression: Array
-    moment: Array
+    moments: Array  # x bending planes
 
 
 def envelope(nominal: Case, samples: Sequence[Case], points: Sequence[Case] = ()) -> Envelope:
@@ -27,11 +27,12 @@ def envelope(nominal: Case, samples: Sequence[Case], points: Sequence[Case] = ()
     skeleton, sections = nominal.skeleton, stations(nominal.skeleton)
     negative, positive = high_resultants(sections, nominal, samples, points)
     sizes = np.maximum(negative, positive)
-    compression, moment = np.zeros((2, len(skeleton.members)))
+    compression = np.zeros(len(skeleton.members))
+    moments = np.zeros((len(skeleton.members), len(skeleton.bending_planes)))
     np.maximum.at(compression, sections.members, negative[:, 0])
-    np.maximum.at(moment, sections.members, sizes[:, skeleton.element.is_moment].max(axis=1, initial=0))
-    greatest = max(sizes[:, 0].max(), (moment / skeleton.lengths).max())
-    return Envelope(compression * (compression > _NOISE * greatest), moment)
+    np.maximum.at(moments, sections.members, sizes[:, skeleton.bending_planes])
+    greatest = max(sizes[:, 0].max(), (moments / skeleton.lengths[:, None]).max(initial=0))
+    return Envelope(compression * (compression > _NOISE * greatest), moments)
 
 
 def stations(skeleton: Skeleton) -> Sections:

@@ -13,9 +13,11 @@ from trussrel.mechanics.elements.base import Element, Geometry
 from trussrel.mechanics.elements.mixed import Mixed, widened
 from trussrel.mechanics.elements.section import ROTATION_CAPACITIES, YieldSurface, joint_key
 from trussrel.mechanics.model.crossings import Crossings, find_crossings
+from trussrel.mechanics.model.diaphragms import Diaphragm
 from trussrel.mechanics.model.skeleton import Skeleton, Supports
 from trussrel.mechanics.model.spans import Pieces
 from trussrel.probability.expression import Expression
+from trussrel.structures.floors import checked_floors
 from trussrel.structures.loads.nodal import NodalLoad
 from trussrel.structures.members import Member, goes_slack, residuals
 from trussrel.structures.model import Structure
@@ -38,15 +40,37 @@ def _supports(structure: Structure, axes: Axes) -> Supports:
     return Supports(held, np.array(springs, np.int64), inclined)
 
 
-def _crossings(structure: Structure, coordinates: Array, ends: Indices) -> Crossings:
+def _diaphragms(structure: Structure, coordinates: Array, supports: Supports) -> tuple[Diaphragm, ...]:
+    numbers, axes = {name: number for number, name in enumerate(structure.nodes)}, structure.axes
+    floors = []
+    for nodes in checked_floors(structure.nodes, structure.members, structure.diaphragms, axes.translations[-1]):
+        for node in (node for node in nodes if node in structure.inclines):
+            raise InputError(
+                "lies in a diaphragm, which takes no roller on a slope; hold it along an axis", f"supports.{node}"
+            )
+        own = np.array([numbers[node] for node in nodes])
+        floors.append(Diaphragm.of(own, coordinates, axes, structure.element.directions(axes), supports.held))
+    return tuple(floors)
+
+
+def _crossings(structure: Structure, coordinates: Array, ends: Indices, floors: tuple[Diaphragm, ...]) -> Crossings:
     names, loaded = list(structure.nodes), defaultdict[str, set[str]](set)
     for load in (load for load in structure.loads if isinstance(load, NodalLoad)):
         for node in load.target.nodes:
             loaded[node] |= load.directions()
 
+    in_floors = {node for floor in floors for node in floor.nodes.tolist()}
+    bent = {
+        node
+        for member in structure.members.values()
+        for node in (member.start, member.end)
+        if member.bending_planes and not all(member.properties.get("hinges", (False,)))
+    }
+
     def is_free(node: int, normal: Array) -> bool:
         is_pushed = (np.abs(normal[np.isin(SPACE, list(loaded[names[node]]))]) > _IN_PLANE).any()
-        return names[node] not in structure.supports and not is_pushed
+        is_in_floor = node in in_floors and np.abs(normal[:2]).max() > _IN_PLANE
+        return not (names[node] in structure.supports or names[node] in bent or is_pushed or is_in_floor)
 
     return find_crossings(coordinates, ends, is_free)
 
@@ -122,7 +146,9 @@ def bare_skeleton(structure: Structure) -> Skeleton:
             f'is over 1e9 times shorter than "{names[lengths.argmax()]}"; merge its nodes, or check theirs',
             f"members.{names[lengths.argmin()]}.nodes",
         )
-    released = np.array([member.properties.get("hinges", (False, False)) for member in members])
+    released = np.array([element.released(member.properties) for member in members])
+    rolls = None if axes.is_plane else np.radians([member.properties.get("roll", 0.0) for member in members])
+    floors = _diaphragms(structure, coordinates, supports := _supports(structure, axes))
     kinds, at_means = (element, *structure.other_elements), cache(value_at_means)
     kind_of = np.array([kinds.index(structure.element_of(member.given)) for member in members])
     surfaces, surface_of = _yield_surfaces(structure)
@@ -132,8 +158,8 @@ def bare_skeleton(structure: Structure) -> Skeleton:
         members=names,
         coordinates=coordinates,
         ends=ends,
-        geometry=Geometry(axes, lengths, spans / lengths[:, None], released, kind_of),
-        supports=_supports(structure, axes),
+        geometry=Geometry(axes, lengths, spans / lengths[:, None], released, kind_of, rolls),
+        supports=supports,
         pieces=Pieces.whole(len(names), len(element.resultants)),
         limited=np.array([_limited(structure, member) for member in members]),
         surfaces=surfaces,
@@ -145,5 +171,6 @@ def bare_skeleton(structure: Structure) -> Skeleton:
         order=structure.order,
         joints=np.array([joint[:2] for joint in flexible_joints(structure)], np.int64).reshape(-1, 2),
         further_capacities=_further_capacities(structure),
-        crossings=Crossings() if axes.is_plane else _crossings(structure, coordinates, ends),
+        crossings=Crossings() if axes.is_plane else _crossings(structure, coordinates, ends, floors),
+        diaphragms=floors,
     )

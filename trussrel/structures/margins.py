@@ -10,7 +10,7 @@ from trussrel.arrays import Array, Indices, Sparse
 from trussrel.mechanics.mechanisms.cuts import cut_mechanisms
 from trussrel.mechanics.model.case import Case, Solution
 from trussrel.mechanics.model.sensitivity import demand_gradient
-from trussrel.mechanics.model.yield_surface import MIDDLE, Facets, all_facets, places, yielding_resultants
+from trussrel.mechanics.model.yield_surface import MIDDLE, Facets, all_facets, signed_places, yielding_resultants
 from trussrel.probability.expression import format_sum
 from trussrel.structures.assembly import Assembly
 
@@ -119,7 +119,7 @@ def yield_margins(assembly: Assembly) -> Iterator[tuple[int, Margin]]:
     variances = by_terms.power(2) @ std**2 + by_loads**2 @ std[used] ** 2
     order = _likeliest_first(constants + by_terms @ mean - by_loads @ mean[used], variances)
     order = order[np.isfinite(facets.capacities.min(axis=1)[order]) & (facets.limits[order] > 0)]
-    for facet in order[np.sort(np.unique(places(skeleton, facets.numbers[order]), return_index=True)[1])]:
+    for facet in order[np.sort(np.unique(signed_places(skeleton, facets.numbers[order]), return_index=True)[1])]:
         coefficients = by_terms[[facet]].toarray()[0]
         coefficients[used] -= by_loads[facet]
         yield int(facets.numbers[facet]), Margin(float(constants[facet]), coefficients)

@@ -7,6 +7,7 @@ from typing import Any
 from trussrel.errors import InputError, keyword, located, positive, shorten, unknown
 from trussrel.mechanics.elements.base import Element
 from trussrel.mechanics.elements.section import ENDS, ROTATION_CAPACITIES, joint_key
+from trussrel.mechanics.elements.space_beam import RELEASES, SpaceBeam
 from trussrel.probability.expression import Expression, as_expression, number
 from trussrel.structures.buckling import CURVES
 from trussrel.structures.names import as_list, flag
@@ -15,7 +16,6 @@ from trussrel.structures.profiles import profile
 RESIDUALS = ("residual_tension", "residual_compression")
 _OF_BUCKLING = ("buckling", "K", "buckling_length")
 _OF_ANY_MEMBER = ("A", "I", "I_min", "profile", "fy", *_OF_BUCKLING, "expansion", "mass", "bundle", *RESIDUALS)
-_OF_BENDING = ("Mp", "hinges", "Vp", "joints", "rotation_capacity", "ltb_length", "C1")
 _OF_A_JOINT = ("stiffness", "Mp", "rotation_capacity")
 MAY_BE_ZERO = ("Nt", "Nc", "ltb_length", *ROTATION_CAPACITIES)
 # Keys that say the same thing in two ways. A member's own replaces its section's other.
@@ -26,12 +26,14 @@ _RIVALS = (("Nc", "buckling"), ("K", "buckling_length"))
 class Member:
     start: str
     end: str
-    # With those of its section, and those that follow from them. `Mp` and `hinges` are pairs for the start and the end.
+    # With those of its section, and those that follow from them. `Mp`, `hinges` and `releases` are pairs for the start
+    # and the end. In a plane frame, `I`, `Mp` and `Vp` are those in that plane.
     properties: Mapping[str, Any]
     section: str | None = field(default=None, compare=False)
-    # Without those that follow. Under `rules` it names the code, and `thrust` is what a code makes of its compression.
+    # Without those that follow. Under `rules` it names the code, and `thrusts` what its compression does to bending.
     given: Mapping[str, Any] = field(default_factory=dict, compare=False)
-    free_length: float | None = field(default=None, compare=False)  # if it runs on in other members
+    bending_planes: int = field(default=0, compare=False)  # how many
+    free_lengths: tuple[float, float] | None = field(default=None, compare=False)  # [major, minor], if it runs on
 
     @property
     def has_joints(self) -> list[bool]:
@@ -43,14 +45,14 @@ def property_names(*elements: Element) -> tuple[str, ...]:
     rigidities = [name for own in elements for resultant in own.resultants for name in resultant.rigidity]
     capacities = [name for own in elements for name, _ in own.capacities]
     options = [name for own in elements for name in own.options]
-    return tuple(dict.fromkeys([*rigidities, *_OF_ANY_MEMBER, *capacities, *options]))
+    return tuple(dict.fromkeys([*rigidities, *_OF_ANY_MEMBER, *filter(None, capacities), *options]))
 
 
 def checked_properties(elements: Sequence[Element], properties: Mapping[str, Any]) -> dict[str, Any]:
     known, checked = property_names(*elements), dict[str, Any]()
     for key, value in properties.items():
         if key not in known:
-            if key in _OF_BENDING:
+            if key in property_names(SpaceBeam()):
                 raise InputError('the bars of a truss carry no moment; remove it, or use kind = "frame"', key)
             raise InputError(unknown("member property", key, known), key)
         if value is not None and key == "joints":
@@ -88,6 +90,12 @@ def _checked(key: str, value: Any, tapers: bool) -> Any:
     if key == "hinges":
         ends = [keyword(word, ENDS, "end of a member", "") for word in as_list(value)]
         return "start" in ends, "end" in ends
+    if key == "releases":
+        return _checked_releases(value)
+    if key == "roll":
+        if (degrees := number(as_expression(value))) is None:
+            raise InputError("cannot be random or follow from the member; give degrees, in numbers and parameters")
+        return degrees
     if key == "bundle":
         return flag(value, "")
     if key in RESIDUALS:
@@ -110,6 +118,17 @@ def _checked(key: str, value: Any, tapers: bool) -> Any:
             raise InputError("takes one plastic moment, or two: [start, end]")
         return _above_zero(ends[0]), _above_zero(ends[-1])
     return _zero_or_more(value) if key in MAY_BE_ZERO else _above_zero(value)
+
+
+def _checked_releases(releases: Any) -> tuple[tuple[bool, ...], ...]:
+    """For each end, by the names in RELEASES."""
+    if not isinstance(releases, Mapping):
+        raise InputError('must be a table such as { start = ["M_min", "T"] }')
+    named: list[list[str]] = [[], []]
+    for end, words in releases.items():
+        place = ENDS.index(keyword(end, ENDS, "end of a member", ""))
+        named[place] += [keyword(word, RELEASES, "moment to release", ENDS[place]) for word in as_list(words)]
+    return tuple(tuple(moment in own for moment in RELEASES) for own in named)
 
 
 def _checked_pair(key: str, pair: Sequence[Any]) -> tuple[Any, Any]:

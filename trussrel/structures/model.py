@@ -12,13 +12,11 @@ import numpy as np
 from trussrel.arrays import Array
 from trussrel.errors import InputError, finite, keyword, located, positive, shorten
 from trussrel.mechanics.elements.axes import SPACE, Axes
-from trussrel.mechanics.elements.bar import Bar
 from trussrel.mechanics.elements.base import Element
-from trussrel.mechanics.elements.beam import Beam
 from trussrel.mechanics.elements.section import ROTATION_CAPACITIES
 from trussrel.probability.expression import Expression, as_expression, number
-from trussrel.structures import properties as derived
 from trussrel.structures import supports
+from trussrel.structures.floors import floor_nodes
 from trussrel.structures.free_lengths import free_lengths
 from trussrel.structures.loads.base import Load
 from trussrel.structures.loads.kinds import read_loads
@@ -34,6 +32,8 @@ from trussrel.structures.names import (
     require_shared,
     value_at_means,
 )
+from trussrel.structures.properties import MILLIMETRES
+from trussrel.structures.resolution import resolve, uses_yield_stress
 from trussrel.structures.rules import CODES, Thrust
 
 MAX_MEMBERS = 100_000
@@ -48,10 +48,10 @@ class Structure:
     `order=2` takes equilibrium on the displaced structure. `out_of_plumb` is its initial lean towards x, such as 1/200,
     or in space a pair, towards x and y. `imperfection` is such a lean in whichever sense is worst for each check.
     `rules`, "eurocode" or "aisc", gives every member with a `profile` and `fy` the capacities of that code.
+    `diaphragms` are heights, at each of which all nodes move as one body in plan.
     """
 
     kind: ClassVar[str]
-    element: ClassVar[Element]  # the widest, which sets the degrees of freedom
     other_elements: ClassVar[tuple[Element, ...]] = ()  # `element_of` says which members they are for
 
     def __init__(
@@ -62,9 +62,10 @@ class Structure:
         out_of_plumb: Value | Sequence[Value] | None = None,
         imperfection: Value | None = None,
         rules: str | None = None,
+        diaphragms: Sequence[float] | None = None,
     ) -> None:
         with located("structure"):
-            units = derived.MILLIMETRES
+            units = MILLIMETRES
             self.length_unit = None if length_unit is None else keyword(length_unit, units, "unit", "length_unit")
             self.rules: str | None = None if rules is None else keyword(rules, CODES, "code", "rules")
             if isinstance(order, bool) or not isinstance(order, Real) or order not in (1, 2):
@@ -76,6 +77,8 @@ class Structure:
                 if len(as_list(imperfection)) != 1:
                     raise InputError("takes one slope, which is tried in every sense")
                 unknown = {} if imperfection is None else _leans(imperfection)
+            heights = [] if diaphragms is None else [finite(height, "diaphragms") for height in as_list(diaphragms)]
+        self.diaphragms: tuple[float, ...] = tuple(heights)
         self.out_of_plumb: dict[int, Expression] = leans  # by level axis
         self.imperfection: Expression | None = unknown.get(0)
         self.tilt: str | None = None  # the sense in which an imperfection has become a part of that
@@ -85,7 +88,9 @@ class Structure:
         self.inclines: dict[str, tuple[float, ...]] = {}  # the direction in which each such roller is held
         self.sections: dict[str, dict[str, Any]] = {}
         self._members: dict[str, Member] = {}
-        self._has_free_lengths: bool = True  # or else members or supports have changed since they were found
+        # What only the whole structure tells. Each is None once that has changed.
+        self._is_plane: bool | None = None
+        self._resolved_in: int | None = None  # the number of bending planes for which the members are up to date
         self.loads: list[Load] = []
         self.masses: dict[str, float] = {}
 
@@ -107,37 +112,57 @@ class Structure:
         """A copy that lacks some members. Its loads are still those of the whole."""
         twin = self.copy()
         twin._members = {name: member for name, member in self._members.items() if name not in members}
-        twin._has_free_lengths = False
+        twin._is_plane = twin._resolved_in = None
         return twin
 
-    def _under(self, thrusts: Mapping[str, Thrust]) -> Self:
+    def _under(self, thrusts: Mapping[str, tuple[Thrust, ...]]) -> Self:
         """A copy in which some members bend as they do under their compression."""
         twin = self.copy()
         for name, thrust in thrusts.items():
             member = self.members[name]
-            twin.members[name] = self._resolved(name, replace(member, given={**member.given, "thrust": thrust}))
+            twin.members[name] = self._resolved(name, replace(member, given={**member.given, "thrusts": thrust}))
         return twin
 
     @property
     def members(self) -> dict[str, Member]:
-        """With the buckling loads of their free lengths, which only the whole structure tells."""
-        if not self._has_free_lengths:
-            lengths = free_lengths(self.nodes, self._members, self._held_directions)
+        """As only the whole structure tells: with the buckling loads of their free lengths, in a plane or in space."""
+        if self._resolved_in != (widest := len(self.element.bending_planes)):
+            floors = (
+                {node for own in floor_nodes(self.nodes, self._members, self.diaphragms, "z") for node in own}
+                if widest > 1
+                else None
+            )
+            lengths = free_lengths(self.nodes, self._members, self._held_directions, floors)
             for name, member in self._members.items():
-                if member.free_length != lengths.get(name):
-                    self._members[name] = self._resolved(name, replace(member, free_length=lengths.get(name)))
-            self._has_free_lengths = True
+                planes = len(self.element_of(member.given).bending_planes)
+                if (member.bending_planes, member.free_lengths) != (planes, lengths.get(name)):
+                    changed = replace(member, bending_planes=planes, free_lengths=lengths.get(name))
+                    self._members[name] = self._resolved(name, changed)
+            self._resolved_in = widest
         return self._members
 
     def _resolved(self, name: str, member: Member) -> Member:
         """With the properties that follow from those given."""
-        length, can_bend = math.dist(self.nodes[member.start], self.nodes[member.end]), self._bends(member.given)
         with located(f"members.{name}"):
-            found = derived.resolve(member.given, length, self.length_unit, can_bend, member.free_length)
-        return replace(member, properties=found)
+            return replace(member, properties=resolve(member, self.length_of(member), self.length_unit))
 
-    def _bends(self, properties: Mapping[str, Any]) -> bool:
-        return bool(self.element_of(properties).bending_planes)
+    def length_of(self, member: Member) -> float:
+        """Between its nodes."""
+        return math.dist(self.nodes[member.start], self.nodes[member.end])
+
+    @property
+    def element(self) -> Element:
+        """The widest, which sets the degrees of freedom."""
+        raise NotImplementedError
+
+    @property
+    def _possible_elements(self) -> tuple[Element, ...]:
+        """Those whose properties a member may be given, the widest first."""
+        return self.element, *self.other_elements
+
+    def _first_guess_of_planes(self, given: Mapping[str, Any]) -> int:
+        """In how many planes a member bends, as far as can be told while the structure is being built."""
+        return len(self.element_of(given).bending_planes)
 
     def _held_directions(self, node: str) -> Array:
         """As rows, those in which supports and springs hold a node. In a plane model, only their part in the plane."""
@@ -169,7 +194,7 @@ class Structure:
 
     @property
     def property_names(self) -> tuple[str, ...]:
-        return property_names(self.element, *self.other_elements)
+        return property_names(*self._possible_elements)
 
     def element_of(self, properties: Mapping[str, Any]) -> Element:
         """That of a member which is given these."""
@@ -182,6 +207,9 @@ class Structure:
     @property
     def axes(self) -> Axes:
         """A model with three coordinates is plane if it lies in a plane of two of them, and is loaded in that plane."""
+        return self._plane_or_space(self.element)
+
+    def _plane_or_space(self, element: Element) -> Axes:
         given, used = self._given_axes, {node for m in self._members.values() for node in (m.start, m.end)}
         if given.is_plane or not used:
             return given
@@ -190,15 +218,9 @@ class Structure:
         loaded = {direction for load in self.loads for direction in load.directions()}
         holds = {axis: sum(self._holds(node, axis) for node in used) for axis in flat}
         planes = {axis: Axes(tuple(other for other in SPACE if other != axis)) for axis in flat}
-        fitting = [axis for axis in flat if loaded <= set(self.element.directions(planes[axis]))]
-        if self.element.fills_space:
+        fitting = [axis for axis in flat if loaded <= set(element.directions(planes[axis]))]
+        if element.fills_space:
             fitting = [axis for axis in fitting if holds[axis] < len(used)]
-        elif not flat:
-            raise InputError(
-                f"a {self.kind} is plane; give two coordinates, or keep one of the three the same", "nodes"
-            )
-        elif not fitting:
-            fitting = flat  # the load that leaves the plane is refused where it is placed
         # A straight line lies in two planes. Its supports say which is meant, or else z is up.
         return planes[min(fitting, key=lambda axis: (holds[axis], axis == "z"))] if fitting else given
 
@@ -237,7 +259,7 @@ class Structure:
         """
         with located(f"supports.{node}"):
             name, axes = new_name(self.node(node), self.supports), self._given_axes
-            directions = self.element.directions(axes)
+            directions = self._possible_elements[0].directions(axes)
             if held is None and springs is None and along is None:
                 held = "pinned"
             chosen = () if held is None else supports.held_directions(held, axes, directions)
@@ -249,14 +271,13 @@ class Structure:
             if elastic:
                 self.springs[name] = elastic
             if chosen or elastic or along is not None:
-                self.supports[name], self._has_free_lengths = chosen, False
+                self.supports[name] = chosen
+                self._is_plane = self._resolved_in = None
 
     def add_section(self, name: Name, **properties: Any) -> None:
         """A named set of the properties that `add_member` takes."""
         with located(f"sections.{name}"):
-            self.sections[new_name(name, self.sections)] = checked_properties(
-                (self.element, *self.other_elements), properties
-            )
+            self.sections[new_name(name, self.sections)] = checked_properties(self._possible_elements, properties)
 
     def add_member(self, name: Name, start: Name, end: Name, section: Name | None = None, **properties: Any) -> None:
         """A member, with properties that override those of its section.
@@ -266,7 +287,10 @@ class Structure:
         moment or one for each end, and `hinges`, a list of its released ends: "start", "end".
         `Vp` is its capacity in shear, and `rotation_capacity` the plastic rotation at which a hinge is spent. `joints`
         gives a `stiffness`, `Mp` or `rotation_capacity` by end: `{"start": {"stiffness": 2e4, "Mp": 150}}`.
-        A `profile` gives `A`, `I` and, with `fy`, `Mp`. `buckling` gives `Nc`, over `buckling_length` or `K` times
+        In space it also takes `I_min`, `Mp_min` and `Vp_min` about its minor axis; `G`, `J` and `Tp` for torsion;
+        `releases` such as `{"start": ["M_min", "T"]}`; and `roll`, in degrees about the way from start to end.
+        A `profile` gives the section's constants and, with `fy`, its capacities.
+        `buckling` gives `Nc`, over `buckling_length` or `K` times
         the free length, and about the minor axis: by `I_min`, or else `I`. Each of the three may be [major, minor].
         `ltb_length` lies between the restraints of the compressed flange, and `C1` is for the moment diagram's shape.
         What has no capacity stays elastic. `expansion` is the strain per degree, and `mass` is per length.
@@ -280,16 +304,16 @@ class Structure:
             if self.nodes[start] == self.nodes[end]:
                 raise InputError(f'"{start}" and "{end}" are at the same place; join two different points', "nodes")
             section = None if section is None else known_name(section, self.sections, "section", "section")
-            own = checked_properties((self.element, *self.other_elements), properties)
+            own = checked_properties(self._possible_elements, properties)
             given = merged_properties({} if section is None else self.sections[section], own)
             if self.rules and {"profile", "fy"} <= given.keys():
                 given["rules"] = self.rules
-            length = math.dist(self.nodes[start], self.nodes[end])
-            found = derived.resolve(given, length, self.length_unit, self._bends(given))
-            if "fy" in own and not derived.uses_yield_stress(given, found):
+            member = Member(start, end, {}, section, given, self._first_guess_of_planes(given))
+            found = resolve(member, self.length_of(member), self.length_unit)
+            if "fy" in own and not uses_yield_stress(given, found):
                 raise InputError("has no effect, because Nt is given too; keep one of them", "fy")
-            self._members[new_name(name, self._members)] = Member(start, end, found, section, given)
-            self._has_free_lengths = False
+            self._members[new_name(name, self._members)] = replace(member, properties=found)
+            self._is_plane = self._resolved_in = None
 
     def add_load(
         self,
@@ -302,7 +326,7 @@ class Structure:
     ) -> None:
         """A load on one or more nodes, on members, or on all members of sections. Without a `case` it always acts.
 
-        On a node: forces `fx`, `fy`, `fz`, a moment `mz`, or a movement `dx`, `dy`, `dz`, `drz` of its support.
+        On a node: forces `fx`, `fy`, `fz`, moments `mx`, `my`, `mz`, or a movement of its support, such as `dz`, `drz`.
         On a member: `qx`, `qy`, `qz` or the normal `qn` per length, each one value or [start, end], perhaps
         `projected=True`, and perhaps only over the part `at=(from, to)`;
         forces and a moment `at` a distance from its start; `temperature`; `misfit`.
@@ -320,27 +344,14 @@ class Structure:
             case = None if case is None else as_name(case, "case")
             if target.is_everything and "self_weight" not in components:
                 raise InputError("needs either a node, a member or a section to act on")
-            kinds = read_loads(target, components, self.element.directions(self._given_axes), self.kind)
+            kinds = read_loads(target, components, self._possible_elements[0].directions(self._given_axes), self.kind)
             self.loads += [kind(target, sizes, case, count) for kind, sizes in kinds]
+            self._is_plane = None
 
     def add_mass(self, node: Name, mass: float) -> None:
         """A mass at a node, for vibration. Its weight is not a load unless it is given as one."""
         with located(f"masses.{node}"):
             self.masses[new_name(self.node(node), self.masses)] = positive(mass, "")
-
-
-class Truss(Structure):
-    """A plane or space truss of elastic, perfectly plastic bars."""
-
-    kind = "truss"
-    element = Bar()
-
-
-class Frame(Structure):
-    """A plane frame of elastic members with plastic hinges."""
-
-    kind = "frame"
-    element = Beam()
 
 
 def _leans(given: Any) -> dict[int, Expression]:
@@ -363,5 +374,5 @@ def _names(given: Any, known: Mapping[str, object], kind: str) -> tuple[str, ...
 
 def require_structure(structure: object) -> Structure:
     if not isinstance(structure, Structure):
-        raise InputError(f"must be a Truss or a Frame, not {shorten(structure)}", "structure")
+        raise InputError(f"must be a Truss, a Frame or a SpaceFrame, not {shorten(structure)}", "structure")
     return structure

@@ -15,6 +15,7 @@ from trussrel.mechanics.model.yield_surface import STATIONS
 from trussrel.structures.names import known_name
 from trussrel.structures.symbols import Response
 
+_RESULTANTS = {"axial": "N", "moment": "M", "shear": "M", "moment_min": "M_min", "shear_min": "M_min", "torsion": "T"}
 _POSITIONS = {"start": 0.0, "middle": 0.5, "end": 1.0}
 
 
@@ -26,6 +27,7 @@ class Reading:
     by_force: Sparse
     by_values: Sparse
     sections: Sections | None = None  # of a moment or a shear, to which bowing adds
+    bending_plane: int = 0
 
     def read(
         self, displacements: Array, forces: Array, values: Array, bows: Mapping[int, Array] | None = None
@@ -33,7 +35,7 @@ class Reading:
         """For rows of states, the value and the row that gives it. `bows` are rows of those of some members."""
         rows = self.by_dof @ displacements.T + self.by_force @ forces.T + self.by_values @ values.T
         if bows and self.sections is not None:
-            in_plane = bows[int(self.sections.members[0])][None, :, 0]
+            in_plane = bows[int(self.sections.members[0])][None, :, self.bending_plane]
             rows += self.sections.of_stations(in_plane, np.zeros(len(rows), int))
         chosen = np.abs(rows).argmax(axis=0)
         return rows[chosen, np.arange(len(chosen))], chosen
@@ -69,24 +71,26 @@ def _at_node(skeleton: Skeleton, response: Response) -> Reading:
         return Reading(unit, _nothing(1, skeleton.force_count), _nothing(1, layout.size))
     if not skeleton.reacts[dof]:
         raise InputError(f'"{response.owner}" is not held in {direction}, so this is always zero; choose a support')
-    of_members = np.arange(skeleton.force_count) < len(skeleton.members) * skeleton.width
-    by_force = (unit @ skeleton.full_compatibility.T).multiply(of_members).tocsr()
+    by_force = (unit @ (skeleton.full_compatibility.T - skeleton.by_springs)).tocsr()
     return Reading(0 * unit, by_force, -scipy.sparse.eye_array(1, layout.size, k=layout.loads + dof, format="csr"))
 
 
 def _in_member(skeleton: Skeleton, response: Response) -> Reading:
     member = skeleton.member_numbers[known_name(response.owner, skeleton.member_numbers, "member", "")]
-    is_moment, layout = skeleton.element.is_moment, Layout.of(skeleton)
+    names, layout = [own.name for own in skeleton.element.resultants], Layout.of(skeleton)
     if response.quantity != "axial" and not skeleton.bending_planes:
         raise InputError("the bars of a truss carry only an axial force")
-    resultant = 0 if response.quantity == "axial" else skeleton.bending_planes[0]
-    sections = replace(_sections(skeleton, member, response.where), is_slope=response.quantity == "shear")
+    if _RESULTANTS[response.quantity] not in names:
+        raise InputError("a plane frame has only moment() and shear(), in its plane; use those")
+    resultant = names.index(_RESULTANTS[response.quantity])
+    sections = replace(_sections(skeleton, member, response.where), is_slope="shear" in response.quantity)
     count = len(sections.pieces)
-    weights = np.tile(np.eye(len(is_moment))[resultant], (count, 1))
+    weights = np.tile(np.eye(len(names))[resultant], (count, 1))
     picker = scipy.sparse.eye_array(skeleton.width, skeleton.force_count, k=member * skeleton.width)
     by_force = scipy.sparse.csr_array(sections.shapes[:, resultant]) @ picker
-    bowed = None if response.quantity == "axial" else sections
-    return Reading(_nothing(count, skeleton.dof_count), by_force, sections.by_diagrams(weights, layout).matrix(), bowed)
+    rows = _nothing(count, skeleton.dof_count), by_force, sections.by_diagrams(weights, layout).matrix()
+    planes = skeleton.bending_planes
+    return Reading(*rows, sections, planes.index(resultant)) if resultant in planes else Reading(*rows)
 
 
 def _sections(skeleton: Skeleton, member: int, where: str | None) -> Sections:

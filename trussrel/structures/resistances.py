@@ -1,6 +1,5 @@
 """What a code says of the members of a structure, whether or not the structure has rules."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -28,7 +27,9 @@ def resistances(structure: Structure, forces: Envelope | None = None) -> dict[st
     ('class 1', 'lateral-torsional buckling', 71)
     """
     thrusts = {} if forces is None else thrusts_of(structure, forces)
-    return {name: code.resistance(steel, thrusts.get(name, Thrust())) for _, name, code, steel in _judged(structure)}
+    return {
+        name: code.resistance(steel, thrusts.get(name, (Thrust(),))[0]) for _, name, code, steel in _judged(structure)
+    }
 
 
 def resistance_with(structure: Structure, section: str, shapes: Sequence[Profile]) -> list[Resistance] | None:
@@ -41,18 +42,28 @@ def resistance_with(structure: Structure, section: str, shapes: Sequence[Profile
     return [_properties(structure, twin).resistance for twin in twins]
 
 
-def thrusts_of(structure: Structure, forces: Envelope) -> dict[str, Thrust]:
-    """Of the members whose capacity in bending a code lowers for their compression."""
-    return {name: thrust for name, thrust in _thrusts(structure, forces) if thrust != Thrust()}
+def thrusts_of(structure: Structure, forces: Envelope) -> dict[str, tuple[Thrust, ...]]:
+    """By bending plane, of the members whose capacity in bending a code lowers for their compression."""
+    return {name: own for name, own in _thrusts(structure, forces) if set(own) != {Thrust()}}
 
 
-def _thrusts(structure: Structure, forces: Envelope) -> Iterator[tuple[str, Thrust]]:
+def _thrusts(structure: Structure, forces: Envelope) -> Iterator[tuple[str, tuple[Thrust, ...]]]:
     members = structure.members
     for place, name, code, steel in _judged(structure):
         own = members[name].properties
         if "Mp" in own and not goes_slack(own)[1]:
-            compression, moment = float(forces.compression[place]), float(forces.moment[place])
-            yield name, code.thrust(steel, compression, moment, structure.order)
+            compression, moments = float(forces.compression[place]), forces.moments[place].tolist()
+            yield name, tuple(_by_plane(code, steel, compression, moments, structure.order))
+
+
+def _by_plane(code: Code, steel: Steel, compression: float, moments: list[float], order: int) -> Iterator[Thrust]:
+    if len(moments) == 1:
+        yield code.thrust(steel, compression, moments[0], order)
+        return
+    steels = steel, replace(steel, is_bent_about_minor=True)
+    usages = [moment / code.resistance(own, Thrust()).at_means.Mp for own, moment in zip(steels, moments, strict=True)]
+    for own, moment, beside in zip(steels, moments, reversed(usages), strict=True):
+        yield code.thrust(own, compression, moment, order, beside)
 
 
 def _judged(structure: Structure) -> Iterator[tuple[int, str, Code, Steel]]:
@@ -61,7 +72,7 @@ def _judged(structure: Structure) -> Iterator[tuple[int, str, Code, Steel]]:
     for place, (name, member) in enumerate(structure.members.items()):
         if not {"profile", "fy", "E"} <= member.given.keys():
             continue
-        if (alike := (_length(structure, member), member.free_length, *member.given.items())) not in known:
+        if (alike := (_length(structure, member), member.free_lengths, *member.given.items())) not in known:
             known[alike] = _properties(structure, member).steel()
         steel = known[alike]
         yield place, name, CODES[structure.rules] if structure.rules else fitting_code(steel.shape, steel.curves), steel
@@ -69,9 +80,8 @@ def _judged(structure: Structure) -> Iterator[tuple[int, str, Code, Steel]]:
 
 def _length(structure: Structure, member: Member) -> float:
     """Rounded, so that equal members are seen to be."""
-    return float(f"{math.dist(structure.nodes[member.start], structure.nodes[member.end]):.13g}")
+    return float(f"{structure.length_of(member):.13g}")
 
 
 def _properties(structure: Structure, member: Member) -> Properties:
-    can_bend = bool(structure.element_of(member.given).bending_planes)
-    return Properties(member.given, _length(structure, member), structure.length_unit, can_bend, member.free_length)
+    return Properties.of(member, _length(structure, member), structure.length_unit)

@@ -12,7 +12,7 @@ from trussrel.structures.names import value_at_means
 from trussrel.structures.profiles.base import DENSITY, Profile
 from trussrel.structures.properties import MILLIMETRES
 
-_OF_A_SECTION = ("A", "I", "Nt", "Nc", "Mp")
+_OF_A_SECTION = ("A", "I", "Nt", "Nc", "Mp", "Mp_min", "Tp")
 
 
 def volume(structure: Structure) -> float:
@@ -23,7 +23,7 @@ def volume(structure: Structure) -> float:
             raise InputError(
                 "is missing, and the volume needs it; give it, or minimize something else", f"members.{name}.A"
             )
-        length = math.dist(structure.nodes[member.start], structure.nodes[member.end])
+        length = structure.length_of(member)
         total += at_means(member.properties["A"]) * length
     return total
 

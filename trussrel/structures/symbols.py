@@ -7,7 +7,8 @@ from trussrel.probability.expression import Expression
 from trussrel.probability.placeholders import Placeholder
 from trussrel.structures.names import Name, as_name
 
-_OWN = ("L", "A", "I", "E", "fy", "Nt", "Nc", "Mp", "Wpl", "I_min", "K", "mass", "expansion")
+_IN_SPACE = ("G", "J", "Mp_min", "Wpl_min", "Tp")
+_OWN = ("L", "A", "I", "E", "fy", "Nt", "Nc", "Mp", "Wpl", "I_min", "K", "mass", "expansion", *_IN_SPACE)
 _PLACES = ("start", "middle", "end")
 
 
@@ -61,6 +62,21 @@ def shear(member: Name, at: str | None = None) -> Expression:
     return _in_member("shear", member, at)
 
 
+def moment_min(member: Name, at: str | None = None) -> Expression:
+    """In a space frame, a member's moment about its minor axis, at the same places as `moment`."""
+    return _in_member("moment_min", member, at)
+
+
+def shear_min(member: Name, at: str | None = None) -> Expression:
+    """In a space frame, the slope of that moment along the member."""
+    return _in_member("shear_min", member, at)
+
+
+def torsion(member: Name, at: str | None = None) -> Expression:
+    """In a space frame, a member's torque. It is positive if it twists the end by the right-hand rule."""
+    return _in_member("torsion", member, at)
+
+
 def _at_node(quantity: str, name: Name, direction: str) -> Expression:
     if not isinstance(direction, str):
         raise InputError(f'a direction is text such as "y", not {shorten(direction)}')
@@ -77,7 +93,8 @@ def displacement(node: Name, direction: str) -> Expression:
     return _at_node("displacement", node, direction)
 
 
+IN_MEMBERS = (axial, moment, shear, moment_min, shear_min, torsion)
 # For the parser: dotted names, and the functions whose arguments are names.
 SPECIAL: dict[str, Expression | Callable[..., Expression]] = {f"member.{key}": MemberValue(key) for key in _OWN} | {
-    function.__name__: function for function in (axial, moment, shear, reaction, displacement)
+    function.__name__: function for function in (*IN_MEMBERS, reaction, displacement)
 }

@@ -20,7 +20,7 @@ from trussrel.mechanics.mechanisms.flow import Flow
 from trussrel.mechanics.model.case import Case, Solution
 from trussrel.mechanics.model.critical import Critical
 from trussrel.mechanics.model.solver import CLOSE, FIRST_YIELD, Failure
-from trussrel.mechanics.model.yield_surface import LAST, has_interaction, places, split_number
+from trussrel.mechanics.model.yield_surface import LAST, has_interaction, signed_places, split_number
 from trussrel.reliability.limit_state import FEW_VARIABLES, VERY_COSTLY, Mode
 from trussrel.reliability.points.form import design_point
 from trussrel.reliability.run import Run
@@ -290,7 +290,7 @@ class Search:
         facets = failure.facets[-1:] if self.state.solver.event == FIRST_YIELD else failure.facets
         facets = facets if failure.spent is None else np.array([failure.spent])
         dropped, is_reached = failure.state.dropped, len(failure.facets) > len(failure.state.facets)
-        sections = dropped if len(dropped) else np.unique(places(self.assembly.skeleton, facets))
+        sections = dropped if len(dropped) else np.unique(signed_places(self.assembly.skeleton, facets))
         kind = np.array([len(dropped) > 0, self._reading(failure) > 0, is_reached, failure.is_collapse])
         return sections.tobytes() + kind.tobytes()
 

@@ -17,7 +17,7 @@ from trussrel.mechanics.mechanisms.flow import Flow, describe_flow, describe_sha
 from trussrel.mechanics.mechanisms.naming import name_section
 from trussrel.mechanics.model.case import Case, Solution
 from trussrel.mechanics.model.sensitivity import adjoint, demand_gradient
-from trussrel.mechanics.model.yield_surface import Facets, facets_and_places, has_interaction, owners, places
+from trussrel.mechanics.model.yield_surface import Facets, facets_and_places, has_interaction, owners, signed_places
 from trussrel.mechanics.path.events import yielding_members
 from trussrel.reliability.limit_state import COSTLY, Mode, significant
 from trussrel.reliability.local_surface import LocalSurface, NoSorm
@@ -78,7 +78,7 @@ class YieldState(SampledStructure):
         self.evaluations += len(u)
         factors, facets = self._first_yields(u)
         rows = np.flatnonzero((facets >= 0) & (~self.screen(u)[0] & (factors < 1) | (len(u) == 1)))
-        new, first = np.unique(places(self.assembly.skeleton, facets[rows]), return_index=True)
+        new, first = np.unique(signed_places(self.assembly.skeleton, facets[rows]), return_index=True)
         rows = rows[first[~np.isin(new, list(self._tried))]][:_CHUNK]
         self._refine(facets[rows].tolist(), u[rows])
         return factors < 1

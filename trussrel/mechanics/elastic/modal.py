@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from trussrel.arrays import Array
+from trussrel.arrays import Array, Sparse
 from trussrel.errors import AnalysisError
 from trussrel.mechanics.elastic.buckling import Softening, critical_factor, in_segments
 from trussrel.mechanics.incremental.solver import IncrementalSolver
 from trussrel.mechanics.model.case import Case, Solution
+from trussrel.mechanics.model.skeleton import Skeleton
 from trussrel.mechanics.model.system import ElasticSystem
 
 _OUT_OF_REACH = 1e6  # times the capacities, so that nothing yields
@@ -70,28 +71,41 @@ def _lowest_modes(system: ElasticSystem, masses: Array, count: int) -> tuple[Arr
     `masses` is by degree of freedom. Those without mass follow statically, since the flexibility is what is solved.
     """
     skeleton = system.skeleton
-    free_masses = skeleton.motions.power(2).T @ masses
-    heavy = np.flatnonzero(free_masses)
-    roots, count = np.sqrt(free_masses[heavy]), min(count, len(heavy))
+    roots = _mass_roots(skeleton, masses)
+    heavy = roots.shape[1]
+    count = min(count, heavy)
 
     def respond(vectors: Array) -> tuple[Array, Array]:
-        loads = np.zeros((skeleton.free_count, vectors.size // len(heavy)))
-        loads[heavy] = roots[:, None] * vectors.reshape(len(heavy), -1)
+        loads = roots @ vectors.reshape(heavy, -1)
         return system.respond(loads, np.zeros((skeleton.force_count, loads.shape[1])))
 
     def flexibility(vectors: Array) -> Array:
-        return roots[:, None] * respond(vectors)[0][heavy]
+        return roots.T @ respond(vectors)[0]
 
-    if len(heavy) <= max(400, 2 * count):
-        values, vectors = np.linalg.eigh(flexibility(np.eye(len(heavy))))
+    if heavy <= max(400, 2 * count):
+        values, vectors = np.linalg.eigh(flexibility(np.eye(heavy)))
     else:
-        operator = scipy.sparse.linalg.LinearOperator((len(heavy),) * 2, flexibility, dtype=float)
-        values, vectors = scipy.sparse.linalg.eigsh(operator, count, v0=np.random.default_rng(0).random(len(heavy)))
+        operator = scipy.sparse.linalg.LinearOperator((heavy, heavy), flexibility, dtype=float)
+        values, vectors = scipy.sparse.linalg.eigsh(operator, count, v0=np.random.default_rng(0).random(heavy))
     order = np.argsort(-values)[:count]
     order = order[values[order] > 1e-13 * values.max()]
     vectors = vectors[:, order] * np.sign(vectors[np.abs(vectors[:, order]).argmax(axis=0), order])
     displacements, forces = respond(vectors / values[order])
     return values[order] ** -0.5, skeleton.expand(displacements).T, forces.T
+
+
+def _mass_roots(skeleton: Skeleton, masses: Array) -> Sparse:
+    """R with R R' = M, the mass matrix of the free motions. Only a floor's motions are coupled in it."""
+    matrix = (skeleton.motions.T @ scipy.sparse.diags_array(masses) @ skeleton.motions).tocsr()
+    roots = scipy.sparse.diags_array(np.sqrt(matrix.diagonal())).tolil()
+    for floor in skeleton.diaphragms:
+        own = np.unique(skeleton.freedoms.motions[floor.masters].indices)
+        arms = skeleton.free_arms[own]
+        values, vectors = np.linalg.eigh(matrix[own][:, own].toarray() / np.outer(arms, arms))
+        values[values < 1e-12 * values.max(initial=0)] = 0
+        roots[np.ix_(own, own)] = arms[:, None] * vectors * np.sqrt(values)
+    columns = roots.tocsc()
+    return columns[:, np.flatnonzero(abs(columns).sum(axis=0))].tocsr()
 
 
 def cantilever_modes(heights: Array, rigidities: Array, masses: Array, count: int) -> tuple[Array, Array]:

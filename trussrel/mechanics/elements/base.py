@@ -11,7 +11,7 @@ A section carries resultants, such as N and M. Each generalised force adds to on
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -33,12 +33,14 @@ class Geometry:
     axes: Axes
     lengths: Array
     tangents: Array  # unit vectors from start to end
-    released: Mask  # members x 2
+    released: Mask  # members x 2, and perhaps by what is released
     kinds: Indices  # which of a model's elements each is
+    rolls: Array | None = None  # of each section about its tangent, in radians
 
     def __getitem__(self, members: Indices) -> Geometry:
         lengths, tangents = self.lengths[members], self.tangents[members]
-        return Geometry(self.axes, lengths, tangents, self.released[members], self.kinds[members])
+        rolls = None if self.rolls is None else self.rolls[members]
+        return Geometry(self.axes, lengths, tangents, self.released[members], self.kinds[members], rolls)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +51,18 @@ class BasicSystem:
     unit_stiffness: Array
     shapes: Array  # x 2: its resultant at the start and the end, for a generalised force of one
 
+    @classmethod
+    def uniform(cls, lengths: Array, along: Array, exists: Mask | bool = True) -> BasicSystem:
+        """One component with a constant resultant, which resists how far the ends move apart `along` a direction."""
+        weights = np.broadcast_to(exists, len(lengths))[:, None, None] * 1.0
+        rows = np.hstack([-along, along])[:, None]
+        return cls(weights * rows, weights[:, 0] / lengths[:, None], weights * np.ones(2))
+
+    @classmethod
+    def of(cls, *parts: BasicSystem) -> BasicSystem:
+        """With the components of all."""
+        return cls(*(np.concatenate(own, axis=1) for own in zip(*(vars(part).values() for part in parts), strict=True)))
+
 
 @dataclass(frozen=True, eq=False)
 class SpanLoads:
@@ -58,7 +72,7 @@ class SpanLoads:
     spread: Array  # loads x 2 x translations: per length, on a line through the member's start and its end
     at: Array  # from 0 at the start to 1
     forces: Array  # loads x translations
-    couples: Array
+    couples: Array  # loads x rotations
 
     def __getitem__(self, loads: Indices) -> SpanLoads:
         return SpanLoads(*(own[loads] for own in vars(self).values()))
@@ -85,6 +99,10 @@ class Element(ABC):
     def yield_surface(self, properties: Mapping[str, Any]) -> YieldSurface:
         """That of a section with these properties. Sections that yield alike must get the same object."""
         return _AXIAL_LIMITS
+
+    def released(self, properties: Mapping[str, Any]) -> Sequence[Any]:
+        """A member's row of `Geometry.released`."""
+        return properties.get("hinges", (False, False))
 
     def sag_directions(self, members: Geometry) -> Array:
         """Members x bending planes x translations: the way in which a positive moment makes each sag."""
@@ -133,6 +151,16 @@ class Element(ABC):
     @cached_property
     def is_moment(self) -> Mask:
         return np.array([resultant.is_moment for resultant in self.resultants])
+
+    @cached_property
+    def is_bending(self) -> Mask:
+        """By resultant. A torque is a moment that does not bend."""
+        return np.isin(np.arange(len(self.resultants)), self.bending_planes)
+
+    @property
+    def torques(self) -> list[int]:
+        """The resultant that twists it, if there is one."""
+        return np.flatnonzero(self.is_moment & ~self.is_bending).tolist()
 
     @cached_property
     def capacities(self) -> list[tuple[str, int | None]]:

@@ -60,4 +60,5 @@ class Mixed(Element):
 
 def widened(surface: YieldSurface, kind: Element, widest: Element) -> YieldSurface:
     """A kind's surface in the resultants of the widest."""
-    return YieldSurface(*(group @ np.eye(len(widest.resultants))[widest.places_of(kind)] for group in surface.groups))
+    units = np.eye(len(widest.resultants))[widest.places_of(kind)]
+    return YieldSurface(*(group @ units for group in surface.groups), is_round=surface.is_round)

@@ -14,13 +14,19 @@ class Resultant:
 
     name: str
     rigidity: tuple[str, ...]  # the properties whose product it is
-    positive: str  # the capacity in each sense
+    positive: str  # the capacity in each sense; empty if it has no part in the yield surface
     negative: str
     is_moment: bool = False
     tapers: bool = False  # whether the capacity has a value for each end; only the last resultant's may
 
 
 AXIAL = Resultant("N", rigidity=("E", "A"), positive="Nt", negative="Nc")
+BENDING = Resultant("M", rigidity=("E", "I"), positive="Mp", negative="Mp", is_moment=True, tapers=True)
+INTERACTIONS: dict[str, list[tuple[float, float]]] = {  # the weights of N and M in each face
+    "bilinear": [(1, 8 / 9), (-1, 8 / 9), (1 / 2, 1), (-1 / 2, 1)],  # AISC 360, H1-1
+    "linear in compression": [(1, 8 / 9), (1 / 2, 1), (-1, 1)],
+    "linear": [(1, 1), (-1, 1)],
+}
 
 
 @dataclass(frozen=True)
@@ -54,7 +60,9 @@ class YieldSurface:
     array([[2, 4]])
     """
 
-    def __init__(self, *groups: Sequence[Sequence[float]] | Array) -> None:
+    def __init__(self, *groups: Sequence[Sequence[float]] | Array, is_round: bool = False) -> None:
+        """`is_round` says that the faces stand for a circle in the moments."""
+        self.is_round = is_round
         self.groups = [np.array(group, float) for group in groups]
         self.faces = np.vstack(self.groups)
 

@@ -113,6 +113,7 @@ def allocate(
         lengths=np.array(skeleton.lengths),
         first_pieces=np.searchsorted(skeleton.pieces.members, np.arange(members + 1)).astype(np.int64),
         axial=np.zeros(members),
+        is_round=np.array([surface.is_round for surface in skeleton.surfaces])[skeleton.surface_of],
         **zeros(members, "is_bowed", "kinked", dtype=bool),
         members=owners.astype(np.int64),
         moments=moments,

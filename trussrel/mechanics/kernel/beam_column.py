@@ -189,14 +189,18 @@ def bow_moment(model: Model, work: Work, bow: BeamColumns, values: Any, factor: 
 def _usage(
     model: Model, work: Work, bow: BeamColumns, values: Any, factor: float, piece: int, senses: int, station: int
 ) -> float:
-    """The sum of the moments over their capacities, each with the sign of a bit. The work has the piece's diagrams."""
-    member, x, total = int(model.members[piece]), position_of(model, piece, station), 0.0
+    """The sum of the moments over their capacities, each with the sign of a bit; or in a tube, their resultant.
+
+    The work has the piece's diagrams.
+    """
+    member, x, total, squares = int(model.members[piece]), position_of(model, piece, station), 0.0, 0.0
     for column in range(member * bow.per_member, (member + 1) * bow.per_member):
         c = work.diagrams[bow.moments[column]]
         moment = c[0] + x * (c[1] + x * (c[2] + x * c[3])) + bow_moment(model, work, bow, values, factor, column, x)
-        total += (1 - 2 * (senses & 1)) * moment / capacity_at(model, values, member, bow.moments[column], 0, x)
+        usage = (1 - 2 * (senses & 1)) * moment / capacity_at(model, values, member, bow.moments[column], 0, x)
+        total, squares = total + usage, squares + usage * usage
         senses //= 2
-    return total
+    return math.copysign(math.sqrt(squares), total) if bow.is_round[member] else total
 
 
 def is_plain(model: Model, bow: BeamColumns, values: Any, member: int) -> bool:

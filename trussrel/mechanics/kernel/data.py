@@ -57,8 +57,9 @@ class Model(NamedTuple):
     bounds: Any
     slots: Any
     yield_places: Any
-    rotation_capacities: Any  # these two as in `model.rotation`
+    rotation_capacities: Any  # these three as in `model.rotation`
     partners: Any
+    partner_axes: Any
     # By cutoff. Its force is `cutoff_shapes` times its member's, plus `cutoff_powers` times a diagram.
     cutoffs: Any  # the facet of its positive sense, in rising order
     cutoff_shapes: Any
@@ -73,7 +74,7 @@ class Model(NamedTuple):
     limits: Any  # of its facets of tension and compression
     capacities: Any  # resultants x sense x end: where a sample has that of the first member
     resultant_arms: Any
-    is_moment: Any
+    bending_planes: Any
     faces: Any
     flows: Any  # the components that any facet has a part in
 
@@ -131,6 +132,7 @@ class BeamColumns(NamedTuple):
     lengths: Any
     first_pieces: Any
     axial: Any  # the force that the stiffness is frozen at
+    is_round: Any  # whether it yields under the resultant of its moments
     is_bowed: Any
     kinked: Any
     # By beam-column.
@@ -237,6 +239,7 @@ def build_model(nominal: Case, chords: Sparse | None = None) -> Model:
         yield_places=np.array(yield_places, order="C"),
         rotation_capacities=_integers(rotation.capacity_places(skeleton)),
         partners=_integers(rotation.partners(skeleton)),
+        partner_axes=np.array(rotation.partner_axes(skeleton), order="C"),
         **_cutoffs(nominal),
         first_faces=_places(skeleton.first_faces),
         face_ranges=_places(face_ranges),
@@ -244,7 +247,7 @@ def build_model(nominal: Case, chords: Sparse | None = None) -> Model:
         limits=np.array(~skeleton.slack, float, order="C"),
         capacities=_places(element.capacity_rows * skeleton.part_count),
         resultant_arms=np.array(skeleton.resultant_arms),
-        is_moment=np.array(element.is_moment),
+        bending_planes=_integers(element.bending_planes),
         faces=np.array(skeleton.faces, float, order="C"),
         flows=_places(yield_surface.flowing_components(skeleton)),
     )
@@ -261,7 +264,7 @@ def _cutoffs(nominal: Case) -> dict[str, Any]:
         "cutoff_powers": np.array(sections.powers, order="C"),
         "cutoff_diagrams": _integers(np.where(sections.slots < 0, -1, diagrams)),
         "cutoff_capacities": _integers(facets.capacity_places[each, resultants, 0]),
-        "cutoff_turns": ~facets.is_shear,
+        "cutoff_turns": yield_surface.bending_senses(nominal.skeleton, facets.numbers) != 0,
     }
 
 

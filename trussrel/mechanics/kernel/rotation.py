@@ -10,18 +10,24 @@ from trussrel.mechanics.model.rotation import BESIDE, FORMED, TYPICAL
 from trussrel.mechanics.model.yield_surface import CUTOFFS, FACE_SLOTS, LAST, STATIONS
 
 
-def _turn(model: Model, values: Any, facet: int) -> float:
-    """The plastic rotation for a unit multiplier."""
+def _turn(model: Model, values: Any, facet: int, plane: int) -> float:
+    """The plastic rotation in a bending plane for a unit multiplier, with its sign."""
     piece, face = facet // (FACE_SLOTS * STATIONS), facet % FACE_SLOTS
     if face >= CUTOFFS:
         cutoff = cutoff_of(model, facet)
-        return 1 / values[model.cutoff_capacities[cutoff]] if model.cutoff_turns[cutoff] else 0.0
-    member, x, total = int(model.members[piece]), position_of(model, piece, facet // FACE_SLOTS % STATIONS), 0.0
-    for resultant in range(len(model.is_moment)):
-        entry = model.faces[model.first_faces[member] + face, resultant]
-        if entry and model.is_moment[resultant]:
-            total += abs(entry) / capacity_at(model, values, member, resultant, 0 if entry > 0 else 1, x)
-    return total
+        is_joint = model.cutoff_turns[cutoff] and not plane
+        return (1 - 2 * (facet & 1)) / values[model.cutoff_capacities[cutoff]] if is_joint else 0.0
+    member, x = int(model.members[piece]), position_of(model, piece, facet // FACE_SLOTS % STATIONS)
+    moment = model.bending_planes[plane]
+    entry = model.faces[model.first_faces[member] + face, moment]
+    return entry / capacity_at(model, values, member, moment, 0 if entry > 0 else 1, x) if entry else 0.0
+
+
+def _turns(model: Model, values: Any, facet: int) -> bool:
+    size = 0.0
+    for plane in range(len(model.bending_planes)):
+        size += abs(_turn(model, values, facet, plane))
+    return size > 0
 
 
 def _end_of(facet: int) -> int:
@@ -44,7 +50,17 @@ def weight_in_hinge(model: Model, values: Any, facet: int, other: int) -> float:
     is_beside = is_in_piece and abs(facet // FACE_SLOTS - other // FACE_SLOTS) <= BESIDE
     end, other_end = _end_of(facet), _end_of(other)
     is_partner = end >= 0 and other_end >= 0 and model.partners[end] == other_end
-    return _turn(model, values, other) if is_beside or is_partner else 0.0
+    if not (is_beside or is_partner):
+        return 0.0
+    if len(model.bending_planes) == 1:
+        return abs(_turn(model, values, other, 0))
+    weight = 0.0
+    for plane in range(len(model.bending_planes)):
+        own = _turn(model, values, facet, plane)
+        for its in range(len(model.bending_planes) if own else 0):
+            share = model.partner_axes[end, plane, its] if is_partner else 1.0 if its == plane else 0.0
+            weight += math.copysign(1.0, own) * share * _turn(model, values, other, its)
+    return weight
 
 
 def most_spent(model: Model, work: Work, values: Any, multiple: float, with_rates: bool) -> tuple[float, float, int]:
@@ -56,7 +72,7 @@ def most_spent(model: Model, work: Work, values: Any, multiple: float, with_rate
     for i in range(work.active[0]):
         facet = work.facets[i]
         place = _capacity_place(model, facet)
-        if place >= 0 and _turn(model, values, facet):
+        if place >= 0 and _turns(model, values, facet):
             rotation, rate = 0.0, 0.0
             for j in range(work.active[0]):
                 weight = weight_in_hinge(model, values, facet, work.facets[j]) / multiple

@@ -27,7 +27,7 @@ class Listing:
 
 def enumerate_mechanisms(case: Case, most: int = _MOST_MECHANISMS) -> Listing | None:
     """None if there are too many to list. Members whose resultants interact are taken to yield in bending alone."""
-    skeleton, is_moment = case.skeleton, case.skeleton.element.is_moment
+    skeleton, is_moment = case.skeleton, case.skeleton.element.is_bending
     hinges = (yield_surface.yielding_resultants(skeleton) & is_moment).any(axis=1, keepdims=True)
     in_bending = replace(skeleton, limited=skeleton.limited & (is_moment | ~hinges))
     facets = yield_surface.all_facets(in_bending, every=MIDDLE)[::2]  # the next face is the opposite sense
@@ -35,6 +35,8 @@ def enumerate_mechanisms(case: Case, most: int = _MOST_MECHANISMS) -> Listing | 
         facets = facets[~yield_surface.Facets(case, facets).is_shear]
     # A hinge with two moments has too many axes.
     if len(facets) > _MOST_SECTIONS or yield_surface.has_interaction(in_bending):
+        return None
+    if skeleton.diaphragms or skeleton.freedoms.spins.size:  # the graph has no edges for what those hold
         return None
     parts, members = independent_parts(case), yield_surface.owners(skeleton, facets)
     groups = [np.isin(members, part.members) for part in parts]

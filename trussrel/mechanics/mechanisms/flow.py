@@ -6,11 +6,22 @@ from typing import Any, Self
 
 import numpy as np
 
-from trussrel.arrays import Array, Indices
+from trussrel.arrays import Array, Indices, Mask
 from trussrel.mechanics.model.case import Case, Solution
 from trussrel.mechanics.model.skeleton import Skeleton
-from trussrel.mechanics.model.yield_surface import LAST, Facets, facet_number, places, split_number
+from trussrel.mechanics.model.yield_surface import (
+    LAST,
+    MIDDLE,
+    Facets,
+    bending_senses,
+    facet_number,
+    places,
+    signed_places,
+    split_number,
+)
 from trussrel.mechanics.path.events import describe_facets
+
+_CANCELS = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +31,7 @@ class Flow:
     facets: Indices  # one for each section
     elongations: Array
     rotations: Array  # their size, with the sign of the greatest part
-    slips: Array  # by shear
+    slips: Array  # by shear; or the twist, by torsion
     parts: Mapping[str, Array] = field(default_factory=dict)  # of those, by moment, if there are several
 
     @classmethod
@@ -38,23 +49,41 @@ class Flow:
         sums = np.zeros((len(first), deformations.shape[1]))
         np.add.at(sums, section, deformations[order])
         is_shear = facets.is_shear[order][first]
-        turns = sums * skeleton.element.is_moment * ~is_shear[:, None]
-        greatest = turns[np.arange(len(first)), np.abs(turns).argmax(axis=1)]
-        resultants = zip(skeleton.element.resultants, turns.T, strict=True)
-        parts = {own.name: turn for own, turn in resultants if own.is_moment}
-        rotations = np.sign(greatest) * np.linalg.norm(turns, axis=1)
-        slips = sums.sum(axis=1) * is_shear
-        return cls(solution.facets[order][first], sums[:, 0], rotations, slips, parts if len(parts) > 1 else {})
+        turns = sums * skeleton.element.is_bending * ~is_shear[:, None]
+        numbers = solution.facets[order][first]
+        if len(skeleton.bending_planes) > 1:
+            return cls._in_space(case, numbers, sums, turns, is_shear)
+        return cls(numbers, sums[:, 0], turns.sum(axis=1), sums.sum(axis=1) * is_shear)
+
+    @classmethod
+    def _in_space(cls, case: Case, facets: Indices, sums: Array, turns: Array, is_shear: Mask) -> Self:
+        """Where the turns of a section's facets cancel, it only stretches or shortens, as a bar does."""
+        skeleton, element = case.skeleton, case.skeleton.element
+        sizes, piece = np.linalg.norm(turns, axis=1), split_number(facets)[0]
+        is_bar = (bending_senses(skeleton, facets) != 0) & (
+            sizes * skeleton.typical_length < _CANCELS * np.abs(sums[:, 0])
+        )
+        facets = np.where(is_bar, facet_number(skeleton.pieces.firsts[piece], MIDDLE, 1 * (sums[:, 0] < 0)), facets)
+        facets, section = np.unique(facets, return_inverse=True)
+        slips = np.where(is_shear, sums.sum(axis=1), sums[:, element.torques].sum(axis=1))
+        merged = np.zeros((len(facets), 2 + turns.shape[1]))
+        np.add.at(merged, section, np.column_stack([sums[:, 0], slips, turns * ~is_bar[:, None]]))
+        elongations, slips, turns = merged[:, 0], merged[:, 1], merged[:, 2:]
+        greatest = turns[np.arange(len(turns)), np.abs(turns).argmax(axis=1)]
+        parts = {element.resultants[moment].name: turns[:, moment] for moment in element.bending_planes}
+        return cls(facets, elongations, np.sign(greatest) * np.linalg.norm(turns, axis=1), slips, parts)
 
     @classmethod
     def at_first_yield(cls, facets: Indices) -> Self:
         return cls(facets, *np.zeros((3, len(facets))))
 
     def sections(self, skeleton: Skeleton) -> Indices:
-        """The place of each. A hinge right beside an end is at that end."""
+        """The place of each, with the sense in which it mainly turns. A hinge right beside an end is at that end."""
         piece, station, face = split_number(self.facets)
         station = station - (station == 1) + (station == LAST - 1)
-        return places(skeleton, facet_number(piece, station, face))
+        turns = np.transpose(list(self.parts.values())) if self.parts else None
+        senses = None if turns is None else turns * (np.abs(turns) > 0.5 * np.abs(self.rotations)[:, None])
+        return signed_places(skeleton, facet_number(piece, station, face), senses)
 
     @property
     def unit(self) -> float:
@@ -64,7 +93,7 @@ class Flow:
 
 
 def describe_flow(skeleton: Skeleton, flow: Flow, unit: float = 1.0, spent: int | None = None) -> dict[str, Any]:
-    """The hinges, the yielded bars, and any sections that yield in shear. `spent` is a facet of that hinge."""
+    """The hinges, the yielded bars, and what yields in shear or torsion. `spent` is a facet of that hinge."""
     found: dict[str, list[dict[str, Any]]] = {"hinges": [], "bars": []}
     is_spent = places(skeleton, flow.facets) == (-1 if spent is None else places(skeleton, np.array([spent])))
     for i, section in enumerate(describe_facets(skeleton, flow.facets)):
@@ -78,6 +107,8 @@ def describe_flow(skeleton: Skeleton, flow: Flow, unit: float = 1.0, spent: int 
             found["hinges"].append(hinge | {mark: True for mark, applies in marks.items() if applies})
         elif section.sense == "shear":
             found.setdefault("shears", []).append(place | {"slip": float(flow.slips[i] / unit)})
+        elif section.sense == "torsion":
+            found.setdefault("twists", []).append({"member": section.member, "twist": float(flow.slips[i] / unit)})
         else:
             how = {"member": section.member, "sense": section.sense, "buckles": section.buckles}
             found["bars"].append(how | {"elongation": elongation})

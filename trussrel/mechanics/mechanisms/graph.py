@@ -41,9 +41,9 @@ def named_graph(skeleton: Skeleton) -> Any:
 @lru_cache(maxsize=4)
 def inner_nodes(skeleton: Skeleton) -> frozenset[int]:
     """The unsupported nodes at which just two bending members meet in a straight line."""
-    is_moment, pieces = skeleton.element.is_moment, skeleton.pieces
+    pieces = skeleton.pieces
     bends = skeleton.bends.copy()
-    bends[pieces.members[pieces.loaded[:, is_moment].any(axis=1)]] = True
+    bends[pieces.members[pieces.loaded[:, skeleton.element.is_bending].any(axis=1)]] = True
     graph, inner = member_graph(skeleton), set()
     for node in graph.nodes - {GROUND} - set(graph.adj.get(GROUND, ())):
         members = [member for *_, member in graph.edges(node, keys=True) if bends[member]]

@@ -151,6 +151,5 @@ class Case:
     def reactions(self, forces: Array, sway: Array | None = None) -> Array:
         """The forces of the supports on the structure, by degree of freedom."""
         skeleton = self.skeleton
-        of_members = np.where(np.arange(len(forces)) < len(skeleton.members) * skeleton.width, forces, 0.0)
-        taken = skeleton.full_compatibility.T @ of_members + (0.0 if sway is None else sway)
-        return (taken - self.nodal_loads) * skeleton.reacts
+        taken = skeleton.full_compatibility.T @ forces + (0.0 if sway is None else sway)
+        return (taken - self.nodal_loads - skeleton.by_springs @ forces) * skeleton.reacts

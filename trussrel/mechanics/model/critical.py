@@ -53,7 +53,8 @@ class Critical(Failure):
         if self.spent is not None:
             hinges, facets = Hinges(self.case, self.state.facets), Facets(self.case, self.state.facets)
             own = hinges.of(self.spent)
-            turns = np.outer((hinges.weights[own] > 0) * self.state.multipliers, self.case.skeleton.element.is_moment)
-            gradient -= facets.by_capacities(turns * np.abs(facets.slopes) / facets.capacities).total()
+            turns = np.zeros(facets.slopes.shape)
+            turns[:, self.case.skeleton.bending_planes] = self.state.multipliers[:, None] * hinges.parts[own]
+            gradient -= facets.by_capacities(turns / facets.capacities).total()
             gradient[hinges.places[own]] -= 1
         return gradient

@@ -1,4 +1,4 @@
-"""Nodes of a space truss at which all bars lie in one plane, and some run straight through, as crossing braces do.
+"""Nodes of a space model at which all bars lie in one plane, and some run straight through, as crossing braces do.
 
 No bar's stretch holds such a node across that plane. The bars that run through do, since they stay straight. So with
 the normal n, and the weights w of the lever rule along each of them, averaged,
@@ -22,17 +22,22 @@ _STRAIGHT = 5e-3
 class Crossings:
     normals: Mapping[int, Array] = field(default_factory=dict)  # by node
     through: Mapping[int, int] = field(default_factory=dict)  # by node: how many bars run through it
-    following: Sparse | None = None  # from displacements to those in which these nodes follow their neighbours
+    weights: Sparse | None = None  # from translations to those in which these nodes follow their neighbours
 
-    def tied(self, rows: Sparse) -> Sparse:
-        """Rows of weights on the displacements, or of nodal loads, with nothing left across these planes."""
-        return rows if self.following is None else (rows @ self.following).tocsr()
+    def following(self, directions: int, dof_count: int) -> Sparse | None:
+        """The same among all degrees of freedom, of which each node has so many."""
+        if self.weights is None:
+            return None
+        dofs = np.add.outer(np.arange(self.weights.shape[0] // 3) * directions, np.arange(3)).ravel()
+        translations = scipy.sparse.eye_array(dof_count, format="csr")[dofs]
+        others = scipy.sparse.eye_array(dof_count) - translations.T @ translations
+        return (translations.T @ self.weights @ translations + others).tocsr()
 
     def handed_on(self, masses: Array) -> Array:
         """Masses by node, with those at crossings moved to the nodes that they follow."""
-        if self.following is None:
+        if self.weights is None:
             return masses
-        entries, is_crossing = self.following.tocoo(), np.isin(np.arange(len(masses)), list(self.normals))
+        entries, is_crossing = self.weights.tocoo(), np.isin(np.arange(len(masses)), list(self.normals))
         is_share = (entries.row % 3 == entries.col % 3) & is_crossing[entries.row // 3] & ~is_crossing[entries.col // 3]
         nodes, others, shares = entries.row[is_share] // 3, entries.col[is_share] // 3, np.abs(entries.data[is_share])
         moved = masses[nodes] * shares / np.bincount(nodes, shares)[nodes]

@@ -29,7 +29,7 @@ def chords(skeleton: Skeleton) -> Sparse:
     member, direction, end, axis = np.nonzero(entries)
     places = member * (dimensions - 1) + direction, dofs[member, end, axis]
     shape = count * (dimensions - 1), skeleton.dof_count
-    return skeleton.crossings.tied(scipy.sparse.csr_array((entries[member, direction, end, axis], places), shape=shape))
+    return skeleton.tied(scipy.sparse.csr_array((entries[member, direction, end, axis], places), shape=shape))
 
 
 def member_limits(skeleton: Skeleton) -> Array:

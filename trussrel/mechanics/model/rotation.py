@@ -4,6 +4,9 @@
 
 Those are the facets of a section and of the stations right beside it. Where just two ends meet, at a point load or at a
 node, both are the same hinge, so splitting a member changes nothing. A joint's own hinge is apart from its member's.
+
+In space the entries keep their signs, and the rotation is the sum of the sizes of those about the two axes. For each
+facet, that is linear in the multipliers: it counts each axis in the sense in which that facet turns.
 """
 
 from functools import lru_cache
@@ -41,11 +44,11 @@ def capacity_places(skeleton: Skeleton) -> Indices:
 @lru_cache(maxsize=8)
 def partners(skeleton: Skeleton) -> Indices:
     """For each end of a piece, numbered `2 * piece + end`, the other end that is the same hinge; -1 if none."""
-    pieces, is_moment = skeleton.pieces, skeleton.element.is_moment
+    pieces = skeleton.pieces
     partner = np.full(2 * len(pieces.members), -1)
     after_cut = 2 * np.flatnonzero(pieces.bounds[:, 0] > 0)
     partner[after_cut], partner[after_cut - 1] = after_cut - 1, after_cut
-    is_rigid = any_of(skeleton.joined[:, :, is_moment], 2)
+    is_rigid = any_of(skeleton.joined[:, :, skeleton.element.is_bending], 2)
     ends = np.flatnonzero((is_rigid[pieces.members] & (pieces.bounds == [0, 1])).ravel())
     nodes = skeleton.ends[pieces.members].ravel()[ends]
     turns_freely = ~any_of(skeleton.supports.reacts[:, len(skeleton.axes.translations) :], 1)
@@ -53,6 +56,17 @@ def partners(skeleton: Skeleton) -> Indices:
     first, second = ends[is_shared][np.argsort(nodes[is_shared], kind="stable")].reshape(-1, 2).T
     partner[first], partner[second] = second, first
     return partner
+
+
+@lru_cache(maxsize=8)
+def partner_axes(skeleton: Skeleton) -> Array:
+    """Ends x bending planes x those of the partner: what its plastic rotations add to those of this end."""
+    pieces, count = skeleton.pieces, len(skeleton.bending_planes)
+    if count < 2:
+        return np.zeros((0, count, count))
+    axes = np.cross(skeleton.element.sag_directions(skeleton.geometry), skeleton.geometry.tangents[:, None])
+    outwards = (axes[pieces.members, None] * np.array([-1, 1])[:, None, None]).reshape(-1, count, 3)
+    return -outwards @ outwards[partners(skeleton)].swapaxes(1, 2)
 
 
 class Hinges:
@@ -72,7 +86,15 @@ class Hinges:
 
         self.facets, self.places = flowing[own], places[own]
         self.capacities: Array = case.values[self.places] + FORMED
-        self.weights: Array = is_same * (np.abs(facets.slopes) @ skeleton.element.is_moment * ~facets.is_shear)
+        turns = facets.slopes[:, skeleton.bending_planes] * ~facets.is_shear[:, None]
+        if len(skeleton.bending_planes) < 2:
+            senses = np.sign(turns)[None]
+        else:
+            ends, senses = 2 * piece[own] + end[own], np.sign(turns[own])
+            of_partner = np.einsum("hp,hpq->hq", senses, partner_axes(skeleton)[ends])
+            senses = np.where(is_partner[:, :, None], of_partner[:, None], senses[:, None])
+        self.parts: Array = is_same[:, :, None] * senses * turns  # of the weights, by bending plane
+        self.weights: Array = self.parts.sum(axis=2)
 
     def of(self, facet: int) -> int:
         return int(np.flatnonzero(self.facets == facet)[0])

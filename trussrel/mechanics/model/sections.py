@@ -117,12 +117,12 @@ def end_resultants(case: Case, forces: Array) -> Array:
     return np.stack([resultants[pieces.bounds[:, 0] == 0, 0], resultants[pieces.bounds[:, 1] == 1, 1]], axis=1)
 
 
-def worst_axial_sections(case: Case, forces: Array) -> Sections:
-    """For each member, where its axial force has the greatest magnitude."""
+def worst_sections(case: Case, forces: Array, resultant: int) -> Sections:
+    """For each member, where a resultant has the greatest magnitude."""
     skeleton = case.skeleton
     every = Sections.along(
-        skeleton, np.arange(len(skeleton.pieces.members)), 101 if skeleton.pieces.curved[:, 0].any() else 2
+        skeleton, np.arange(len(skeleton.pieces.members)), 101 if skeleton.pieces.curved[:, resultant].any() else 2
     )
-    order = np.lexsort((-np.abs(every.resultants(case, forces)[:, 0]), every.members))
+    order = np.lexsort((-np.abs(every.resultants(case, forces)[:, resultant]), every.members))
     worst = order[np.searchsorted(every.members[order], np.arange(len(skeleton.members)))]
     return Sections(skeleton, every.pieces[worst], every.fractions[worst])

@@ -18,7 +18,10 @@ from trussrel.arrays import Array, Indices, Mask, Sparse, any_of
 from trussrel.mechanics.elements.axes import Axes
 from trussrel.mechanics.elements.base import BasicSystem, Element, Geometry
 from trussrel.mechanics.elements.section import ROTATION_CAPACITIES, YieldSurface, joint_key
+from trussrel.mechanics.model import diaphragms
 from trussrel.mechanics.model.crossings import Crossings
+from trussrel.mechanics.model.diaphragms import Diaphragm
+from trussrel.mechanics.model.freedoms import Freedoms, freedoms
 from trussrel.mechanics.model.spans import Pieces
 
 
@@ -71,6 +74,7 @@ class Skeleton:
     is_strained: bool = False  # whether deformations are imposed on it
     order: int = 1
     crossings: Crossings = field(default_factory=Crossings)
+    diaphragms: tuple[Diaphragm, ...] = ()
     # The member and the end of each flexible one.
     joints: Indices = field(default_factory=lambda: np.zeros((0, 2), np.int64))
     # Those of cutoffs and of plastic rotation that any member has: by property, the members that have it.
@@ -123,6 +127,13 @@ class Skeleton:
         """By degree of freedom."""
         return self.by_dof(self.supports.reacts)
 
+    @cached_property
+    def by_springs(self) -> Sparse:
+        """Degrees of freedom x generalised forces: what the springs take, at their own nodes."""
+        forces = np.arange(len(self.members), self.part_count) * self.width
+        entries = np.ones(len(forces)), (self.springs, forces)
+        return scipy.sparse.csr_array(entries, shape=(self.dof_count, self.force_count))
+
     def on_joints(self, members: Indices, at_ends: Array) -> tuple[Indices, Indices, Array]:
         """What acts on some members' ends (rows x 2 x directions) turns their joints too: rows, dofs and sizes."""
         dofs = np.full((len(self.members), 2), -1)
@@ -158,7 +169,7 @@ class Skeleton:
 
     @property
     def free_count(self) -> int:
-        return len(self.free_nodes)
+        return self.freedoms.motions.shape[1]
 
     @cached_property
     def node_numbers(self) -> dict[str, int]:
@@ -191,10 +202,13 @@ class Skeleton:
 
     @cached_property
     def bending_senses(self) -> Indices:
-        """For each of them, the sign of its first moment; and 0 for one that has no moment in it."""
-        is_moment = self.element.is_moment
-        senses = np.sign(np.sign(self.faces) @ (is_moment * 0.5 ** np.arange(len(is_moment)))).astype(int)
-        return senses * ~self.shear_faces
+        """For each of them, the sign of its first bending moment; and 0 for one that has none in it."""
+        signs = np.sign(self.faces[:, self.bending_planes])
+        return np.sign(signs @ 0.5 ** np.arange(signs.shape[1])).astype(int) * ~self.shear_faces
+
+    @cached_property
+    def torsion_faces(self) -> Mask:
+        return any_of(self.faces[:, self.element.is_moment] != 0, 1) & ~self.shear_faces & (self.bending_senses == 0)
 
     @cached_property
     def first_faces(self) -> Indices:
@@ -230,12 +244,34 @@ class Skeleton:
 
     @cached_property
     def bends(self) -> Mask:
-        """By member: whether it takes a moment from either node."""
-        return any_of(self.joined[:, :, self.element.is_moment], (1, 2))
+        """By member: whether it takes a bending moment from either node."""
+        return any_of(self.joined[:, :, self.element.is_bending], (1, 2))
+
+    @cached_property
+    def follows(self) -> Mask:
+        """By degree of freedom: whether a floor fixes it."""
+        return diaphragms.followers(self.diaphragms, self.dof_count)
+
+    @cached_property
+    def following(self) -> Sparse | None:
+        """From displacements to those in which floors and crossings follow other nodes. None if there are neither."""
+        of_crossings = self.crossings.following(len(self.directions), self.dof_count)
+        if not self.diaphragms:
+            return of_crossings
+        of_floors = diaphragms.following(self.diaphragms, self.dof_count)
+        return of_floors if of_crossings is None else (of_crossings @ of_floors).tocsr()
+
+    def tied(self, rows: Sparse) -> Sparse:
+        """Rows of weights on the displacements, or of nodal loads, with nothing left on what follows."""
+        return rows if self.following is None else (rows @ self.following).tocsr()
 
     @cached_property
     def full_compatibility(self) -> Sparse:
         """C over all degrees of freedom, the held ones too."""
+        return self.tied(self.untied_compatibility)
+
+    @cached_property
+    def untied_compatibility(self) -> Sparse:
         own, count = self.basic_system.rows, len(self.members)
         member, component, place = np.nonzero(own)
         blocks: list[tuple[Indices, Indices, Array]] = [
@@ -247,7 +283,7 @@ class Skeleton:
             blocks.append(self.on_joints(np.repeat(np.arange(count), self.width), at_ends))
         rows, columns, entries = map(np.concatenate, zip(*blocks, strict=True))
         shape = self.force_count, self.dof_count
-        return self.crossings.tied(scipy.sparse.csr_array((entries, (rows, columns)), shape=shape))
+        return scipy.sparse.csr_array((entries, (rows, columns)), shape=shape)
 
     @cached_property
     def is_used(self) -> Mask:
@@ -259,41 +295,17 @@ class Skeleton:
         """What is no degree of freedom: a rotation that no member takes part in, and all of a node without members."""
         is_idle = self.by_node(np.bincount(self.full_compatibility.indices, minlength=self.dof_count)) == 0
         is_rotation = np.arange(len(self.directions)) >= len(self.axes.translations)
-        return self.by_dof(is_idle & (is_rotation | ~self.is_used[:, None]) & ~self.supports.held)
+        return self.by_dof(is_idle & (is_rotation | ~self.is_used[:, None]) & ~self.supports.held) & ~self.follows
 
     @cached_property
-    def _free_dofs(self) -> tuple[Indices, Sparse]:
-        order = _narrow_order(self.coordinates, self.ends)
-        count = len(self.directions)
-        is_free = ~(self.supports.held | self.by_node(self.is_loose))
-        bases = np.tile(np.eye(count), (len(self.nodes), 1, 1))  # nodes x its motions x directions
-        for node, normal in {**self.supports.inclined, **self.crossings.normals}.items():
-            moves = np.flatnonzero(is_free[node, : len(self.axes.translations)])
-            rolling = scipy.linalg.null_space(normal[None, moves]).T
-            bases[node][np.ix_(moves[: len(rolling)], moves)] = rolling
-            is_free[node, moves[len(rolling) :]] = False
-        place, motion = np.nonzero(is_free[order])
-        nodes = order[place]
-        column, direction = np.nonzero(vectors := bases[nodes, motion])
-        entries = vectors[column, direction], (nodes[column] * count + direction, column)
-        motions = scipy.sparse.csr_array(entries, shape=(self.supports.held.size, len(nodes)))
-        if not len(self.joints):
-            return nodes, motions
-        nodes = np.append(nodes, self.ends[tuple(self.joints.T)])
-        in_order = np.argsort(np.argsort(order)[nodes], kind="stable")  # each joint after its node
-        with_joints = scipy.sparse.block_diag([motions, scipy.sparse.eye_array(len(self.joints))], "csr")
-        return nodes[in_order], with_joints[:, in_order]
-
-    @property
-    def free_nodes(self) -> Indices:
-        """The node of each free motion. They come in an order that keeps the stiffness matrix narrow."""
-        return self._free_dofs[0]
+    def freedoms(self) -> Freedoms:
+        return freedoms(self)
 
     @cached_property
     def motions(self) -> Sparse:
-        """Degrees of freedom x free motions. Each moves one node, and with it any crossing of braces beside it."""
-        own, following = self._free_dofs[1], self.crossings.following
-        return own if following is None else (following @ own).tocsr()
+        """Degrees of freedom x free motions. Each moves one node, and with it those that follow that node."""
+        own = self.freedoms.motions
+        return own if self.following is None else (self.following @ own).tocsr()
 
     @cached_property
     def _to_free(self) -> Sparse:
@@ -338,12 +350,13 @@ class Skeleton:
 
     @cached_property
     def free_arms(self) -> Array:
-        return self._free_dofs[1].T.power(2) @ self.dof_arms
+        return self.freedoms.motions.T.power(2) @ self.dof_arms
 
     @cached_property
     def force_arms(self) -> Array:
         """By generalised force. A force over this is comparable with N, and a deformation times it with a length."""
-        squares = self.full_compatibility.power(2) @ self.dof_arms**-2.0
+        rows = self.untied_compatibility if self.diaphragms else self.full_compatibility
+        squares = rows.power(2) @ self.dof_arms**-2.0
         return np.sqrt(2 / np.where(squares > 0, squares, 2.0))
 
     def place_of(self, part: int) -> str:
@@ -355,18 +368,3 @@ class Skeleton:
             return f"members.{self.members[member]}.{joint_key(end, 'stiffness')}"
         node, direction = divmod(int(self.springs[part - len(self.members)]), len(self.directions))
         return f"supports.{self.nodes[node]}.springs.{self.directions[direction]}"
-
-
-def _narrow_order(coordinates: Array, ends: Indices) -> Indices:
-    """Of three orders of the nodes, the one with the least skyline."""
-    count = len(coordinates)
-
-    def skyline(order: Indices) -> int:
-        places = np.sort(np.argsort(order)[ends], axis=1)
-        reach = np.zeros(count, int)
-        np.maximum.at(reach, places[:, 1], places[:, 1] - places[:, 0])
-        return int(reach.sum())
-
-    links = scipy.sparse.csr_matrix((np.ones(len(ends)), tuple(ends.T)), shape=(count, count))
-    by_bandwidth = scipy.sparse.csgraph.reverse_cuthill_mckee(links + links.T, symmetric_mode=True)
-    return min([by_bandwidth.astype(np.int64), np.arange(count), np.lexsort(coordinates.T)], key=skyline)

@@ -61,7 +61,7 @@ def clamp(element: Element, geometry: Geometry, loads: SpanLoads) -> tuple[Piece
     >>> from trussrel.mechanics.elements.axes import Axes
     >>> from trussrel.mechanics.elements.beam import Beam
     >>> beam = Geometry(Axes(("x", "y")), np.array([6.0]), np.eye(2)[:1], np.zeros((1, 2), bool), np.zeros(1, int))
-    >>> down = SpanLoads(np.array([0]), np.array([[[0, -1.0]] * 2]), np.zeros(1), np.zeros((1, 2)), np.zeros(1))
+    >>> down = SpanLoads(np.array([0]), np.array([[[0, -1.0]] * 2]), np.zeros(1), np.zeros((1, 2)), np.eye(1) * 0)
     >>> clamp(Beam(), beam, down)[1][0].round(9) + 0
     array([[ 0., -3., -3.],
            [ 0., -3.,  3.]])
@@ -82,6 +82,7 @@ def clamp(element: Element, geometry: Geometry, loads: SpanLoads) -> tuple[Piece
         nodal -= (force[:, None] * basic.rows[:, component]).reshape(nodal.shape)
 
     sizes = np.abs(nodal[:, :, : members.tangents.shape[1]]).max(axis=(1, 2))
+    sizes = np.maximum(sizes, np.abs(loads.couples).max(axis=1, initial=0) / members.lengths)
     noise = _ROUNDING * sizes[:, None] * np.where(element.is_moment, members.lengths[:, None], 1.0)
     diagrams[np.abs(diagrams) <= noise[:, None, :, None]] = 0
     pieces, matrix = _by_piece(len(geometry.lengths), loads, diagrams)

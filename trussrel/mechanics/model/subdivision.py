@@ -68,7 +68,7 @@ class Subdivision:
             members=names,
             coordinates=np.vstack([whole.coordinates, first + self._bounds[after_cut, :1] * (last - first)]),
             ends=ends,
-            geometry=replace(geometry, lengths=lengths, released=geometry.released & ~is_inner),
+            geometry=replace(geometry, lengths=lengths, released=(geometry.released.T & ~is_inner.T).T),
             supports=replace(whole.supports, held=np.pad(whole.supports.held, ((0, len(after_cut)), (0, 0)))),
             pieces=self._pieces(),
             limited=yield_surface.yielding_resultants(whole)[owners],

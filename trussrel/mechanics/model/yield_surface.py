@@ -2,7 +2,7 @@
 
 A facet's number is `(piece * STATIONS + station) * FACE_SLOTS + face`. Sections stand at the ends of each piece and,
 under a spread load, at every hundredth of its length. Between two of them a moment exceeds the larger by at most 1e-4
-of the free span moment. The last faces of each section are those of the cutoffs: shear, and the strength of a joint.
+of the free span moment. The last faces of each section are those of the cutoffs: shear, torque, and a joint's strength.
 """
 
 from dataclasses import dataclass
@@ -20,8 +20,8 @@ from trussrel.mechanics.model.skeleton import Skeleton
 LAST = 100
 MIDDLE = LAST // 2
 STATIONS = LAST + 1
-FACE_SLOTS = 128
-CUTOFFS = 112  # the first face that is one
+FACE_SLOTS = 256
+CUTOFFS = 240  # the first face that is one
 AT_START, AT_END, AT_MIDDLE, IN_SPAN = range(4)
 # Plastic flow is a mechanism if the elastic deformation that it needs is less than this part of its own. Coordinates
 # rounded to six digits turn a mechanism into one that is held by such a misfit, and no arithmetic survives that.
@@ -106,10 +106,23 @@ def bending_senses(skeleton: Skeleton, facets: Indices) -> Indices:
 
 
 def places(skeleton: Skeleton, facets: Indices) -> Indices:
-    """One number for all facets of a section that yield in the same sense. The span of a piece is one section."""
+    """One number for all facets of a section that flow as one hinge. In space, that may turn about any axis."""
+    if len(skeleton.bending_planes) < 2:
+        return signed_places(skeleton, facets)
+    return signed_places(skeleton, facets, np.zeros((len(facets), 1)))
+
+
+def signed_places(skeleton: Skeleton, facets: Indices, senses: Array | None = None) -> Indices:
+    """One number for all facets of a section that yield in the same sense. The span of a piece is one section.
+
+    `senses` are facets x bending planes, if they are not those of the faces.
+    """
     piece, station, face = split_number(facets)
-    bending = bending_senses(skeleton, facets)
-    hinge = _hinge_sections(skeleton)[piece, (station > 0) + station // LAST] + 2 + (bending < 0)
+    rows = face_rows(skeleton, facets)
+    signs = np.sign(skeleton.faces[rows][..., skeleton.bending_planes] if senses is None else senses).astype(int)
+    sense = (signs[..., 0] < 0) if signs.shape[-1] == 1 else (1 - signs) @ 3 ** np.arange(signs.shape[-1])
+    hinge = _hinge_sections(skeleton)[piece, (station > 0) + station // LAST] + 2 + sense
+    bending = skeleton.bending_senses[rows]
     of_surface = np.where(bending, hinge, facet_number(skeleton.pieces.firsts[piece], MIDDLE, face))
     return np.where(face < CUTOFFS, of_surface, facets)
 
@@ -143,13 +156,14 @@ def all_facets(skeleton: Skeleton, every: int = 1, bowing: Mask | None = None) -
 
 def cutoff_facets(skeleton: Skeleton) -> Indices:
     """In the positive sense, and in rising order. Shear counts at the start of a piece, and under a spread load
-    at its end too."""
+    at its end too. A torque counts wherever it changes."""
     pieces = skeleton.pieces
     found: list[Indices] = [np.zeros(0, np.int64)]
     for number, cutoff in enumerate(skeleton.element.cutoffs):
         if cutoff.capacity in skeleton.further_capacities:
             has = (skeleton.has(cutoff.capacity) & acting_resultants(skeleton)[:, cutoff.resultant])[pieces.members]
             if cutoff.end is None:
+                has &= cutoff.is_shear | (pieces.bounds[:, 0] == 0) | pieces.jumps[:, cutoff.resultant]
                 at_ends = np.column_stack([has, has & pieces.curved[:, cutoff.resultant]])
             else:
                 at_ends = has[:, None] & (pieces.bounds == cutoff.end)
@@ -160,7 +174,7 @@ def cutoff_facets(skeleton: Skeleton) -> Indices:
 
 @lru_cache(maxsize=8)
 def facets_and_places(skeleton: Skeleton) -> tuple[Indices, Indices]:
-    return (numbers := all_facets(skeleton)), places(skeleton, numbers)
+    return (numbers := all_facets(skeleton)), signed_places(skeleton, numbers)
 
 
 @dataclass(frozen=True, eq=False)

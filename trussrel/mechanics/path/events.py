@@ -29,7 +29,7 @@ class Section:
     """A place that yields. A hinge stands at `node`, or in the span at `position`, from 0 at the start to 1."""
 
     member: str
-    sense: str  # "tension", "compression", "hinge" or "shear"
+    sense: str  # "tension", "compression", "hinge", "shear" or "torsion"
     node: str | None = None
     position: float | None = None
     buckles: bool = False
@@ -51,7 +51,7 @@ def describe_facets(skeleton: Skeleton, facets: Indices) -> list[Section]:
     pieces, stations, faces = split_number(facets)
     sections = Sections(skeleton, pieces, stations / LAST)
     is_hinge, is_shear = bending_senses(skeleton, facets) != 0, skeleton.shear_faces[face_rows(skeleton, facets)]
-    described = []
+    is_torsion, described = skeleton.torsion_faces[face_rows(skeleton, facets)], []
     for i, (member, position) in enumerate(zip(sections.members.tolist(), sections.positions.tolist(), strict=True)):
         name = skeleton.members[member]
         node = skeleton.nodes[skeleton.ends[member, int(position)]] if position in (0, 1) else None
@@ -59,6 +59,8 @@ def describe_facets(skeleton: Skeleton, facets: Indices) -> list[Section]:
             described.append(Section(name, "hinge", node, round(position, 12), joint=bool(faces[i] >= CUTOFFS)))
         elif is_shear[i]:
             described.append(Section(name, "shear", node, round(position, 12)))
+        elif is_torsion[i]:
+            described.append(Section(name, "torsion"))
         elif faces[i]:
             described.append(Section(name, "compression", buckles=bool(skeleton.buckles[member])))
         else:

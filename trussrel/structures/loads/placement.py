@@ -34,9 +34,9 @@ class InSpan(NamedTuple):
     part: tuple[float, float]  # from 0 at the member's start to 1
     spread: Array  # per length, at either of the two
     force: Array
-    couple: float = 0.0
+    couple: Array
 
-    def onwards(self) -> Iterator[tuple[int, int, Array, float, Array, float]]:
+    def onwards(self) -> Iterator[tuple[int, int, Array, float, Array, Array]]:
         """With its source, as in `SpanLoads`: a load up to the end, less the same from where this one stops."""
         start, stop = self.part
         if start == stop:
@@ -44,9 +44,9 @@ class InSpan(NamedTuple):
             return
         growth = (self.spread[1] - self.spread[0]) / (stop - start)
         line = self.spread[0] + np.outer([-start, 1 - start], growth)
-        yield self.source, self.member, line, start, self.force, 0.0
+        yield self.source, self.member, line, start, self.force, self.couple
         if stop < 1:
-            yield self.source, self.member, -line, stop, self.force, 0.0
+            yield self.source, self.member, -line, stop, self.force, self.couple
 
 
 @dataclass(frozen=True)
@@ -87,6 +87,7 @@ class Placement:
         self._at_means, self._product = cache(value_at_means), cache(Expression.__mul__)
         self._owned: dict[object, Expression] = {}
         self._units = np.eye(len(skeleton.axes.translations))
+        self._no_couple = np.zeros(len(skeleton.directions) - len(self._units))
 
     def members(self, target: Target) -> Sequence[str]:
         if not (names := target.among(self._members)):
@@ -100,20 +101,26 @@ class Placement:
         return self.skeleton.geometry.tangents[self.skeleton.member_numbers[member]]
 
     def normal(self, member: str) -> Array:
-        """To the left of the way from start to end."""
-        if not self.skeleton.axes.is_plane:
-            raise InputError("has no direction in a space model; use qx, qy and qz", "qn")
-        return self.tangent(member)[::-1] * [-1, 1]
+        """In a plane, to the left of the way from start to end. In a space frame, along the web."""
+        skeleton = self.skeleton
+        if skeleton.axes.is_plane:
+            return self.tangent(member)[::-1] * [-1, 1]
+        if not skeleton.bending_planes:
+            raise InputError("has no direction in a space truss; use qx, qy and qz", "qn")
+        return -skeleton.element.sag_directions(skeleton.geometry[np.array([skeleton.member_numbers[member]])])[0, 0]
 
     def own(self, member: str, value: Expression, key: str) -> Expression:
         """With a member's own numbers filled in."""
         if not any(isinstance(symbol, Placeholder) for symbol in value.symbols):
             return value
-        given, length, free_length = self._members[member].given, self.length(member), self._members[member].free_length
-        alike = value, length, free_length, *given.items()
+        own, length = self._members[member], self.length(member)
+        alike = value, length, own.free_lengths, *own.given.items()
         if alike not in self._owned:
+            planes = max(own.bending_planes, 1)
             try:
-                self._owned[alike] = Properties(given, length, self._length_unit, True, free_length).fill(value)
+                self._owned[alike] = Properties(own.given, length, self._length_unit, planes, own.free_lengths).fill(
+                    value
+                )
             except InputError as error:
                 raise InputError(error.message.replace("this member", f'"{member}"'), key) from None
         return self._owned[alike]
@@ -177,16 +184,21 @@ class Placement:
         """A load per length of `value * vector`, times factors that vary linearly over the part that it covers."""
         if vector.any():
             own = self._source(value, member), self.skeleton.member_numbers[member]
-            self.spans.append(InSpan(*own, part, np.outer(ends, vector), 0 * vector))
+            self.spans.append(InSpan(*own, part, np.outer(ends, vector), 0 * vector, self._no_couple))
 
     def at_point(self, member: str, position: float, direction: str, value: Expression, key: str) -> None:
         """A force or a moment, at a position from 0 at the member's start to 1."""
         place = self._direction(direction, value, key)
         if place is not None:
-            nothing, is_force = 0 * self._units[0], place < len(self._units)
+            force, couple = np.split(np.eye(len(self.skeleton.directions))[place], [len(self._units)])
+            self._require_torsion(member, couple * (number(value) != 0), key)
             own = self._source(value, member), self.skeleton.member_numbers[member]
-            force, couple = (self._units[place], 0.0) if is_force else (nothing, 1.0)
-            self.spans.append(InSpan(*own, (position, position), np.array([nothing, nothing]), force, couple))
+            self.spans.append(InSpan(*own, (position, position), np.outer([0, 0], force), force, couple))
+
+    def _require_torsion(self, member: str, couple: Array, key: str) -> None:
+        releases = self._members[member].properties.get("releases") if len(couple) == 3 else None
+        if releases and releases[0][2] and releases[1][2] and abs(couple @ self.tangent(member)) > _ROUNDING:
+            raise InputError(f'twists "{member}", which passes no torque to its ends; give it a J and no release', key)
 
     def stretch(self, member: str, length: float, value: Expression) -> None:
         """An excess length of `value * length`."""
@@ -204,6 +216,8 @@ class Placement:
             raise InputError(
                 f'"{node}" is not held in {direction}, so no support can move that way; hold it, or use a force', key
             )
+        if is_held and any(dof in floor.dofs for floor in skeleton.diaphragms):
+            raise InputError(f'would move "{node}" within its diaphragm; remove that diaphragm, or use a spring', key)
         source = self._source(value, None)
         self.strains += [(source, len(skeleton.members) + int(spring), 1.0) for spring in springs]
         if is_held:
@@ -221,7 +235,7 @@ class Placement:
             spread, force = np.outer(load.spread[:, up], self._units[axis]), load.force[up] * self._units[axis]
             if spread.any() or force.any():
                 source = self._source(*self.sources[load.source])
-                self.spans.append(InSpan(source, load.member, load.part, spread, force))
+                self.spans.append(InSpan(source, load.member, load.part, spread, force, self._no_couple))
 
     def span_loads(self) -> tuple[Indices, SpanLoads]:
         """With the source of each."""
@@ -256,7 +270,7 @@ class Placement:
         columns = np.concatenate([getattr(layout, block) + places for _, block, places, _ in blocks])
         entries = np.concatenate([entries for *_, entries in blocks])
         values = scipy.sparse.csr_array((entries, (rows, columns)), shape=(len(self.sources), layout.size))
-        if (following := skeleton.crossings.following) is not None:
+        if (following := skeleton.following) is not None:
             before, between = map(scipy.sparse.eye_array, (layout.loads, layout.movements - layout.diagrams))
             moved = [following.T] if skeleton.is_strained else []
             values = (values @ scipy.sparse.block_diag([before, following, between, *moved])).tocsr()

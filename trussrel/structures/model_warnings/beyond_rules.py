@@ -118,8 +118,8 @@ def _high_forces(assembly: Assembly) -> Iterator[_Forces]:
     sections, cases = stations(assembly.skeleton), assembly.scattered_cases()
     negative, positive = high_resultants(sections, assembly.nominal, cases)
     slopes = np.maximum(*high_resultants(replace(sections, is_slope=True), assembly.nominal, cases))
-    is_moment = assembly.skeleton.element.is_moment
-    moments, shears = (own[:, is_moment].max(axis=1, initial=0) for own in (np.maximum(negative, positive), slopes))
+    major = assembly.skeleton.bending_planes[:1]
+    moments, shears = (own[:, major].max(axis=1, initial=0) for own in (np.maximum(negative, positive), slopes))
     starts = np.flatnonzero(np.diff(sections.members)) + 1
     for rows in np.split(np.arange(len(moments)), starts):
         yield _Forces(max(negative[rows, 0].max(), 0), max(positive[rows, 0].max(), 0), moments[rows], shears[rows])
@@ -139,7 +139,7 @@ def _further_buckling(structure: Structure, member: Member, own: Resistance) -> 
         yield _TWISTING, value_at_means(own.torsional.capacity)
     lengths = [as_list(member.given[key]) for key in ("K", "buckling_length") if key in member.given]
     if lengths and len(lengths[0]) == 1 and 1.001 * steel.shape.I_min < steel.shape.I:
-        free = member.free_length or math.dist(structure.nodes[member.start], structure.nodes[member.end])
+        free = member.free_lengths[0] if member.free_lengths else structure.length_of(member)
         unbraced = replace(steel, lengths=(as_expression(free), steel.lengths[1]))
         yield _MAJOR, CODES[own.code].resistance(unbraced, Thrust()).at_means.Nc_major
 

@@ -69,5 +69,5 @@ def stocky_profiles(
 
 
 def _form_hinges(structure: Structure, skeletons: Sequence[Skeleton]) -> Mask:
-    is_moment = structure.element.is_moment
+    is_moment = structure.element.is_bending
     return np.any([yielding_resultants(skeleton)[:, is_moment].any(axis=1) for skeleton in skeletons], axis=0)

@@ -35,7 +35,7 @@ def warnings_of(structure: Structure, nominal: Case, compressions: Callable[[], 
     loaded = loaded_in_span(structure) if skeleton.element.bending_planes else set()
     struts = {}
     for i in (i for i in bare if is_compressed[i]):
-        own = Properties(members[i].given, skeleton.lengths[i], structure.length_unit, False, members[i].free_length)
+        own = Properties.of(members[i], skeleton.lengths[i], structure.length_unit)
         if _may_buckle(own, compression[i], squash[i], skeleton.bends[i] or skeleton.members[i] in loaded):
             struts[skeleton.members[i]] = skeleton.members[i]
     remedy = 'give a rule such as buckling = "c", or Nc, equal to Nt if they cannot buckle'
@@ -56,7 +56,7 @@ def loaded_in_span(structure: Structure) -> set[str]:
 
 def _may_buckle(own: Properties, compression: float, squash: float, is_beam: bool) -> bool:
     """A beam is taken to be held sideways, as its plastic moment needs. Only a real thrust puts that in doubt."""
-    least, in_plane = _euler_load(own, "I_min"), _euler_load(own, "I")
+    least, in_plane = _euler_load(own, "I_min"), _euler_load(own, "I_min" if own.is_on_side else "I")
     if is_beam and compression <= min(_LIGHT * squash, _LIGHT * (in_plane or math.inf), least or math.inf):
         return False
     if least is None:
@@ -68,7 +68,9 @@ def _euler_load(own: Properties, inertia_key: str) -> float | None:
     modulus, inertia = own.get("E"), own.get(inertia_key)
     if modulus is None or inertia is None:
         return None
-    return math.pi**2 * value_at_means(modulus) * value_at_means(inertia) / own.free_length**2
+    return (
+        math.pi**2 * value_at_means(modulus) * value_at_means(inertia) / own.free_lengths[inertia_key == "I_min"] ** 2
+    )
 
 
 def compression(assemblies: Sequence[Assembly], points: Sequence[Callable[[], Iterable[Case]]] = ()) -> Array:

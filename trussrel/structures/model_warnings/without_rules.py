@@ -1,7 +1,7 @@
 """The checks that members without rules are spared, and the words for those that would govern."""
 
-import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 from trussrel.probability.expression import Expression, as_expression
@@ -18,8 +18,8 @@ from trussrel.structures.model_warnings.unchecked import (
     omission,
 )
 from trussrel.structures.names import value_at_means
-from trussrel.structures.properties import resolve
 from trussrel.structures.resistances import resistances, thrusts_of
+from trussrel.structures.resolution import resolve
 from trussrel.structures.rules import CODES, Resistance, Thrust
 
 MARGIN = 1.02  # the utilisation from which a check would govern
@@ -81,7 +81,7 @@ def classed_resistances(assembly: Assembly) -> dict[str, Resistance]:
     structure = assembly.structure
     found = resistances(structure)
     thrusts = thrusts_of(structure, assembly.high_forces) if found and structure.element.bending_planes else {}
-    for name, thrust in thrusts.items():
+    for name, (thrust, *_) in thrusts.items():
         found[name] = CODES[found[name].code].resistance(found[name].steel, Thrust(thrust.section_class))
     return found
 
@@ -98,7 +98,7 @@ def _spared_capacities(member: Member, own: Resistance) -> Iterator[tuple[str, E
         yield SHEAR, own.Vp
     if "Mp" in member.given:
         return
-    if own.steel.is_bent_about_minor:
+    if own.steel.is_bent_about_minor and not member.given.get("roll", 0) % 180:
         yield MINOR_AXIS, own.M_section
     if MARGIN * own.at_means.Mp < own.at_means.M_section:
         yield LATERAL, own.M_lateral
@@ -113,20 +113,19 @@ def _major_axis_loads(structure: Structure) -> Iterator[tuple[str, Expression]]:
         lengths = member.given.get("buckling_length", member.given.get("K"))
         if lengths is None or isinstance(lengths, tuple) or "rules" in member.given or "buckling" not in member.given:
             continue
-        length = float(f"{math.dist(structure.nodes[member.start], structure.nodes[member.end]):.13g}")
-        if (alike := (length, member.free_length, *member.given.items())) not in known:
+        length = float(f"{structure.length_of(member):.13g}")
+        if (alike := (length, member.free_lengths, *member.given.items())) not in known:
             known[alike] = _major_axis_load(structure, member, length)
         if (load := known[alike]) is not None:
             yield name, load
 
 
 def _major_axis_load(structure: Structure, member: Member, length: float) -> Expression | None:
-    free, held = as_expression(member.free_length or length), as_expression(0)
-    can_bend = bool(structure.element_of(member.given).bending_planes)
+    free, held = as_expression(member.free_lengths[0] if member.free_lengths else length), as_expression(0)
 
     def load(lengths: tuple[Expression, Expression]) -> Expression:
         given = {key: value for key, value in member.given.items() if key != "K"} | {"buckling_length": lengths}
-        return resolve(given, length, structure.length_unit, can_bend, member.free_length)["Nc"]
+        return resolve(replace(member, given=given), length, structure.length_unit)["Nc"]
 
     major = load((free, held))
     if not value_at_means(major) < value_at_means(member.properties["Nc"]):

@@ -1,10 +1,12 @@
-"""St Venant's torsion constant J, by the formulas behind the published tables.
+"""St Venant's torsion constant J, by the formulas behind the published tables; and the plastic torque.
 
 A thin plate has b t^3 / 3. In a rolled section each free end takes 0.105 t^4 from that, and each junction adds
 alpha D^4, where D is the diameter of the largest circle inside it (El Darwish and Johnston).
 """
 
 import math
+
+from trussrel.structures.profiles.base import Profile
 
 _FREE_END = 0.105
 _ROUNDEST = 3  # r / tf. The fit of alpha rises on in a straight line, and would double the J of a very thin angle.
@@ -49,3 +51,24 @@ def of_box(h: float, b: float, t: float, r: float, is_thin: bool) -> float:
     perimeter = 2 * (h + b - 2 * t) - 2 * (4 - math.pi) * r
     enclosed = (h - t) * (b - t) - (4 - math.pi) * r**2
     return 4 * enclosed**2 * t / perimeter + (0.0 if is_thin else of_plates((perimeter, t)))
+
+
+def plastic_modulus(shape: Profile) -> float:
+    """The plastic torque over the yield stress in shear, with warping free.
+
+    A plate has b t^2 / 2, a box 2 Am t, and a round tube with the bore i has pi (d^3 - i^3) / 12.
+
+    >>> from trussrel import profile
+    >>> round(plastic_modulus(profile("IPE 300")))  # 150 * 10.7^2 + 278.6 * 7.1^2 / 2
+    24196
+    """
+    size = shape.dimensions
+    if shape.shape == "tube":
+        return math.pi * (size["d"] ** 3 - (size["d"] - 2 * size["t"]) ** 3) / 12
+    h, b = size["h"], size["b"]
+    if shape.shape == "box":
+        enclosed = (h - size["t"]) * (b - size["t"]) - (4 - math.pi) * ((size["ro"] + size["ri"]) / 2) ** 2
+        return 2 * enclosed * size["t"]
+    if shape.shape in ("angle", "double angle"):
+        return (1 if shape.shape == "angle" else 2) * (h + b - size["t"]) * size["t"] ** 2 / 2
+    return b * size["tf"] ** 2 + (h - 2 * size["tf"]) * size["tw"] ** 2 / 2

@@ -143,6 +143,9 @@ class Code(ABC):
     @abstractmethod
     def resistance(self, steel: Steel, thrust: Thrust) -> Resistance: ...
 
-    def thrust(self, steel: Steel, compression: float, moment: float, order: int) -> Thrust:
-        """Under forces that grow in this proportion until the member is exhausted."""
+    def thrust(self, steel: Steel, compression: float, moment: float, order: int, beside: float = 0.0) -> Thrust:
+        """Under forces that grow in this proportion until the member is exhausted.
+
+        `beside` is the part of its capacity that the moment about the other axis uses.
+        """
         return Thrust()

@@ -21,15 +21,15 @@ class Eurocode(Code):
     def resistance(self, steel: Steel, thrust: Thrust) -> Resistance:
         return _resistance(steel, thrust)
 
-    def thrust(self, steel: Steel, compression: float, moment: float, order: int) -> Thrust:
+    def thrust(self, steel: Steel, compression: float, moment: float, order: int, beside: float = 0.0) -> Thrust:
         if compression <= 0:
             return Thrust()
         own, thrust = _resistance(steel, Thrust()), Thrust()
-        usage = compression / own.at_means.Nc + moment / own.at_means.Mp
+        usage = compression / own.at_means.Nc + moment / own.at_means.Mp + beside
         section_class = walls.section_class(steel, compression / usage / own.at_means.Nt)
         if section_class > own.section_class:
             own = _resistance(steel, thrust := Thrust(section_class))
-        return thrust._replace(amplification=_amplification(own, compression, moment, order))
+        return thrust._replace(amplification=_amplification(own, compression, moment, order, beside))
 
 
 @lru_cache(maxsize=5000)
@@ -125,7 +125,7 @@ def _shear_area(steel: Steel) -> float:
     return area if ratio <= 72 else min(area, 0.83 * 86.4 / ratio * count * depth * thickness)
 
 
-def _amplification(own: Resistance, compression: float, moment: float, order: int) -> float:
+def _amplification(own: Resistance, compression: float, moment: float, order: int, beside: float) -> float:
     """The least k of 1 or more with which n + k m = 1 meets 6.3.3(4) in the plane of bending:
 
         ny + (1 + kappa ny) m = 1,    n = N / Nc,    ny = N / (chi A fy) in that plane,    m = M / Mb
@@ -140,7 +140,8 @@ def _amplification(own: Resistance, compression: float, moment: float, order: in
     kappa = _growth(own, slenderness)
     if kappa <= 0 or (order == 2 and not is_minor):
         return 1.0
-    factor = 2 / (ny + m + math.sqrt((ny + m) ** 2 + 4 * kappa * ny * m))  # on the forces, at exhaustion
+    linear = ny + m + beside
+    factor = 2 / (linear + math.sqrt(linear**2 + 4 * kappa * ny * m))  # on the forces, at exhaustion
     r = factor * compression * slenderness**2 / (own.effective_area * capacities.Nt) if order == 2 else 0.0
     return max((1 + kappa * factor * ny - (n - ny) / m) * (1 - r) / (1 + r / 4), 1.0)
 

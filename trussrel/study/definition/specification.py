@@ -137,7 +137,7 @@ def _require_choosable(name: str, structure: Structure | None) -> None:
         f"members.{own}": member.given for own, member in followers(structure, name).items()
     }
     for owner, properties in owners.items():
-        for given in ("A", "I", "I_min", "Wpl", "Mp"):
+        for given in ("A", "I", "I_min", "Wpl", "Mp", "Mp_min", "J", "Tp"):
             if given in properties and not _follows_the_profile(properties[given]):
                 remedy = "remove that" + ', or write it as "member.Wpl * member.fy"' * (given == "Mp")
                 raise InputError(f"cannot change {given}, which {owner} gives outright; {remedy}", key)
@@ -145,4 +145,7 @@ def _require_choosable(name: str, structure: Structure | None) -> None:
 
 def _follows_the_profile(value: Any) -> bool:
     symbols = (symbol for own in as_list(value) for symbol in own.symbols)
-    return any(isinstance(symbol, MemberValue) and symbol.key in ("A", "I", "I_min", "Wpl") for symbol in symbols)
+    return any(
+        isinstance(symbol, MemberValue) and symbol.key in ("A", "I", "I_min", "J", "Wpl", "Wpl_min")
+        for symbol in symbols
+    )

@@ -55,7 +55,7 @@ class Event:
     member: str
     node: str | None
     position: float | None
-    sense: str  # "tension", "compression", "hinge", "shear", "unload", or "spent" for a hinge's last
+    sense: str  # "tension", "compression", "hinge", "shear", "torsion", "unload", or a hinge's last, "spent"
     displacements: ByNode
     buckles: bool = False
     residual: float | None = None  # if the bar drops: the part of its capacity that it keeps

@@ -36,7 +36,7 @@ class MemberCheck(NamedTuple):
 
 def member_check(state: Forces, name: str, resistances: Mapping[str, Resistance]) -> MemberCheck:
     member, own = state.structure.members[name], resistances.get(name)
-    given, bends = member.given, bool(state.structure.element_of(member.given).bending_planes)
+    given = member.given
 
     def quantity(expression: Expression, is_used: bool) -> Quantity:
         return Quantity(float(values_of_members(expression, [name], state.values)[0]), is_used)
@@ -44,7 +44,7 @@ def member_check(state: Forces, name: str, resistances: Mapping[str, Resistance]
     major = minor = lateral = shear = None
     if (own or has_buckling_rule(given)) and not goes_slack(member.properties)[1]:
         length, unit = state.members[name]["length"], state.structure.length_unit
-        lengths = Properties(given, length, unit, bends, member.free_length).buckling_lengths()
+        lengths = Properties.of(member, length, unit).buckling_lengths()
         major, minor = (quantity(value, has_buckling_rule(given)) for value in lengths)
     if own and "Mp" in member.properties:
         shear = quantity(own.Vp, False)
@@ -71,8 +71,8 @@ def _governs(state: Forces, name: str, own: Resistance | None) -> str:
     if not row["utilisation"]:
         return "no capacity" if row["utilisation"] is None else row["state"] or "no force"
     section, shares = state.diagrams.worst_section(state.diagrams.case.skeleton.members.index(name))
-    if section.sense == "shear":
-        return "shear"
+    if section.sense in ("shear", "torsion"):
+        return section.sense
     if section.joint:
         return f"joint at {section.node}"
     axial, bending = abs(shares[0]), sum(abs(shares[1:]))

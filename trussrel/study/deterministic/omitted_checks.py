@@ -27,7 +27,7 @@ class OmittedChecks:
         self.governing: dict[str, dict[str, str]] = defaultdict(dict)  # by check, the words for each member
         self._numbers = {name: number for number, name in enumerate(assembly.skeleton.members)}
         pairs = zip(assembly.structure.members.values(), assembly.skeleton.lengths, strict=True)
-        self._free_lengths = np.array([member.free_length or length for member, length in pairs])
+        self._free_lengths = np.array([max(member.free_lengths or [length]) for member, length in pairs])
 
     def judge(self, diagrams: Diagrams, values: Mapping[str, float]) -> None:
         """`values` are those of the variables in that state, where they are not at their means."""
@@ -63,11 +63,11 @@ class OmittedChecks:
     def _usage(self, check: str, diagrams: Diagrams, capacities: Array) -> Array:
         members = diagrams.stations.members
         if check == SHEAR:
-            return diagrams.worst(np.abs(diagrams.shears).max(axis=1) / capacities[members])
+            return diagrams.worst(np.abs(diagrams.shears[:, 0]) / capacities[members])
         own = _capacities_at_stations(diagrams)
         if check != MAJOR_AXIS:
-            is_moment = diagrams.case.skeleton.element.is_moment
-            own[:, is_moment] = np.minimum(own[:, is_moment], capacities[members, None])
+            major = diagrams.case.skeleton.bending_planes[0]
+            own[:, major] = np.minimum(own[:, major], capacities[members])
             return _interaction(diagrams, own)
         own[:, 0] = np.where(diagrams.resultants[:, 0] < 0, np.minimum(own[:, 0], capacities[members]), own[:, 0])
         usage, skeleton = _interaction(diagrams, own), diagrams.case.skeleton

@@ -1,14 +1,14 @@
 """A structure's response to one load, by the names of its nodes and members."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from trussrel.arrays import Array
 from trussrel.errors import InputError
 from trussrel.mechanics.model.case import Case, Solution
-from trussrel.mechanics.model.sections import end_resultants, worst_axial_sections
+from trussrel.mechanics.model.sections import end_resultants, worst_sections
 from trussrel.mechanics.model.skeleton import Skeleton
 from trussrel.mechanics.model.yield_surface import Facets
 from trussrel.mechanics.programs.solvers import require_solver
@@ -68,6 +68,9 @@ class State:
     moments: Mapping[str, tuple[float, float]]  # at the start and the end; empty for a truss
     reactions: ByNode
     plastic: Mapping[str, float]  # the plastic elongation of each member
+    # In a space frame.
+    moments_min: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    torsion: Mapping[str, float] = field(default_factory=dict)  # where its magnitude is greatest
 
 
 def displacements_of(skeleton: Skeleton, displacements: Array) -> ByNode:
@@ -77,18 +80,28 @@ def displacements_of(skeleton: Skeleton, displacements: Array) -> ByNode:
 def state_of(case: Case, solution: Solution) -> State:
     skeleton = case.skeleton
     forces, names = solution.forces, skeleton.members
-    axial = worst_axial_sections(case, forces).resultants(case, forces)[:, 0] + 0.0
-    moments = end_resultants(case, forces)[:, :, skeleton.element.is_moment] + 0.0
+    axial = worst_sections(case, forces, 0).resultants(case, forces)[:, 0] + 0.0
+    at_ends = end_resultants(case, forces) + 0.0
+    major, minor = [*(_pairs(names, at_ends[:, :, moment]) for moment in skeleton.bending_planes), {}, {}][:2]
+    torques = [
+        worst_sections(case, forces, own).resultants(case, forces)[:, own] + 0.0 for own in skeleton.element.torques
+    ]
     facets = Facets(case, solution.facets)
     plastic = (facets.matrix.T @ (solution.multipliers * facets.limits))[:: skeleton.width]
     supports = {skeleton.nodes[node]: int(node) for node in skeleton.supports.nodes}
     return State(
         displacements_of(skeleton, solution.displacements),
         dict(zip(names, axial.tolist(), strict=True)),
-        {name: (start[0], end[0]) for name, (start, end) in zip(names, moments.tolist(), strict=True) if start},
+        major,
         ByNode(skeleton, case.reactions(forces, solution.sway), supports),
         dict(zip(names, plastic.tolist(), strict=False)),
+        minor,
+        dict(zip(names, torques[0].tolist(), strict=True)) if torques else {},
     )
+
+
+def _pairs(names: Sequence[str], at_ends: Array) -> dict[str, tuple[float, float]]:
+    return {name: (start, end) for name, (start, end) in zip(names, at_ends.tolist(), strict=True)}
 
 
 def case_at(

@@ -16,12 +16,12 @@ from trussrel.probability.placeholders import filled
 from trussrel.structures.damage.removal import Fall, Removal
 from trussrel.structures.loads.cases import acting
 from trussrel.structures.model import Structure
-from trussrel.structures.symbols import Response
+from trussrel.structures.symbols import IN_MEMBERS, Response
 from trussrel.study.definition.preparation import prepare
 from trussrel.study.definition.tilts import ANY_TILT, on_structure
 from trussrel.study.problem import Problem
 
-_IN_MEMBERS = ("axial", "moment", "shear")
+_IN_MEMBERS = tuple(function.__name__ for function in IN_MEMBERS)
 
 
 def system_alone(problem: Problem) -> Problem:

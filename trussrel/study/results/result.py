@@ -47,6 +47,7 @@ class FailureMode:
     partial_factors: Mapping[str, float | None] | None = None  # of the variables with a fractile that take part
     acts_as: Mapping[str, str] | None = None  # for each of them, "load" or "resistance"
     shears: Sequence[Mapping[str, Any]] | None = None  # the sections that yield in shear, if any do
+    twists: Sequence[Mapping[str, Any]] | None = None  # the members that yield in torsion, if any do
 
     def drivers(self) -> list[tuple[str, float]]:
         """The variables by falling importance, with the copies of each one added up."""
