@@ -68,7 +68,7 @@ def collapse_claim(case: Case, last: Segment) -> Claim:
     arms = case.skeleton.dof_arms
     motion = np.abs(last.at(last.end).displacements * arms).max()
     is_far = motion * MISFIT > 0.01 * last.end * np.abs(case.elastic_response[0] * arms).max()
-    return Claim(case, last.end, slack=5 * MISFIT if is_far else 0.0)
+    return Claim(case, last.end, slack=5 * MISFIT if is_far or len(case.skeleton.bending_planes) > 1 else 0.0)
 
 
 def confirmed(claim: Claim, solver: str | None) -> Verdict:

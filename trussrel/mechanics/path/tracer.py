@@ -8,6 +8,7 @@ elastic range when its plastic deformation is back at zero.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from trussrel.mechanics.model.case import Case, Solution
 from trussrel.mechanics.model.rotation import Hinges
 from trussrel.mechanics.model.yield_surface import MISFIT, Facets
 from trussrel.mechanics.path.gram import GramFactor, least_flow
+from trussrel.mechanics.programs.limit import solve_limit
 
 _TIE = 1e-9  # relative: load factors this close are one event
 _MOST_TIED = 32  # facets that are taken together
@@ -101,13 +103,22 @@ class _Tracer:
         return field, factor * self.demands + self.normals @ forces
 
     def segments(self) -> Iterator[Segment]:
-        factor, usage = 0.0, np.zeros(len(self.demands))
+        factor, usage, visited = 0.0, np.zeros(len(self.demands)), set[int]()
         for _ in range(50 * len(self.demands) + 50):
             rate, growth = self._rates()
             step, tied, leaving = self._next_change(factor, usage, growth, rates := rate.multipliers)
             self._find_couplings(tied := tied[:_MOST_TIED])
             entering = int(tied[0]) if len(tied) else -1
             if leaving is None and factor > 0 and step <= _TIE * factor and self._is_twin(entering):
+                self.noise[entering] = 10 * growth[entering]
+                continue
+            if step > _TIE * factor:
+                visited.clear()
+            elif (state_key := hash((frozenset(self.active), entering, leaving))) not in visited:
+                visited.add(state_key)
+            elif self._is_at_limit_load(factor):
+                return
+            elif leaving is None:  # only rounding makes it grow
                 self.noise[entering] = 10 * growth[entering]
                 continue
             reached = usage + (step if math.isfinite(step) else 0.0) * growth
@@ -138,6 +149,14 @@ class _Tracer:
                     yield Segment(0.0, 0.0, nothing, nothing, self.facets.numbers[[*self.active, entering]])
                 return
         raise AnalysisError("the load path keeps changing without advancing; vary a capacity slightly to break the tie")
+
+    @cached_property
+    def _limit_load(self) -> float:
+        return solve_limit(self.case).factor
+
+    def _is_at_limit_load(self, factor: float) -> bool:
+        """Where very many mechanisms are nearly alike, rounding leads the facets in circles just short of collapse."""
+        return self._limit_load <= factor * (1 + MISFIT)
 
     def _rates(self) -> tuple[Solution, Array]:
         """Per unit of load factor: the field, and the growth of each utilisation."""

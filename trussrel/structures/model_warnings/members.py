@@ -18,20 +18,29 @@ _REMEDY = "give {}, or a huge one such as 1e12 if that is meant"
 
 
 def warnings_of(structure: Structure, skeletons: Sequence[Skeleton]) -> Iterator[str]:
-    names, limited, is_moment = np.array(skeletons[0].members), skeletons[0].limited, structure.element.is_moment
-    if not limited.any():
+    names, limited, element = np.array(skeletons[0].members), skeletons[0].limited, structure.element
+    if not (limited.any() or skeletons[0].has("Tp").any()):
         return
     acts = np.any([acting_resultants(skeleton) for skeleton in skeletons], axis=0)
     yields = (limited & acts).any(axis=1)
     yield from warning("members with no capacity, so never yielding", names[~yields].tolist(), _REMEDY.format("one"))
-    never_hinges = yields & (acts & ~limited)[:, is_moment].any(axis=1)
+    is_unlimited = acts & ~limited & yields[:, None]
+    never_hinges = is_unlimited[:, element.is_bending].any(axis=1)
     is_sagging_rod = skeletons[0].slack.any(axis=1) & ~np.isin(names, list(loaded_in_span(structure)))
     loses_strength = (skeletons[0].residuals < 1).any(axis=1)
-    yield from warning(
-        "members with no Mp, so never yielding in bending",
-        names[never_hinges & ~is_sagging_rod & ~loses_strength].tolist(),
-        _REMEDY.format("an Mp"),
-    )
+    for moment, how in zip(element.bending_planes, ("bending", "bending about the minor axis"), strict=False):
+        capacity = element.resultants[moment].positive
+        yield from warning(
+            f"members with no {capacity}, so never yielding in {how}",
+            names[is_unlimited[:, moment] & ~is_sagging_rod & ~loses_strength].tolist(),
+            _REMEDY.format(f"an {capacity}"),
+        )
+    for torque in element.torques:
+        yield from warning(
+            "members with no Tp, so never yielding in torsion",
+            names[is_unlimited[:, torque] & ~skeletons[0].has("Tp")].tolist(),
+            _REMEDY.format("a Tp"),
+        )
     yield from warning(
         "braces that lose strength, whose bending under the loads in their spans is not checked",
         names[never_hinges & ~is_sagging_rod & loses_strength].tolist(),
