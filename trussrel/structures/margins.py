@@ -128,7 +128,7 @@ def yield_margins(assembly: Assembly) -> Iterator[tuple[int, Margin]]:
 def cut_margins(assembly: Assembly) -> Iterator[Margin]:
     """Of the storey, beam and joint mechanisms, the likeliest first. They ignore interaction, and serve as starts."""
     nominal, skeleton = assembly.nominal, assembly.skeleton
-    if not (skeleton.axes.is_plane and yielding_resultants(skeleton)[:, skeleton.element.is_moment].any()):
+    if not yielding_resultants(skeleton)[:, skeleton.element.is_bending].any():
         return
     motions, numbers, rates = cut_mechanisms(skeleton)
     rates.data[np.abs(rates.data) < 1e-6 * np.abs(rates.data).max(initial=0) / skeleton.typical_length] = 0

@@ -131,6 +131,7 @@ class Catalogue:
         self.without_point = 0  # mechanisms for which no design point was found
         self.patterns: list[Pattern] = []  # under interaction, those that group and name the mechanisms
         self._pattern_of: dict[Entry, Pattern | None] = {}
+        self._names: dict[Entry | Pattern, str] = {}
         self._seen: set[Hashable] = set()
         self._table: tuple[MarginTable, Mask, Indices] | None = None
 
@@ -195,10 +196,15 @@ class Catalogue:
         return self._pattern_of.get(entry)
 
     def distinct(self) -> list[tuple[Mode, Entry]]:
-        """By rising beta, with only the likeliest of the mechanisms with the same sections, or the same motion."""
+        """By rising beta, with only the likeliest of the mechanisms with the same sections, or the same motion.
+
+        In a space frame, those of one name are a family, since they differ only in what makes room for it.
+        """
         first: dict[Hashable, tuple[Mode, Entry]] = {}
         for mode, entry in sorted(self.found, key=lambda pair: pair[0].beta):
-            key = pattern.motion if (pattern := self.pattern_of(entry)) else entry.sections
+            key: Hashable = pattern.motion if (pattern := self.pattern_of(entry)) else entry.sections
+            if entry.is_mechanism and len(self.assembly.skeleton.bending_planes) > 1 and not self.margins_prove:
+                key = self._name(entry)
             first.setdefault(entry if entry.sense or entry.failure else key, (mode, entry))
         return list(first.values())
 
@@ -214,5 +220,10 @@ class Catalogue:
             return "+" if entry.sense > 0 else "-", details
         margin = entry.margins[0].formula(self.assembly, unit)
         details |= {"margin": margin, "description": describe_bars(skeleton, entry.flow)}
+        return self._name(entry), details
+
+    def _name(self, entry: Entry) -> str:
         named = self.pattern_of(entry) or entry
-        return name_mechanism(skeleton, named.flow, named.displacements), details
+        if named not in self._names:
+            self._names[named] = name_mechanism(self.assembly.skeleton, named.flow, named.displacements)
+        return self._names[named]

@@ -9,6 +9,7 @@ from trussrel.mechanics.kernel.batch import JUMP
 from trussrel.mechanics.model.case import Case
 from trussrel.mechanics.model.critical import Critical
 from trussrel.mechanics.model.yield_surface import Facets
+from trussrel.mechanics.programs.interior import FRAME_GAP
 from trussrel.mechanics.programs.verification import Claim, Verdict, misfit_slack
 
 Pending = Callable[[], Verdict]
@@ -24,7 +25,8 @@ def claim_of(case: Case, critical: Critical | None, monitored: Array | None = No
     if critical.is_collapse or monitored is None:
         mechanism = critical.virtual
         flow = Facets(case, mechanism.facets).matrix.T @ mechanism.multipliers
-        return Claim(case, critical.factor, slack=misfit_slack(case, mechanism.displacements, flow))
+        gap = 5 * FRAME_GAP * (len(case.skeleton.bending_planes) > 1)
+        return Claim(case, critical.factor, slack=gap + misfit_slack(case, mechanism.displacements, flow))
     signed = math.copysign(limit, monitored @ critical.state.displacements)
     if critical.before_jump is not None:
         return Claim(case, critical.factor, monitored, signed, critical.before_jump, slack=JUMP)

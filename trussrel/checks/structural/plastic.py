@@ -20,7 +20,7 @@ from trussrel.checks.structural.state import StructuralState
 from trussrel.mechanics.kernel.batch import BatchSolver
 from trussrel.mechanics.mechanisms.flow import Flow
 from trussrel.mechanics.model.critical import Critical
-from trussrel.mechanics.model.solver import NO_LIMITS
+from trussrel.mechanics.model.solver import FINE, NO_LIMITS
 from trussrel.mechanics.model.yield_surface import MISFIT, has_interaction
 from trussrel.mechanics.path.crossing import allowable_factor, confirmed
 from trussrel.mechanics.path.events import yielding_members
@@ -63,7 +63,7 @@ class PlasticState(StructuralState):
             limit = float(assembly.limits(assembly.mean_terms))
             at_means = background.submit(allowable_factor, nominal, self.monitored, limit, run.solver)
         else:
-            [critical] = self.solver.failures(nominal.values[None], NO_LIMITS[None])
+            [critical] = self.solver.failures(nominal.values[None], NO_LIMITS[None], tolerance=FINE)
             at_means = background.submit(confirmed, claim_of(nominal, critical), run.solver)
         finding = Finding(self, assess(self, replace(run, lists_patterns=True)), yielded=self.yielded)
         if self._has_patterns:
@@ -80,7 +80,7 @@ class PlasticState(StructuralState):
             return {}
         mode, entry = pairs[0]
         terms = self.terms(mode.point[None])
-        [critical] = self.failures(mode.point[None], entry.sense)
+        [critical] = self.failures(mode.point[None], entry.sense, tolerance=FINE)
         claim = claim_of(assembly.case_of(terms[0]), critical, self.monitored, float(self.limits(terms)[0, 1]))
         return {DESIGN_POINT: background.submit(judge, claim, run.solver)}
 

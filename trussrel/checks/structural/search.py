@@ -5,6 +5,7 @@ then the failure of what is left. It happens where the load factor of each of th
 point is that of their intersection (Murotsu et al.), which is found from tangent to tangent.
 """
 
+import math
 from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import NamedTuple
@@ -38,6 +39,8 @@ _RELEVANT = 1.5  # a mode this far in beta from the weakest has under 1% of its 
 _MOST_STEPS, _CUTS_FROM = 10, 3
 _SETTLED = 0.01  # the last step towards a design point
 _ON_SURFACE, _ALIKE, _ROUGHLY_ALIKE = 2e-4, 1e-4, 2e-3  # of the load factor
+# A large space frame has thousands of mechanisms that differ by less than this, and each takes a program to find.
+_COARSE, _COARSE_FROM = 10, 1e4  # times those tolerances; nominal microseconds
 _CLEARLY_LESS = 0.1  # in beta
 # For all tangents by differences: nominal microseconds, solves, and the modes that they may find.
 _BUDGET, _LEAST_SOLVES, _MOST_SOLVES, _MOST_MODES = 2e6, 1200, 12_000, 60
@@ -78,7 +81,12 @@ class Search:
     @property
     def _width(self) -> int:
         """How many starts a search follows at a time."""
-        return int(np.clip(2 * VERY_COSTLY / self.state.cost, 2, _CHUNK))
+        return int(np.clip(2 * VERY_COSTLY / self.state.cost / math.sqrt(self._coarseness), 2, _CHUNK))
+
+    @property
+    def _coarseness(self) -> float:
+        is_in_space = len(self.assembly.skeleton.bending_planes) > 1
+        return _COARSE if is_in_space and self.state.cost > _COARSE_FROM else 1
 
     def list_mechanisms(self) -> bool:
         nominal = self.assembly.nominal
@@ -200,8 +208,11 @@ class Search:
         """
         new: list[Mode] = []
         walks = [_Walk(point, critical, []) for point, critical in pairs]
+        on_surface, alike = self._coarseness * _ON_SURFACE, self._coarseness * _ALIKE
         for step in range(_MOST_STEPS):
-            walks = self._with_tangents(walks, _ALIKE if step else _ROUGHLY_ALIKE, keeps_cuts=step >= _CUTS_FROM)
+            walks = self._with_tangents(
+                walks, alike if step else max(_ROUGHLY_ALIKE, 5 * alike), keeps_cuts=step >= _CUTS_FROM
+            )
             near = [(m, w) for m, w in zip(self._design_points(walks), walks, strict=True) if m and self._is_near(m)]
             if not near:
                 return new
@@ -210,9 +221,9 @@ class Search:
                 if own is None:
                     continue
                 is_behind_another = walk.critical.spent is not None and own.spent is None
-                if own.factor < 1 + _ON_SURFACE and not is_behind_another:
+                if own.factor < 1 + on_surface and not is_behind_another:
                     borne_out.append((mode, walk.entry()))
-                if self._is_tangent(own) and abs(own.factor - 1) > _ON_SURFACE:
+                if self._is_tangent(own) and abs(own.factor - 1) > on_surface:
                     walks.append(_Walk(mode.point, own, walk.margins if own.factor > 1 else []))
             new += self.catalogue.keep(borne_out)
         self.state.dead_ends += len(walks)

@@ -17,7 +17,8 @@ from trussrel.mechanics.model.solver import FAILURE, FIRST_YIELD, ROUGH, Fields,
 from trussrel.mechanics.path.crossing import allowable_factor, crossing_on_path, first_yield_on_path, spent_hinge
 from trussrel.mechanics.path.tracer import load_path
 from trussrel.mechanics.programs.holonomic import solve_holonomic
-from trussrel.mechanics.programs.limit import Limit, solve_limit
+from trussrel.mechanics.programs.limit import solve_limit
+from trussrel.mechanics.programs.optimum import Limit
 from trussrel.native.entry import EntryPoint
 
 SOLVER = EntryPoint(driver.solve_samples, "the structural solver")
@@ -115,12 +116,12 @@ class BatchSolver(StructuralSolver):
             raise self.nominal.system.beyond_reach("the structural solver keeps losing its accuracy")
         return Case(self.skeleton, values)
 
-    def _limit_loads(self, samples: Array, efforts: Indices) -> Iterator[tuple[Case, Limit]]:
+    def _limit_loads(self, samples: Array, efforts: Indices, tolerance: float) -> Iterator[tuple[Case, Limit]]:
         """Of samples that the kernel has left. A few at a time, since each holds a mechanism."""
         for start in range(0, len(samples), _AT_A_TIME):
             rows = slice(start, start + _AT_A_TIME)
             cases = list(map(self._fall_back, samples[rows], efforts[rows].tolist()))
-            yield from zip(cases, self._programs.solve(cases), strict=True)
+            yield from zip(cases, self._programs.solve(cases, tolerance), strict=True)
 
     def verdicts(self, samples: Array, limits: Array) -> tuple[Mask, Mask]:
         # A large structure stops where the limit is reached: beyond, all would yield.
@@ -137,7 +138,7 @@ class BatchSolver(StructuralSolver):
             states = (self.defined_state(self._fall_back(samples[row])) for row in rows)
             values[rows] = [np.inf if state is None else self.monitored @ state.displacements for state in states]
         else:
-            limits = self._limit_loads(samples[rows], results.effort[rows])
+            limits = self._limit_loads(samples[rows], results.effort[rows], ROUGH)
             values[rows] = [np.inf if limit.factor < 1 else 0.0 for _, limit in limits]
         return values
 
@@ -214,7 +215,7 @@ class BatchSolver(StructuralSolver):
         if self.event == FIRST_YIELD:
             return self.first_yields(samples)[0]
         results = self._run(samples, limits, with_fields=False)
-        for row, critical in self._left_over(results, samples, limits):
+        for row, critical in self._left_over(results, samples, limits, tolerance):
             results.value[row] = critical.factor if critical else np.inf
         return results.value
 
@@ -222,17 +223,19 @@ class BatchSolver(StructuralSolver):
         self, samples: Array, limits: Array, after: Any = None, tolerance: float = ROUGH
     ) -> list[Critical | None]:
         results = self._run(samples, limits, with_fields=True)
-        left_over = dict(self._left_over(results, samples, limits))
+        left_over = dict(self._left_over(results, samples, limits, tolerance))
         return [
             left_over[row] if row in left_over else self._critical(results, row, own) for row, own in enumerate(samples)
         ]
 
-    def _left_over(self, results: data.Results, samples: Array, limits: Array) -> Iterator[tuple[int, Critical | None]]:
+    def _left_over(
+        self, results: data.Results, samples: Array, limits: Array, tolerance: float
+    ) -> Iterator[tuple[int, Critical | None]]:
         rows = np.flatnonzero(results.status == data.FAILED)
         if self.is_a_guide and not self.uses_program and len(rows) < len(samples):
             yield from ((row, None) for row in rows.tolist())
             return
-        solved = self._limit_loads(samples[rows], results.effort[rows])
+        solved = self._limit_loads(samples[rows], results.effort[rows], tolerance)
         for row, (case, limit) in zip(rows.tolist(), solved, strict=True):
             yield row, self._critical_by_definition(case, limit, limits[row])
 

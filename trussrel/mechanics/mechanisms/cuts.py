@@ -1,15 +1,16 @@
-"""The textbook's mechanisms of a plane frame, as cuts of its graph: some nodes move as one, and the members that join
+"""The textbook's mechanisms of a frame, as cuts of its graph: some nodes move as one, and the members that join
 them to the rest yield.
 
-| Kind   | The nodes that move                   | How             |
-| storey | a connected part above some level     | sideways        |
-| beam   | an inner node of a straight run       | across the run  |
-| joint  | one node                              | it turns        |
+| Kind   | The nodes that move                   | How                                         |
+| storey | a connected part above some level     | sideways; in space either way, or it twists |
+| beam   | an inner node of a straight run       | across the run, in each bending plane       |
+| joint  | one node                              | it turns, in a plane frame                  |
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import product
 
 import numpy as np
 import scipy
@@ -43,6 +44,29 @@ def storeys(skeleton: Skeleton) -> list[Cut]:
     return list(cuts.values())
 
 
+def _sways(skeleton: Skeleton) -> Iterator[Cut]:
+    if skeleton.axes.is_plane:
+        yield from storeys(skeleton)
+        return
+    count = len(skeleton.directions)
+    for cut in storeys(skeleton):
+        offsets = skeleton.coordinates[cut.dofs // count] - skeleton.coordinates[skeleton.ends[cut.members]].mean(
+            (0, 1)
+        )
+        rigid = skeleton.axes.rigid_motions(offsets, skeleton.directions)
+        for motion in rigid.transpose(2, 0, 1)[[0, 1, 5]]:
+            yield Cut(cut.members, np.add.outer(cut.dofs, np.arange(count)).ravel(), motion.ravel())
+
+
+def _across(skeleton: Skeleton, member: int, tangent: Array) -> Iterator[tuple[Array, Array]]:
+    """For each bending plane, a direction across a run, and the axis about which a slope that way turns it."""
+    if skeleton.axes.is_plane:
+        yield np.array([-tangent[1], tangent[0]]), np.array([skeleton.axes.turn])
+        return
+    for sideways in skeleton.element.sag_directions(skeleton.geometry[np.array([member])])[0]:
+        yield sideways, np.cross(tangent, sideways)
+
+
 def _beams(skeleton: Skeleton) -> Iterator[Cut]:
     """Each straight run kinks at one of its inner nodes, and stays straight on either side."""
     import networkx as nx
@@ -56,10 +80,10 @@ def _beams(skeleton: Skeleton) -> Iterator[Cut]:
         nodes, length = np.array(sorted(run)), np.linalg.norm(end - start)
         tangent = (end - start) / length
         places = (skeleton.coordinates[nodes] - start) @ tangent / length
-        for kink in places:
+        for kink, (sideways, axis) in product(places, _across(skeleton, severed[0][2], tangent)):
             offsets = np.minimum(places / kink, (1 - places) / (1 - kink))
-            turns = np.where(places <= kink, 1 / kink, -1 / (1 - kink)) / length * skeleton.axes.turn
-            motion = np.column_stack([np.outer(offsets, [-tangent[1], tangent[0]]), turns])
+            turns = np.where(places <= kink, 1 / kink, -1 / (1 - kink)) / length
+            motion = np.hstack([np.outer(offsets, sideways), np.outer(turns, axis)])
             dofs = nodes[:, None] * count + np.arange(count)
             yield Cut(np.array([member for *_, member in severed]), dofs.ravel(), motion.ravel())
 
@@ -77,7 +101,7 @@ def cut_mechanisms(skeleton: Skeleton) -> tuple[Sparse, Indices, Sparse]:
 
     The facets are those of each resultant alone, in its positive sense, at both ends of every member.
     """
-    cuts = [*storeys(skeleton), *_beams(skeleton), *_joints(skeleton)]
+    cuts = [*_sways(skeleton), *_beams(skeleton), *(_joints(skeleton) if skeleton.axes.is_plane else ())]
     starts = np.cumsum([0, *(len(cut.dofs) for cut in cuts)])
     dofs = np.concatenate([np.zeros(0, int), *(cut.dofs for cut in cuts)])
     sizes = np.concatenate([np.zeros(0), *(cut.motion for cut in cuts)])
@@ -89,6 +113,7 @@ def cut_mechanisms(skeleton: Skeleton) -> tuple[Sparse, Indices, Sparse]:
     end_pieces = np.column_stack([first, np.append(first[1:], len(skeleton.pieces.members)) - 1])
     facets = facet_number(end_pieces[:, :, None], np.array([0, LAST])[:, None], alone[skeleton.surface_of, None])
     to_rates = np.linalg.pinv(skeleton.shapes.reshape(count, -1, skeleton.width).transpose(0, 2, 1), 1e-12)
+    to_rates.reshape(count, 2, -1, skeleton.width)[:, :, skeleton.element.torques] = 0  # a start can do without
     blocks = scipy.sparse.bsr_array((to_rates, np.arange(count), np.arange(count + 1))).tocsr()
     deformations = skeleton.full_compatibility[: count * skeleton.width] @ motions.T
     return motions, facets.ravel(), (blocks @ deformations).T.tocsr()

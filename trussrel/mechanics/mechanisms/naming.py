@@ -6,6 +6,7 @@ import numpy as np
 
 from trussrel.arrays import Array, Indices
 from trussrel.mechanics.mechanisms.cuts import storeys
+from trussrel.mechanics.mechanisms.drifts import sway_of
 from trussrel.mechanics.mechanisms.flow import Flow
 from trussrel.mechanics.mechanisms.graph import inner_nodes
 from trussrel.mechanics.model.skeleton import Skeleton
@@ -13,14 +14,18 @@ from trussrel.mechanics.path.events import Section, describe_facets
 
 _SIGNS = {"tension": "+", "compression": "-"}
 _LISTED = 6
+_MAIN = 0.2  # of the greatest plastic deformation
 
 
 def name_mechanism(skeleton: Skeleton, flow: Flow, velocities: Array) -> str:
     """Such as "beam in b1, b2", "sway at A, B, D, E", "joint at B", "yield of 7+, 8-" or "shear in b1".
 
+    In space, such as "sway of storey 2 in y", "twist of the roof" or "torsion of b1".
     Joints of partial strength that yield in it, and shear beside hinges, follow after "with".
     """
     sections = describe_facets(skeleton, flow.facets)
+    if len(skeleton.bending_planes) > 1:
+        return _in_space(skeleton, flow, sections, velocities)
     sheared = [section.member for section in sections if section.sense == "shear"]
     joints = sorted(section.place for section in sections if section.joint)
     further = [f"shear in {listed(sheared)}"] if sheared else []
@@ -67,6 +72,46 @@ def _kind_and_place(skeleton: Skeleton, flow: Flow, sections: list[Section], vel
     heights = skeleton.coordinates[skeleton.ends[_drifting(skeleton, motion[:, 0], noise, moving)], -1]
     up = skeleton.axes.translations[-1]
     return f"{kind} from {up} = {heights.min():g} to {heights.max():g}, {len(sections)} hinges"
+
+
+def _in_space(skeleton: Skeleton, flow: Flow, sections: list[Section], velocities: Array) -> str:
+    """By what moves most. Many sections deform a little to make room for that, and those are left out."""
+    motion, length = skeleton.translations(velocities), skeleton.typical_length
+    members = np.array([skeleton.member_numbers[section.member] for section in sections])
+    senses = np.array([section.sense for section in sections])
+    stretches, twists = (skeleton.full_compatibility @ velocities).reshape(-1, skeleton.width)[members, :2].T
+    sizes = np.select(
+        [senses == "hinge", senses == "torsion", senses == "shear"],
+        [length * flow.rotations, length * twists, flow.slips],
+        stretches if stretches.any() else flow.elongations,
+    )
+    is_main = np.abs(sizes) >= _MAIN * np.abs(sizes).max()
+    main = [sections[i] for i in np.argsort(-np.abs(sizes).round(9), kind="stable") if is_main[i]]
+    hinges = [section for section in main if section.sense == "hinge"]
+    bars = [(section.member, _SIGNS[section.sense]) for section in main if section.sense in _SIGNS]
+    further = [_of_bars(skeleton, sorted(bars))] if bars else []
+    for sense, words in (("shear", "shear in"), ("torsion", "torsion of")):
+        if (np.abs(sizes[senses == sense]) > 0.7 * np.abs(sizes).max()).any():
+            further.append(f"{words} {listed(sorted(own.member for own in main if own.sense == sense))}")
+    if joints := sorted(section.place for section in hinges if section.joint):
+        further.append(f"yielding joint{'s' * (len(joints) > 1)} at {listed(joints)}")
+
+    inner = {skeleton.nodes[node] for node in inner_nodes(skeleton)}
+    kinked = [skeleton.member_numbers[own.member] for own in hinges if own.node is None]
+    sags = [abs(turn) * length / 4 for turn, own in zip(flow.rotations, sections, strict=True) if own.node is None]
+    greatest = max([np.abs(motion[:, 2]).max(), *sags, 0.5 * np.abs(motion).max(), 1e-3 * np.abs(sizes).max()])
+    if (sway := sway_of(skeleton, motion)) and sway.size > greatest:
+        is_combined = bool(kinked) or any(own.node in inner for own in hinges)
+        kind = "combined " * is_combined + sway.name
+        further = [words for words in further if len(further) + len(hinges) == 1 or not words.startswith("torsion")]
+    elif hinges:
+        has_moving_end = (np.abs(motion).max(axis=1) > 0.4 * greatest)[skeleton.ends].any(axis=1)
+        moving = np.union1d(np.intersect1d(np.flatnonzero(has_moving_end), members[is_main]), kinked).astype(int)
+        at_nodes = f"joint at {listed(sorted(own.place for own in hinges))}"
+        kind = f"beam in {listed(skeleton.members[member] for member in moving)}" if len(moving) else at_nodes
+    else:
+        kind = further.pop(0)
+    return f"{kind}, with {' and '.join(further)}" if further else kind
 
 
 def _of_bars(skeleton: Skeleton, bars: list[tuple[str, str]]) -> str:

@@ -55,14 +55,20 @@ class Sections:
     @cached_property
     def shapes(self) -> Array:
         """Sections x resultants x width."""
-        at_ends, weights = self.skeleton.shapes[self.members], self.powers[:, :2, None, None]
-        return (weights[:, 0] - weights[:, 1]) * at_ends[:, 0] + weights[:, 1] * at_ends[:, 1]
+        element = self.skeleton.element
+        return self.own_shapes[:, None] * (np.arange(len(element.resultants))[:, None] == element.resultant_of)
+
+    @cached_property
+    def own_shapes(self) -> Array:
+        """Sections x width: what a unit of each force adds to its own resultant."""
+        at_ends, weights = self.skeleton.basic_system.shapes[self.members], self.powers[:, :2, None]
+        return (weights[:, 0] - weights[:, 1]) * at_ends[:, :, 0] + weights[:, 1] * at_ends[:, :, 1]
 
     @cached_property
     def powers(self) -> Array:
         """Sections x TERMS: the weight of each coefficient of a diagram."""
         exponents = np.arange(TERMS)
-        powers = self.positions[:, None] ** exponents
+        powers = np.vander(self.positions, TERMS, increasing=True)
         if not np.any(self.is_slope):
             return powers
         slopes = exponents * np.roll(powers, 1, axis=1) / self.skeleton.lengths[self.members, None]

@@ -254,7 +254,7 @@ class Facets:
     @cached_property
     def normals(self) -> Array:
         """The utilisation per unit of each generalised force of the facet's member."""
-        return np.einsum("pr,prw->pw", self.slopes, self.sections.shapes)
+        return self.slopes[:, self.case.skeleton.element.resultant_of] * self.sections.own_shapes
 
     @cached_property
     def matrix(self) -> Sparse:

@@ -1,4 +1,4 @@
-"""The matrix K = E W E' for a diagonal W, as a band. Other threads run while it is factorised."""
+"""The matrix K = E W E' for a W of small blocks, as a band. Other threads run while it is factorised."""
 
 import ctypes
 from collections.abc import Callable
@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 import scipy
 
-from trussrel.arrays import Array, Sparse
+from trussrel.arrays import Array, Indices, Sparse
 
 _SHIFT = 1e-14  # of each diagonal entry, which keeps a near-mechanism positive
 
@@ -25,28 +25,45 @@ def _cholesky() -> Callable[..., None]:
 
 
 class Band:
-    def __init__(self, equilibrium: Sparse) -> None:
-        """Each pair of entries within one column of E adds a term to K."""
-        columns = equilibrium.tocsc()
-        counts = np.diff(columns.indptr)
-        forces = np.repeat(np.arange(len(counts)), counts**2)
-        pair_numbers = np.arange(len(forces)) - (np.cumsum(counts**2) - counts**2)[forces]
-        left, right = columns.indptr[forces] + np.divmod(pair_numbers, counts[forces])
-        is_lower = columns.indices[left] >= columns.indices[right]
-        left, right, self._forces = left[is_lower], right[is_lower], forces[is_lower]
-        column = columns.indices[right].astype(np.int64)
-        below = columns.indices[left] - column
-        self.size, self.width = columns.shape[0], int(below.max(initial=0)) + 1
-        self._places = column * self.width + below
-        self._products = columns.data[left] * columns.data[right]
+    def __init__(self, equilibrium: Sparse, forces: Indices, block: int) -> None:
+        """The columns of E are these of all `forces`. Each pair of entries within one block adds a term to K."""
+        columns, self.size = equilibrium.tocoo(), equilibrium.shape[0]
+        by_force = np.argsort(columns.col, kind="stable")
+        rows, values, owners = columns.row[by_force], columns.data[by_force], forces[columns.col[by_force]]
+        counts = np.bincount(owners // block)
+        parts = np.repeat(np.arange(len(counts)), counts**2)
+        pair_numbers = np.arange(len(parts)) - (np.cumsum(counts**2) - counts**2)[parts]
+        left, right = (np.cumsum(counts) - counts)[parts] + np.divmod(pair_numbers, counts[parts])
 
-    def factorise(self, weights: Array) -> Callable[[Array], Array] | None:
+        self._order = _narrowest(rows[left], rows[right], self.size)
+        self._ranks = np.argsort(self._order)
+        rows = self._ranks[rows]
+        is_lower = rows[left] >= rows[right]
+        left, right = left[is_lower], right[is_lower]
+        below = rows[left] - rows[right]
+        self.width = int(below.max(initial=0)) + 1
+        self._places, terms = np.unique(rows[right] * self.width + below, return_inverse=True)
+        weights = owners[left] * block + owners[right] % block
+        self._terms = scipy.sparse.csr_array((values[left] * values[right], (terms, weights)))
+
+    def factorise(self, blocks: Array) -> Callable[[Array], Array] | None:
         """The function that solves with K. None unless it is positive."""
-        terms = self._products * weights[self._forces]
-        band = np.asarray(np.bincount(self._places, terms, self.size * self.width), float)
+        band = np.zeros(self.size * self.width)
+        band[self._places] = self._terms @ blocks.ravel()[: self._terms.shape[1]]
         band[:: self.width] *= 1 + _SHIFT
         size, below, rows, fault = (ctypes.c_int(number) for number in (self.size, self.width - 1, self.width, 0))
         by = ctypes.byref
         _cholesky()(b"L", by(size), by(below), band.ctypes.data, by(rows), by(fault))
         factor = band.reshape(self.size, self.width).T
-        return None if fault.value else lambda vector: scipy.linalg.lapack.dpbtrs(factor, vector, lower=1)[0]
+
+        def solve(vector: Array) -> Array:
+            return scipy.linalg.lapack.dpbtrs(factor, vector[self._order], lower=1)[0][self._ranks]
+
+        return None if fault.value else solve
+
+
+def _narrowest(rows: Indices, columns: Indices, size: int) -> Indices:
+    """The given order, unless Cuthill and McKee's is narrower, as it is where floors come last."""
+    links = scipy.sparse.csr_matrix((np.ones(len(rows)), (rows, columns)), shape=(size, size))
+    orders = [np.arange(size), scipy.sparse.csgraph.reverse_cuthill_mckee(links, symmetric_mode=True)]
+    return min(orders, key=lambda order: (np.argsort(order)[rows] - np.argsort(order)[columns]).max(initial=0))

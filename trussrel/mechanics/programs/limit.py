@@ -1,40 +1,25 @@
 """The plastic limit load, as a linear program."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
-from trussrel.arrays import Array
+from trussrel.arrays import Indices
 from trussrel.errors import AnalysisError
-from trussrel.mechanics.model.case import Case, Solution
+from trussrel.mechanics.model.case import Case
 from trussrel.mechanics.model.skeleton import Skeleton
 from trussrel.mechanics.model.yield_surface import Facets
+from trussrel.mechanics.programs.interior import FRAME_GAP, InteriorPoint
+from trussrel.mechanics.programs.optimum import Limit, Optimum, strengths_and_load, verified
 from trussrel.mechanics.programs.solvers import Solved, solve
-from trussrel.mechanics.programs.statics import Scaled, Scaling, Statics
+from trussrel.mechanics.programs.statics import Statics
 
 _NAME = "limit load"
-_RESIDUAL = 1e-6
+_MOST_SPANS = 8  # of a space frame, for which every station is posed
 _BEYOND = 1e6  # a capacity this many times the forces that are expected is none, unless the solution exceeds it
 _SIMPLEX_UP_TO = 1500  # forces; beyond, the interior point is far faster, and its crossover ends on a pure mechanism
-
-
-@dataclass(frozen=True, eq=False)
-class Limit:
-    factor: float  # infinite if the loads can grow without bound
-    mechanism: Solution | None  # with forces in equilibrium at that factor
-    solved: Solved
-
-
-class Optimum(NamedTuple):
-    """A solution and its duals, in scaled numbers."""
-
-    level: float
-    x: Array
-    velocities: Array
-    rates: Array
 
 
 class LimitProgram(Statics):
@@ -52,10 +37,10 @@ class LimitProgram(Statics):
     1.343503
     """
 
-    def __init__(self, skeleton: Skeleton) -> None:
+    def __init__(self, skeleton: Skeleton, numbers: Indices | None = None) -> None:
         import cvxpy as cp
 
-        super().__init__(skeleton)
+        super().__init__(skeleton, numbers)
         self.a = cp.Variable(name="a")
         self.constraints = [*self.balance(self.a), self.utilisation(self.a) <= self.R]
         self.problem = cp.Problem(cp.Maximize(self.a), self.constraints)
@@ -93,39 +78,22 @@ class LimitProgram(Statics):
         return Optimum(float(self.a.value), self.q.value, velocities, self.constraints[-1].dual_value)
 
 
-def strengths_and_load(facets: Facets) -> tuple[Array, float]:
-    """The finite capacities and the largest load, all as forces."""
-    case, skeleton = facets.case, facets.case.skeleton
-    strengths = (facets.capacities / facets.arms)[(facets.faces != 0) & (facets.limits[:, None] > 0)]
-    span_loads = np.abs(facets.sections.of_span_loads(case) / facets.arms)
-    load = max(np.abs(case.free_loads / skeleton.free_arms).max(initial=0), span_loads.max(initial=0))
-    return strengths[np.isfinite(strengths)], float(load)
-
-
-def verified(scaling: Scaling, scaled: Scaled, optimum: Optimum, factor: float, solved: Solved) -> Limit | None:
-    """The forces must be safe and in equilibrium, and the mechanism compatible and of the same factor."""
-    level, x, velocities, rates = optimum
-    facets, equilibrium, skeleton = scaled.facets, scaling.equilibrium, scaling.skeleton
-    flows = rates > 1e-9 * rates.max()
-    forces, dissipation = scaling.forces(scaled, x), rates @ scaled.limits
-    if not facets.limits[rates > 1e-7 * rates.max()].any():  # only slack members move
-        level, forces = 0.0, 0 * forces
-    else:
-        unbalanced = np.abs(equilibrium @ x - level * scaled.loads).max(initial=0)
-        excess = facets.matrix @ forces + level * facets.offsets - facets.limits
-        tolerances = _RESIDUAL * np.maximum(facets.limits, level * scaled.sizes)
-        if max(unbalanced, abs(dissipation - level)) > _RESIDUAL * level or (excess > tolerances).any():
-            return None
-    flow = scaled.normals.T @ rates
-    if np.abs(equilibrium.T @ velocities - flow).max() > 10 * _RESIDUAL * max(np.abs(flow).max(), rates.max()):
-        return None
-    motion = skeleton.expand(velocities / (scaled.unit * skeleton.free_arms))
-    mechanism = Solution(motion, forces, scaling.numbers[flows], (rates / scaled.sizes)[flows])
-    return Limit(float(level * factor), mechanism, solved)
-
-
 _program = lru_cache(maxsize=4)(LimitProgram)
 
 
 def solve_limit(case: Case, solver: str | None = None) -> Limit:
-    return _program(case.skeleton).solve(case, solver or "HIGHS")
+    skeleton, solver = case.skeleton, solver or "HIGHS"
+    has_many_stations = len(skeleton.bending_planes) > 1 and skeleton.pieces.curved.any(axis=1).sum() > _MOST_SPANS
+    return (has_many_stations and _on_fewer_stations(case, solver)) or _program(skeleton).solve(case, solver)
+
+
+def _on_fewer_stations(case: Case, solver: str) -> Limit | None:
+    """Pose the facets that the interior point needed. Their mechanism bounds the factor from above, and the interior
+    point's forces, which are safe at every station, from below. None unless the two meet."""
+    if (inner := InteriorPoint(case.skeleton).solve(case)) is None or inner.mechanism is None or inner.posed is None:
+        return None
+    outer = LimitProgram(case.skeleton, np.sort(inner.posed)).solve(case, solver)
+    if outer.mechanism is None or not math.isclose(outer.factor, inner.factor, rel_tol=5 * FRAME_GAP):
+        return None
+    forces = inner.mechanism.forces * outer.factor / (inner.factor or 1.0)
+    return replace(outer, mechanism=replace(outer.mechanism, forces=forces))

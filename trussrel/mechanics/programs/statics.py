@@ -3,6 +3,8 @@
 Forces are posed as x = q / (arm * unit), displacements as lengths, and each facet is divided by its own size.
 """
 
+from __future__ import annotations
+
 import threading
 from dataclasses import dataclass
 from typing import Any
@@ -10,7 +12,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from trussrel.arrays import Array, Sparse
+from trussrel.arrays import Array, Indices, Sparse
 from trussrel.mechanics.model.case import Case
 from trussrel.mechanics.model.skeleton import Skeleton
 from trussrel.mechanics.model.yield_surface import Facets, all_facets, flowing_components, owners
@@ -29,30 +31,44 @@ class Scaled:
     limits: Array
     loads: Array
 
+    def joined(self, more: Scaled) -> Scaled:
+        """With further facets of the same case."""
+        facets = Facets(self.facets.case, np.append(self.facets.numbers, more.facets.numbers))
+        sizes, own_normals, offsets, limits = (
+            np.concatenate([getattr(self, name), getattr(more, name)])
+            for name in ("sizes", "own_normals", "offsets", "limits")
+        )
+        normals = scipy.sparse.vstack([self.normals, more.normals], "csr")
+        return Scaled(facets, self.unit, sizes, own_normals, normals, offsets, limits, self.loads)
+
 
 class Scaling:
     """What all cases of one skeleton share."""
 
-    def __init__(self, skeleton: Skeleton) -> None:
-        self.skeleton = skeleton
-        self.carried, self.numbers = np.flatnonzero(skeleton.carried), all_facets(skeleton)
+    def __init__(self, skeleton: Skeleton, every: int = 1, numbers: Indices | None = None) -> None:
+        """It has these facets, or else those at every so many stations."""
+        self.skeleton, self.carried = skeleton, np.flatnonzero(skeleton.carried)
+        self.numbers = all_facets(skeleton, every) if numbers is None else numbers
+        self._columns = np.maximum(np.cumsum(skeleton.carried) - 1, 0).reshape(-1, skeleton.width)
         diagonal = scipy.sparse.diags_array
         equilibrium = diagonal(1 / skeleton.free_arms) @ skeleton.equilibrium @ diagonal(skeleton.force_arms)
         self.equilibrium = equilibrium.tocsr()[:, self.carried]
 
-    def scaled(self, case: Case, unit: float, beyond: float = np.inf) -> Scaled:
+    def scaled(self, case: Case, unit: float, beyond: float = np.inf, numbers: Indices | None = None) -> Scaled:
         """Facets that only forces of more than `beyond` units could reach are left out."""
-        skeleton, facets = self.skeleton, Facets(case, self.numbers)
+        skeleton, facets = self.skeleton, Facets(case, self.numbers if numbers is None else numbers)
         force_units = unit * skeleton.force_arms
         normals = facets.normals * force_units.reshape(-1, skeleton.width)[facets.members]
         steepness = np.maximum(np.linalg.norm(normals, axis=1), np.abs(facets.offsets))
         sizes = np.maximum(steepness, facets.limits)
         weights = np.where(steepness > facets.limits / beyond, 1 / sizes, 0.0)
-        diagonal = scipy.sparse.diags_array
-        matrix = (diagonal(weights) @ facets.matrix @ diagonal(force_units)).tocsr()[:, self.carried]
+        normals *= weights[:, None]
+        is_used = normals != 0
+        entries = normals[is_used], self._columns[facets.members][is_used], np.append(0, is_used.sum(axis=1).cumsum())
+        matrix = scipy.sparse.csr_array(entries, shape=(len(normals), len(self.carried)))
         offsets, limits = weights * facets.offsets, facets.limits / sizes
         loads = case.free_loads / (unit * skeleton.free_arms)
-        return Scaled(facets, unit, sizes, weights[:, None] * normals, matrix, offsets, limits, loads)
+        return Scaled(facets, unit, sizes, normals, matrix, offsets, limits, loads)
 
     def forces(self, scaled: Scaled, x: Array) -> Array:
         """All generalised forces, from the scaled ones that exist."""
@@ -64,10 +80,10 @@ class Scaling:
 class Statics(Scaling):
     """A program of one skeleton. Hold `lock` from setting its parameters until its solution has been read."""
 
-    def __init__(self, skeleton: Skeleton) -> None:
+    def __init__(self, skeleton: Skeleton, numbers: Indices | None = None) -> None:
         import cvxpy as cp
 
-        super().__init__(skeleton)
+        super().__init__(skeleton, numbers=numbers)
         self.lock = threading.Lock()
         identity = scipy.sparse.eye_array(skeleton.force_count, format="csr")[:, self.carried]
         first_forces = owners(skeleton, self.numbers) * skeleton.width

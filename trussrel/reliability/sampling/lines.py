@@ -25,7 +25,6 @@ from trussrel.reliability.sampling.axes import Axis, axes_of
 
 _LEAST_LINES, _LEAST_OF_LESSER, _PER_BATCH = 16, 6, 2
 _KNOWN_PER_BATCH, _MOST_KNOWN = 2000, 25  # lines that the known modes judge, and batches of them
-_MOST_VARIABLES = 200  # up to here the known modes are cheap enough for that
 _CANDIDATES = 200
 _MOST_AXES = 5
 _WILDEST = 3.0  # the scatter of the lines, over their mean, at which other methods do better
@@ -66,7 +65,7 @@ class _Bundle:
 
     def __init__(self, state: LimitState, axis: Axis, run: Run, number: int, log_scale: float) -> None:
         self.state, self.axis, self.log_scale = state, axis, log_scale
-        self.uses_control = state.space.size <= _MOST_VARIABLES
+        self.uses_control = state.space.size <= state.most_screened
         stage = "sampling along lines" + (f", direction {number + 1}" if number else "")
         task = (
             partial(_guided_batch, state, axis) if self.uses_control else partial(_batch, state, axis, axis.mode.beta)
@@ -129,7 +128,7 @@ def _draw(bundles: list[_Bundle], shares: Array, rng: np.random.Generator) -> tu
 
 def line_sampling(state: LimitState, run: Run) -> Outcome | None:
     """None if the modes lie too many ways, or the lines give way. The solves count in the state's evaluations."""
-    most = _MOST_AXES if state.space.size <= _MOST_VARIABLES else 1
+    most = _MOST_AXES if state.space.size <= state.most_screened else 1
     if axes := axes_of(state.modes, most):
         axes = axes_of(state.modes, most) if guard.look_around(state, [axis.mode for axis in axes], run) else []
     return _along(state, [axis.with_slope(state) for axis in axes], run) if axes else None
