@@ -73,7 +73,7 @@ class LimitState(ABC):
     is_smooth = False  # whether it has `smooth_margins`
     has_load_factor = False  # whether its margin is the log of one, and so falls steadily towards a mode
     is_collapse_alone = False  # whether all of its modes are mechanisms
-    most_screened: float = 200  # variables, up to which the known modes are cheap against a solve
+    has_fans_of_modes = False  # whether they come in wide fans with no gaps, as the costly ones of a space frame do
     is_trusted = False  # whether the search for modes is thorough enough to go without a blind scout
     sensitivity_cost = 0.0  # nominal microseconds that `sensitivity_at` takes for a point, beyond judging it
     has_rival_modes = False  # whether countless modes may be as likely as the known ones

@@ -47,8 +47,7 @@ class SampledStructure(LimitState):
     def __init__(self, assembly: Assembly, solver: StructuralSolver) -> None:
         super().__init__(assembly.space, (3 + assembly.skeleton.force_count**1.5 / 100) * solver.relative_cost)
         self.assembly, self.solver = assembly, solver
-        if len(assembly.skeleton.bending_planes) > 1:
-            self.most_screened = math.inf
+        self.has_fans_of_modes = len(assembly.skeleton.bending_planes) > 1
         self.monitored = solver.monitored if solver.monitored.any() else None
 
     @abstractmethod

@@ -20,7 +20,7 @@ from trussrel.mechanics.mechanisms.enumeration import enumerate_mechanisms, plac
 from trussrel.mechanics.mechanisms.flow import Flow
 from trussrel.mechanics.model.case import Case, Solution
 from trussrel.mechanics.model.critical import Critical
-from trussrel.mechanics.model.solver import CLOSE, FIRST_YIELD, Failure
+from trussrel.mechanics.model.solver import CLOSE, FIRST_YIELD, ROUGH, Failure
 from trussrel.mechanics.model.yield_surface import LAST, has_interaction, signed_places, split_number
 from trussrel.reliability.limit_state import FEW_VARIABLES, VERY_COSTLY, Mode
 from trussrel.reliability.points.form import design_point
@@ -40,7 +40,7 @@ _MOST_STEPS, _CUTS_FROM = 10, 3
 _SETTLED = 0.01  # the last step towards a design point
 _ON_SURFACE, _ALIKE, _ROUGHLY_ALIKE = 2e-4, 1e-4, 2e-3  # of the load factor
 # A large space frame has thousands of mechanisms that differ by less than this, and each takes a program to find.
-_COARSE, _COARSE_FROM = 10, 1e4  # times those tolerances; nominal microseconds
+_COARSE, _COARSE_FROM = 10, 4e3  # times those tolerances; nominal microseconds
 _CLEARLY_LESS = 0.1  # in beta
 # For all tangents by differences: nominal microseconds, solves, and the modes that they may find.
 _BUDGET, _LEAST_SOLVES, _MOST_SOLVES, _MOST_MODES = 2e6, 1200, 12_000, 60
@@ -85,8 +85,7 @@ class Search:
 
     @property
     def _coarseness(self) -> float:
-        is_in_space = len(self.assembly.skeleton.bending_planes) > 1
-        return _COARSE if is_in_space and self.state.cost > _COARSE_FROM else 1
+        return _COARSE if self.state.has_fans_of_modes and self.state.cost > _COARSE_FROM else 1
 
     def list_mechanisms(self) -> bool:
         nominal = self.assembly.nominal
@@ -313,17 +312,18 @@ class Search:
     def _search_by_differences(self, point: Array, first: Failure) -> Mode | None:
         """Where the tangents alternate at a kink, the earlier ones stay as cuts."""
         drops, cuts = first.state.dropped, list[Margin]()
+        reach, tolerance = (2 * _RELEVANT, CLOSE) if self._coarseness == 1 else (_RELEVANT, ROUGH / 10)
         failure = self.state.failures(point[None], 0, first, CLOSE)[0] if len(drops) else first
         for step in range(_MOST_STEPS):
             margins, solves = tangents(self.state, point, failure) if failure else ([], 0)
             self._solves_left -= solves * (1 + len(drops) / 4)
             cuts = margins + (cuts if step >= _CUTS_FROM else [])
             mode = joint_design_point(self.assembly, cuts, point) if margins else None
-            if mode is None or not self._is_within(mode, 2 * _RELEVANT) or self._is_known(mode, drops):
+            if mode is None or not self._is_within(mode, reach) or self._is_known(mode, drops):
                 return None
             moved, point = np.linalg.norm(mode.point - point), mode.point
-            [failure] = self.state.failures(point[None], 0, first, CLOSE)
-            if failure and moved < _SETTLED * max(1, abs(mode.beta)):
+            [failure] = self.state.failures(point[None], 0, first, tolerance)
+            if failure and moved < self._coarseness * _SETTLED * max(1, abs(mode.beta)):
                 return self._add(mode, cuts, failure)
         self._least_unfinished = min(self._least_unfinished, mode.beta if mode else np.inf)
         return None
@@ -331,8 +331,8 @@ class Search:
     def _is_known(self, mode: Mode, drops: Indices) -> bool:
         """Sequences that differ only in what follows by itself share their design point."""
         return any(
-            known.alpha @ mode.alpha > (0.9999 if len(drops) else 0.999)
-            and known.beta < mode.beta + 0.002
+            known.alpha @ mode.alpha > 1 - (1e-4 if len(drops) else 1e-3 * self._coarseness)
+            and known.beta < mode.beta + 0.002 * self._coarseness
             and entry.failure is not None
             and np.array_equal(entry.failure.state.dropped[:1], drops[:1])
             for known, entry in self.catalogue.found

@@ -17,7 +17,7 @@ from trussrel.mechanics.kernel.elastic import influence, is_in_equilibrium, resp
 from trussrel.mechanics.kernel.skyline import reduce_skyline
 from trussrel.mechanics.kernel.triangle import remove_column, solve_backward, solve_forward
 from trussrel.mechanics.kernel.yielding import TOLERANCE, find_exceeded, set_facet
-from trussrel.mechanics.model.yield_surface import MISFIT
+from trussrel.mechanics.model.yield_surface import FACE_SLOTS, MISFIT
 
 _SKIPPED = -1
 _MANY, _FIRM = 24, 0.01  # facets that may enter together, and the least pivot of each over its own stiffness
@@ -185,10 +185,20 @@ def _largest_motion(model: Model, work: Work, bow: BeamColumns) -> float:
 
 
 def largest_flow(model: Model, work: Work) -> float:
-    """Of the active facets' plastic deformations, with rotations as lengths."""
-    largest = 0.0
+    """Of the active facets' plastic deformations, with rotations as lengths.
+
+    In space those of one section add up, since at a corner their turns about one axis cancel.
+    """
+    largest, is_in_space = 0.0, len(model.bending_planes) > 1
     for i in range(work.active[0]):
-        largest = max(largest, work.multipliers[i] * work.multipliers[i] * _squared_flow(model, work, i))
+        squares = 0.0
+        for component in model.flows:
+            length = 0.0
+            for j in range(0 if is_in_space else i, work.active[0] if is_in_space else i + 1):
+                if work.facets[j] // FACE_SLOTS == work.facets[i] // FACE_SLOTS:
+                    length += work.multipliers[j] * work.normals[component, j] * model.arms[work.offsets[j] + component]
+            squares += length * length
+        largest = max(largest, squares)
     return math.sqrt(largest)
 
 

@@ -68,6 +68,10 @@ class ElasticSystem:
         systems = [cls(skeleton, stiffness)]
         if cap < _HARMLESS_RANGE * least:
             return systems[0]
+        twists = np.tile(np.isin(skeleton.element.resultant_of, skeleton.element.torques), skeleton.part_count)
+        is_only_torsion = cap < _HARMLESS_RANGE * sizes[skeleton.carried & ~twists].min()  # of open sections
+        if is_only_torsion and systems[0].errors[0] <= _EXACT:
+            return systems[0]
         while (cap := cap / 100) > 10 * least:
             ratios = np.divide(cap, sizes, out=np.ones(len(sizes)), where=sizes > 2 * cap)
             systems.append(cls(skeleton, stiffness, ratios))

@@ -15,7 +15,6 @@ from trussrel.probability import normal
 from trussrel.reliability.limit_state import LimitState, Mode
 from trussrel.roots import Bracket
 
-_ALIKE = 0.9  # the cosine between design points that share their lines
 _NEGLIGIBLE = 1e-3  # of the leading mode's probability
 _BEFORE, _BEYOND = 4.0, 5.0  # how far from the design point a crossing is sought
 _MOST_STEPS = 14
@@ -94,8 +93,11 @@ class Axis:
         return np.maximum(t, entries), evaluations
 
 
-def axes_of(modes: list[Mode], most: int) -> list[Axis]:
-    """One for each direction in which modes lie that matter. None at all if those are more than `most`."""
+def axes_of(modes: list[Mode], most: int, alike: float = 0.9) -> list[Axis]:
+    """One for each direction in which modes lie that matter. None at all if those are more than `most`.
+
+    `alike` is the cosine between design points that share their lines.
+    """
     left, leading = sorted(modes, key=lambda mode: mode.beta), list[Mode]()
     if not left or left[0].beta < 1:
         return []
@@ -104,5 +106,5 @@ def axes_of(modes: list[Mode], most: int) -> list[Axis]:
         if len(leading) == most:
             return []
         leading.append(left[0])
-        left = [mode for mode in left if mode.alpha @ leading[-1].alpha < _ALIKE]
+        left = [mode for mode in left if mode.alpha @ leading[-1].alpha < alike]
     return [Axis(mode, tuple(other for other in leading if other is not mode)) for mode in leading]

@@ -25,10 +25,16 @@ from trussrel.reliability.sampling.axes import Axis, axes_of
 
 _LEAST_LINES, _LEAST_OF_LESSER, _PER_BATCH = 16, 6, 2
 _KNOWN_PER_BATCH, _MOST_KNOWN = 2000, 25  # lines that the known modes judge, and batches of them
+_MOST_VARIABLES = 200  # up to here the known modes are cheap enough for that
+_IN_A_FAN = 0.7  # the cosine between design points that share their lines there
 _CANDIDATES = 200
 _MOST_AXES = 5
 _WILDEST = 3.0  # the scatter of the lines, over their mean, at which other methods do better
 _DRAWN = 24  # failures in a batch
+
+
+def _uses_control(state: LimitState) -> bool:
+    return state.space.size <= _MOST_VARIABLES or state.has_fans_of_modes
 
 
 def _known_batch(state: LimitState, axis: Axis, rng: np.random.Generator) -> Array:
@@ -65,12 +71,13 @@ class _Bundle:
 
     def __init__(self, state: LimitState, axis: Axis, run: Run, number: int, log_scale: float) -> None:
         self.state, self.axis, self.log_scale = state, axis, log_scale
-        self.uses_control = state.space.size <= state.most_screened
+        self.uses_control = _uses_control(state)
         stage = "sampling along lines" + (f", direction {number + 1}" if number else "")
         task = (
             partial(_guided_batch, state, axis) if self.uses_control else partial(_batch, state, axis, axis.mode.beta)
         )
-        self.batches = Batches(run, stage, task)
+        in_threads = state.has_fans_of_modes and not state.is_smooth and run.executor is None  # of very unlike cost
+        self.batches = Batches(run, stage, task, threads=in_threads)
         self.known = Batches(run.here(), f"{stage}, by the known modes", partial(_known_batch, state, axis))
         self.crossings, self.starts, self.weights = np.zeros((3, 0))
 
@@ -128,9 +135,10 @@ def _draw(bundles: list[_Bundle], shares: Array, rng: np.random.Generator) -> tu
 
 def line_sampling(state: LimitState, run: Run) -> Outcome | None:
     """None if the modes lie too many ways, or the lines give way. The solves count in the state's evaluations."""
-    most = _MOST_AXES if state.space.size <= state.most_screened else 1
-    if axes := axes_of(state.modes, most):
-        axes = axes_of(state.modes, most) if guard.look_around(state, [axis.mode for axis in axes], run) else []
+    most = _MOST_AXES if _uses_control(state) else 1
+    find = partial(axes_of, most=most, alike=_IN_A_FAN) if state.has_fans_of_modes else partial(axes_of, most=most)
+    if axes := find(state.modes):
+        axes = find(state.modes) if guard.look_around(state, [axis.mode for axis in axes], run) else []
     return _along(state, [axis.with_slope(state) for axis in axes], run) if axes else None
 
 
