@@ -137,9 +137,9 @@ def test_a_frame_in_any_coordinate_plane_runs_in_its_own_axes(tmp_path, place, a
     assert "figure is missing" not in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
-def test_a_load_out_of_a_frames_plane_is_refused():
+def test_a_load_out_of_a_frames_plane_asks_for_the_minor_axis():
     frame = portal(lambda x, y: (x, 0, y), "fy", {}, "z")
-    with pytest.raises(tr.InputError, match=r"loads\[1\].fy: acts out of the x-z plane"):
+    with pytest.raises(tr.InputError, match=r"ab.I_min: is missing.*analysed in space"):
         tr.push(frame)
 
 

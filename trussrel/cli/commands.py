@@ -174,7 +174,9 @@ def import_(
     output: Annotated[
         Path | None, Option("--output", "-o", metavar="PATH", help="By default, its name with .toml, here.")
     ] = None,
-    kind: Annotated[str | None, Option(help="truss or frame. By default a truss, unless tables give moments.")] = None,
+    kind: Annotated[
+        str | None, Option(help="truss, frame or space-frame. By default a truss, unless tables give moments.")
+    ] = None,
     tolerance: Annotated[
         float | None, Option(help="Line ends this close are one node. By default, from the lengths.")
     ] = None,

@@ -37,7 +37,7 @@ def import_model(
     from trussrel.files.dxf.reader import is_drawing
 
     if kind is not None:
-        kind = keyword(kind, ("truss", "frame"), "kind", "--kind")
+        kind = keyword(kind, ("truss", "frame", "space-frame"), "kind", "--kind")
     target = output or Path(f"{paths[0].stem}.toml")
     if target.resolve() in [path.resolve() for path in paths]:
         raise InputError("is the drawing or table itself; choose another name", file=str(target))
@@ -59,7 +59,7 @@ def _import_drawing(path: Path, target: Path, kind: str, tolerance: float | None
     from trussrel.files.dxf.drawing import read_drawing
     from trussrel.files.template import as_problem
 
-    drawing = read_drawing(path, tolerance, layers)
+    drawing = read_drawing(path, tolerance, layers, in_space=kind == "space-frame")
     write_whole(target, as_problem(drawing, kind))
     _announce(target, len(drawing.points), len(drawing.ends), drawing.notes)
     print(f"Complete its variables, supports, sections and loads, then: trussrel check {target}")

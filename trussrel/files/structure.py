@@ -81,6 +81,11 @@ class _LoadOptions(Keys):
     case: Name | None = None
     at: Values = None
     projected: Any = None
+    area: Any = None
+    span: Any = None
+    direction: Any = None
+    drag: Value = None
+    width: Value = None
 
 
 # Each kind of load declares the keys of its sizes.
@@ -141,6 +146,9 @@ def read_structure(document: Mapping[str, Any], scope: Scope) -> Structure | Non
     for number, table in enumerate(loads, 1):
         with located(f"loads[{number}]"):
             load = _Load.read(table, scope)
+            if "drag" in load and "direction" in load and "area" not in load:  # degrees, and no word
+                with located("direction"):
+                    load["direction"] = scope.value(load["direction"])
         structure.add_load(**load)
     for name, value in require_table(document.get("masses", {}), "masses").items():
         with located(f"masses.{name}"):

@@ -7,30 +7,34 @@ from typing import Any
 
 import numpy as np
 
-from trussrel.errors import InputError
 from trussrel.files.dxf.drawing import Drawing
 from trussrel.files.tables.discovery import Found
+from trussrel.files.tables.space import is_in_space
 from trussrel.version import FORMAT
 
 _EXAMPLES = {
     "truss": {"E": "2.1e8", "A": "0.001", "fy": '"fy"'},
     "frame": {"E": "2.1e8", "A": "0.01", "I": "2e-4", "Mp": '"0.001 * fy"'},
 }
+_EXAMPLES["space-frame"] = _EXAMPLES["frame"] | {"I_min": "7e-5", "J": "1e-6", "Mp_min": '"0.0005 * fy"', "Tp": "15"}
 _BY_PROFILE = {
     kind: f'# In steel, name a profile: {{ profile = "{name}", E = 2.1e8, fy = "fy", buckling = "{curve}" }}'
-    for kind, name, curve in (("truss", "SHS 100x100x5", "a"), ("frame", "IPE 300", "b"))
+    for kind, name, curve in (
+        ("truss", "SHS 100x100x5", "a"),
+        ("frame", "IPE 300", "b"),
+        ("space-frame", "HEB 200", "c"),
+    )
 }
 _NO_LENGTH_UNIT = '# length_unit = "{}"  # of the coordinates; profiles need it'
-_CAPACITIES = {"fy", "Nt", "Nc", "Mp"}
-_OF_FRAMES = {"Mp", "joints", *(prefix + axis for prefix in ("m", "r", "dr") for axis in "xyz")}
+_CAPACITIES = {"fy", "Nt", "Nc", "Mp", "Mp_min", "Tp"}
+_OF_FRAMES = {"Mp", "Mp_min", "Tp", "roll", "joints", *(prefix + axis for prefix in ("m", "r", "dr") for axis in "xyz")}
 _CHECK = ("", "[checks.collapse]", 'kind = "collapse"')
 _SHOWN_SUPPORTS = 200
 
 
 def as_problem(drawing: Drawing, kind: str) -> str:
     """The text of a problem file, with comments where the drawing says nothing."""
-    if kind == "frame" and drawing.points.shape[1] == 3:
-        raise InputError("a frame is plane, and this drawing is not; import it as a truss", "--kind")
+    kind = "space-frame" if kind == "frame" and drawing.points.shape[1] == 3 else kind
     up = drawing.points[:, -1]
     lowest = np.flatnonzero(up <= up.min() + drawing.tolerance) + 1
     lines = [
@@ -59,7 +63,9 @@ def guess_kind(found: Found) -> str:
     supports = found.document.get("supports", {}).values()
     springs = [support.get("springs", {}) for support in supports if isinstance(support, dict)]
     entries = [*_properties(found), *found.document.get("loads", []), *springs]
-    return "frame" if any(_OF_FRAMES & entry.keys() for entry in entries) else "truss"
+    if not any(_OF_FRAMES & entry.keys() for entry in entries):
+        return "truss"
+    return "space-frame" if is_in_space(found.document) else "frame"
 
 
 def _properties(found: Found) -> list[dict[str, Any]]:

@@ -70,5 +70,11 @@ def small_size(sketch: Sketch) -> tuple[float, float]:
     """Of one drawing among several: as many stand in a row as stay legible."""
     across, up = sketch.extent
     is_slender, is_simple = up > 2.5 * across, len(sketch.ends) <= 12
-    in_a_row = 4 if is_slender else 2 if is_simple or up > 0.6 * across else 1
+    in_a_row = (
+        4
+        if is_slender
+        else 2
+        if is_simple or up > 0.6 * across or (sketch.is_space_frame and len(sketch.ends) <= 100)
+        else 1
+    )
     return WIDTH / in_a_row, min(height_for(sketch, WIDTH / in_a_row), 5.0)

@@ -100,17 +100,21 @@ def _key(drawn: Sequence[FailureMode]) -> Paragraph:
     bars += [{"sense": step["sense"], "buckles": True} for step in drops]
     struts = {"buckle" if bar["buckles"] else "yield in compression" for bar in bars if bar["sense"] == "compression"}
     hinges = [hinge for mode in drawn for hinge in mode.hinges or ()]
+    is_in_space = any(mode.twists for mode in drawn) or any("rotations" in hinge for hinge in hinges)
     sentences = {
         "Red dots are plastic hinges.": any("joint" not in hinge for hinge in hinges),
         "Red squares are joints that yield.": any("joint" in hinge for hinge in hinges),
         "A ring marks the hinge that has spent its rotation capacity.": any("spent" in hinge for hinge in hinges),
         "Orange diamonds yield in shear.": any(mode.shears for mode in drawn),
+        "Orange members yield in torsion.": any(mode.twists for mode in drawn),
         f"Blue bars yield{' or break' * any(step['sense'] == 'tension' for step in drops)} in tension.": any(
             bar["sense"] == "tension" for bar in bars
         ),
         f"Red bars {' or '.join(sorted(struts))}.": bool(struts),
         "Dashed bars have lost strength in an earlier step.": any(mode.sequence for mode in drawn),
-        "Each rigid body of a mechanism has a shade of its own.": any(mode.margin for mode in drawn),
+        "Each rigid body of a mechanism has a shade of its own.": any(mode.margin for mode in drawn)
+        and not is_in_space,
+        "What deforms by less than a twentieth of the most is not marked.": is_in_space,
         "Motion is enlarged.": True,
     }
     return Paragraph(" ".join(sentence for sentence, applies in sentences.items() if applies), "note")

@@ -11,6 +11,7 @@ from trussrel.mechanics.elements.bar import Bar
 from trussrel.mechanics.elements.base import Element
 from trussrel.mechanics.elements.beam import Beam
 from trussrel.mechanics.elements.space_beam import SpaceBeam
+from trussrel.structures.members import Member
 from trussrel.structures.model import Structure
 from trussrel.structures.names import Name
 
@@ -39,6 +40,14 @@ class Frame(Structure):
     def axes(self) -> Axes:
         is_skew = any(_is_skew(member.given) for member in self._members.values())
         return self._given_axes if is_skew else self._plane_or_space(_BEAM)
+
+    def _resolved(self, name: str, member: Member) -> Member:
+        try:
+            return super()._resolved(name, member)
+        except InputError as error:
+            if member.bending_planes > 1:
+                error.add_cause("this frame is analysed in space, since its nodes or its loads keep to no plane")
+            raise
 
     @property
     def _possible_elements(self) -> tuple[Element, ...]:

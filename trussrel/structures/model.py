@@ -18,6 +18,7 @@ from trussrel.probability.expression import Expression, as_expression, number
 from trussrel.structures import supports
 from trussrel.structures.floors import floor_nodes
 from trussrel.structures.free_lengths import free_lengths
+from trussrel.structures.loads.area import AreaLoad, carries_decks
 from trussrel.structures.loads.base import Load
 from trussrel.structures.loads.kinds import read_loads
 from trussrel.structures.loads.placement import Target
@@ -309,6 +310,9 @@ class Structure:
             if self.rules and {"profile", "fy"} <= given.keys():
                 given["rules"] = self.rules
             member = Member(start, end, {}, section, given, self._first_guess_of_planes(given))
+            for load in (load for load in self.loads if isinstance(load, AreaLoad)):
+                if load.surface and load.surface.holds(np.array([[self.nodes[start], self.nodes[end]]]))[0]:
+                    raise InputError(f"lies in the area of loads[{load.number}], and has no share of it; add it first")
             found = resolve(member, self.length_of(member), self.length_unit)
             if "fy" in own and not uses_yield_stress(given, found):
                 raise InputError("has no effect, because Nt is given too; keep one of them", "fy")
@@ -331,6 +335,9 @@ class Structure:
         `projected=True`, and perhaps only over the part `at=(from, to)`;
         forces and a moment `at` a distance from its start; `temperature`; `misfit`.
         `self_weight` is a weight per volume, by default on every member.
+        On an `area`, a list of its corner nodes: a `pressure` in a `direction` such as "-z" or "normal", perhaps
+        `projected=True`. It goes to the members in that area, or to those named, as the deck's `span` says: "two-way",
+        an axis, or two nodes. Wind on members is a `pressure` with a `drag`, a `direction` in degrees and a `width`.
         """
         count = self.loads[-1].number + 1 if self.loads else 1
         with located(f"loads[{count}]"):
@@ -342,11 +349,21 @@ class Structure:
                 _names(section, self.sections, "section"),
             )
             case = None if case is None else as_name(case, "case")
-            if target.is_everything and "self_weight" not in components:
+            self._is_plane = None
+            if "area" in components:
+                self.loads.append(AreaLoad.shared(components, self.nodes, self._carriers(target), case, count))
+                return
+            if target.is_everything and components.keys().isdisjoint({"self_weight", "pressure"}):
                 raise InputError("needs either a node, a member or a section to act on")
             kinds = read_loads(target, components, self._possible_elements[0].directions(self._given_axes), self.kind)
             self.loads += [kind(target, sizes, case, count) for kind, sizes in kinds]
-            self._is_plane = None
+
+    def _carriers(self, target: Target) -> dict[str, Member]:
+        """The members among which a load on an area may be shared."""
+        if target.nodes:
+            raise InputError("is not for a load on an area; list its corners in area", "node")
+        chosen = {name: self._members[name] for name in target.among(self._members)}
+        return {name: member for name, member in chosen.items() if not target.is_everything or carries_decks(member)}
 
     def add_mass(self, node: Name, mass: float) -> None:
         """A mass at a node, for vibration. Its weight is not a load unless it is given as one."""

@@ -131,6 +131,13 @@ class Properties:
         return profile(given) if isinstance(given, str) else given
 
     @property
+    def width(self) -> float:
+        """The greater outer size of its profile."""
+        sizes = self._shape.dimensions
+        across = 2 * sizes["b"] + sizes["gap"] if "gap" in sizes else sizes.get("b", 0.0)
+        return max(sizes.get("d", 0.0), sizes.get("h", 0.0), across) / self._millimetres
+
+    @property
     def _millimetres(self) -> float:
         if self.length_unit is None:
             raise InputError(

@@ -29,8 +29,13 @@ class Drawing:
     notes: list[str]
 
 
-def read_drawing(path: Path, tolerance: float | None = None, layers: Sequence[str] = ()) -> Drawing:
-    """Merge the line ends within `tolerance`: by default the power of ten below a hundredth of the shorter lines."""
+def read_drawing(
+    path: Path, tolerance: float | None = None, layers: Sequence[str] = (), in_space: bool = False
+) -> Drawing:
+    """Merge the line ends within `tolerance`: by default the power of ten below a hundredth of the shorter lines.
+
+    A flat drawing gets two coordinates, unless it is to stay `in_space`.
+    """
     with located(file=str(path)):
         segments, owners, notes = read_lines(path, layers)
         lengths = np.linalg.norm(segments[:, 1] - segments[:, 0], axis=1)
@@ -53,7 +58,7 @@ def read_drawing(path: Path, tolerance: float | None = None, layers: Sequence[st
             notes.append(f"Dropped {count} {'line' if count == 1 else 'lines'} {what}.")
     used, ends = np.unique(ends[kept], return_inverse=True)
     points, ends = points[used], ends.reshape(-1, 2)
-    if len(flat := np.flatnonzero(np.ptp(points, axis=0) <= tolerance)):
+    if not in_space and len(flat := np.flatnonzero(np.ptp(points, axis=0) <= tolerance)):
         points = np.delete(points, flat[-1], axis=1)
         if flat[-1] < 2:
             notes.append(f"The drawing is flat in {'xyz'[flat[-1]]}, so its z is the model's y.")

@@ -87,6 +87,8 @@ def _acting(document: Document) -> Iterator[str]:
     """The directions in which something is loaded or looked at."""
     for load in loads(document):
         for key in map(str.lower, load):
+            if key == "area":
+                yield "z"
             if key[1:] in AXES:
                 yield f"r{key[1]}" if key[0] == "m" else key[1]
     for part in ("checks", "variables", "processes"):

@@ -1,5 +1,6 @@
 """Look into a problem file's document before it has been checked: any part may be missing or of the wrong type."""
 
+import re
 from typing import Any
 
 Document = dict[str, Any]
@@ -38,7 +39,7 @@ def keys_in_use(document: Document) -> set[str]:
     keys = {key.lower() for owner in owners if isinstance(owner, dict) for key in owner}
     if lookup(document.get("structure"), "rules") is not None:
         keys.add("buckling")
-    return keys | set(words(lookup(document.get("structure"), "kind")))
+    return keys | {"frame" if is_frame(document) else str(kind_of(document))}
 
 
 def words(value: Any) -> list[str]:
@@ -47,4 +48,9 @@ def words(value: Any) -> list[str]:
 
 
 def is_frame(document: Document) -> bool:
-    return words(lookup(document.get("structure"), "kind")) == ["frame"]
+    return kind_of(document) in ("frame", "space-frame")
+
+
+def kind_of(document: Document) -> str | None:
+    kind = lookup(document.get("structure"), "kind")
+    return None if kind is None else re.sub(r"[\s_]", "-", words(kind or "")[0])

@@ -6,7 +6,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from trussrel.errors import InputError
-from trussrel.files.tables import sap2000
+from trussrel.files.tables import sap2000, space
 from trussrel.files.tables.layout.columns import AXES, COLUMNS, OF_A_JOINT, PAIR, ROTATIONS
 from trussrel.files.tables.layout.row_names import require_no_name_column
 from trussrel.files.tables.layout.table import NO, Table
@@ -96,6 +96,9 @@ def _properties(table: Table, row: int) -> dict[str, Any]:
     hinges += [end for end in ("start", "end") if table.flag(row, f"hinge {end}")]
     if hinges:
         entry["hinges"] = hinges
+    named = {end: _words(table, row, f"releases {end}") for end in ("start", "end")}
+    if releases := space.releases(table, row, named):
+        entry["releases"] = releases
     if joints := _joints(table, row):
         entry["joints"] = joints
     return entry | _pairs(table, row)

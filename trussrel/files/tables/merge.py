@@ -10,10 +10,20 @@ from pydantic import BeforeValidator
 
 from trussrel.errors import InputError, TrussrelError, located, unknown
 from trussrel.files.fields import Keys, Name, Scope, require_table
-from trussrel.files.tables import axes, older, sap2000, sap2000_sheets, second_moments, spans, table_warnings, units
+from trussrel.files.tables import (
+    axes,
+    older,
+    sap2000,
+    sap2000_sheets,
+    second_moments,
+    space,
+    spans,
+    table_warnings,
+    units,
+)
 from trussrel.files.tables.capacities import capacity_warnings
 from trussrel.files.tables.cells.numbers import read_name
-from trussrel.files.tables.document import Document, is_frame, keys_in_use, lookup, named
+from trussrel.files.tables.document import Document, is_frame, keys_in_use, kind_of, lookup, named
 from trussrel.files.tables.entries import Entry, read_entries
 from trussrel.files.tables.layout import headers
 from trussrel.files.tables.layout.columns import AXES, KINDS
@@ -66,8 +76,10 @@ class MergedTables:
         if "default_section" in keys:
             self._give_section(keys["default_section"])
         tables = list(self._entries)
-        axes.settle_restraints(document, self._entries)
-        if any(table.kind == "nodes" for table in tables):
+        is_in_space = kind_of(document) == "space-frame"
+        if not is_in_space:
+            axes.settle_restraints(document, self._entries)
+        if not is_in_space and any(table.kind == "nodes" for table in tables):
             axes.settle_plane(document, tables)
         self.length_unit = units.coordinate_unit(tables)
         length_unit = str(lookup(document.get("structure"), "length_unit")).lower()
@@ -81,7 +93,7 @@ class MergedTables:
             *self._left_out(sources),
         ]
         if is_frame(document):
-            normal = axes.normal_axis(document)
+            normal = None if is_in_space else axes.normal_axis(document)
             self.warnings += sap2000.bending_warnings(tables, normal)
             self.warnings += second_moments.bending_warnings(tables, normal)
 
@@ -90,6 +102,8 @@ class MergedTables:
         names = {table: [entry.name for entry in entries] for table, entries in self._entries.items()}
         yield from second_moments.buckling_warnings(self._document, names)
         in_use = keys_in_use(self._document)
+        if is_frame(self._document) and space.is_in_space(self._document):
+            in_use |= {"space-frame", "buckling"}  # the minor axis matters in any case
         for table in self._entries:
             yield from sap2000.column_warnings(table, in_use)
         for book in sources.books:
@@ -100,6 +114,9 @@ class MergedTables:
             mark, table = table.mark, Table(table.kind, table.grid, has_coordinates=True)
             table.mark = mark
         spans.keep_ends_apart(table, self._document, list(self._entries))
+        space.add_columns(table, self._document)
+        if space.is_in_space(self._document) and is_frame(self._document):
+            sap2000.require_supported_in_space(table)
         entries = self._entries[table] = read_entries(table)
         if table.kind == "nodes":
             units.require_one_unit(table)
@@ -115,6 +132,9 @@ class MergedTables:
             for key in entry.content.keys() & {"node", "member", "section"}:
                 known = named(self._document, f"{key}s")
                 entry.content[key] = _one_or_several(entry.content[key], known, table.mark)
+            for key in entry.content.keys() & {"area", "span"}:
+                if key == "area" or len(entry.content[key]) > 1:
+                    entry.content[key] = _one_or_several(entry.content[key], named(self._document, "nodes"), table.mark)
             loads.append(entry.content)
             self._origins[f"loads[{len(loads)}]"] = table, entry.row
 

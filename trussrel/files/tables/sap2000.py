@@ -11,7 +11,7 @@ from trussrel.files.tables.layout.headers import Header
 from trussrel.files.tables.layout.table import Table
 
 # Columns that hold the program's own records, what follows from the columns that are read, or what acts only out of a
-# frame's plane. Members here are rigid in shear and do not twist, whatever AS2 and TorsConst are.
+# frame's plane. Members here are rigid in shear, whatever AS2 is.
 _RECORDS = "guid notes color coordsys"
 _OF_MEMBERS = "length centroidx centroidy centroidz sectiontype autoselect v3i v3j ti tj m2i m2j"
 _HARMLESS = {
@@ -29,6 +29,8 @@ _HARMLESS = {
 _NOT_READ = {
     "i2mod": (("1",), "buckling", "put the factor into I22"),
     "a2mod": (("1", "0"), "frame", "members are rigid in shear here, so allow for that in I33"),
+    "a3mod": (("1", "0"), "space-frame", "members are rigid in shear here, so allow for that in I22"),
+    "jmod": (("1",), "space-frame", "put the factor into TorsConst"),
     "wmod": (("1",), "self_weight", "put the factor into the self_weight of this section"),
     "mmod": (("1",), "mass", "put the factor into the mass of this section"),
     "matprop": (("default",), "members", "give this member the E and fy of that material"),
@@ -116,7 +118,11 @@ def require_supported(table: Table) -> None:
             f"has a column OutputCase, so it holds results and not {table.kind}; name another, or remove that column"
         )
         raise InputError(problem, file=grid.place)
-    fixed = _fixed_values(table) if is_export(grid, table.header) else {}
+    _require_values(table, _fixed_values(table) if is_export(grid, table.header) else {})
+
+
+def _require_values(table: Table, fixed: dict[str, tuple[str, str]]) -> None:
+    grid = table.grid
     for column, label in enumerate(table.header.labels):
         if label.word not in fixed:
             continue
@@ -126,6 +132,11 @@ def require_supported(table: Table) -> None:
             if cell.casefold() not in ("", wanted.casefold()):
                 problem = f"{label.title} is {shorten(cell)}, and only {wanted} can be read; {remedy}"
                 raise InputError(problem, f"cell {grid.source(row, column)}", grid.place)
+
+
+def require_supported_in_space(table: Table) -> None:
+    if is_export(table.grid, table.header):
+        _require_values(table, dict.fromkeys(("v3i", "v3j"), ("No", "release only moments")))
 
 
 def distributed_load(table: Table, row: int) -> dict[str, Any]:

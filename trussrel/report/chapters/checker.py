@@ -96,7 +96,7 @@ def _first_yield(result: Result, model: Structure, states: Sequence[Forces]) -> 
     event = "any hinge forms, or anything else yields or buckles"
     title = f"The chance that {event if model.element.bending_planes else 'any bar reaches its capacity'}"
     if not any(
-        member.properties.keys() & {"Nt", "Nc", "Mp", "Vp"} or any(member.has_joints)
+        member.properties.keys() & {"Nt", "Nc", "Mp", "Mp_min", "Tp", "Vp", "Vp_min"} or any(member.has_joints)
         for member in model.members.values()
     ):
         yield Paragraph("No member has a capacity, so none yields.")

@@ -1,12 +1,14 @@
 """Each load combination at the means and at its design points: the diagrams, and the tables."""
 
+import math
 from collections.abc import Callable, Iterator
 from functools import partial
 
+import numpy as np
 from markupsafe import Markup
 
-from trussrel.report.embedding import Figures, Part, html, small_size
-from trussrel.report.figures import states
+from trussrel.report.embedding import WIDTH, Figures, Part, height_for, html, small_size
+from trussrel.report.figures import states, views
 from trussrel.report.figures.sketch import Sketch
 from trussrel.report.text import forces as words
 from trussrel.report.text.blocks import Paragraph, number_text, printable
@@ -19,7 +21,10 @@ _MOST_BESIDE = 12  # reactions that are kept on the page of the diagrams
 
 def forces(result: Result, figure: Figures) -> Iterator[Part]:
     if solved := [state.diagrams for state in result.forces if state.diagrams is not None]:
-        yield Paragraph(words.conventions(any(diagrams.bends for diagrams in solved)), "note")
+        yield Paragraph(
+            words.conventions(max(len(diagrams.case.skeleton.bending_planes) for diagrams in solved)), "note"
+        )
+    leading = _leading(result)
     for place, state in enumerate(result.forces):
         parts: list[Part] = [*words.remarks(result, state)]
         tables = [] if state.missing else [words.reactions_table(state), words.members_table(state)]
@@ -29,9 +34,30 @@ def forces(result: Result, figure: Figures) -> Iterator[Part]:
             parts.append(tables.pop(0))
         template = Markup('<div class="state"><h3>{}</h3>{}</div>')
         yield template.format(printable(words.heading(state)), html(parts))
+        yield from _in_views(state, figure) if state is leading else ()
         yield from tables
     if len(result.forces) > _MOST_DRAWN:
         yield Paragraph(f"The first {_MOST_DRAWN} of {len(result.forces)} states are drawn.", "note")
+
+
+def _leading(result: Result) -> Forces | None:
+    """The state at the likeliest design point, or else the first."""
+
+    def index(state: Forces) -> float:
+        return math.inf if state.point == "means" else result.governing[state.checks[0]].beta
+
+    return min((state for state in result.forces if state.diagrams is not None), key=index, default=None)
+
+
+def _in_views(state: Forces, figure: Figures) -> Iterator[Part]:
+    """Of a space frame: both moments and the torque, where its members are used most."""
+    diagrams, element = state.diagrams, state.structure.element
+    if diagrams is None or not element.torques:
+        return
+    for view in views.views(state.structure, np.nan_to_num(diagrams.utilisations)):
+        for number in (*element.bending_planes, *element.torques):
+            draw, caption = partial(views.resultant, view, diagrams, number), element.resultants[number].name
+            yield figure.drawing(draw, f"{view.title}: {caption}.", WIDTH / 3, height_for(view, WIDTH / 3) + 0.2)
 
 
 def _diagrams(state: Forces, figure: Figures) -> Iterator[Part]:
@@ -46,6 +72,8 @@ def _diagrams(state: Forces, figure: Figures) -> Iterator[Part]:
         if diagrams.moments[:, plane].any():
             which = f" {element.resultants[moment].name}" * (len(element.bending_planes) > 1)
             drawn.append((partial(states.moments, plane=plane), f"Moment{which}, on the side in tension.{hinges}"))
+    if diagrams.torques.any():
+        drawn.append((states.torques, "Torque: positive blue, negative red."))
     if state.displacements and diagrams.moves.any():
         factor = number_text(states.enlargement(sketch, diagrams))
         drawn.append((states.deflected_shape, f"Deflected shape \u00d7 {factor}, and the greatest displacement."))

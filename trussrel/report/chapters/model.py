@@ -4,9 +4,11 @@ from collections.abc import Iterator
 from functools import partial
 
 from trussrel.report.embedding import WIDTH, Figures, Part, height_for, small_size
+from trussrel.report.figures import solids
 from trussrel.report.figures.loads import load_case
 from trussrel.report.figures.sketch import Sketch
-from trussrel.report.figures.structure import NAMED, general_arrangement, legend_height
+from trussrel.report.figures.structure import NAMED, general_arrangement, has_solids, legend_height, names_members
+from trussrel.report.figures.views import arrangement, views
 from trussrel.report.text.blocks import Paragraph
 from trussrel.report.text.model import case_title, loads_table, sections_table, supports_table
 from trussrel.structures.model import Structure
@@ -25,9 +27,19 @@ def structure(model: Structure | None, figure: Figures) -> Iterator[Part]:
         caption += " An open circle is a released end."
     if any(any(member.has_joints) for member in model.members.values()):
         caption += " An open square is a joint with its own stiffness or strength."
-    if len(model.members) > NAMED:
+    if has_solids(sketch):
+        factor = solids.enlargement(model, sketch.size)
+        caption += f" Sections lie as they are analysed{f', and are enlarged {factor} times' * (factor > 1)}."
+    if model.diaphragms:
+        caption += (
+            f" The floors at the heights {', '.join(f'{height:g}' for height in model.diaphragms)} are rigid in plan."
+        )
+    if not names_members(sketch):
         caption += " The members are too many to name here: the table gives them by section."
     yield figure.drawing(partial(general_arrangement, sketch), caption, WIDTH, height)
+    for view in views(model) if sketch.is_space_frame else ():
+        caption = f"{view.title}{', with the sections of its columns enlarged' * bool(view.cut)}."
+        yield figure.drawing(partial(arrangement, view), caption, WIDTH / 2, height_for(view, WIDTH / 2, margins=1.2))
     yield from [sections_table(model), supports_table(model)]
 
 

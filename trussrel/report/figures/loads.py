@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.patches import Polygon
 
 from trussrel.arrays import Array
 from trussrel.report.figures.labels import Labels, along
@@ -46,7 +47,8 @@ def _added_up(loads: Sequence[MeanLoad]) -> list[MeanLoad]:
     """Those that would be drawn on top of each other."""
     merged: dict[object, MeanLoad] = {}
     for load in loads:
-        place = load.key, load.node, load.member, load.position, load.part, load.is_projected
+        place: tuple[object, ...] = load.key, load.node, load.member, load.position, load.part, load.is_projected
+        place += (load.load.number if load.key == "pressure" else 0,)
         before = merged[place].sizes if place in merged else 0.0
         merged[place] = replace(load, sizes=tuple(np.add(load.sizes, before).tolist()))
     return list(merged.values())
@@ -58,7 +60,7 @@ class _Pen:
     def __init__(self, sketch: Sketch, ax: Axes, loads: Sequence[MeanLoad]) -> None:
         self.sketch, self.ax = sketch, ax
         self.longest = min(0.11 * sketch.size, (0.7 if len(sketch.ends) < 150 else 0.45) * sketch.spacing)
-        forces = [load for load in loads if load.direction is not None and load.load.is_force]
+        forces = [load for load in loads if load.direction is not None and load.load.is_force and load.corners is None]
         self.greatest = {
             is_spread: max([1e-300, *(abs(s) for load in forces if load.is_spread == is_spread for s in load.sizes)])
             for is_spread in (False, True)
@@ -71,6 +73,8 @@ class _Pen:
     def draw(self, load: MeanLoad) -> tuple[Array, Array]:
         """Returns the anchors of its label, and the side that this prefers."""
         sketch = self.sketch
+        if load.corners is not None:
+            return self._sheet(load, load.corners @ sketch.view)
         if load.member is None:
             point = sketch.points[sketch.numbers[str(load.node)]]
         else:
@@ -82,6 +86,17 @@ class _Pen:
                 return along(line), _UP
             point = line[0] + load.position * (line[1] - line[0])
         return self._turn(load, point) if load.direction is None else self._arrow(load, point)
+
+    def _sheet(self, load: MeanLoad, corners: Array) -> tuple[Array, Array]:
+        """A wash over an area, with one arrow at its middle."""
+        assert load.direction is not None
+        self.ax.add_patch(Polygon(corners, facecolor=BLUE + "2a", edgecolor=BLUE, linewidth=0.5))
+        arrow, middle = (
+            np.copysign(self.longest, load.sizes[0]) * load.direction @ self.sketch.view,
+            corners.mean(axis=0),
+        )
+        self.arrows[BLUE].append(np.array([middle - arrow, middle]))
+        return middle - arrow, -arrow
 
     def _turn(self, load: MeanLoad, point: Array) -> tuple[Array, Array]:
         symbol = r"$\circlearrowleft$" if load.sizes[0] * self.sketch.axes.turn > 0 else r"$\circlearrowright$"

@@ -1,6 +1,7 @@
 """A structure as it fails."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import cycle
 from typing import Any
 
@@ -20,6 +21,7 @@ from trussrel.report.text.summary import mode_title
 from trussrel.study.results.result import FailureMode, Result
 
 _BODY_COLOURS = ("#f2c879", "#9fd3b8", "#c9b3e0", "#a9cdea", "#e8b8a0")
+_MARKED = 0.05  # of the greatest plastic deformation
 _MOST_SHADED = 2000  # members
 
 
@@ -38,6 +40,7 @@ def mechanism(result: Result, mode: int | str = 0, ax: Axes | None = None) -> Ax
 
 def draw_motion(sketch: Sketch, found: FailureMode, ax: Axes) -> Axes:
     linkage = linkage_of(sketch, found)
+    found = _without_the_least(found, sketch.spacing) if sketch.is_space_frame and found.margin else found
     is_moving = linkage.moves.any(axis=1)
     reach = np.ptp(linkage.points[is_moving] @ sketch.view, axis=0).max() if is_moving.any() else 0.0
     scale = min(0.09 * sketch.size, max(0.4 * sketch.spacing, 0.09 * reach)) / max(np.abs(linkage.moves).max(), 1e-300)
@@ -46,7 +49,7 @@ def draw_motion(sketch: Sketch, found: FailureMode, ax: Axes) -> Axes:
 
     sketch.draw(ax, sketch.lines, PALE, 0.7)
     yielded = {sketch.members[bar["member"]]: bar["sense"] for bar in found.bars or ()}
-    if found.margin is not None and len(lines) <= _MOST_SHADED:
+    if found.margin is not None and len(lines) <= _MOST_SHADED and not sketch.is_space_frame:
         _shade_bodies(sketch, ax, linkage, moved, list(yielded))
     steps = [step for step in found.sequence or () if step["residual"] is not None]
     dropped = {sketch.members[step["members"][0]]: step["sense"] for step in steps}
@@ -59,8 +62,21 @@ def draw_motion(sketch: Sketch, found: FailureMode, ax: Axes) -> Axes:
         weak = [member for member, sense in dropped.items() if (sense == "tension") == is_tension]
         sketch.draw(ax, moved[sketch.ends[weak]], colour, 0.8, linestyle=DASHED, zorder=2.5)
         sketch.draw(ax, lines[np.isin(linkage.owners, bars)], colour, max(1.5, 1.0 / sketch.weight), zorder=2.5)
+    twisted = [sketch.members[own["member"]] for own in found.twists or ()]
+    sketch.draw(ax, lines[np.isin(linkage.owners, twisted)], ORANGE, max(1.5, 1.0 / sketch.weight), zorder=2.4)
     _mark_sections(sketch, found, ax, linkage, lines)
     return sketch.finish(ax, (12, 12, 14, 4))
+
+
+def _without_the_least(found: FailureMode, length: float) -> FailureMode:
+    """In a space frame's mechanism, very many sections deform a little."""
+    kinds = {"hinges": ("rotation", length), "twists": ("twist", length), "bars": ("elongation", 1.0)}
+    sized = {
+        name: [(abs(own[key]) * arm, own) for own in getattr(found, name) or ()] for name, (key, arm) in kinds.items()
+    }
+    least = _MARKED * max((size for pairs in sized.values() for size, _ in pairs), default=0.0)
+    kept: dict[str, Any] = {name: [own for size, own in pairs if size >= least] for name, pairs in sized.items()}
+    return replace(found, **kept)
 
 
 def _mark_sections(sketch: Sketch, found: FailureMode, ax: Axes, linkage: Linkage, lines: Array) -> None:

@@ -1,4 +1,4 @@
-"""A structure projected onto the page. A space truss is seen obliquely."""
+"""A structure projected onto the page. A model in space is seen obliquely."""
 
 from typing import Any, TypeAlias
 
@@ -29,12 +29,15 @@ class Sketch:
             across, away = np.array([np.cos(turn), np.sin(turn), 0]), np.array([-np.sin(turn), np.cos(turn), 0])
             self.view = np.column_stack([across, np.sin(tilt) * away + [0, 0, np.cos(tilt)]])
         self.points = points @ self.view
+        self.is_space_frame = len(structure.element.bending_planes) > 1
         self.ends = np.array([(self.numbers[m.start], self.numbers[m.end]) for m in structure.members.values()])
         self.lines, self.extent = self.points[self.ends], np.ptp(self.points, axis=0)
         self.size = float(self.extent.max())
         self.spacing = min(float(np.median(np.linalg.norm(np.diff(points[self.ends], axis=1), axis=2))), self.size)
         self.weight = float(np.clip(7 / len(self.ends) ** 0.42, 0.15, 2.0))
-        self.supports = support_symbols(structure, self.points, self.ends, self.view, 0.4 + 0.3 * self.weight)
+        self.supports = support_symbols(
+            structure, self.points, self.ends, self.view, 0.4 + 0.3 * self.weight, structure.supports
+        )
 
     def draw(self, ax: Axes, lines: Any, colour: Any, weight: Any = 1.0, **style: Any) -> LineCollection:
         count = len(lines)

@@ -28,7 +28,7 @@ def axial_forces(sketch: Sketch, diagrams: Diagrams, ax: Axes) -> Axes:
         weights = 0.35 + shares.round(1) * max(1.6, 1.8 / sketch.weight)
         for weight, colour in sorted(set(zip(weights.tolist(), colours.tolist(), strict=True))):
             sketch.draw(ax, sketch.lines[(weights == weight) & (colours == colour)], colour, weight)
-    is_large = len(forces) > _ALL_LABELLED
+    is_large = _is_large(sketch)
     for member in _labelled(forces, is_large):
         words, anchors = number_text(forces[member], 4).replace("-", "\u2212"), along(sketch.lines[member])
         if diagrams.bends:
@@ -46,12 +46,23 @@ def moments(sketch: Sketch, diagrams: Diagrams, ax: Axes, plane: int = 0) -> Axe
     labels.avoid(np.stack([points, tips], axis=1)[::4])
     stations = _peaks(diagrams, values)
     written = set()
-    for station in stations[_labelled(values[stations], len(sketch.ends) > _ALL_LABELLED)]:
+    for station in stations[_labelled(values[stations], _is_large(sketch))]:
         words = number_text(abs(values[station]), 4)
         if (place := (words, *points[station].round(9))) not in written:  # two members at a corner
             labels.add(words, tips[station], BLUE, tips[station] - points[station])
         written.add(place)
     _draw_hinges(sketch, diagrams, ax)
+    return sketch.finish(ax, _MARGINS)
+
+
+def torques(sketch: Sketch, diagrams: Diagrams, ax: Axes) -> Axes:
+    """As a band along the web: blue where it is positive, and red where it is negative."""
+    values, points, labels = diagrams.torques, diagrams.points @ sketch.view, Labels(ax, sketch)
+    tips = _draw_bands(sketch, diagrams, -0.5 * _ordinates(sketch, values), (RED, BLUE), ax, 0)
+    peaks = greatest(np.abs(values), diagrams.stations.members)
+    for station in peaks[_labelled(values[peaks], is_large=True)]:
+        words = number_text(values[station], 3).replace("-", "\u2212")
+        labels.add(words, tips[station], BLUE if values[station] > 0 else RED, tips[station] - points[station])
     return sketch.finish(ax, _MARGINS)
 
 
@@ -82,6 +93,10 @@ def enlargement(sketch: Sketch, diagrams: Diagrams) -> float:
     wanted = 0.06 * sketch.size / (np.linalg.norm(diagrams.moves, axis=1).max() or 1)
     decade = 10 ** np.floor(np.log10(wanted))
     return float(max(step * decade for step in (1, 2, 5) if step == 1 or step * decade <= wanted))
+
+
+def _is_large(sketch: Sketch) -> bool:
+    return len(sketch.ends) > (_ALL_LABELLED // 4 if sketch.is_space_frame else _ALL_LABELLED)
 
 
 def _labelled(values: Array, is_large: bool) -> Indices:

@@ -14,6 +14,7 @@ from trussrel.report.figures import dimensions
 from trussrel.report.figures.labels import FONT_SIZE, Labels, along
 from trussrel.report.figures.loads import draw_loads
 from trussrel.report.figures.sketch import Sketch
+from trussrel.report.figures.solids import MOST_SOLID, draw_solids
 from trussrel.report.figures.style import CENTRED, GREY, INK, PALE, RED, SERIES, axis, label
 from trussrel.report.text.model import by_section, section_name
 from trussrel.structures.loads.cases import case_names
@@ -40,13 +41,15 @@ def structure(model: Structure, ax: Axes | None = None, case: str | None = None)
 
 
 def general_arrangement(sketch: Sketch, ax: Axes, loads: Sequence[MeanLoad] = ()) -> Axes:
-    model, labels, colours = sketch.structure, Labels(ax, sketch), _section_colours(sketch.structure)
+    model, labels, colours = sketch.structure, Labels(ax, sketch), section_colours(sketch.structure)
     inks = np.array([colours.get(section_name(member), INK) for member in model.members.values()])
-    for ink in np.unique(inks).tolist():
-        sketch.draw(ax, sketch.lines[inks == ink], ink)
+    is_solid = draw_solids(sketch, ax, inks.tolist()) if has_solids(sketch) else np.zeros(len(inks), bool)
+    for ink in np.unique(inks[~is_solid]).tolist():
+        sketch.draw(ax, sketch.lines[(inks == ink) & ~is_solid], ink, 0.5 if is_solid.any() else 1.0)
     draw_loads(sketch, loads, ax, labels)
     if model.element.bending_planes:
-        released = np.array([member.properties.get("hinges", (False, False)) for member in model.members.values()])
+        releases = np.array([model.element.released(member.properties) for member in model.members.values()])
+        released = releases.reshape(len(inks), 2, -1).any(axis=2)
         joints = np.array([member.has_joints for member in model.members.values()])
         spots = sketch.lines + 0.06 * (sketch.lines[:, ::-1] - sketch.lines)
         for marker, ends in (("o", released), ("s", joints)):
@@ -66,7 +69,11 @@ def general_arrangement(sketch: Sketch, ax: Axes, loads: Sequence[MeanLoad] = ()
     return ax
 
 
-def _section_colours(model: Structure) -> dict[str, str]:
+def has_solids(sketch: Sketch) -> bool:
+    return sketch.is_space_frame and len(sketch.ends) <= MOST_SOLID
+
+
+def section_colours(model: Structure) -> dict[str, str]:
     """None if there are too many to tell apart."""
     names = [name for name in by_section(model) if name]
     return dict(zip(names, _COLOURS, strict=False)) if len(names) <= len(_COLOURS) else {}
@@ -79,8 +86,12 @@ def _legend_columns(names: Sequence[str], width: float) -> int:
 
 def legend_height(model: Structure, width: float) -> float:
     """In points, as is the width."""
-    names = list(_section_colours(model))
+    names = list(section_colours(model))
     return 6 + _LEGEND_ROW * math.ceil(len(names) / _legend_columns(names, width)) if names else 0.0
+
+
+def names_members(sketch: Sketch) -> bool:
+    return len(sketch.ends) <= (NAMED // 2 if sketch.is_space_frame else NAMED)
 
 
 def _name_parts(sketch: Sketch, labels: Labels, colours: dict[str, str]) -> None:
@@ -92,7 +103,7 @@ def _name_parts(sketch: Sketch, labels: Labels, colours: dict[str, str]) -> None
         point, is_held = sketch.points[sketch.numbers[node]], node in model.supports
         side = np.array([point[0] - centre[0], 0.0]) if is_held else point - centre
         labels.add(node, point, INK, side)
-    for (name, member), line in zip(model.members.items(), sketch.lines, strict=True) if is_small else ():
+    for (name, member), line in zip(model.members.items(), sketch.lines, strict=True) if names_members(sketch) else ():
         section = member.properties.get("profile") or member.section
         words = f"{name}\n{section}" if section and len(sketch.ends) <= _WITH_SECTION else name
         labels.add(words, along(line), colours.get(section_name(member), INK))

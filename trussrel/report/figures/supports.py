@@ -1,6 +1,6 @@
 """The symbols of supports. Each is given in points, with its node at the origin and the ground below."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -48,7 +48,9 @@ class Symbol:
         ax.plot(x, y, ls="none", marker=self.strokes, ms=width, mfc="none", mec=INK, mew=0.8, zorder=3, clip_on=False)
 
 
-def support_symbols(model: Structure, points: Array, ends: Indices, view: Array, size: float) -> list[Symbol]:
+def support_symbols(
+    model: Structure, points: Array, ends: Indices, view: Array, size: float, nodes: Iterable[str]
+) -> list[Symbol]:
     """`points` are the nodes on the page, `view` the directions of the axes there, and `size` scales the symbols."""
     spans = points[ends[:, 1]] - points[ends[:, 0]]
     tangents = spans / np.maximum(np.linalg.norm(spans, axis=1, keepdims=True), 1e-300)
@@ -57,7 +59,7 @@ def support_symbols(model: Structure, points: Array, ends: Indices, view: Array,
     numbers = {name: number for number, name in enumerate(model.nodes)}
     translations, rotations = model.axes.translations, set(model.directions) - set(model.axes.translations)
     alike: dict[tuple[str, float], list[Array]] = {}
-    for node in model.supports:
+    for node in nodes:
         for symbol, down in _symbols(model, node, translations, rotations, view, outwards[numbers[node]]):
             angle = round(float(np.arctan2(down[0], -down[1])), 3)
             alike.setdefault((symbol, angle), []).append(points[numbers[node]])
@@ -75,7 +77,8 @@ def _symbols(
 
     held, springs = set(model.supports[node]), model.springs.get(node, {})
     on_page = dict(zip(translations, view, strict=True))
-    if held >= set(translations) and held & rotations:
+    if held >= set(translations) and held & (rotations - {"rz"} if len(translations) == 3 else rotations):
+        outward = outward if len(translations) == 2 or abs(outward[0]) > 3 * abs(outward[1]) else 0 * outward
         yield "fixed", np.where(np.arange(2) == np.abs(outward).argmax(), outward, 0.0) if outward.any() else _DOWN
     elif held >= set(translations):
         is_overhead = len(translations) == 2 and outward[1] > 2 * abs(outward[0]) + 1e-9

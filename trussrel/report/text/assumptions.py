@@ -29,6 +29,11 @@ def structural_assumptions(model: Structure) -> dict[str, str]:
         topics["Out of plumb"] = f"By {lean}, with its supports. Results are in the tilted axes."
     elif model.order == 2:
         topics["Out of plumb"] = "No lean is given: the structure is taken as perfectly plumb."
+    if model.diaphragms:
+        heights = ", ".join(f"{height:g}" for height in model.diaphragms)
+        topics["Floors"] = f"Rigid in plan at the heights {heights}. They take the axial forces of their own beams."
+    if model.element.torques:
+        topics["Torsion"] = "Warping is free. The torque has a limit of its own, and lowers no other capacity."
     return topics | {
         "Ductility": _ductility(model),
         "Buckling": f"{_buckling_rules(model)}. {_further_checks(model)}",
@@ -44,7 +49,7 @@ def _further_checks(model: Structure) -> str:
         else "Local buckling is"
     )
     sentences = [f"{checks} checked by {CODES[model.rules].source} in members with a profile and fy."]
-    for key in ("Nc", "Mp", "Vp"):
+    for key in ("Nc", "Mp", "Mp_min", "Vp", "Vp_min"):
         ruled = (name for name, member in model.members.items() if {"rules", key} <= member.given.keys())
         if names := [name for name in ruled if not goes_slack(model.members[name].properties)[1]]:
             sentences.append(f"Their own {key} takes the place of the code's in {some(names)}.")
@@ -70,6 +75,8 @@ def _ductility(model: Structure) -> str:
         interaction = "linearly, in compression" if model.heeds_thrust else "by AISC 360, H1-1"
         sentences.append(turning if model.needs_stiffness else "Hinges turn without limit.")
         sentences.append(f"Capacities in axial force and bending interact {interaction}.")
+    if model.element.torques:
+        sentences.append("The shares of the two moments add up; a round tube yields under their resultant.")
     return " ".join(sentences)
 
 
@@ -93,7 +100,8 @@ def _rule(member: Member, bows: bool) -> str:
     if "Nc" in member.properties:
         return "the given Nc"
     has_own_limit = residuals(member.properties)[1] < 1
-    return "in the plane only, by bowing" if bows and "I" in member.properties and not has_own_limit else "not checked"
+    bowing = "about both axes, by bowing" if member.bending_planes > 1 else "in the plane only, by bowing"
+    return bowing if bows and "I" in member.properties and not has_own_limit else "not checked"
 
 
 def _combinations(problem: ProblemDefinition, model: Structure) -> str:

@@ -18,18 +18,25 @@ from trussrel.study.results.result import Result
 
 _ALL_SHOWN, _LEADING = 60, 20  # a table of more rows than the first shows only so many
 _HEADS = {"length": "Length", "M_start": "M start", "M_end": "M end", "M": "M max", "utilisation": "Utilisation"}
+_IN_SPACE = ("N", "V", "M", "V_min", "M_min", "T", "Nt", "Nc", "Mp", "Mp_min", "Tp", "utilisation")
 _WORDS = ("section", "profile", "state")
 
 
-def conventions(bends: bool) -> str:
+def conventions(bending_planes: int) -> str:
     bending = (
         "So is a moment that stretches the right side of a member, seen from its start. N, V and M max are the "
         'greatest along each member, and "at" is the distance of M max from its start. '
     )
+    if bending_planes > 1:
+        bending = (
+            "So is a moment M that stretches the lower flange, before any roll; a moment M_min that stretches the "
+            "right side, seen from the start; and a torque T that turns the end by the right-hand rule. Each is the "
+            "greatest along the member. "
+        )
     return (
-        f"Tension is positive. {bending * bends}Nt and Nc are the capacities in tension and compression. "
-        "Utilisation is the share of its capacity that a member's worst section uses. Reactions act on the structure. "
-        "The option --csv writes these tables in full, with the displacements."
+        f"Tension is positive. {bending * bool(bending_planes)}Nt and Nc are the capacities in tension and "
+        "compression. Utilisation is the share of its capacity that a member's worst section uses. Reactions act on "
+        "the structure. The option --csv writes these tables in full, with the displacements."
     )
 
 
@@ -86,6 +93,7 @@ def members_table(state: Forces) -> Table:
         rows = {name: rows[name] for name in ranked[:_LEADING]}
     dropped = dropped_bars(state)
     keys = [key for key in next(iter(rows.values())) if key not in _WORDS]
+    keys = [key for key in keys if "T" not in keys or key in _IN_SPACE]
     columns: list[list[Any]] = [
         list(rows),
         [row["profile"] or row["section"] or "" for row in rows.values()],

@@ -10,7 +10,7 @@ from trussrel.report.text.blocks import Paragraph, Table, number_text
 from trussrel.report.text.forces import column, dropped_bars
 from trussrel.report.text.model import by_section
 from trussrel.structures.model_warnings.without_rules import classed_resistances, may_be_spared
-from trussrel.study.deterministic.connections import Joint, end_forces_on_the_way, joints
+from trussrel.study.deterministic.connections import END_FORCES, Joint, end_forces_on_the_way, joints
 from trussrel.study.deterministic.forces import Forces
 from trussrel.study.deterministic.member_checks import Quantity, member_check
 from trussrel.study.deterministic.omitted_checks import OmittedChecks
@@ -64,14 +64,16 @@ def sections_table(result: Result, states: Sequence[Forces]) -> Table:
         "L major": _quantities([check.major_length for check in checks], is_length=True),
         "L minor": _quantities([check.minor_length for check in checks], is_length=True),
         "L lateral": _quantities([check.lateral_length for check in checks], is_length=True),
-        **{key: column([row.get(key) for row in rows]) for key in ("Nt", "Nc", "Mp")},
+        **{key: column([row.get(key) for row in rows]) for key in ("Nt", "Nc", "Mp", "Mp_min", "Tp") if key in rows[0]},
         "Vp": _quantities([check.Vp for check in checks]),
-        **{key: column([row.get(key) for row in rows]) for key in _FORCES},
+        **{key: column([row.get(key) for row in rows]) for key in (*_FORCES, "M_min", "T") if key in rows[0]},
         "Use": column([row["utilisation"] for row in rows], 2),
         "Check": [_place(state) for state, _ in worst.values()],
         "Governs": [_governs(result, *at, check.governs) for at, check in zip(worst.values(), checks, strict=True)],
     }
-    return Table(title, list(columns), list(zip(*columns.values(), strict=True)), "lll" + "r" * 11 + "ll")
+    return Table(
+        title, list(columns), list(zip(*columns.values(), strict=True)), "lll" + "r" * (len(columns) - 5) + "ll"
+    )
 
 
 def _quantities(quantities: Sequence[Quantity | None], is_length: bool = False) -> list[str]:
@@ -120,14 +122,15 @@ def end_forces_table(states: Sequence[Forces]) -> Table | Paragraph:
         return Paragraph(f"The connections' greatest forces are not known: {error.message}.", "warning")
     numbers = {name: number for number, name in enumerate(states[0].structure.members)}
     groups = _groups(states[0])
-    ends = [forces[[numbers[name] for name in names]].reshape(-1, 3) for names in groups.values()]
+    ends = [forces[[numbers[name] for name in names]].reshape(-1, len(END_FORCES)) for names in groups.values()]
     columns = {
         "Section": list(groups),
         "Tension": column([max(own[:, 0].max(), 0.0) for own in ends]),
         "Compression": column([max(-own[:, 0].min(), 0.0) for own in ends]),
     }
-    if states[0].structure.element.bending_planes:
-        columns |= {key: column([np.abs(own[:, place]).max() for own in ends]) for place, key in ((1, "V"), (2, "M"))}
+    for place, key in enumerate(END_FORCES):
+        if place and key in next(iter(states[0].members.values())):
+            columns[key] = column([np.abs(own[:, place]).max() for own in ends])
     title = "For the connections: the greatest end forces as the loads grow, not all at once"
     title += f"; the first {_MOST_ROWS} of {len(groups):,} sections" * (len(groups) > _MOST_ROWS)
     rows = list(zip(*columns.values(), strict=True))[:_MOST_ROWS]

@@ -6,6 +6,8 @@ from itertools import compress
 from typing import Any
 
 from trussrel.errors import listed
+from trussrel.mechanics.elements.section import ENDS
+from trussrel.mechanics.elements.space_beam import RELEASES
 from trussrel.report.text.blocks import Table, number_text
 from trussrel.structures.members import Member
 from trussrel.structures.model import Structure
@@ -16,6 +18,7 @@ _MOST_NAMED = 8
 _MOST_ROWS = 200
 _MOST_LISTED = 1200
 _PROPERTIES = ("E", "A", "I", "fy", "Nt", "Nc", "Mp")
+_IN_SPACE = ("E", "A", "I", "I_min", "J", "fy", "Nt", "Nc", "Mp", "Mp_min", "Tp")
 
 
 def some(names: Iterable[str]) -> str:
@@ -41,15 +44,16 @@ def by_section(model: Structure) -> dict[str, list[str]]:
 
 def sections_table(model: Structure) -> Table:
     at_means, rows = cache(value_at_means), []
+    keys = _IN_SPACE if len(model.element.bending_planes) > 1 else _PROPERTIES
     for section, names in by_section(model).items():
         properties = [model.members[name].properties for name in names]
         cells = []
-        for key in _PROPERTIES:
+        for key in keys:
             given = [own[key] for own in properties if key in own]
             cells.append(_range([at_means(end) for own in given for end in as_list(own)]))
         rules = some(_buckling(own) for own in properties if own.keys() & {"buckling", "rules"})
         rows.append([section or "(none)", some(names), *cells, rules])
-    return _capped("Sections, at the means", ["Section", "Members", *_PROPERTIES, "Buckling"], rows, "llrrrrrrrl")
+    return _capped("Sections, at the means", ["Section", "Members", *keys, "Buckling"], rows, f"ll{'r' * len(keys)}l")
 
 
 def _buckling(properties: Mapping[str, Any]) -> str:
@@ -103,7 +107,14 @@ def loads_table(cases: Mapping[str | None, Sequence[MeanLoad]]) -> Table:
     repeats: dict[tuple[object, ...], int] = {}
     for case, loads in cases.items():
         for load in loads:
-            kind = case, load.key, load.node is None, load.load.sizes[load.key], load.load.sizes.get("at")
+            kind: tuple[object, ...] = (
+                case,
+                load.key,
+                load.node is None,
+                load.load.sizes[load.key],
+                load.load.sizes.get("at"),
+            )
+            kind += (load.load.number if load.key == "pressure" else 0,)
             place = *kind, load.is_projected, load.node, load.member
             repeats[place] = repeats.get(place, 0) + 1
             alike.setdefault((*kind, load.is_projected, repeats[place]), []).append(load)
@@ -115,6 +126,10 @@ def _load_row(loads: Sequence[MeanLoad], has_cases: bool) -> list[str]:
     first, given = loads[0], loads[0].load.describe()
     names = some(load.node or load.member or "" for load in loads)
     place = f"{'node' if first.node else 'member'}{'s' * (len(loads) > 1)} {names}"
+    if "area" in given:
+        place = f"area {given['area']}, in {given.get('direction', '-z')}, span {given.get('span', 'two-way')}"
+    elif "drag" in given:
+        place += f", drag {given['drag']}, towards {given['direction']} degrees"
     if len({load_value(load) for load in loads}) == 1:
         value = load_value(first)
     else:
@@ -124,7 +139,7 @@ def _load_row(loads: Sequence[MeanLoad], has_cases: bool) -> list[str]:
         place + (f", at {given['at']}" if "at" in given else ""),
         first.key,
         given[first.key],
-        value + " per length" * (first.key == "self_weight"),
+        value + " per length" * (first.key == "self_weight" or "drag" in given),
     ]
 
 
@@ -160,6 +175,9 @@ def _as_given(member: Member, key: str) -> str:
         return ""
     if key == "hinges":
         return ", ".join(compress(("start", "end"), member.given[key]))
+    if key == "releases":
+        ends = zip(ENDS, member.given[key], strict=True)
+        return "; ".join(f"{end}: {', '.join(compress(RELEASES, own))}" for end, own in ends if any(own))
     return "; ".join(dict.fromkeys(map(str, as_list(member.given[key]))))
 
 

@@ -47,8 +47,9 @@ def _structure(facts: Mapping[str, Any]) -> Iterator[Block]:
     def count(key: str) -> str:
         return f"{facts[key]:,} {key[:-1] if facts[key] == 1 else key}"
 
+    kind = facts["kind"].removeprefix("space-")
     yield Paragraph(
-        f"A {'plane' if len(facts['extent']) == 2 else 'space'} {facts['kind']} of {count('nodes')}, "
+        f"A {'plane' if len(facts['extent']) == 2 else 'space'} {kind} of {count('nodes')}, "
         f"{count('members')}, {count('supports')} and {count('loads')}, measuring "
         f"{' x '.join(map(number_text, facts['extent']))}. It is stable, and its degree of redundancy is "
         f"{facts['redundancy']:,}. Members with a capacity: {facts['can_yield']:,}."

@@ -83,6 +83,9 @@ def state_blocks(path: LoadPath, most: int) -> Iterator[Block]:
         yield _largest(title, ["Node", *directions], values, most)
     forces = {name: [axial, *state.moments.get(name, ())] for name, axial in state.axial.items()}
     columns = ["Member", "N", "M start", "M end"] if state.moments else ["Member", "N"]
+    if state.torsion:
+        columns += ["M_min start", "M_min end", "T"]
+        forces = {name: [*own, *state.moments_min[name], state.torsion[name]] for name, own in forces.items()}
     yield _largest("Member forces", columns, forces, most)
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from trussrel.errors import InputError
 from trussrel.structures.loads.base import Load
+from trussrel.structures.loads.drag import Drag
 from trussrel.structures.loads.movement import Movement
 from trussrel.structures.loads.nodal import NodalLoad
 from trussrel.structures.loads.placement import Target
@@ -14,7 +15,7 @@ from trussrel.structures.loads.strain import Strain
 from trussrel.structures.loads.weight import OwnWeight
 from trussrel.structures.names import as_list
 
-KINDS: tuple[type[Load], ...] = (NodalLoad, Movement, SpreadLoad, PointLoad, OwnWeight, Strain)
+KINDS: tuple[type[Load], ...] = (NodalLoad, Movement, SpreadLoad, PointLoad, OwnWeight, Strain, Drag)
 
 
 def read_loads(
@@ -34,11 +35,11 @@ def read_loads(
             raise InputError(f"has no effect without one of {needed}; add that, or remove it", key)
     if "at" in given and PointLoad not in present and len(as_list(given["at"])) != 2:
         raise InputError("takes two distances for a load per length; write at = [from, to], or remove it", "at")
-    if len(as_list(given.get("at"))) == 2 and {OwnWeight, Strain} & set(present):
+    if len(as_list(given.get("at"))) == 2 and {OwnWeight, Strain, Drag} & set(present):
         raise InputError("is only for qx, qy, qz and qn; give the other loads an entry of their own", "at")
     if not present:
         raise InputError(f"has no size; give one of {', '.join(sizes)}")
-    if target.is_everything and present != [OwnWeight]:
+    if target.is_everything and not set(present) <= {OwnWeight, Drag}:
         raise InputError("needs a node, a member or a section to act on")
     for kind in present:
         yield kind, kind.read({key: value for key, value in given.items() if key in (*keys[kind], *kind.options)})

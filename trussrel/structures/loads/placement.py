@@ -109,6 +109,13 @@ class Placement:
             raise InputError("has no direction in a space truss; use qx, qy and qz", "qn")
         return -skeleton.element.sag_directions(skeleton.geometry[np.array([skeleton.member_numbers[member]])])[0, 0]
 
+    def width(self, member: str) -> Expression:
+        """The greater size of its profile."""
+        own = self._members[member]
+        if "profile" not in own.given:
+            raise InputError(f'is missing, and "{member}" has no profile to take it from; give it', "width")
+        return as_expression(Properties.of(own, self.length(member), self._length_unit).width)
+
     def own(self, member: str, value: Expression, key: str) -> Expression:
         """With a member's own numbers filled in."""
         if not any(isinstance(symbol, Placeholder) for symbol in value.symbols):

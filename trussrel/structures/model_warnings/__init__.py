@@ -6,7 +6,16 @@ from functools import cache, partial
 from trussrel.mechanics.model.case import Case
 from trussrel.structures.assembly import Assembly
 from trussrel.structures.model import Structure
-from trussrel.structures.model_warnings import beyond_rules, geometry, members, slender, struts, units, weights
+from trussrel.structures.model_warnings import (
+    beyond_rules,
+    geometry,
+    in_space,
+    members,
+    slender,
+    struts,
+    units,
+    weights,
+)
 
 OF_COMPRESSION = (struts.UNRULED, *slender.WHATS)  # how the warnings of `compression_warnings` begin
 
@@ -20,10 +29,12 @@ def warnings_of(
         *geometry.warnings_of(structure, skeletons[0]),
         *units.of_inches(structure),
         *units.of_materials(structure),
+        *units.of_shear_moduli(structure),
         *units.of_hinges(structure),
         *members.warnings_of(structure, skeletons),
         *compression_warnings(structure, assemblies, points),
         *beyond_rules.warnings_of(structure, assemblies),
+        *in_space.warnings_of(structure, assemblies),
         *weights.warnings_of(structure, skeletons[0]),
     ]
 

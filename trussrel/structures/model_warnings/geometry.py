@@ -18,9 +18,11 @@ _ALL_PAIRS_UP_TO = 2_000_000  # below which a tree does not repay its import
 
 
 def warnings_of(structure: Structure, skeleton: Skeleton) -> Iterator[str]:
-    nodes = skeleton.nodes
+    nodes, is_idle = skeleton.nodes, ~skeleton.is_used
+    for floor in skeleton.diaphragms:  # such a node may bring a load or a mass to its floor
+        is_idle[floor.nodes] = False
     yield from warning(
-        "nodes that no member uses", [nodes[i] for i in np.flatnonzero(~skeleton.is_used)], "remove them, or join them"
+        "nodes that no member uses", [nodes[i] for i in np.flatnonzero(is_idle)], "remove them, or join them"
     )
     yield from unjoined(skeleton)
     between = defaultdict(list)

@@ -10,6 +10,7 @@ from trussrel.arrays import Array
 from trussrel.mechanics.model.case import Case
 from trussrel.structures.assembly import Assembly
 from trussrel.structures.envelope import envelope
+from trussrel.structures.loads.area import AreaLoad
 from trussrel.structures.loads.point import PointLoad
 from trussrel.structures.loads.spread import SpreadLoad
 from trussrel.structures.members import Member
@@ -50,7 +51,7 @@ def _has_squash_load(member: Member) -> bool:
 
 def loaded_in_span(structure: Structure) -> set[str]:
     """By more than their own weight."""
-    loads = (load for load in structure.loads if isinstance(load, SpreadLoad | PointLoad))
+    loads = (load for load in structure.loads if isinstance(load, SpreadLoad | PointLoad | AreaLoad))
     return {name for load in loads for name in load.target.among(structure.members)}
 
 

@@ -16,6 +16,9 @@ SHEAR = "shear"
 SHEAR_WITH_BENDING = "shear with bending"
 ROTATION = "rotation capacity"
 MINOR_AXIS = "minor-axis bending"
+WARPING = "warping"
+TORSION_WITH_BENDING = "torsion with bending"
+SKEW_BENDING = "skew bending"
 SECOND_ORDER = "second-order effects"  # of the whole structure, so it lists no members
 
 

@@ -8,6 +8,7 @@ from trussrel.structures.names import value_at_means
 from trussrel.structures.profiles.inches import if_in_inches
 
 _LEAST, _MOST = 10, 20_000  # of E / fy
+_LEAST_SHEAR, _MOST_SHEAR = 0.01, 1.0  # of G / E
 _MOST_RADIANS, _MOST_C1 = 1.0, 5.0
 
 
@@ -38,6 +39,17 @@ def of_materials(structure: Structure) -> Iterator[str]:
     yield from warning(
         "E / fy that no material has", list(places.values()), "give both in the units of the loads and coordinates"
     )
+
+
+def of_shear_moduli(structure: Structure) -> Iterator[str]:
+    places: dict[str, str] = {}
+    for name, member in structure.members.items():
+        own, place = member.properties, member.section or name
+        if place not in places and "G" in member.given and "E" in own:
+            ratio = value_at_means(own["G"]) / (value_at_means(own["E"]) or 1.0)
+            places[place] = "" if _LEAST_SHEAR <= ratio <= _MOST_SHEAR else f"{place} ({ratio:.3g})"
+    remedy = "G is the shear modulus in the units of E, and no weight; remove it to take E / 2.6"
+    yield from warning("G / E that no material has", list(filter(None, places.values())), remedy)
 
 
 def of_hinges(structure: Structure) -> Iterator[str]:

@@ -12,6 +12,7 @@ from trussrel.structures.names import values_of_members
 from trussrel.study.deterministic.diagrams import Diagrams
 from trussrel.study.deterministic.forces import Forces, StateSolver
 
+END_FORCES = ("N", "V", "M", "V_min", "M_min", "T")
 _ON_THE_WAY = (0.5, 0.6, 0.7, 0.75, 0.8, 0.85, 0.88, 0.91, 0.94, 0.96, 0.98, 0.99, 0.995)  # of the loads
 
 
@@ -35,11 +36,16 @@ class Joint(NamedTuple):
 
 
 def end_forces(diagrams: Diagrams) -> Array:
-    """Members x (start, end) x (N, V, M). A truss has zeros for the last two."""
+    """Members x (start, end) x END_FORCES, with zeros for those that the structure lacks."""
     ends = np.array([(span.start, span.stop - 1) for span in diagrams.spans()])
-    if not diagrams.bends:
-        return diagrams.axial[ends][:, :, None] * [1.0, 0.0, 0.0]
-    return np.stack([diagrams.axial[ends], diagrams.shears[ends, 0], diagrams.moments[ends, 0]], axis=2)
+    forces = np.zeros((len(ends), 2, len(END_FORCES)))
+    forces[:, :, 0], forces[:, :, -1] = diagrams.axial[ends], diagrams.torques[ends]
+    for plane in range(len(diagrams.case.skeleton.bending_planes)):
+        forces[:, :, 1 + 2 * plane], forces[:, :, 2 + 2 * plane] = (
+            diagrams.shears[ends, plane],
+            diagrams.moments[ends, plane],
+        )
+    return forces
 
 
 def end_forces_on_the_way(state: Forces) -> list[Array]:
@@ -67,7 +73,7 @@ def joints(state: Forces) -> Iterator[Joint]:
             stiffness, strength, capacity = (
                 None if value is None else float(values_of_members(value, [name], state.values)[0]) for value in given
             )
-            axial, shear, moment = forces[number, end].tolist()
+            axial, shear, moment = forces[number, end, :3].tolist()
             # A joint without a strength of its own turns with the member's hinge at that end.
             is_own = (hinges.members == number) & (hinges.positions == end) & (hinges.is_joint | (strength is None))
             plastic = float(hinges.rotations[is_own].sum())

@@ -30,6 +30,7 @@ class PlasticHinges(NamedTuple):
     positions: Array  # from 0 at the member's start to 1
     is_joint: Mask
     rotations: Array  # with the sign of the moment
+    sizes: Array  # of the rotations in all bending planes together
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +86,12 @@ class Diagrams:
         return self.rounded(self.resultants[:, self.case.skeleton.bending_planes], self.case.skeleton.typical_length)
 
     @cached_property
+    def torques(self) -> Array:
+        """Zero unless it is a space frame."""
+        skeleton = self.case.skeleton
+        return self.rounded(self.resultants[:, skeleton.element.torques].sum(axis=1), skeleton.typical_length)
+
+    @cached_property
     def shears(self) -> Array:
         """V = dM/dx, in the same way."""
         slopes = replace(self.stations, is_slope=True).resultants(self.case, self.solution.forces, self.solution.bows)
@@ -124,8 +131,10 @@ class Diagrams:
         is_joint = flowing.numbers % FACE_SLOTS >= CUTOFFS
         sections = 2 * (flowing.numbers // FACE_SLOTS) + is_joint
         _, first, hinge_of = np.unique(sections, return_index=True, return_inverse=True)
-        rotations = np.bincount(hinge_of, kinks[:, 0] * ~flowing.is_shear, len(first)).astype(float)
-        return PlasticHinges(flowing.members[first], flowing.sections.positions[first], is_joint[first], rotations)
+        rotations = np.zeros((len(first), kinks.shape[1]))
+        np.add.at(rotations, hinge_of, kinks * ~flowing.is_shear[:, None])
+        where = flowing.members[first], flowing.sections.positions[first], is_joint[first]
+        return PlasticHinges(*where, rotations[:, 0], np.linalg.norm(rotations, axis=1))
 
     def _sags(self) -> Array:
         """Off the chord: the curvature M / EI integrated twice, and the kink of each plastic hinge."""

@@ -16,7 +16,7 @@ Rows: TypeAlias = dict[str, dict[str, Any]]  # by the name of a member or a node
 
 
 def member_rows(structure: Structure, diagrams: Diagrams) -> Rows:
-    """`N`, `V` and `M` are those of greatest magnitude along each member."""
+    """`N`, `V`, `M` and the like are those of greatest magnitude along each member."""
     skeleton = diagrams.case.skeleton
     axial = diagrams.axial[greatest(np.abs(diagrams.axial), diagrams.stations.members)]
     in_tension, in_compression = diagrams.case.table[skeleton.element.capacity_rows[0, :, 0], : len(skeleton.members)]
@@ -26,6 +26,10 @@ def member_rows(structure: Structure, diagrams: Diagrams) -> Rows:
     for plane in range(len(skeleton.bending_planes)):
         forces, plastic_moments = _bending(diagrams, plane)
         columns, strengths = columns | forces, strengths | plastic_moments
+    if skeleton.element.torques:
+        columns["T"] = diagrams.torques[greatest(np.abs(diagrams.torques), diagrams.stations.members)]
+        has_limits = skeleton.has("Tp").any()
+        strengths["Tp"] = diagrams.case.table[skeleton.row_of("Tp"), : len(axial)] if has_limits else np.nan * axial
     columns |= strengths
     columns["utilisation"] = diagrams.utilisations
 

@@ -6,8 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from trussrel.arrays import Array
+from trussrel.mechanics.elements.axes import SPACE
 from trussrel.structures.assembly import placed
+from trussrel.structures.loads.area import AreaLoad
 from trussrel.structures.loads.base import Load
+from trussrel.structures.loads.drag import Drag
 from trussrel.structures.loads.placement import WHOLE, InSpan, Placement
 from trussrel.structures.model import Structure
 from trussrel.structures.names import value_at_means
@@ -25,6 +28,7 @@ class MeanLoad:
     direction: Array | None = None  # the unit vector of a positive force; None for a moment or a deformation
     position: float | None = None  # of a point load, from 0 at the member's start to 1
     part: tuple[float, float] = WHOLE  # of the span, that a spread load covers
+    corners: Array | None = None  # of an area, on which it acts instead
 
     @property
     def is_spread(self) -> bool:
@@ -46,7 +50,12 @@ def _of_key(placement: Placement, load: Load, key: str) -> Iterator[MeanLoad]:
         return
     size = load.sizes[key]
     unit = np.eye(len(translations))[translations.index(axis)] if axis in translations else None
-    if load.target.nodes:
+    if isinstance(load, AreaLoad) and load.surface:
+        pressure = value_at_means(placement.own(load.target.members[0], size, key))
+        along = np.array([load.vector[SPACE.index(axis)] for axis in translations])
+        corners = load.surface.points[:, [SPACE.index(axis) for axis in translations]]
+        yield MeanLoad(load, key, None, None, (pressure,), along / np.linalg.norm(along), corners=corners)
+    elif load.target.nodes:
         yield from (MeanLoad(load, key, node, None, (value_at_means(size),), unit) for node in load.target.nodes)
     elif not load.is_force:
         for member in placement.members(load.target):
@@ -66,7 +75,11 @@ def _in_spans(placement: Placement, load: Load, key: str) -> Iterator[MeanLoad]:
     for member, units in by_member.items():
         name, first = placement.skeleton.members[member], units[0]
         sizes = [value_at_means(placement.sources[unit.source][0]) for unit in units]
-        if first.spread.any():
+        if isinstance(load, Drag):
+            total = np.array(sizes) @ [unit.spread[0] for unit in units]
+            if length := float(np.linalg.norm(total)):
+                yield MeanLoad(load, key, None, name, (length, length), total / length)
+        elif first.spread.any():
             direction = first.spread.sum(axis=0) / np.linalg.norm(first.spread.sum(axis=0))
             yield MeanLoad(load, key, None, name, (sizes[0], sizes[-1]), direction, part=first.part)
         else:

@@ -82,7 +82,7 @@ class OmittedChecks:
         if not any(self.spared.stiff_hinges.values()):
             return
         skeleton, table, hinges = diagrams.case.skeleton, diagrams.case.table, diagrams.hinges
-        rotations = np.bincount(hinges.members, np.abs(hinges.rotations) * ~hinges.is_joint, len(self._numbers))
+        rotations = np.bincount(hinges.members, hinges.sizes * ~hinges.is_joint, len(self._numbers))
         moment = skeleton.bending_planes[0]
         for check, names in self.spared.stiff_hinges.items():
             numbers = [self._numbers[name] for name in names]

@@ -108,6 +108,20 @@ _NODE_NAME = f"{_named(_NODE)} {_ID}"
 _MEMBER_NAME = _read_apart("id", NAME, f"{_named(_MEMBER)} id {_named('frame')} {_ID}")
 _MEMBER_SECTION = Column("section", NAME, f"{_named(_SECTION)} analsect analysissection")
 _INERTIA = "inertia momentofinertia secondmoment"
+# These headers count only once the model is known to be a frame, or one in space.
+OF_THE_MINOR_AXIS = {"roll": "roll rollangle", "Mp_min": "mpmin mpminor mpweak", "Vp_min": "vpmin vpminor vpweak"}
+RELEASED = {"M": "m3", "M_min": "m2", "T": "t"}  # with SAP2000's names
+IN_SPACE = {
+    "G": "g shearmodulus gmodulus gmodul schubmodul",
+    "J": "j it torsconst torsionconstant torsionalconstant",
+    "Tp": "tp tpl plastictorque",
+    **{f"releases {end}": _either_order(end, "releases") for end in ("start", "end")},
+    **{
+        f"releases.{end}.{key}": word + mark
+        for end, mark in (("start", "i"), ("end", "j"))
+        for key, word in RELEASED.items()
+    },
+}
 _PROPERTIES = (
     Column(
         "E",
@@ -147,6 +161,8 @@ _PROPERTIES = (
     Column("residual_tension", VALUE, "residualtension"),
     Column("residual_compression", VALUE, "residualcompression"),
     Column("bundle", FLAG, "bundle bundled"),
+    *(Column(key, VALUE, "") for key in ("roll", "Mp_min", "Vp_min", "G", "J", "Tp")),
+    *(_read_apart(key, FLAG if "." in key else NAME, "") for key in IN_SPACE if key.startswith("releases")),
 )
 
 _COLUMNS: dict[str, tuple[Column, ...]] = {
@@ -195,6 +211,9 @@ _COLUMNS: dict[str, tuple[Column, ...]] = {
         *(_load(f"d{d}", f"d{d} settlement{d}") for d in (*AXES, *ROTATIONS)),
         _load("temperature", "temperature"),
         _load("misfit", "misfit"),
+        _load("pressure", "pressure"),
+        *(Column(key, NAME, key) for key in ("area", "direction", "span")),
+        *(Column(key, VALUE, key) for key in ("drag", "width")),
         # SAP2000's distributed loads
         _read_apart("dir", NAME, "dir"),
         Column("q start", VALUE, "foverla", is_entry_key=False, is_load_size=True),

@@ -12,11 +12,12 @@ _KEYS = {
 }
 _FORCES = ("fx", "fy", "fz")
 _OF_SPANS = ("from", "to", "span start", "span end", "distances")
+_OF_PRESSURES = ("pressure", "area", "direction", "span", "drag", "width")
 _MOMENTS = ("mx", "my", "mz")
 
 
 def is_known(word: str) -> bool:
-    return any(word in keys for keys in _KEYS.values())
+    return any(word in keys for keys in _KEYS.values()) and word not in ("direction", "span", "width")
 
 
 def meanings(kind: str, words: Sequence[str], has_coordinates: bool = False) -> Keys:
@@ -51,7 +52,7 @@ def is_complete(kind: str, keys: Keys) -> bool:
     if kind == "members":
         return {"start", "end"} <= have
     if kind == "loads":
-        return bool({"node", "member", "section", "self_weight"} & have) and any(
+        return bool({"node", "member", "section", "self_weight", "pressure"} & have) and any(
             COLUMNS[kind][key].is_load_size for key in have
         )
     owner = "node" if kind == "supports" else "id"
@@ -106,11 +107,13 @@ def _settle_loads(keys: Keys, words: Sequence[str], has_coordinates: bool) -> Ke
         keys = _without(keys, words, AXES)
     if is_complete("members", meanings("members", words)) and "at" not in keys:
         keys = _without(keys, words, ("fy",))  # the yield stress
+    if "pressure" not in keys or not {"area", "drag"} & set(keys):
+        keys = [None if key in _OF_PRESSURES else key for key in keys]
     if "q start" not in keys:
         keys = _without(keys, words, ("dir", "foverlb"))
     if not any(key and key.startswith("q") for key in keys):
         keys = [None if key in _OF_SPANS else key for key in keys]
-    if not {"node", "member", "section"} & set(keys):
+    if not {"node", "member", "section", "pressure"} & set(keys):
         keys = ["node" if key == "id" else key for key in keys]
     return keys
 
