@@ -34,6 +34,7 @@ def honesty():
     cases["roof, 11 panels, collapse"] = loaded(models.roof(11, collapse=True)), None
     cases["oscillator"] = tr.load(PROBLEMS / "oscillator.toml"), None
     _scatter(cases, 30)
+    _scatter({"building, 3 by 3 by 5": (loaded(models.building(3, 3, 5)), None)}, 20, closely=0.008)
 
 
 def honesty_followed():

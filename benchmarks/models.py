@@ -15,6 +15,10 @@ COLLAPSE = '[checks.collapse]\nkind = "collapse"'
 # Panels along a side: the mean snow load on a node, and the allowed sag.
 ROOFS = {11: (99.571, 0.1123), 36: (27.737, 0.3715)}
 
+# A, I, I_min, J, Nt, Mp, Mp_min and Tp of a building's top storey.
+_COLUMN = 0.0118, 1.5e-4, 5.1e-5, 1.2e-6, 3500, 385, 180, 16
+_BEAM = 0.0073, 1.6e-4, 1e-5, 3.7e-7, 2200, 305, 57, 6
+
 
 def _file(title, variables, kind, nodes, supports, sections, members, loads, check):
     lines = ["format = 1", f'title = "{title}"', "[variables]", *variables, "[structure]", f'kind = "{kind}"']
@@ -123,6 +127,47 @@ def frame(bays, storeys):
     return _file(title, variables, "frame", nodes, supports, sections, members, loads, COLLAPSE)
 
 
+def building(bays_x, bays_y, storeys):
+    """A space frame under two winds, one of them off centre. Its beams along x carry the floors, at their middles.
+
+    Its columns grow with the storeys that they carry, and its wind with the number of columns.
+    """
+    lines, levels, tall = list(product(range(bays_x + 1), range(bays_y + 1))), range(1, storeys + 1), storeys / 5
+    nodes = {f"n{z}_{x}_{y}": (7 * x, 5.5 * y, round(3.6 * z, 9)) for z in range(storeys + 1) for x, y in lines}
+    members, loads, sections = [], [], []
+    for z in levels:
+        below = (storeys - z) / 5
+        for name, own, size in (("column", _COLUMN, 1 + 0.75 * below), ("beam", _BEAM, 1 + 0.375 * below)):
+            sizes = [f"{key} = {value * size:.4g}" for key, value in zip(("A", "I", "I_min", "J"), own, strict=False)]
+            strengths = zip(("Nt", "Mp", "Mp_min", "Tp"), own[4:], strict=True)
+            sizes += [f'{key} = "{value * size:.4g} * k"' for key, value in strengths]
+            sections.append(f"{name}{z} = {{ E = 2.1e8, {', '.join(sizes)} }}")
+        members += [(f"n{z - 1}_{x}_{y}", f"n{z}_{x}_{y}", f"column{z}") for x, y in lines]
+        for x, y in lines:
+            node, middle = f"n{z}_{x}_{y}", f"m{z}_{x}_{y}"
+            loads.append((node, "fz", "-Q"))
+            if x < bays_x:
+                nodes[middle] = 7 * x + 3.5, 5.5 * y, round(3.6 * z, 9)
+                members += [(node, middle, f"beam{z}"), (middle, f"n{z}_{x + 1}_{y}", f"beam{z}")]
+                loads.append((middle, "fz", "-Q"))
+            if y < bays_y:
+                members.append((node, f"n{z}_{x}_{y + 1}", f"beam{z}"))
+            if x == 0:
+                loads.append((node, "fx", f"{(1.2 - 0.4 * y / bays_y) * (bays_x + 1) / 4 / tall**0.6:.4g} * Wx"))
+            if y == 0:
+                loads.append((node, "fy", f"{(bays_y + 1) / 4 / tall**0.6:.4g} * Wy"))
+    variables = [
+        'k = { dist = "lognormal", mean = 1, cov = 0.1, each = "member", rho = 0.4 }',
+        'Wx = { dist = "gumbel", mean = 56, cov = 0.3 }',
+        'Wy = { dist = "normal", mean = 16.8, std = 19.6 }',
+        'Q = { dist = "gumbel", mean = 75, cov = 0.2 }',
+    ]
+    supports = {f"n0_{x}_{y}": "fixed" for x, y in lines}
+    text = _file("Building", variables, "space-frame", nodes, supports, sections, members, loads, COLLAPSE)
+    turned = {f"n{z}_{x}_{y}" for z in levels for x, y in lines if 0 < x < bays_x}
+    return re.sub(r'"(\w+)"\], section = "column\d+"', lambda at: at[0] + ", roll = 90" * (at[1] in turned), text)
+
+
 def steel_frame(bays, storeys, steel):
     """A frame in rolled profiles under load cases, with own weight, point loads, springs and buckling.
 
@@ -195,7 +240,7 @@ def without_rules(text):
 
 
 def to_second_order(text):
-    return re.sub(r'(kind = "(?:frame|truss)")', r"\1\norder = 2", text, count=1)
+    return re.sub(r'(kind = "(?:space-frame|frame|truss)")', r"\1\norder = 2", text, count=1)
 
 
 def brittle(text):

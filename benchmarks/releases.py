@@ -16,7 +16,7 @@ RELEASE = os.environ.get("AGAINST", "cf4e9fa")
 
 
 @contextmanager
-def _unpacked():
+def unpacked():
     archive = subprocess.run(["git", "archive", RELEASE], cwd=PROBLEMS.parent, capture_output=True, check=True)
     with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(folder, filter="data")
@@ -34,7 +34,7 @@ def _index(run):
 def _compare(tasks, repeats):
     """Each task is a file's text, and a command line. The two take turns, and the fastest run of each counts."""
     head("Model", f"{RELEASE}: beta, time", "Now: beta, time", "Times as fast", "Memory")
-    with _unpacked() as release:
+    with unpacked() as release:
         for package in (release, PROBLEMS.parent):  # as an installer does
             compileall.compile_dir(package / "trussrel", quiet=1)
         for warm_up in ("tower_12_sway", "sway_frame"):  # fills both caches of compiled code

@@ -1,6 +1,6 @@
 """Measure trussrel, beside its peers where it has any: python benchmarks/run.py [PART ...]
 
-The parts in `comparisons.py` need the extra "peers", and Debian's libblas3 and liblapack3.
+The parts with a peer need the extra "peers", and Debian's libblas3 and liblapack3.
 """
 
 import os
@@ -14,6 +14,7 @@ from comparisons import analysis, expert, pushover, system
 from features import design, followed, starts, steel, tilts_and_cranes, vibration
 from releases import ordinary, ordinary_variants, regressions
 from sizes import growth, largest, lives, scale, startup
+from space import buildings, space_element, space_expert
 from timing import CASES, command
 
 import trussrel as tr
@@ -21,8 +22,9 @@ from trussrel.machine import cores
 
 _OF_SPEED = expert, system, analysis, pushover, steel, rules, followed, tilts_and_cranes, design, starts, vibration
 _OF_SIZE = scale, largest, growth, lives, startup, regressions, ordinary, ordinary_variants
+_IN_SPACE = space_element, buildings, space_expert
 _OF_ACCURACY = honesty, honesty_followed, honesty_ordinary, lean, limit_points, roofs, beam_columns
-PARTS = {part.__name__: part for part in (*_OF_SPEED, *_OF_SIZE, *_OF_ACCURACY)}
+PARTS = {part.__name__: part for part in (*_OF_SPEED, *_OF_SIZE, *_IN_SPACE, *_OF_ACCURACY)}
 
 if __name__ == "__main__":
     if not set(chosen := sys.argv[1:] or list(PARTS)) <= set(PARTS):

@@ -40,6 +40,7 @@ def require_stable(skeleton: Skeleton) -> None:
         remedy += ", or remove a hinge"
     if not skeleton.axes.is_plane and not np.ptp(skeleton.coordinates[skeleton.is_used], axis=0).all():
         remedy = "it is flat, so keep all loads in its plane, or hold every node across it"
+        remedy += ", or fix its feet" * bool(skeleton.bending_planes)
     raise InputError(
         f'the structure is unstable: node "{node}" can move in {direction} without straining any member'
         f"{_others(skeleton, motion, node)}; {remedy}",

@@ -84,6 +84,7 @@ _program = lru_cache(maxsize=4)(LimitProgram)
 def solve_limit(case: Case, solver: str | None = None) -> Limit:
     skeleton, solver = case.skeleton, solver or "HIGHS"
     has_many_stations = len(skeleton.bending_planes) > 1 and skeleton.pieces.curved.any(axis=1).sum() > _MOST_SPANS
+    has_many_stations = has_many_stations and skeleton.free_count > 0
     return (has_many_stations and _on_fewer_stations(case, solver)) or _program(skeleton).solve(case, solver)
 
 

@@ -52,7 +52,8 @@ def sections_table(model: Structure) -> Table:
             given = [own[key] for own in properties if key in own]
             cells.append(_range([at_means(end) for own in given for end in as_list(own)]))
         rules = some(_buckling(own) for own in properties if own.keys() & {"buckling", "rules"})
-        rows.append([section or "(none)", some(names), *cells, rules])
+        members = listed(names, 2) if keys is _IN_SPACE else some(names)
+        rows.append([section or "(none)", members, *cells, rules])
     return _capped("Sections, at the means", ["Section", "Members", *keys, "Buckling"], rows, f"ll{'r' * len(keys)}l")
 
 
