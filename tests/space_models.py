@@ -1,6 +1,7 @@
 """Space frames for the tests."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
@@ -71,7 +72,7 @@ def random_space_frame(seed, turn=0.0, reverse=False, split=False, mirror=False,
         if split:
             frame.add_node(f"in{number}", *(points[start] + points[end]) / 2)
             nodes.insert(1, f"in{number}")
-        for part, ends in enumerate(zip(nodes, nodes[1:], strict=False)):
+        for part, ends in enumerate(pairwise(nodes)):
             releases = {"releases": {"end" if reverse else "start": released}} if released and not part else {}
             frame.add_member(f"{number}-{part}", *ends[:: -1 if reverse else 1], **own, **releases)
             frame.add_load(member=f"{number}-{part}", **load)

@@ -114,14 +114,14 @@ def test_a_member_that_can_spin_is_held_until_a_torque_spins_it():
     frame.add_load(1, fz=-10)
     assert tr.collapse_factor(frame) == approx(4 * 200 / 50)
     frame.add_load(1, mx=4, my=3)
-    with pytest.raises(tr.TrussrelError, match="spin|unstable"):
+    with pytest.raises(tr.TrussrelError, match=r"spin|unstable"):
         tr.collapse_factor(frame)
 
 
 def test_any_other_instability_names_its_nodes():
     frame = chain([(0, 0, 0), (0, 0, 3), (5, 0, 3), (5, 0, 0)], {0: "pinned", 3: "pinned"})
     frame.add_load(1, fx=1)
-    with pytest.raises(tr.TrussrelError, match='node "1" can move in y .* "2"'):
+    with pytest.raises(tr.TrussrelError, match=r'node "1" can move in y .* "2"'):
         tr.collapse_factor(frame)
 
 
