@@ -16,6 +16,7 @@ import openturns as ot
 import scipy
 
 from trussrel.mechanics.model.case import Case
+from trussrel.mechanics.model.yield_surface import Facets
 
 _MOST_STEPS = 400
 _SPRING, _HARDENING = 1e3, 1e-9  # a hinge's stiffness over EI / L, and the part of it that is left after yield
@@ -166,19 +167,51 @@ def highs_frame(nominal):
         solver.changeColsBounds(len(moments), moments, -limits, limits)
         for row in loaded:
             solver.changeCoeff(row, size - 1, -forces[row])
-        solver.run()
-        if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            raise RuntimeError("HiGHS found no optimum")
-        return -solver.getObjectiveValue()
+        return _optimum(solver)
 
     return factor
+
+
+def highs_space_frame(nominal):
+    """The same for a space frame under nodal loads, in which one factor scales all the capacities of a member.
+
+    The faces of the yield surfaces are rows, and a sample changes only their bounds and the loads.
+    """
+    skeleton, solver, loads = nominal.skeleton, highspy.Highs(), nominal.free_loads
+    facets = Facets.every(nominal)
+    matrix = scipy.sparse.bmat([[skeleton.equilibrium, -loads[:, None]], [100 * facets.matrix, None]]).tocsr()
+    (rows, size), faces = matrix.shape, np.arange(len(loads), matrix.shape[0], dtype=np.int32)
+    free, loaded = np.full(len(faces), -np.inf), np.flatnonzero(loads).tolist()
+    solver.setOptionValue("output_flag", False)
+    solver.addVars(size, np.full(size, -np.inf), np.full(size, np.inf))
+    solver.changeColCost(size - 1, -1.0)
+    solver.addRows(rows, np.zeros(rows), np.zeros(rows), matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
+
+    def factor(values):
+        case = Case(skeleton, values)
+        strengths = case.capacities[0] / nominal.capacities[0]
+        solver.changeRowsBounds(len(faces), faces, free, 100 * strengths[facets.members])
+        forces = case.free_loads.tolist()
+        for row in loaded:
+            solver.changeCoeff(row, size - 1, -forces[row])
+        return _optimum(solver)
+
+    return factor
+
+
+def _optimum(solver):
+    solver.run()
+    if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        raise RuntimeError("HiGHS found no optimum")
+    return -solver.getObjectiveValue()
 
 
 def _event(state):
     """Failure as OpenTURNS takes it, and its function. Logarithms make the margins nearly linear."""
     assembly = state.assembly
     if state.monitored is None:
-        factor = highs_frame(assembly.nominal)
+        is_plane = len(assembly.skeleton.bending_planes) == 1
+        factor = (highs_frame if is_plane else highs_space_frame)(assembly.nominal)
     else:
         displacement = opensees_truss(assembly.skeleton, state.monitored)
 
@@ -210,8 +243,8 @@ def subset_simulation(state, per_level):
     return _measured(algorithm, function, time.perf_counter())
 
 
-def form_and_importance_sampling(state):
-    """Abdo and Rackwitz's search from the medians, by OpenTURNS' own differences; then samples to a c.o.v. of 2%."""
+def form_and_importance_sampling(state, cov=0.02):
+    """Abdo and Rackwitz's search from the medians, by OpenTURNS' own differences; then samples to that c.o.v."""
     event, function = _event(state)
     started, solver = time.perf_counter(), ot.AbdoRackwitz()
     solver.setStartingPoint(np.zeros(state.space.size))
@@ -226,5 +259,5 @@ def form_and_importance_sampling(state):
     algorithm = ot.PostAnalyticalImportanceSampling(form.getResult())
     algorithm.setBlockSize(200)
     algorithm.setMaximumOuterSampling(500)
-    algorithm.setMaximumCoefficientOfVariation(0.02)
+    algorithm.setMaximumCoefficientOfVariation(cov)
     return _measured(algorithm, function, started)
