@@ -13,7 +13,7 @@ from code_rules import beam_columns, rules
 from comparisons import analysis, expert, pushover, system
 from features import design, followed, starts, steel, tilts_and_cranes, vibration
 from releases import ordinary, ordinary_variants, regressions
-from sizes import growth, largest, lives, scale, startup
+from sizes import growth, imports, largest, lives, scale, startup
 from space import buildings, space_element, space_expert
 from timing import CASES, command
 
@@ -21,7 +21,7 @@ import trussrel as tr
 from trussrel.machine import cores
 
 _OF_SPEED = expert, system, analysis, pushover, steel, rules, followed, tilts_and_cranes, design, starts, vibration
-_OF_SIZE = scale, largest, growth, lives, startup, regressions, ordinary, ordinary_variants
+_OF_SIZE = scale, largest, growth, lives, startup, imports, regressions, ordinary, ordinary_variants
 _IN_SPACE = space_element, buildings, space_expert
 _OF_ACCURACY = honesty, honesty_followed, honesty_ordinary, lean, limit_points, roofs, beam_columns
 PARTS = {part.__name__: part for part in (*_OF_SPEED, *_OF_SIZE, *_IN_SPACE, *_OF_ACCURACY)}

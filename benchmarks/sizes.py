@@ -3,10 +3,11 @@
 import math
 import os
 import tempfile
+from pathlib import Path
 
 import models
 import numpy as np
-from timing import PROBLEMS, command, head, on_text, row, timed
+from timing import PROBLEMS, command, head, loaded, on_text, row, timed
 
 import trussrel as tr
 
@@ -73,3 +74,42 @@ def startup():
         del os.environ["TRUSSREL_CACHE_DIR"]
         first, second = np.median(pairs, axis=0)
         row(f"run {name}: first, second", f"{first:.1f} s, {second:.1f} s ({first / second:.1f}x)")
+
+
+def _as_s2k(structure):
+    """The frames of a model of one profile, under their own weight and a load on each."""
+    nodes, members = structure.nodes.items(), structure.members.items()
+    tables = {
+        "PROGRAM CONTROL": ['CurrUnits="KN, m, C"'],
+        "MATERIAL PROPERTIES 02 - BASIC MECHANICAL PROPERTIES": ["Material=S UnitWeight=77 E1=2.1E+08"],
+        "MATERIAL PROPERTIES 03A - STEEL DATA": ["Material=S Fy=355000"],
+        "FRAME SECTION PROPERTIES 01 - GENERAL": ["SectionName=HE300B Material=S"],
+        "JOINT COORDINATES": [f"Joint={name} XorR={x} Y={y} Z={z}" for name, (x, y, z) in nodes],
+        "CONNECTIVITY - FRAME": [f"Frame={name} JointI={own.start} JointJ={own.end}" for name, own in members],
+        "FRAME SECTION ASSIGNMENTS": [f"Frame={name} AnalSect=HE300B MatProp=Default" for name, _ in members],
+        "JOINT RESTRAINT ASSIGNMENTS": [
+            f"Joint={name} U1=Yes U2=Yes U3=Yes R1=Yes R2=Yes R3=Yes" for name in structure.supports
+        ],
+        "LOAD PATTERN DEFINITIONS": ["LoadPat=dead DesignType=Dead SelfWtMult=1", "LoadPat=live DesignType=Live"],
+        "FRAME LOADS - DISTRIBUTED": [
+            f"Frame={name} LoadPat=live Dir=Gravity RelDistA=0 RelDistB=1 FOverLA=5 FOverLB=5" for name, _ in members
+        ],
+    }
+    return (
+        "".join(f'TABLE:  "{title}"\n' + "\n".join(rows) + "\n\n" for title, rows in tables.items()) + "END TABLE DATA"
+    )
+
+
+def imports():
+    """A building of profiles with a load on every member, against `check` on the result. Whole processes."""
+    structure = loaded(models.building(12, 12, 16)).structure
+    head("File", "Members", "import", "check", "Ratio", "Memory")
+    with tempfile.TemporaryDirectory() as folder:
+        text, book, problem = (Path(folder, name) for name in ("a.s2k", "a.xlsx", "a.toml"))
+        text.write_text(_as_s2k(structure))
+        for source in (text, book):
+            reading = command("import", source, "-o", problem, "--force", repeats=3)
+            checking = command("check", problem, repeats=3)
+            times = f"{reading.seconds:.1f} s", f"{checking.seconds:.1f} s", f"{reading.seconds / checking.seconds:.2f}"
+            row(source.suffix, f"{len(structure.members):,}", *times, f"{reading.megabytes:.0f} MB")
+            command("export", problem, "-o", book, "--force")

@@ -161,3 +161,22 @@ def test_lines_that_look_like_axes_are_pointed_out(document, read):
         document.modelspace().add_line((0, 0), (3, 1), dxfattribs=attributes)
     assert "as members, on the layers Axes, Guides, Bars;" in read()[2]
     assert "dashed" not in read("Bars")[2]
+
+
+@pytest.mark.parametrize(
+    ("layer", "remedy"), [("Marks", 'on "Marks", add --layer "Bars".'), ("Bars", "share their layers")]
+)
+def test_symbols_are_pointed_out(tmp_path, layer, remedy):
+    drawing, path = ezdxf.new(), tmp_path / "a.dxf"
+    space = drawing.modelspace()
+    # A short link and a short bracket are no symbols.
+    for line in ([(0, 0), (0, 4), (3, 5), (3.3, 5), (6, 4), (6, 0)], [(0, 2), (0.4, 2)]):
+        space.add_lwpolyline(line[:1] + [(0, 2)] * (len(line) > 2) + line[1:], dxfattribs={"layer": "Bars"})
+    drawing.saveas(path)
+    assert "symbols" not in " ".join(read_drawing(path).notes)
+    support, arrow = [(0, 0), (-0.2, -0.3), (0.2, -0.3), (0, 0)], [(-0.2, 4.1), (0, 4), (-0.2, 3.9)]
+    for line in (support, arrow, [(-1.5, 4), (0, 4)]):
+        space.add_lwpolyline(line, dxfattribs={"layer": layer})
+    drawing.saveas(path)
+    notes = " ".join(read_drawing(path).notes)
+    assert "at (0, 0), " in notes and "members 8, 9, 10, 11, 12." in notes and remedy in notes

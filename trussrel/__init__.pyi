@@ -10,6 +10,8 @@ from trussrel.documents import write_report as write_report
 from trussrel.errors import AnalysisError as AnalysisError
 from trussrel.errors import InputError as InputError
 from trussrel.errors import TrussrelError as TrussrelError
+from trussrel.files.exchange.exporting import export_model as export_model
+from trussrel.files.exchange.importing import import_model as import_model
 from trussrel.files.problem import ProblemFile as ProblemFile
 from trussrel.files.problem import load as load
 from trussrel.probability.presets import preset as preset

@@ -12,7 +12,7 @@ from trussrel.errors import InputError, TrussrelError
 TARGET_MISSED, BAD_INPUT, NO_ANSWER, INTERRUPTED, TERMINATED = 1, 2, 3, 130, 143
 # Options, as Python names them.
 _OF_ANY_RUN = ("cov", "seed", "modes", "max_evaluations", "solver")
-_OPTIONS = (*_OF_ANY_RUN, "beta", "pf", "between", "using", "vary", "cases", "member", "amplify", "at")
+_OPTIONS = (*_OF_ANY_RUN, "beta", "pf", "between", "using", "vary", "cases", "member", "amplify", "at", "scatter")
 
 
 def main() -> None:

@@ -169,7 +169,7 @@ def profiles(
 def import_(
     files: Annotated[
         list[Path],
-        Argument(metavar="FILE...", help="A DXF file with a line for each member, a workbook, or CSV tables."),
+        Argument(metavar="FILE...", help="A SAF workbook, a SAP2000 model, a DXF drawing, or tables."),
     ],
     output: Annotated[
         Path | None, Option("--output", "-o", metavar="PATH", help="By default, its name with .toml, here.")
@@ -181,9 +181,30 @@ def import_(
         float | None, Option(help="Line ends this close are one node. By default, from the lengths.")
     ] = None,
     layer: Annotated[list[str] | None, Option(metavar="NAME", help="Read only this layer. May be repeated.")] = None,
+    scatter: Annotated[
+        str | None,
+        Option(
+            metavar="NAME", help="eurocode or jcss: give a whole model variables and checks, so that it runs at once."
+        ),
+    ] = None,
     force: options.Force = False,
 ) -> None:
-    """Turn a line drawing or tables into a problem file to complete."""
+    """Turn another program's model, a line drawing or tables into a problem file."""
     from trussrel.cli import starting
 
-    starting.import_model(files, output, kind, tolerance, layer or [], force)
+    starting.import_model(files, output, kind, tolerance, layer or [], scatter, force)
+
+
+@app.command()
+def export(
+    file: options.File,
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="PATH", help="By default, its name with .xlsx, here.")
+    ] = None,
+    set_: options.Set = None,
+    force: options.Force = False,
+) -> None:
+    """Write the structure and its loads as a SAF workbook, for another program."""
+    from trussrel.cli import starting
+
+    starting.export_model(file, set_, output, force)

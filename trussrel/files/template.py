@@ -1,7 +1,5 @@
 """A drawing or some tables as a problem file to complete."""
 
-import json
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
@@ -10,6 +8,7 @@ import numpy as np
 from trussrel.files.dxf.drawing import Drawing
 from trussrel.files.tables.discovery import Found
 from trussrel.files.tables.space import is_in_space
+from trussrel.files.writing.as_toml import as_key, one_line, quoted
 from trussrel.version import FORMAT
 
 _EXAMPLES = {
@@ -44,7 +43,7 @@ def as_problem(drawing: Drawing, kind: str) -> str:
         *("", "[supports]", "# These are the lowest nodes."),
         *(f'# {node} = "pinned"' for node in lowest[:_SHOWN_SUPPORTS]),
         *("", "[sections]", f"# One for each layer, such as {_example(kind, given=())}", _BY_PROFILE[kind]),
-        *(f"{_key(layer)} = {{}}" for layer in dict.fromkeys(drawing.layers)),
+        *(f"{as_key(layer)} = {{}}" for layer in dict.fromkeys(drawing.layers)),
         *_load(str(up.argmax() + 1)),
         *_CHECK,
         *("", "[nodes]"),
@@ -54,7 +53,7 @@ def as_problem(drawing: Drawing, kind: str) -> str:
         lines.append(f"{name} = [{coordinates}]")
     lines += ["", "[members]"]
     for name, ((start, end), layer) in enumerate(zip(drawing.ends + 1, drawing.layers, strict=True), 1):
-        lines.append(f"{name} = {{ nodes = [{start}, {end}], section = {_quoted(layer)} }}")
+        lines.append(f"{name} = {{ nodes = [{start}, {end}], section = {quoted(layer)} }}")
     return "\n".join(lines) + "\n"
 
 
@@ -76,7 +75,7 @@ def _length_unit(found: Found) -> str:
     """Profiles need it, and the header of the coordinates may name it."""
     if found.length_unit is None or not any("profile" in entry for entry in _properties(found)):
         return _NO_LENGTH_UNIT.format(found.length_unit or "m")
-    return f"length_unit = {_quoted(found.length_unit)}"
+    return f"length_unit = {quoted(found.length_unit)}"
 
 
 def using_tables(found: Found, kind: str) -> str:
@@ -85,13 +84,13 @@ def using_tables(found: Found, kind: str) -> str:
     lines = ["# From tables. Complete what they leave out, then run trussrel check on it."]
     lines += [*_opening(found.title, kind, found.notes), _length_unit(found), "", "[tables]"]
     for key, sources in found.tables.items():
-        listed = ", ".join(map(_quoted, sources))
+        listed = ", ".join(map(quoted, sources))
         lines.append(f"{key} = {listed}" if len(sources) == 1 else f"{key} = [{listed}]")
     lines += _sections(found, kind)
     if "supports" not in found.tables:
-        lines += ["", "[supports]", f'# {_key(next(iter(nodes)))} = "pinned"']
+        lines += ["", "[supports]", f'# {as_key(next(iter(nodes)))} = "pinned"']
     if "loads" not in found.tables:
-        lines += _load(_quoted(next(reversed(nodes))))
+        lines += _load(quoted(next(reversed(nodes))))
     return "\n".join([*lines, *_CHECK]) + "\n"
 
 
@@ -111,14 +110,14 @@ def _sections(found: Found, kind: str) -> Iterator[str]:
         while default in taken:
             default += "_"
         wanting[default] = wanting.pop(None)
-        yield f"default_section = {_quoted(default)}  # of the members that name none"
+        yield f"default_section = {quoted(default)}  # of the members that name none"
     if wanting:
         yield from ("", "[sections]", "# What is given here adds to what the tables give.")
     if any("A" in _missing(kind, given) for given in wanting.values()):
         yield _BY_PROFILE[kind]
     for name, given in wanting.items():
         hint = f"  # such as {_example(kind, given)}" if _missing(kind, given) else ""
-        yield f"{_key(str(name))} = {{}}{hint}"
+        yield f"{as_key(str(name))} = {{}}{hint}"
 
 
 def _missing(kind: str, given: Iterable[str]) -> list[str]:
@@ -138,8 +137,8 @@ def _example(kind: str, given: Iterable[str]) -> str:
 
 def _opening(title: str, kind: str, notes: Sequence[str]) -> list[str]:
     return [
-        *(f"# {_one_line(note)}" for note in notes),
-        *("", f"format = {FORMAT}", f"title = {_quoted(title)}", '# units = "kN, m"'),
+        *(f"# {one_line(note)}" for note in notes),
+        *("", f"format = {FORMAT}", f"title = {quoted(title)}", '# units = "kN, m"'),
         *("", "[variables]"),
         '# fy = { dist = "lognormal", mean = 300e3, cov = 0.1, each = "member" }',
         '# W = { dist = "gumbel", mean = 10, cov = 0.3 }',
@@ -154,16 +153,3 @@ def _opening(title: str, kind: str, notes: Sequence[str]) -> list[str]:
 
 def _load(node: str) -> list[str]:
     return ["", "# [[loads]]", f"# node = {node}", '# fx = "W"']
-
-
-def _one_line(text: str) -> str:
-    """TOML allows no control character in a comment."""
-    return " ".join(re.sub(r"[\x00-\x1f\x7f]", " ", text).split())
-
-
-def _quoted(text: str) -> str:
-    return json.dumps(text.replace("\x7f", ""), ensure_ascii=False)
-
-
-def _key(name: str) -> str:
-    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _quoted(name)

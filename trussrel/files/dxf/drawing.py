@@ -12,6 +12,7 @@ import scipy
 from trussrel.arrays import Array, Indices
 from trussrel.errors import InputError, located, positive
 from trussrel.files.dxf.reader import read_lines
+from trussrel.files.dxf.symbols import symbol_notes
 
 _SHOWN = 5
 _MAX_NEIGHBOURS = 5_000_000  # how many nodes near other nodes or bars are looked at for the notes
@@ -66,9 +67,9 @@ def read_drawing(
         f"It measures {' x '.join(f'{size:.6g}' for size in np.ptp(points, axis=0))}. "
         "No unit is converted or read from the header."
     )
-    return Drawing(
-        path.stem, points, ends, [owners[i] for i in kept], tolerance, [*notes, *_warnings(points, ends, tolerance)]
-    )
+    own_layers = [owners[line] for line in kept]
+    notes += [*_warnings(points, ends, tolerance), *symbol_notes(points, ends, own_layers)]
+    return Drawing(path.stem, points, ends, own_layers, tolerance, notes)
 
 
 def _merge(corners: Array, tolerance: float) -> tuple[Array, Indices, float]:

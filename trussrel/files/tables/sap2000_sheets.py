@@ -46,7 +46,7 @@ _RULES = (
     _Rule(_OVERWRITES, "(xl|k[12]?)(major|minor|ltb)", "0|1", "give these members K or buckling_length"),
     _Rule(_OVERWRITES, "fy|arearatio|pnc|pnt|mn3", "0", "give these members their own fy, Nt, Nc or Mp"),
 )
-_RESULTS = re.compile(r"element |joint (displacements|reactions|velocities|accel)|modal ", re.IGNORECASE)  # and long
+RESULTS = re.compile(r"element |joint (displacements|reactions|velocities|accel)|modal ", re.IGNORECASE)  # and long
 _TITLE_ROW, _HEADER_ROW = 0, 1
 
 
@@ -65,7 +65,7 @@ def sheet_warnings(book: Workbook, read: Collection[Grid], in_use: Container[str
     """`read` are the grids of all tables. Hiding a sheet says that it has been dealt with."""
     if not any(title_of(grid) and grid.place.startswith(f"{book.path}#") for grid in read):
         return
-    for name in (name for name in book.visible if not _RESULTS.match(name)):
+    for name in (name for name in book.visible if not RESULTS.match(name)):
         try:
             grid = book.grid(name)
         except InputError as error:

@@ -20,6 +20,7 @@ from trussrel.structures.envelope import high_resultants, stations
 from trussrel.structures.members import Member, goes_slack
 from trussrel.structures.model import Structure
 from trussrel.structures.model_warnings import unchecked
+from trussrel.structures.model_warnings.struts import loaded_in_span
 from trussrel.structures.model_warnings.wording import warning
 from trussrel.structures.names import value_at_means
 from trussrel.structures.profiles import Profile, profile
@@ -55,6 +56,7 @@ def warnings_of(structure: Structure, assemblies: Sequence[Assembly]) -> Iterato
 def _omissions(assembly: Assembly) -> Iterator[tuple[str, str, str]]:
     skeleton, (torsion, axial, bending) = assembly.skeleton, _usages(assembly)
     is_loaded = np.bincount(skeleton.pieces.members, skeleton.pieces.loaded[:, skeleton.bending_planes[0]]) > 0
+    in_span = loaded_in_span(assembly.structure)
     for number in np.flatnonzero((torsion > _TWISTS) | (bending > _BENDS)).tolist():
         name, twist, other = skeleton.members[number], torsion[number], axial[number] + bending[number]
         member = assembly.members[name]
@@ -65,7 +67,10 @@ def _omissions(assembly: Assembly) -> Iterator[tuple[str, str, str]]:
             yield _CLOSED, name, f" ({twist:.2f} Tp)"
         if bending[number] > _BENDS and shape and "Mp_min" not in member.given and not goes_slack(member.properties)[1]:
             is_held = "ltb_length" in member.given and not value_at_means(member.properties["ltb_length"])
-            if shape.shape == "angle" or (shape.shape == "channel" and is_loaded[number] and not is_held):
+            is_brace = all(member.properties.get("hinges", (False,))) and name not in in_span
+            if (shape.shape == "angle" and not is_brace) or (
+                shape.shape == "channel" and is_loaded[number] and not is_held
+            ):
                 yield _ANGLES if shape.shape == "angle" else _CHANNELS, name, ""
 
 

@@ -1,6 +1,7 @@
 """A workbook, and the grids of its sheets."""
 
 import io
+import warnings
 from bisect import bisect_left
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
@@ -77,7 +78,8 @@ class Workbook:
         return survey
 
     def _values(self, name: str, survey: Survey) -> Rows:
-        values = self._book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # of merged cells, which we survey
+            values = self._book.get_sheet_by_name(name).to_python(skip_empty_area=False)
         rows = [_cleaned(row) for row in values]
         for area, broken in survey.broken:
             rows.extend([] for _ in range(area.last.row + 1 - len(rows)))

@@ -1,0 +1,60 @@
+"""Lines of a drawing that look like the symbols of supports and loads, and are no members."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import scipy
+
+from trussrel.arrays import Array, Indices, Mask
+from trussrel.errors import listed
+
+_SHORT = 0.2  # of a usual member
+_SMALL = 0.5  # likewise, for a whole cluster
+_SHOWN = 5
+
+
+def symbol_notes(points: Array, ends: Indices, layers: Sequence[str]) -> Iterator[str]:
+    """A symbol is a small cluster of short lines, which meets the others at one node at most."""
+    lengths = np.linalg.norm(points[ends[:, 1]] - points[ends[:, 0]], axis=1)
+    usual = float(np.quantile(lengths, 0.5, weights=lengths, method="inverted_cdf"))
+    is_short = lengths < _SHORT * usual
+    clusters = _clusters(len(points), ends[is_short])
+    is_on_long = np.bincount(ends[~is_short].ravel(), minlength=len(points)) > 0
+    lines = np.bincount(clusters[ends[is_short, 0]], minlength=len(points))
+    contacts = np.bincount(clusters, is_on_long, len(points))
+    is_symbol = (contacts <= 1) & (lines > contacts) & (_sizes(points, clusters) < _SMALL * usual)
+    marked = is_short & is_symbol[clusters[ends[:, 0]]]
+    if not marked.any():
+        return
+    nodes = np.unique(clusters[ends[marked, 0]], return_index=True)[1]
+    places = [f"({', '.join(f'{own:z.4g}' for own in points[node])})" for node in np.sort(ends[marked, 0][nodes])]
+    members = listed(map(str, np.flatnonzero(marked) + 1), 2 * _SHOWN)
+    yield f"Small clusters of lines at {listed(places, _SHOWN)} look like symbols, and have become members {members}."
+    yield _remedy(ends, np.array(layers), marked)
+
+
+def _clusters(count: int, ends: Indices) -> Indices:
+    graph = scipy.sparse.coo_array((np.ones(len(ends)), tuple(ends.T)), shape=(count, count))
+    return scipy.sparse.csgraph.connected_components(graph, directed=False)[1]
+
+
+def _sizes(points: Array, clusters: Indices) -> Array:
+    """The greatest extent of each."""
+    low, high = np.full(points.shape, np.inf), np.full(points.shape, -np.inf)
+    np.minimum.at(low, clusters, points)
+    np.maximum.at(high, clusters, points)
+    return (high - low).max(axis=1)
+
+
+def _remedy(ends: Indices, layers: Array, marked: Mask) -> str:
+    """A layer may go if it has only symbols, and lines with a free end, as the shaft of an arrow is."""
+    is_loose = (np.bincount(ends.ravel())[ends] == 1).any(axis=1)
+    kept = dict.fromkeys(layers[~marked & ~is_loose].tolist())
+    own = [name for name in dict.fromkeys(layers[marked].tolist()) if name not in kept]
+    others = [name for name in dict.fromkeys(layers.tolist()) if name not in own]
+    if not (own and others):
+        return "They share their layers with the structure, so delete those members, or give them a layer."
+    options = " ".join(f'--layer "{name}"' for name in others)
+    rest = "" if np.isin(layers[marked], own).all() else " The rest share their layers with the structure."
+    names = ", ".join(f'"{name}"' for name in own)
+    return f"To leave out the symbols on {names}, add {options}.{rest}"

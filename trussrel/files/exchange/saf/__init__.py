@@ -1,0 +1,1 @@
+"""The Structural Analysis Format: a workbook with a sheet for each kind of object."""

@@ -1,0 +1,1 @@
+"""From a structure to the rows of a SAF workbook."""
