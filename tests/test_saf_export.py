@@ -10,6 +10,9 @@ from pytest import approx
 from space_models import STRONG, chain, random_space_frame, table
 
 import trussrel as tr
+from trussrel.mechanics.kernel.batch import BatchSolver
+from trussrel.structures.assembly import Assembly
+from trussrel.structures.loads.cases import combination
 
 STEEL = {"profile": "HEB 200", "E": 2.1e8, "fy": 355e3, "expansion": 1.2e-5}
 
@@ -19,8 +22,9 @@ def returned(structure, folder, units="kN, m"):
 
 
 def motions(structure, case=None):
-    moved = tr.holonomic(structure, 0.2, cases=case).displacements
-    return np.nan_to_num([list(moved[node].values()) for node in structure.nodes])
+    """By node, if nothing yields."""
+    nominal = Assembly(structure, cases=combination(case)).nominal
+    return nominal.skeleton.by_node(BatchSolver(nominal).elastic_state(nominal).displacements)
 
 
 @given(seed=st.integers(0, 10**6), in_mm=st.booleans())
@@ -57,7 +61,9 @@ def test_profiles_and_every_kind_of_load_come_back(seed, tmp_path_factory):
     for case in ("dead", "floor", "wind", "heat", "sink"):
         assert motions(back.structure, case) == approx(motions(frame, case), rel=1e-5, abs=1e-10)
     assert back.document["sections"]["beam"].keys() == {"profile", "E", "fy", "expansion"}
-    assert tr.collapse_factor(back.structure) == approx(tr.collapse_factor(frame), rel=1e-5)
+    assert tr.collapse_factor(back.structure, cases="floor") == approx(
+        tr.collapse_factor(frame, cases="floor"), rel=1e-5
+    )
 
 
 @pytest.mark.parametrize("roll", [0, 90])

@@ -68,6 +68,11 @@ def of_profile(shape: Profile, millimetres: float) -> Constants:
     return Constants(*(size / millimetres**power for size, power in sizes))
 
 
+def exceeds_its_bound(own: Constants) -> bool:
+    """Whether Z33 is above sqrt(A I33)."""
+    return bool(own.Z33 and own.A and own.I33 and (1 + ALIKE) * math.sqrt(own.A * own.I33) < own.Z33)
+
+
 def _named(text: str) -> Profile | None:
     """
     >>> [_named(text).name for text in ("SHS150/150/8.0", "HFLeq75x75x7", "L4X4X1/4")]

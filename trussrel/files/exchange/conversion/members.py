@@ -14,6 +14,7 @@ from trussrel.mechanics.elements.space_beam import VERTICAL, section_axes
 
 _AS_RIGID = 25.0  # times the member's own stiffness, as for the joints of EN 1993-1-8, 5.2.2.5
 _LEANING = 0.05
+_ROUNDING = 1e-3  # degrees
 _PINNED = (RIGID, RIGID, RIGID, RIGID, FREE, FREE)
 
 
@@ -43,7 +44,8 @@ def _rolls(parts: Parts, sections: Sections, normal: int | None) -> list[float |
         return [90.0 if abs(across) > 0.5 else None for across in web[:, normal].tolist()]
     unrolled = section_axes(tangents, None)[:, 0]
     angles = np.arctan2((web * np.cross(tangents, unrolled)).sum(axis=1), (web * unrolled).sum(axis=1))
-    rolls = (90 - (90 - np.degrees(angles).round(5)) % 180).round(5)
+    degrees, squared = np.degrees(angles), 90 * np.round(np.degrees(angles) / 90)
+    rolls = (90 - (90 - np.where(np.abs(degrees - squared) < _ROUNDING, squared, degrees)) % 180).round(8)
     leans = np.hypot(tangents[:, 0], tangents[:, 1])
     is_written = (rolls != 0) | ((leans >= VERTICAL) & (leans < _LEANING))
     return [roll + 0.0 if written else None for roll, written in zip(rolls.tolist(), is_written, strict=True)]

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from trussrel.errors import InputError
-from trussrel.files.exchange.conversion.constants import of_profile
+from trussrel.files.exchange.conversion.constants import exceeds_its_bound, of_profile
 from trussrel.files.exchange.model import Constants, unused_name
 from trussrel.files.exchange.saf.sections import STEEL_EXPANSION
 from trussrel.files.exchange.saf.writing.source import Row, Source
@@ -41,6 +41,9 @@ class Library:
         row = {"Material": material, **self._shape(shape, constants := self._constants(own, shape, fy))}
         row |= {key: size for key, size in zip(_COLUMNS, constants, strict=False) if size}
         section = self._named(self.sections, member.section or (shape.name if shape else name), row)
+        if any(exceeds_its_bound(own) for own in (constants, constants.turned())):
+            what = "sections whose plastic moments are more than their A, I and yield stress allow"
+            self.source.findings.warn(what, section, "expect the other program to set their Wpl aside")
         if shape is None:
             what = "sections without a profile, which become rectangles with their own stated properties"
             self.source.findings.warn(what, section, "have the other program keep those, or give it the true shape")
@@ -96,7 +99,7 @@ class Library:
         """SAF knows no section by its properties alone."""
         if shape is None:
             area = constants.A or 0.0
-            depth = math.sqrt(12 * constants.I33 / area) if constants.I33 else math.sqrt(area)
+            depth = math.sqrt(area * math.sqrt((constants.I33 or 1) / (constants.I22 or 1)))
             return _parametric("Rectangle", 1000 * depth, 1000 * area / depth)
         if shape.shape == "welded I":
             h, b, tw, tf = (shape.dimensions[key] for key in ("h", "b", "tw", "tf"))
