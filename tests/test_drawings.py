@@ -179,4 +179,4 @@ def test_symbols_are_pointed_out(tmp_path, layer, remedy):
         space.add_lwpolyline(line, dxfattribs={"layer": layer})
     drawing.saveas(path)
     notes = " ".join(read_drawing(path).notes)
-    assert "at (0, 0), " in notes and "members 8, 9, 10, 11, 12." in notes and remedy in notes
+    assert "at (0, 0), " in notes and "members 8, 9, 10, 11, 12, 13." in notes and remedy in notes

@@ -94,6 +94,12 @@ def test_a_design_goes_back_with_its_combinations(command, problems, tmp_path):
     assert "exists already" in command("export", problems / "roof_truss.toml", "-o", tmp_path / "roof.xlsx").err
 
 
+def test_loads_without_a_case_keep_their_types(problems, tmp_path):
+    tr.export_model(tr.load(problems / "gable.toml"), tmp_path / "a.xlsx")
+    [check] = Imported(tmp_path / "a.xlsx", "eurocode").document["checks"].values()
+    assert check["cases"]["always wind"] == "wind * wind_model" and check["cases"]["always snow"] == "snow * snow_model"
+
+
 @pytest.mark.parametrize("names", [["=1+1", "007", "1.10", "#N/A", "3-4", "1E5"], ["n", "Total"], ["N 1", "b.2"]])
 @pytest.mark.parametrize("count", [10, 250])
 def test_names_stay_text_and_large_tables_stand_beside_the_file(tmp_path, names, count):

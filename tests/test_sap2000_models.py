@@ -188,6 +188,28 @@ def test_a_load_case_is_a_sum_of_patterns(read):
     assert [model.move(case=case) / SAG for case in ("P", "P pattern", "both")] == approx([2, 1, 1.5])
 
 
+def test_made_combinations_scale_patterns_and_add_those_of_one_type(read):
+    tables = CASES | {
+        "LOAD PATTERN DEFINITIONS": CASES["LOAD PATTERN DEFINITIONS"].replace(
+            "W2 DesignType=Wind", "W2 DesignType=Live"
+        ),
+        "CASE - STATIC 1 - LOAD ASSIGNMENTS": "Case=G LoadName=G LoadSF=1.15\nCase=W1 LoadName=W1 LoadSF=1\n"
+        "Case=back LoadName=W1 LoadSF=-1",
+    }
+    checks = {name: own["cases"] for name, own in read(tables, "jcss").document["checks"].items()}
+    assert {own["G pattern"] for own in checks.values()} == {"1.15 * steel_weight"}
+    assert checks["P + W2 with back"]["W2"] == "imposed * imposed_model" and "W2" not in checks["P"]
+    assert checks["P + W2 with back"]["W1"] == "-0.6 * wind * wind_model" and checks["W1"]["W1"] == "wind * wind_model"
+
+
+@pytest.mark.parametrize(("limit", "entry"), [(-200, {"Nc": 200}), (-1500, {})])
+def test_a_limit_never_raises_a_capacity(read, limit, entry):
+    member = read({"FRAME TENSION AND COMPRESSION LIMITS": f"Frame=1 CompLimit=Yes Compression={limit}"}).document[
+        "members"
+    ]["1"]
+    assert member == {"nodes": ["A", "B"], "section": "S"} | entry
+
+
 def test_combinations_lose_their_partial_factors(read):
     rows = [
         "winds ComboType=Envelope CaseName=W1 ScaleFactor=1",
@@ -197,6 +219,7 @@ def test_combinations_lose_their_partial_factors(read):
         "U CaseName=winds ScaleFactor=0.9",
         "up CaseName=G ScaleFactor=0.9",
         "up CaseName=W1 ScaleFactor=-1.5",
+        "lift CaseName=G ScaleFactor=0.3",
         "sag CaseName=P ScaleFactor=1 SteelDesign=Deflection",
         "modes ComboType=SRSS CaseName=P ScaleFactor=1",
     ]
@@ -204,6 +227,7 @@ def test_combinations_lose_their_partial_factors(read):
     checks = {name: check["cases"] for name, check in model.document["checks"].items()}
     assert checks["U-1"] == {"G": "steel_weight", "P": "imposed * imposed_model", "W1": "0.6 * wind * wind_model"}
     assert checks["up"] == {"G": "steel_weight", "W1": "-1 * wind * wind_model"}
+    assert checks["lift"] == {"G": "0.3 * steel_weight"}
     assert "sag" not in checks and "left out: modes" in model.warnings
 
 

@@ -134,6 +134,6 @@ def _import_tables(paths: Sequence[Path], target: Path, kind: str | None) -> Non
 def _announce(target: Path | str, nodes: int, members: int, notes: Sequence[str]) -> None:
     from trussrel.report.text.blocks import printable
 
-    print(f"Wrote {target}: {nodes:,} nodes and {members:,} members.")
+    print(f"Wrote {target}: {nodes:,} nodes and {members:,} member{'s' * (members != 1)}.")
     for note in notes:
         print(printable(note))

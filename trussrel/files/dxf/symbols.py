@@ -26,9 +26,12 @@ def symbol_notes(points: Array, ends: Indices, layers: Sequence[str]) -> Iterato
     marked = is_short & is_symbol[clusters[ends[:, 0]]]
     if not marked.any():
         return
+    is_head = is_symbol & (lines <= 3)
+    is_free = np.bincount(ends.ravel())[ends] == 1
+    is_shaft = (is_head[clusters[ends]] & is_free[:, ::-1]).any(axis=1) & (lengths < usual)
     nodes = np.unique(clusters[ends[marked, 0]], return_index=True)[1]
     places = [f"({', '.join(f'{own:z.4g}' for own in points[node])})" for node in np.sort(ends[marked, 0][nodes])]
-    members = listed(map(str, np.flatnonzero(marked) + 1), 2 * _SHOWN)
+    members = listed(map(str, np.flatnonzero(marked | is_shaft) + 1), 2 * _SHOWN)
     yield f"Small clusters of lines at {listed(places, _SHOWN)} look like symbols, and have become members {members}."
     yield _remedy(ends, np.array(layers), marked)
 

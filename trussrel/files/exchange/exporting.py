@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from trussrel.files.exchange.units import KILONEWTONS, Units, units_in
 from trussrel.files.writing.output import require_new, write_whole
 from trussrel.probability.expression import number
 from trussrel.structures.model import Structure, require_structure
+from trussrel.structures.names import as_list
 from trussrel.study.problem import Problem
 from trussrel.version import __version__
 
@@ -107,7 +109,11 @@ def _tell_what_is_lost(structure: Structure, findings: Findings) -> None:
         for key in sorted(member.given.keys() - _WRITTEN):
             if key in ("Nt", "Nc") and (number(member.given[key]) == 0 or (key == "Nt" and "fy" not in member.given)):
                 continue
-            if key in ("Nt", "Nc") or key.startswith(("joints", "residual")):
+            longest = {"K": 1.0, "buckling_length": 1.001 * structure.length_of(member)}.get(key, math.inf)
+            is_longer = key in ("K", "buckling_length") and any(
+                (number(own) or 0) > longest for own in as_list(member.given[key])
+            )
+            if is_longer or key in ("Nt", "Nc") or key.startswith(("joints", "residual")):
                 findings.warn(what, key, remedy)
             else:
                 unsaid[key] = None

@@ -147,6 +147,7 @@ Load = OnNode | AtPoint | Spread | Heat | Weight
 class LoadCase(NamedTuple):
     action: Action
     rivals: str | None = None  # the name of a group of cases that never act together
+    is_whole: bool = True  # whether the program analyses it as it is, and not only within sums
 
 
 class Term(NamedTuple):

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from trussrel.arrays import Array
 from trussrel.files.exchange.conversion.parts import Part, Parts
 from trussrel.files.exchange.conversion.sections import Entry, Section, Sections, rounded
-from trussrel.files.exchange.findings import Findings
 from trussrel.files.exchange.model import FREE, JOINED, RIGID, Model, Vector
 from trussrel.mechanics.elements.section import ENDS
 from trussrel.mechanics.elements.space_beam import VERTICAL, section_axes
+from trussrel.probability.expression import as_expression
+from trussrel.structures.buckling import CURVES
+from trussrel.structures.names import value_at_means
 
 _AS_RIGID = 25.0  # times the member's own stiffness, as for the joints of EN 1993-1-8, 5.2.2.5
 _LEANING = 0.05
@@ -33,7 +37,7 @@ def member_entries(model: Model, parts: Parts, sections: Sections, kind: str, no
         if kind != "truss":
             entry |= {} if roll is None or not section.bends else {"roll": roll}
             entry |= _ends(model, part, section, None if normal is None else "M_min" if roll else "M")
-        entries[part.name] = entry | _limits(part, section, model.findings)
+        entries[part.name] = entry | _limits(part, section, model)
     return entries
 
 
@@ -51,12 +55,22 @@ def _rolls(parts: Parts, sections: Sections, normal: int | None) -> list[float |
     return [roll + 0.0 if written else None for roll, written in zip(rolls.tolist(), is_written, strict=True)]
 
 
-def _limits(part: Part, section: Section, findings: Findings) -> Entry:
-    limits = {key: rounded(value) for key, value in part.beam.limits.items()}
+def _limits(part: Part, section: Section, model: Model) -> Entry:
+    """A limit counts only where it is below the capacity, which for a strut is judged by buckling curve c."""
+    beam, own, fy = part.beam, section.constants, section.material.fy
+    capacities = {"Nt": math.inf, "Nc": math.inf}
+    if beam.limits and fy and own.A:
+        least = min(filter(None, (own.I33, own.I22)), default=math.inf)
+        euler = math.pi**2 * section.material.E * least / model.length(beam.name) ** 2
+        capacities = {
+            "Nt": own.A * fy,
+            "Nc": own.A * fy * value_at_means(CURVES["c"](as_expression(own.A * fy / euler))),
+        }
+    limits = {key: rounded(value) for key, value in beam.limits.items() if value < capacities[key]}
     if limits:
-        what = "members with a limit of their own on the axial force, which takes the place of their capacity"
-        findings.warn(what, part.beam.name, "check that they can reach that Nt or Nc")
-    return limits | {"tension": {"Nc": 0}, "compression": {"Nt": 0}}.get(part.beam.behaviour, {})
+        what = "members with a limit on their axial force, which takes the place of their capacity"
+        model.findings.warn(what, beam.name, "give that Nt or Nc a scatter")
+    return limits | {"tension": {"Nc": 0}, "compression": {"Nt": 0}}.get(beam.behaviour, {})
 
 
 def _ends(model: Model, part: Part, section: Section, in_plane: str | None) -> Entry:

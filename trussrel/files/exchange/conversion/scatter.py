@@ -32,7 +32,9 @@ def add_scatter(document: dict[str, Any], model: Model, grades: Grades, source: 
         name: {"kind": "collapse", "cases": {case: _times(factor, scatter[case]) for case, factor in own.items()}}
         for name, own in found.items()
     }
-    notes.append(f"Checks of collapse in {YEARS} years, without partial factors: {listed(found, _SHOWN, '; ')}.")
+    notes.append(
+        f"First-order checks of collapse in {YEARS} years, without partial factors: {listed(found, _SHOWN, '; ')}."
+    )
     if serving := [own.name for own in model.combinations if not own.is_for_strength]:
         notes.append(f"No check is made of {listed(serving, _SHOWN)}, for want of limits to the displacements.")
     sections = document["sections"]

@@ -24,7 +24,13 @@ def read_cases(tables: Tables, model: Model) -> None:
         for name in model.cases
         if sums.get(name, {name: 1}) != {name: 1}
     }
-    model.cases = {renamed.get(name, name): case for name, case in model.cases.items()}
+    model.findings.notes += [
+        f'The pattern {old} is "{new}", since a load case has its name.' for old, new in renamed.items()
+    ]
+    model.cases = {
+        renamed.get(name, name): case._replace(is_whole=sums.get(name) == {name: 1})
+        for name, case in model.cases.items()
+    }
     model.loads = [load._replace(case=renamed[load.case]) if load.case in renamed else load for load in model.loads]
     sums = {
         name: {renamed.get(pattern, pattern): factor for pattern, factor in own.items()} for name, own in sums.items()

@@ -55,10 +55,10 @@ def read_loads(tables: Tables, systems: Systems, model: Model) -> None:
 
 
 def _read_pattern(name: str, record: Record, model: Model) -> None:
-    """Several winds, or several snows, are taken for rivals."""
+    """Several winds, or several temperatures, are taken for rivals."""
     kind = record.word("DesignType", "")
     action: Action = next((own for words, own in _ACTIONS.items() if re.search(words, kind)), "other")
-    model.cases[name] = LoadCase(action, action if action in ("wind", "snow", "temperature", "accidental") else None)
+    model.cases[name] = LoadCase(action, action if action in ("wind", "temperature") else None)
     if multiplier := record.number("SelfWtMult", 0.0):
         model.loads.append(Weight(name, along(2, -multiplier)))
     if record.word("AutoLoad", "none") != "none" or kind == "notional":

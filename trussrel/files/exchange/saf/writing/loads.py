@@ -32,16 +32,17 @@ _NOISE = 1e-12
 
 
 class LoadSheets:
-    """The loads that have no case get one, which is in every combination."""
+    """The loads that have no case get one for each type, which is in every combination."""
 
     def __init__(self, source: Source, checks: dict[str, Check]) -> None:
         self.source, structure = source, source.structure
         self.checks = {name: check for name, check in checks.items() if check.structure is not None}
         self.skeleton = bare_skeleton(structure)
-        self.always = unused_name("always", case_names(structure.loads))
+        self.named = case_names(structure.loads)
         self.by_case: dict[str, list[Load]] = defaultdict(list)
         for load in structure.loads:
-            self.by_case[self.always if load.case is None else load.case].append(load)
+            case = load.case or unused_name(f"always {(_type_of('', [load]) or 'permanent').lower()}", self.named)
+            self.by_case[case].append(load)
         self.sheets: Sheets = defaultdict(list)
         weights = {case: self._weights(loads) for case, loads in self.by_case.items()}
         self.weights = next((own for own in weights.values() if len(own) == len(structure.members)), {})
@@ -66,14 +67,8 @@ class LoadSheets:
         return dict(weights)
 
     def _add_case(self, case: str, loads: Sequence[Load], is_weight: bool) -> None:
-        sizes = [size for load in loads for own in load.sizes.values() for size in as_list(own)]
-        sizes += [check.cases[case] for check in self.checks.values() if check.cases and case in check.cases]
-        variables = {
-            own for size in sizes if isinstance(size, Expression) for own in size.symbols if hasattr(own, "std")
-        }
-        words = " ".join([case, *(f"{own.name} {own.preset}" for own in variables)]).lower()
-        is_steady = all(own.std <= _STEADY * abs(own.mean) for own in variables)
-        kind = next((own for word, own in _TYPES.items() if word in words), None if is_steady else "Others")
+        factors = [check.cases[case] for check in self.checks.values() if check.cases and case in check.cases]
+        kind = _type_of(case, loads, factors)
         action = "Permanent" if is_weight or kind is None else "Variable"
         group = {"Name": kind if action == "Variable" else action, "Load group type": action, "Relation": "Standard"}
         group["Load type"] = None if action == "Permanent" else "Domestic" if kind == "Others" else kind
@@ -188,10 +183,19 @@ class LoadSheets:
 
     def _combination(self, name: str, check: Check) -> Row:
         """A check's factors are no partial ones, so they become multipliers."""
-        factors = {case: 1.0 for case in self.by_case if check.cases is None or case == self.always}
+        factors = {case: 1.0 for case in self.by_case if check.cases is None or case not in self.named}
         factors |= {case: self.source.value(factor) for case, factor in (check.cases or {}).items()}
         category = "SLS (Serviceability Limit State)" if check.kind == "displacement" else "ULS (Ultimate Limit State)"
         row: Row = {"Name": name, "Category": category, "Type": "Linear"}
         for number, (case, factor) in enumerate(factors.items(), 1):
             row |= {f"Load factor {number}": 1.0, f"Multiplier {number}": factor, f"Load case name {number}": case}
         return row
+
+
+def _type_of(case: str, loads: Sequence[Load], factors: Sequence[Expression] = ()) -> str | None:
+    """SAF's, or None for a permanent load."""
+    sizes = [*factors, *(size for load in loads for own in load.sizes.values() for size in as_list(own))]
+    variables = {own for size in sizes if isinstance(size, Expression) for own in size.symbols if hasattr(own, "std")}
+    words = " ".join([case, *(f"{own.name} {own.preset}" for own in variables)]).lower()
+    is_steady = all(own.std <= _STEADY * abs(own.mean) for own in variables)
+    return next((own for word, own in _TYPES.items() if word in words), None if is_steady else "Others")
