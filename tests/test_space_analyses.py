@@ -218,3 +218,39 @@ def test_the_hall_is_sound_and_its_portal_fails_as_in_the_plane(problems):
     plane.add_load(member=["BC", "CD"], qy=-6 * result.modes[0].design_point["roofing"])
     plane.add_load(member=["BC", "CD"], qy=-6 * snow, projected=True)
     assert tr.collapse_factor(plane) == approx(1, abs=0.01)
+
+
+def off_centre(wind, column=None, **settings):
+    """A floor that twists. Its last mechanisms nearly form one after the other, over hundreds of metres."""
+    steel = {"E": 2.1e8, "fy": tr.Lognormal("fy", mean=300e3, cov=0.07)}
+    sections = steel | {"profile": "SHS 140x8"} | (column or {}), steel | {"profile": "IPE 270", "ltb_length": 0}
+    frame = table(1, *sections, height=3.5, diaphragms=[3.5], rules="eurocode", **settings)
+    frame.add_load(area=["a1", "b1", "c1", "d1"], pressure=tr.Gumbel("live", mean=8, cov=0.25))
+    frame.add_load("a1", fy=tr.Gumbel("wind", mean=wind, cov=0.3))
+    return frame
+
+
+@pytest.mark.parametrize("wind", [16, 22, 28, 32])
+def test_a_load_path_ends_at_the_limit_load_however_far_it_moves(wind):
+    path = tr.push(off_centre(wind))
+    assert path.events[-1].factor == approx(tr.collapse_factor(off_centre(wind)), rel=1e-4)
+
+
+def test_torques_and_movements_that_grow_with_the_hinges_are_unchecked():
+    assert tr.collapse_factor(off_centre(30, order=2)) < 0.9 * tr.collapse_factor(off_centre(30))
+    assert tr.analyze(tr.Collapse(off_centre(30)), cov=0.2).unchecked.keys() == {
+        "torsion with bending",
+        "second-order effects",
+    }
+    assert not tr.analyze(tr.Collapse(off_centre(30, {"Tp": 14}, order=2)), cov=0.2).unchecked
+
+
+def test_a_node_off_its_floor_and_a_wrong_unit_draw_warnings():
+    steel = {"profile": "IPE 270", "E": 2.1e8, "fy": 235e3, "Nc": 900}
+    frame = table(1, steel, steel, diaphragms=[3])
+    frame.add_node("tip", -2, 0, 3.02)
+    frame.add_member("arm", "a1", "tip", "beam")
+    frame.add_load("tip", fz=-1)
+    assert "just off a diaphragm, which are not in it: tip" in " ".join(tr.Problem(structure=frame).check().warnings)
+    tiny = table(1, steel, steel, width=0.006, depth=0.004, height=0.003)
+    assert "check length_unit" in " ".join(tr.Problem(structure=tiny).check().warnings)

@@ -31,7 +31,7 @@ class SurfaceSensitivity(ABC):
 class Differences(SurfaceSensitivity):
     """From the differences of a margin. `measure` gives that for a limit state and rows of points."""
 
-    _STEP = 1e-3
+    _STEP, _WIDE_STEP = 1e-3, 0.05
 
     def __init__(self, state: Any, u: Array, directions: Array, measure: Callable[[Any, Array], Array]) -> None:
         self.state, self.u, self.measure = state, u, measure
@@ -39,6 +39,10 @@ class Differences(SurfaceSensitivity):
         with np.errstate(all="ignore"):
             # On the safe side, since the other may have no values.
             falls = (measure(state, u - self._STEP * directions) - self._values) / self._STEP
+            if (is_rough := falls <= 0).any():  # an iteration's margin may be too rough for so short a step
+                falls[is_rough] = ((measure(state, u - self._WIDE_STEP * directions) - self._values) / self._WIDE_STEP)[
+                    is_rough
+                ]
             self._falls = np.where((falls > 0) & (np.abs(self._values) < 0.5 * falls), falls, np.nan)
 
     def _shift(self, values: Array) -> Array:

@@ -69,16 +69,16 @@ def _add_local_failure(case: Case, stop: Stop, flow: Flow, details: dict[str, An
     if stop.cause == BUCKLING and (member := _buckled_member(case, stop)):
         details["bars"].append({"member": member, "sense": "compression", "buckles": True, "elongation": 0.0})
         details["shape"] = {}
-    elif _folds(case.skeleton, details["hinges"]):
+    elif _folding(case.skeleton, details["hinges"]):
         details["shape"] = {}
 
 
-def _folds(skeleton: Skeleton, hinges: list[dict[str, Any]]) -> bool:
-    """Whether a member has a hinge in its span, and no end that holds it from turning."""
+def _folding(skeleton: Skeleton, hinges: list[dict[str, Any]]) -> list[str]:
+    """The members with a hinge in their span, and no end that holds them from turning."""
     held_ends = skeleton.joined[:, :, skeleton.bending_planes].any(axis=2).sum(axis=1)
     counts = Counter(hinge["member"] for hinge in hinges)
     spans = {hinge["member"] for hinge in hinges if hinge["node"] is None}
-    return any(counts[name] > held_ends[skeleton.members.index(name)] for name in spans)
+    return [name for name in sorted(spans) if counts[name] > held_ends[skeleton.member_numbers[name]]]
 
 
 def _is_plain(skeleton: Skeleton, stop: Stop) -> bool:
@@ -106,6 +106,8 @@ def _ending(case: Case, stop: Stop, flow: Flow, monitored: Array | None) -> str:
         return buckling if not len(flow.facets) else f"buckling, with {len(flow.facets)} sections yielding"
     if not stop.motion.any() and (last := describe_facets(skeleton, np.array([stop.cause]))[0]).position is None:
         return f"{last.member} buckles at its capacity in compression"
+    if len(skeleton.bending_planes) > 1 and (folding := _folding(skeleton, describe_flow(skeleton, flow)["hinges"])):
+        return f"beam in {listed(folding)}"
     bends = bending_senses(skeleton, flow.facets) != 0
     turns = np.abs(stop.motion * skeleton.dof_arms).max() / skeleton.typical_length or 1.0
     # The motion says which kind it is. All sections count alike, whatever they have deformed before.

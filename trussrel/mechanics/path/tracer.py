@@ -21,6 +21,7 @@ from trussrel.mechanics.path.gram import GramFactor, least_flow
 from trussrel.mechanics.programs.limit import solve_limit
 
 _TIE = 1e-9  # relative: load factors this close are one event
+_TRIFLE = 1e-3  # of the load factor
 _MOST_TIED = 32  # facets that are taken together
 
 
@@ -83,6 +84,7 @@ class _Tracer:
         self.active: list[int] = []
         self.multipliers: Array = np.zeros(0)
         self._last: Segment | None = None
+        self._latest: list[Segment] = []  # within a trifle of the load so far
         self._couplings: dict[int, Array] = {}
         self._twins: dict[int, dict[int, float]] = {}  # for a facet at rest, the flow on others that undoes its own
 
@@ -130,6 +132,7 @@ class _Tracer:
                 resting[self.active] = False
                 state, rate = self._shared(factor, step, rate, np.flatnonzero(resting))
                 self._last = Segment(factor, factor + step, state, rate, self.facets.numbers[is_yielded])
+                self._latest = [own for own in self._latest if own.end >= (1 - _TRIFLE) * factor] + [self._last]
                 yield self._last
                 if math.isinf(step):
                     return
@@ -290,8 +293,20 @@ class _Tracer:
                 return Solution(end.displacements, end.forces, numbers, multipliers)
         return self._field(factor, facets, multipliers)[0]
 
+    def _was_sound_until(self, factor: float) -> bool:
+        """The last trifle of load may take the structure miles, through mechanisms that nearly form, and cost digits.
+
+        Then the limit program has to give the same factor, and the state before that trifle has to hold.
+        """
+        level = (1 - _TRIFLE) * factor
+        segment = next((own for own in self._latest if own.start <= level <= own.end), None)
+        if segment is None or not math.isclose(factor, self._limit_load, rel_tol=1e-6):
+            return False
+        usage = level * self.demands + self.normals @ (segment.at(level).forces - level * self.elastic[1])
+        return not (usage - self.limits > 1e-5 + level * self.noise).any()
+
     def _verify(self, factor: float) -> None:
         excess = self._field(factor, self.active, self.multipliers)[1] - self.limits
         excess[self.active] = np.abs(excess[self.active])
-        if (excess > 1e-5 + factor * self.noise).any():
+        if (excess > 1e-5 + factor * self.noise).any() and not self._was_sound_until(factor):
             raise self.case.system.beyond_reach("the load path lost its accuracy")

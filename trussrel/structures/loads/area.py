@@ -93,6 +93,7 @@ class AreaLoad(Load):
         if "pressure" not in given:
             raise InputError("is missing; give the load per area", "pressure")
         corners = [known_name(name, nodes, "node", "area") for name in as_list(given["area"])]
+        corners = corners[:-1] if len(corners) > 3 and corners[0] == corners[-1] else corners
         if len(corners) < 3 or len(nodes[corners[0]]) < 3:
             raise InputError("needs three or more nodes of a model in space; in a plane, use qy or qn", "area")
         surface, sizes = Surface.through(np.array([nodes[name] for name in corners])), dict(given)

@@ -28,6 +28,7 @@ def warnings_of(
     return [
         *geometry.warnings_of(structure, skeletons[0]),
         *units.of_inches(structure),
+        *units.of_lengths(structure),
         *units.of_materials(structure),
         *units.of_shear_moduli(structure),
         *units.of_hinges(structure),

@@ -14,6 +14,7 @@ from trussrel.structures.model import Structure
 from trussrel.structures.model_warnings.wording import warning
 
 _NEAR = 1e-3  # of the usual length of a member
+_BESIDE = 0.03  # likewise
 _ALL_PAIRS_UP_TO = 2_000_000  # below which a tree does not repay its import
 
 
@@ -25,6 +26,7 @@ def warnings_of(structure: Structure, skeleton: Skeleton) -> Iterator[str]:
         "nodes that no member uses", [nodes[i] for i in np.flatnonzero(is_idle)], "remove them, or join them"
     )
     yield from unjoined(skeleton)
+    yield from _beside_floors(skeleton)
     between = defaultdict(list)
     for name, member in structure.members.items():
         between[frozenset((member.start, member.end))].append(name)
@@ -38,6 +40,16 @@ def warnings_of(structure: Structure, skeleton: Skeleton) -> Iterator[str]:
         "members with the same two nodes as another member", doubled, "remove one, or set bundle = true if it is meant"
     )
     yield from _of_crossings(structure, skeleton)
+
+
+def _beside_floors(skeleton: Skeleton) -> Iterator[str]:
+    heights, is_beside = skeleton.coordinates[:, -1], np.zeros(len(skeleton.nodes), bool)
+    for floor in skeleton.diaphragms:
+        is_beside |= np.abs(heights - heights[floor.nodes].mean()) < _BESIDE * np.median(skeleton.lengths)
+    for floor in skeleton.diaphragms:
+        is_beside[floor.nodes] = False
+    names = [skeleton.nodes[node] for node in np.flatnonzero(is_beside & skeleton.is_used)]
+    yield from warning("nodes just off a diaphragm, which are not in it", names, "give them its height if they belong")
 
 
 def _of_crossings(structure: Structure, skeleton: Skeleton) -> Iterator[str]:

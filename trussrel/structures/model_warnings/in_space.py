@@ -27,6 +27,9 @@ from trussrel.structures.profiles import Profile, profile
 
 _WARPING = "open sections that twist so far that their warping would matter, which is taken as free"
 _CLOSED = "closed sections whose torque would lower their strength in bending, which is not checked"
+_IN_A_MECHANISM = (
+    "closed sections that collapse under their full torque and their full moment at once, which they cannot"
+)
 _ANGLES = "single angles in bending, whose skew principal axes and twisting are not modelled"
 _CHANNELS = "channels that are bent by loads in their span, which are taken to act at the shear centre"
 _KINDS = {
@@ -51,6 +54,14 @@ def warnings_of(structure: Structure, assemblies: Sequence[Assembly]) -> Iterato
             places[what][name] = name + note
     for what, (check, remedy) in _KINDS.items():
         yield from unchecked.omission(check, what, places[what], remedy)
+
+
+def twisted_and_bent(assembly: Assembly, names: Sequence[str]) -> Iterator[str]:
+    """For members that yield both in torsion and in bending in a mechanism."""
+    members = {name: assembly.members[name] for name in names}
+    places = {name: name for name, member in members.items() if _is_closed(member) and not _allows_for_bending(member)}
+    check, remedy = _KINDS[_CLOSED]
+    return unchecked.omission(check, _IN_A_MECHANISM, places, remedy)
 
 
 def _omissions(assembly: Assembly) -> Iterator[tuple[str, str, str]]:

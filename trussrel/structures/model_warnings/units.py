@@ -6,6 +6,7 @@ from trussrel.structures.model import Structure
 from trussrel.structures.model_warnings.wording import warning
 from trussrel.structures.names import value_at_means
 from trussrel.structures.profiles.inches import if_in_inches
+from trussrel.structures.properties import Properties
 
 _LEAST, _MOST = 10, 20_000  # of E / fy
 _LEAST_SHEAR, _MOST_SHEAR = 0.01, 1.0  # of G / E
@@ -25,6 +26,16 @@ def of_inches(structure: Structure) -> Iterator[str]:
     ]
     remedy = "write them so if they are inches, and an American tube as HSS"
     yield from warning("profiles whose sizes look like inches, and are read as mm", places, remedy)
+
+
+def of_lengths(structure: Structure) -> Iterator[str]:
+    """Where most profiles are deeper than their members are long."""
+    shapes = {name: own for name, own in structure.members.items() if "profile" in own.given}
+    users = {own.given["profile"]: own for own in shapes.values()}
+    widths = {shape: Properties.of(own, 1.0, structure.length_unit).width for shape, own in users.items()}
+    stubs = [name for name, own in shapes.items() if structure.length_of(own) < 0.5 * widths[own.given["profile"]]]
+    if 2 * len(stubs) > len(shapes):
+        yield from warning("members that are far shorter than their profile is deep", stubs, "check length_unit")
 
 
 def of_materials(structure: Structure) -> Iterator[str]:

@@ -148,7 +148,7 @@ class DesignSpace:
 
 def described(values: Mapping[str, float]) -> str:
     shown = [f"{name} = {value:.4g}" for name, value in values.items()]
-    return ", ".join(shown[:8]) + ", ..." * (len(shown) > 8)
+    return (", ".join(shown[:8]) or "its profiles so far") + ", ..." * (len(shown) > 8)
 
 
 def _sizes(one: Profile) -> tuple[float, ...]:

@@ -13,12 +13,14 @@ from trussrel.study.definition.preparation import by_structure, leading_modes
 from trussrel.study.definition.problem_definition import ProblemDefinition
 from trussrel.study.deterministic.forces import StateSolver
 from trussrel.study.deterministic.omitted_checks import OmittedChecks
+from trussrel.study.systems import omissions_in_space
 
 _UNJUDGED = "members whose omitted checks could not be judged, since their forces at a design point were not found"
 
 
 def warnings_at_design_points(problem: ProblemDefinition, states: Mapping[str, LimitState]) -> Iterator[str]:
     for structure, own in by_structure(problem, states):
+        yield from dict.fromkeys(text for pair in own for text in omissions_in_space.warnings_of(*pair))
         if not own or not without_rules.may_be_spared(structure):
             continue
         governing: dict[str, dict[str, str]] = defaultdict(dict)
