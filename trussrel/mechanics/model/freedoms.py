@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import scipy
 
 from trussrel.arrays import Array, Indices, Mask, Sparse
-
-if TYPE_CHECKING:
-    from trussrel.mechanics.model.skeleton import Skeleton
+from trussrel.mechanics.model.diaphragms import Diaphragm
 
 _SPINS = 1e-5  # the squared strain of a unit rotation, which a kink of 0.003 radians in a straight run gives
 _SHIFT = 1e-13
@@ -23,25 +22,44 @@ class Freedoms(NamedTuple):
     spins: Array  # degrees of freedom x 2: random mixtures of the spins that are held; no columns if there are none
 
 
-def freedoms(skeleton: Skeleton) -> Freedoms:
-    order, count = _narrow_order(skeleton.coordinates, skeleton.ends), len(skeleton.directions)
-    is_free = ~(skeleton.supports.held | skeleton.by_node(skeleton.is_loose | skeleton.follows))
-    bases = np.tile(np.eye(count), (len(skeleton.nodes), 1, 1))  # nodes x its motions x directions
-    for node, normal in {**skeleton.supports.inclined, **skeleton.crossings.normals}.items():
-        moves = np.flatnonzero(is_free[node, : len(skeleton.axes.translations)])
+class Linkage(NamedTuple):
+    """What of a skeleton sets its free motions."""
+
+    coordinates: Array
+    ends: Indices
+    joints: Indices  # the member and the end of each flexible one
+    diaphragms: Sequence[Diaphragm]
+    is_free: Mask  # nodes x directions
+    reacts: Mask  # likewise
+    normals: Mapping[int, Array]  # by node, a further direction in which it cannot move
+    rows: Array  # members x forces x the directions of both ends
+    bends: Mask  # by force
+    compatibility: Callable[[], Sparse]  # without the diaphragms
+
+    @property
+    def dof_count(self) -> int:
+        return self.is_free.size + len(self.joints)
+
+
+def freedoms(linkage: Linkage) -> Freedoms:
+    order, count = _narrow_order(linkage.coordinates, linkage.ends), linkage.is_free.shape[1]
+    is_free = linkage.is_free.copy()
+    bases = np.tile(np.eye(count), (len(is_free), 1, 1))  # nodes x its motions x directions
+    for node, normal in linkage.normals.items():
+        moves = np.flatnonzero(is_free[node, : len(normal)])
         rolling = scipy.linalg.null_space(normal[None, moves]).T
         bases[node][np.ix_(moves[: len(rolling)], moves)] = rolling
         is_free[node, moves[len(rolling) :]] = False
-    spins = _hold_spins(skeleton, bases, is_free) if count == 6 else np.zeros((skeleton.dof_count, 0))
+    spins = _hold_spins(linkage, bases, is_free) if count == 6 else np.zeros((linkage.dof_count, 0))
 
     place, motion = np.nonzero(is_free[order])
     nodes = order[place]
-    motions = _as_columns(nodes, bases[nodes, motion], skeleton.supports.held.size)
-    if len(skeleton.joints) or skeleton.diaphragms:
-        masters = [dof for floor in skeleton.diaphragms for dof in floor.masters]
-        is_master = np.pad(np.isin(nodes * count + motion, masters), (0, len(skeleton.joints)))
-        ranks = np.argsort(order)[np.append(nodes, skeleton.ends[tuple(skeleton.joints.T)])]
-        with_joints = scipy.sparse.block_diag([motions, scipy.sparse.eye_array(len(skeleton.joints))], "csr")
+    motions = _as_columns(nodes, bases[nodes, motion], is_free.size)
+    if len(linkage.joints) or linkage.diaphragms:
+        masters = [dof for floor in linkage.diaphragms for dof in floor.masters]
+        is_master = np.pad(np.isin(nodes * count + motion, masters), (0, len(linkage.joints)))
+        ranks = np.argsort(order)[np.append(nodes, linkage.ends[tuple(linkage.joints.T)])]
+        with_joints = scipy.sparse.block_diag([motions, scipy.sparse.eye_array(len(linkage.joints))], "csr")
         motions = with_joints[:, np.lexsort((ranks, is_master))]  # each joint after its node, and the floors last
     return Freedoms(motions, spins)
 
@@ -53,23 +71,23 @@ def _as_columns(nodes: Indices, vectors: Array, size: int) -> Sparse:
     return scipy.sparse.csr_array(entries, shape=(size, len(nodes)))
 
 
-def _hold_spins(skeleton: Skeleton, bases: Array, is_free: Mask) -> Array:
+def _hold_spins(linkage: Linkage, bases: Array, is_free: Mask) -> Array:
     """Take out of the free motions one for each spin: a rotation of some nodes that moves none, and strains nothing.
 
     Such rotations are about axes that no member's bending resists. Among those, torsion may still hold some. The
     others show as pivots of zero.
     """
-    candidates = _unbent_rotations(skeleton, bases, is_free)
+    candidates = _unbent_rotations(linkage, bases, is_free)
     if not len(candidates):
-        return np.zeros((skeleton.dof_count, 0))
+        return np.zeros((linkage.dof_count, 0))
     nodes, motion = candidates.T
-    rotations = _as_columns(nodes, bases[nodes, motion], skeleton.dof_count)
-    strains = _unit_rows(skeleton) @ rotations
+    rotations = _as_columns(nodes, bases[nodes, motion], linkage.dof_count)
+    strains = _unit_rows(linkage) @ rotations
     stiffness = strains.T @ strains + _SHIFT * scipy.sparse.eye_array(len(nodes))
     factors = scipy.sparse.linalg.splu(stiffness.tocsc(), diag_pivot_thresh=0, options={"SymmetricMode": True})
     spins = np.abs(factors.U.diagonal()[factors.perm_c]) < _SPINS
     if not spins.any():
-        return np.zeros((skeleton.dof_count, 0))
+        return np.zeros((linkage.dof_count, 0))
     is_free[nodes[spins], motion[spins]] = False
 
     mixtures = np.random.default_rng(0).uniform(0.5, 1.5, (len(nodes), 2)) * spins[:, None]
@@ -80,26 +98,25 @@ def _hold_spins(skeleton: Skeleton, bases: Array, is_free: Mask) -> Array:
     return rotations @ mixtures
 
 
-def _unit_rows(skeleton: Skeleton) -> Sparse:
+def _unit_rows(linkage: Linkage) -> Sparse:
     """The compatibility matrix, with the greatest entry of each row for a node's rotation made 1."""
-    is_rotation = skeleton.by_dof(np.tile(np.arange(6) >= 3, (len(skeleton.nodes), 1)))
-    rows = skeleton.untied_compatibility @ scipy.sparse.diags_array(1.0 * is_rotation)
+    is_rotation = np.pad(np.arange(linkage.is_free.size) % 6 >= 3, (0, len(linkage.joints)))
+    rows = linkage.compatibility() @ scipy.sparse.diags_array(1.0 * is_rotation)
     sizes = abs(rows).max(axis=1).toarray().ravel()
     return (scipy.sparse.diags_array(1 / np.where(sizes > 0, sizes, 1.0)) @ rows).tocsr()
 
 
-def _unbent_rotations(skeleton: Skeleton, bases: Array, is_free: Mask) -> Indices:
+def _unbent_rotations(linkage: Linkage, bases: Array, is_free: Mask) -> Indices:
     """Rows of a node and one of its motions. The nodes' bases are turned so that these are motions of their own."""
-    rotations = skeleton.basic_system.rows.reshape(len(skeleton.members), -1, 2, 6)[..., 3:]
+    rotations = linkage.rows.reshape(len(linkage.ends), -1, 2, 6)[..., 3:]
     sizes = np.linalg.norm(rotations, axis=3, keepdims=True)
     axes = rotations / np.where(sizes > 0, sizes, 1.0)
-    bends = skeleton.element.is_bending[list(skeleton.element.resultant_of)]
-    by_bending, by_torsion = np.zeros((2, len(skeleton.nodes), 3, 3))
-    for scatter, resisted in ((by_bending, axes[:, bends]), (by_torsion, axes[:, ~bends])):
-        np.add.at(scatter, skeleton.ends, np.einsum("mcei,mcej->meij", resisted, resisted))
+    by_bending, by_torsion = np.zeros((2, len(is_free), 3, 3))
+    for scatter, resisted in ((by_bending, axes[:, linkage.bends]), (by_torsion, axes[:, ~linkage.bends])):
+        np.add.at(scatter, linkage.ends, np.einsum("mcei,mcej->meij", resisted, resisted))
 
-    may_spin = (is_free & ~skeleton.supports.reacts)[:, 3:]
-    for floor in skeleton.diaphragms:
+    may_spin = (is_free & ~linkage.reacts)[:, 3:]
+    for floor in linkage.diaphragms:
         may_spin[floor.nodes, 2] = False
     by_bending += np.eye(3) * ~may_spin[:, None]
     candidates = []

@@ -21,7 +21,7 @@ from trussrel.mechanics.elements.section import ROTATION_CAPACITIES, YieldSurfac
 from trussrel.mechanics.model import diaphragms
 from trussrel.mechanics.model.crossings import Crossings
 from trussrel.mechanics.model.diaphragms import Diaphragm
-from trussrel.mechanics.model.freedoms import Freedoms, freedoms
+from trussrel.mechanics.model.freedoms import Freedoms, Linkage, freedoms
 from trussrel.mechanics.model.spans import Pieces
 
 
@@ -299,7 +299,20 @@ class Skeleton:
 
     @cached_property
     def freedoms(self) -> Freedoms:
-        return freedoms(self)
+        return freedoms(
+            Linkage(
+                self.coordinates,
+                self.ends,
+                self.joints,
+                self.diaphragms,
+                ~(self.supports.held | self.by_node(self.is_loose | self.follows)),
+                self.supports.reacts,
+                {**self.supports.inclined, **self.crossings.normals},
+                self.basic_system.rows,
+                self.element.is_bending[list(self.element.resultant_of)],
+                lambda: self.untied_compatibility,
+            )
+        )
 
     @cached_property
     def motions(self) -> Sparse:
