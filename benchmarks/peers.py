@@ -144,30 +144,44 @@ def opensees_pushover(skeleton, pieces, drift):
     return factor
 
 
+class _LimitProgram:
+    """Maximises the last unknown, the load factor, whose column holds the loads. Every row is 0 until it is changed."""
+
+    def __init__(self, matrix, loads):
+        (rows, size), solver = matrix.shape, highspy.Highs()
+        solver.setOptionValue("output_flag", False)
+        solver.addVars(size, np.full(size, -np.inf), np.full(size, np.inf))
+        solver.changeColCost(size - 1, -1.0)
+        zeros = np.zeros(rows)
+        solver.addRows(rows, zeros, zeros, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
+        self.solver, self._last, self._loaded = solver, size - 1, np.flatnonzero(loads).tolist()
+
+    def factor_of(self, loads):
+        solver, forces = self.solver, loads.tolist()
+        for row in self._loaded:
+            solver.changeCoeff(row, self._last, -forces[row])
+        solver.run()
+        if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            raise RuntimeError("HiGHS found no optimum")
+        return -solver.getObjectiveValue()
+
+
 def highs_frame(nominal):
     """A function from one sample to its collapse factor: one HiGHS model, re-solved warm."""
-    skeleton, solver = nominal.skeleton, highspy.Highs()
-    loads = nominal.free_loads
+    skeleton, loads = nominal.skeleton, nominal.free_loads
     # The usual unknowns, N and the two end moments, so that the capacities are plain bounds.
     usual = np.stack([skeleton.shapes[:, 0, 0], skeleton.shapes[:, 0, 1], skeleton.shapes[:, 1, 1]], axis=1)
     equilibrium = skeleton.equilibrium @ scipy.sparse.block_diag(list(np.linalg.inv(usual)))
     equilibrium.data[np.abs(equilibrium.data) < 1e-12] = 0
     equilibrium.eliminate_zeros()
-    matrix = scipy.sparse.hstack([equilibrium, -loads[:, None]]).tocsr()
-    rows, size = matrix.shape
-    solver.setOptionValue("output_flag", False)
-    solver.addVars(size, np.full(size, -np.inf), np.full(size, np.inf))
-    solver.changeColCost(size - 1, -1.0)
-    solver.addRows(rows, np.zeros(rows), np.zeros(rows), matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
-    moments, loaded = np.flatnonzero(np.arange(size - 1) % 3).astype(np.int32), np.flatnonzero(loads).tolist()
+    program = _LimitProgram(scipy.sparse.hstack([equilibrium, -loads[:, None]]).tocsr(), loads)
+    moments = np.flatnonzero(np.arange(equilibrium.shape[1]) % 3).astype(np.int32)
 
     def factor(values):
         case = Case(skeleton, values)
-        limits, forces = case.capacities[2:].T.ravel(), case.free_loads.tolist()
-        solver.changeColsBounds(len(moments), moments, -limits, limits)
-        for row in loaded:
-            solver.changeCoeff(row, size - 1, -forces[row])
-        return _optimum(solver)
+        limits = case.capacities[2:].T.ravel()
+        program.solver.changeColsBounds(len(moments), moments, -limits, limits)
+        return program.factor_of(case.free_loads)
 
     return factor
 
@@ -177,33 +191,20 @@ def highs_space_frame(nominal):
 
     The faces of the yield surfaces are rows, and a sample changes only their bounds and the loads.
     """
-    skeleton, solver, loads = nominal.skeleton, highspy.Highs(), nominal.free_loads
+    skeleton, loads = nominal.skeleton, nominal.free_loads
     facets = Facets.every(nominal)
     matrix = scipy.sparse.bmat([[skeleton.equilibrium, -loads[:, None]], [100 * facets.matrix, None]]).tocsr()
-    (rows, size), faces = matrix.shape, np.arange(len(loads), matrix.shape[0], dtype=np.int32)
-    free, loaded = np.full(len(faces), -np.inf), np.flatnonzero(loads).tolist()
-    solver.setOptionValue("output_flag", False)
-    solver.addVars(size, np.full(size, -np.inf), np.full(size, np.inf))
-    solver.changeColCost(size - 1, -1.0)
-    solver.addRows(rows, np.zeros(rows), np.zeros(rows), matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
+    program = _LimitProgram(matrix, loads)
+    faces = np.arange(len(loads), matrix.shape[0], dtype=np.int32)
+    free = np.full(len(faces), -np.inf)
 
     def factor(values):
         case = Case(skeleton, values)
         strengths = case.capacities[0] / nominal.capacities[0]
-        solver.changeRowsBounds(len(faces), faces, free, 100 * strengths[facets.members])
-        forces = case.free_loads.tolist()
-        for row in loaded:
-            solver.changeCoeff(row, size - 1, -forces[row])
-        return _optimum(solver)
+        program.solver.changeRowsBounds(len(faces), faces, free, 100 * strengths[facets.members])
+        return program.factor_of(case.free_loads)
 
     return factor
-
-
-def _optimum(solver):
-    solver.run()
-    if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-        raise RuntimeError("HiGHS found no optimum")
-    return -solver.getObjectiveValue()
 
 
 def _event(state):

@@ -36,13 +36,15 @@ class Differences(SurfaceSensitivity):
     def __init__(self, state: Any, u: Array, directions: Array, measure: Callable[[Any, Array], Array]) -> None:
         self.state, self.u, self.measure = state, u, measure
         self._values = measure(state, u)
+
+        def falls_over(step: float) -> Array:
+            """On the safe side, since the other may have no values."""
+            return (measure(state, u - step * directions) - self._values) / step
+
         with np.errstate(all="ignore"):
-            # On the safe side, since the other may have no values.
-            falls = (measure(state, u - self._STEP * directions) - self._values) / self._STEP
+            falls = falls_over(self._STEP)
             if (is_rough := falls <= 0).any():  # an iteration's margin may be too rough for so short a step
-                falls[is_rough] = ((measure(state, u - self._WIDE_STEP * directions) - self._values) / self._WIDE_STEP)[
-                    is_rough
-                ]
+                falls[is_rough] = falls_over(self._WIDE_STEP)[is_rough]
             self._falls = np.where((falls > 0) & (np.abs(self._values) < 0.5 * falls), falls, np.nan)
 
     def _shift(self, values: Array) -> Array:

@@ -10,7 +10,7 @@ from trussrel.errors import InputError
 from trussrel.mechanics.elements.axes import SPACE
 from trussrel.structures.members import Member
 
-_LEVEL = 1e-3  # of the usual length of a member
+LEVEL = 1e-3  # of the usual length of a member
 Points = Mapping[str, Sequence[float]]
 
 
@@ -18,7 +18,7 @@ def floor_nodes(nodes: Points, members: Mapping[str, Member], heights: Sequence[
     """For each height, along the axis `up`."""
     if not (heights and members):
         return []
-    reach = _LEVEL * median(math.dist(nodes[member.start], nodes[member.end]) for member in members.values())
+    reach = LEVEL * median(math.dist(nodes[member.start], nodes[member.end]) for member in members.values())
     return [[name for name, point in nodes.items() if abs(point[SPACE.index(up)] - own) <= reach] for own in heights]
 
 

@@ -39,7 +39,7 @@ from trussrel.structures.rules import CODES, Thrust
 
 MAX_MEMBERS = 100_000
 _STEEPEST = 0.1  # lean that is still a small rotation
-_FLAT = 1e-7  # of the model's size
+FLAT = 1e-7  # of the model's size
 
 
 class Structure:
@@ -215,7 +215,7 @@ class Structure:
         if given.is_plane or not used:
             return given
         extents = np.ptp([self.nodes[node] for node in used], axis=0)
-        flat = [axis for axis, extent in zip(SPACE, extents, strict=True) if extent <= _FLAT * extents.max()]
+        flat = [axis for axis, extent in zip(SPACE, extents, strict=True) if extent <= FLAT * extents.max()]
         loaded = {direction for load in self.loads for direction in load.directions()}
         holds = {axis: sum(self._holds(node, axis) for node in used) for axis in flat}
         planes = {axis: Axes(tuple(other for other in SPACE if other != axis)) for axis in flat}

@@ -11,6 +11,7 @@ import scipy
 
 from trussrel.arrays import Array, Indices
 from trussrel.errors import InputError, located, positive
+from trussrel.files.dxf.clusters import clusters_of
 from trussrel.files.dxf.reader import read_lines
 from trussrel.files.dxf.symbols import symbol_notes
 
@@ -81,8 +82,7 @@ def _merge(corners: Array, tolerance: float) -> tuple[Array, Indices, float]:
     if tree.count_neighbors(tree, tolerance) > 50 * len(points):
         raise InputError(f"{tolerance:g} would merge whole parts of the drawing; give a smaller one", "--tolerance")
     pairs = tree.query_pairs(tolerance, output_type="ndarray")
-    graph = scipy.sparse.coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(points),) * 2)
-    clusters = scipy.sparse.csgraph.connected_components(graph, directed=False)[1]
+    clusters = clusters_of(len(points), pairs)
     order = np.lexsort((first, -counts))
     chosen = order[np.unique(clusters[order], return_index=True)[1]]
     by_corner = clusters[owner.ravel()]

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-import scipy
 
-from trussrel.arrays import Array, Indices, Mask
+from trussrel.arrays import Array, Indices, Mask, any_of
 from trussrel.errors import listed
+from trussrel.files.dxf.clusters import clusters_of
 
 _SHORT = 0.2  # of a usual member
 _SMALL = 0.5  # likewise, for a whole cluster
@@ -18,7 +18,7 @@ def symbol_notes(points: Array, ends: Indices, layers: Sequence[str]) -> Iterato
     lengths = np.linalg.norm(points[ends[:, 1]] - points[ends[:, 0]], axis=1)
     usual = float(np.quantile(lengths, 0.5, weights=lengths, method="inverted_cdf"))
     is_short = lengths < _SHORT * usual
-    clusters = _clusters(len(points), ends[is_short])
+    clusters = clusters_of(len(points), ends[is_short])
     is_on_long = np.bincount(ends[~is_short].ravel(), minlength=len(points)) > 0
     lines = np.bincount(clusters[ends[is_short, 0]], minlength=len(points))
     contacts = np.bincount(clusters, is_on_long, len(points))
@@ -33,12 +33,7 @@ def symbol_notes(points: Array, ends: Indices, layers: Sequence[str]) -> Iterato
     places = [f"({', '.join(f'{own:z.4g}' for own in points[node])})" for node in np.sort(ends[marked, 0][nodes])]
     members = listed(map(str, np.flatnonzero(marked | is_shaft) + 1), 2 * _SHOWN)
     yield f"Small clusters of lines at {listed(places, _SHOWN)} look like symbols, and have become members {members}."
-    yield _remedy(ends, np.array(layers), marked)
-
-
-def _clusters(count: int, ends: Indices) -> Indices:
-    graph = scipy.sparse.coo_array((np.ones(len(ends)), tuple(ends.T)), shape=(count, count))
-    return scipy.sparse.csgraph.connected_components(graph, directed=False)[1]
+    yield _remedy(np.array(layers), marked, is_loose=any_of(is_free, axis=1))
 
 
 def _sizes(points: Array, clusters: Indices) -> Array:
@@ -49,9 +44,8 @@ def _sizes(points: Array, clusters: Indices) -> Array:
     return (high - low).max(axis=1)
 
 
-def _remedy(ends: Indices, layers: Array, marked: Mask) -> str:
+def _remedy(layers: Array, marked: Mask, is_loose: Mask) -> str:
     """A layer may go if it has only symbols, and lines with a free end, as the shaft of an arrow is."""
-    is_loose = (np.bincount(ends.ravel())[ends] == 1).any(axis=1)
     kept = dict.fromkeys(layers[~marked & ~is_loose].tolist())
     own = [name for name in dict.fromkeys(layers[marked].tolist()) if name not in kept]
     others = [name for name in dict.fromkeys(layers.tolist()) if name not in own]

@@ -67,20 +67,16 @@ def _tried_document(conversion: Conversion, path: Path, scatter: str | None) -> 
     model = conversion.model
     document = _document(conversion, path, None)
     problem, fault = _tried(document)
-    flat = (
-        [axis for axis in conversion.flat_axes() if not conversion.is_loaded_across(axis)]
-        if "unstable" in fault
-        else []
-    )
-    if flat and conversion.normal is None:
-        conversion.normal = flat[0]
+    may_be_plane = "unstable" in fault and conversion.normal is None
+    if may_be_plane and (normal := conversion.unloaded_flat_axis()) is not None:
+        conversion.normal = normal
         plane = _document(conversion, path, None)
         if (own := _tried(plane)[0]) is None:
             conversion.normal = None
         else:
             document, problem, fault = plane, own, ""
             what = "the model is flat, and nothing holds it across its plane, so it is taken as plane"
-            model.findings.warn(what, f"across {'xyz'[flat[0]]}", "make sure that every node is held that way")
+            model.findings.warn(what, f"across {'xyz'[normal]}", "make sure that every node is held that way")
     if problem and problem.structure and model.forces:
         try:
             compare_forces(conversion, problem.structure)

@@ -22,7 +22,7 @@ DIRECTIONS = ("x", "y", "z", "rx", "ry", "rz")
 GLOBAL: tuple[Vector, ...] = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 FREE, RIGID = 0.0, math.inf  # as stiffnesses
 JOINED = (RIGID,) * 6
-Action = Literal["weight", "dead", "imposed", "snow", "wind", "temperature", "other", "accidental"]
+Action = Literal["dead", "imposed", "snow", "wind", "temperature", "other", "accidental"]
 Behaviour = Literal["beam", "bar", "tension", "compression"]
 
 

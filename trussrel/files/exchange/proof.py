@@ -68,16 +68,16 @@ def compare_forces(conversion: Conversion, structure: Structure) -> None:
 
 def _differences(conversion: Conversion, case: Case, results: list[Forces]) -> Iterator[Difference]:
     """The greatest among the forces, and among the moments."""
+    if (state := BatchSolver(case).elastic_state(case)) is None:
+        raise AnalysisError(f"it is a mechanism under {results[0].loading}, once its ties go slack")
     theirs = np.array([own.values for own in results], float)
-    ours = np.array([_resultants(conversion, case, results, side) for side in (-_BESIDE, _BESIDE)])
+    ours = np.array([_resultants(conversion, case, state.forces, results, side) for side in (-_BESIDE, _BESIDE)])
     theirs[:, 1:], ours[:, :, 1:] = np.abs(theirs[:, 1:]), np.abs(ours[:, :, 1:])
     is_even = np.array([_bends_alike(conversion, own.beam) for own in results])
     for values in (theirs, *ours):
         for first, second in ((1, 2), (5, 4)):
-            values[is_even, first], values[is_even, second] = (
-                np.hypot(values[is_even, first], values[is_even, second]),
-                0,
-            )
+            values[is_even, first] = np.hypot(values[is_even, first], values[is_even, second])
+            values[is_even, second] = 0
     gaps = np.nan_to_num(np.abs(ours - theirs).min(axis=0))
     greatest = np.fmax(np.abs(theirs), np.abs(ours[0])).max(axis=0)
     force = greatest[:3].max()
@@ -93,24 +93,22 @@ def _bends_alike(conversion: Conversion, beam: str) -> bool:
     return math.isclose(own.I33 or 0, own.I22 or 0, rel_tol=1e-6)
 
 
-def _resultants(conversion: Conversion, case: Case, results: list[Forces], side: float) -> Array:
+def _resultants(conversion: Conversion, case: Case, forces: Array, results: list[Forces], side: float) -> Array:
     """Results x those along and about axes 1, 2 and 3, just to one side of each section."""
     skeleton, pieces = case.skeleton, case.skeleton.pieces
-    if (state := BatchSolver(case).elastic_state(case)) is None:
-        raise AnalysisError(f"it is a mechanism under {results[0].loading}, once its ties go slack")
     members, positions, is_upright = [], [], []
     for own in results:
-        parts = conversion.parts.of[own.beam]
-        distance = own.distance + side * parts[-1].distances[1]
-        part = next((part for part in parts if distance <= part.distances[1]), parts[-1])
+        length = conversion.parts.of[own.beam][-1].distances[1]
+        distance = own.distance + side * length
+        part = conversion.parts.at(own.beam, distance)
         members.append(skeleton.member_numbers[part.name])
         positions.append(min(max((distance - part.distances[0]) / part.length, _BESIDE), 1 - _BESIDE))
         is_upright.append(conversion.bends_upright(part))
     chosen = np.searchsorted(pieces.members + pieces.bounds[:, 1], np.add(members, positions))
     start, end = pieces.bounds[chosen].T
     sections = Sections(skeleton, chosen, (positions - start) / (end - start))
-    values = sections.resultants(case, state.forces)
-    slopes = replace(sections, is_slope=True).resultants(case, state.forces)
+    values = sections.resultants(case, forces)
+    slopes = replace(sections, is_slope=True).resultants(case, forces)
     found = np.zeros((len(results), 6))
     found[:, 0], found[:, 3] = values[:, 0], values[:, skeleton.element.torques].sum(axis=1)
     for number, plane in enumerate(skeleton.bending_planes):

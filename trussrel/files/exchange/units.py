@@ -51,6 +51,9 @@ class Units(NamedTuple):
         return float(f"{size:.15g}")
 
 
+KSI = Units("kip", "in").megapascals
+
+
 def units_in(label: str) -> Units | None:
     """The first force and the first length that a label names.
 

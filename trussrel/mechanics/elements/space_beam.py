@@ -26,6 +26,7 @@ from trussrel.mechanics.elements.section import (
 RELEASES = ("M", "M_min", "T")
 NONE_RELEASED = ((False, False, False), (False, False, False))
 VERTICAL = 1e-3  # the sine of the lean up to which a member is vertical
+LEANING = 0.05  # the sine of the lean up to which a member may have been meant as a column
 TORQUE, MINOR, MAJOR = 1, 2, 3  # among the resultants
 _TORQUE = Resultant("T", rigidity=("G", "J"), positive="", negative="", is_moment=True)
 _MINOR_BENDING = Resultant("M_min", rigidity=("E", "I_min"), positive="Mp_min", negative="Mp_min", is_moment=True)

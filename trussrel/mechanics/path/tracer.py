@@ -6,6 +6,7 @@ elastic range when its plastic deformation is back at zero.
 """
 
 import math
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -83,8 +84,7 @@ class _Tracer:
         self.gram = GramFactor()
         self.active: list[int] = []
         self.multipliers: Array = np.zeros(0)
-        self._last: Segment | None = None
-        self._latest: list[Segment] = []  # within a trifle of the load so far
+        self._latest: deque[Segment] = deque()  # within a trifle of the load so far
         self._couplings: dict[int, Array] = {}
         self._twins: dict[int, dict[int, float]] = {}  # for a facet at rest, the flow on others that undoes its own
 
@@ -131,9 +131,10 @@ class _Tracer:
                 resting &= np.abs(growth) <= self.noise if math.isinf(step) else True
                 resting[self.active] = False
                 state, rate = self._shared(factor, step, rate, np.flatnonzero(resting))
-                self._last = Segment(factor, factor + step, state, rate, self.facets.numbers[is_yielded])
-                self._latest = [own for own in self._latest if own.end >= (1 - _TRIFLE) * factor] + [self._last]
-                yield self._last
+                self._latest.append(Segment(factor, factor + step, state, rate, self.facets.numbers[is_yielded]))
+                while self._latest[0].end < (1 - _TRIFLE) * factor:
+                    self._latest.popleft()
+                yield self._latest[-1]
                 if math.isinf(step):
                     return
             factor, usage = factor + step, reached
@@ -285,8 +286,8 @@ class _Tracer:
     def _state(self, factor: float, facets: Indices, multipliers: Array) -> Solution:
         """The end of the last segment serves without a solve, unless some flow has jumped since."""
         numbers = self.facets.numbers[facets]
-        if self._last is not None:
-            end = self._last.at(factor)
+        if self._latest:
+            end = self._latest[-1].at(factor)
             _, places = np.unique(np.append(numbers, end.facets), return_inverse=True)
             jumps = np.bincount(places, np.append(multipliers, -end.multipliers))
             if np.abs(jumps).max(initial=0) <= 1e-12 * multipliers.max(initial=0):

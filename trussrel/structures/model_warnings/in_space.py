@@ -12,7 +12,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from trussrel.arrays import Array, Mask
-from trussrel.mechanics.elements.space_beam import VERTICAL
+from trussrel.mechanics.elements.space_beam import LEANING, VERTICAL
 from trussrel.mechanics.model.skeleton import Skeleton
 from trussrel.mechanics.model.yield_surface import tapered
 from trussrel.structures.assembly import Assembly
@@ -41,7 +41,6 @@ _KINDS = {
 _TWISTS = 0.3  # of Tp, which takes 5% of the strength
 _BENDS = 0.3  # of its strength
 _CLOSED_FROM = 0.3  # J / I_min
-_LEANING = 0.05  # the sine of the lean up to which a member may have been meant as a column
 
 
 def warnings_of(structure: Structure, assemblies: Sequence[Assembly]) -> Iterator[str]:
@@ -126,7 +125,7 @@ def _of_axes(structure: Structure, skeleton: Skeleton) -> Iterator[str]:
     tangents, names = skeleton.geometry.tangents, np.array(skeleton.members)
     has_axes: Mask = np.array([_has_unlike_axes(member) for member in structure.members.values()]) & skeleton.bends
     leans = np.hypot(tangents[:, 0], tangents[:, 1])
-    is_turned = (leans >= VERTICAL) & (leans < _LEANING) & (np.abs(tangents[:, 1]) > 0.2 * leans)
+    is_turned = (leans >= VERTICAL) & (leans < LEANING) & (np.abs(tangents[:, 1]) > 0.2 * leans)
     yield from warning(
         "columns that lean a little, and so have their web in the plane of that lean and not along x",
         names[has_axes & is_turned].tolist(),

@@ -24,19 +24,22 @@ _JUDGED_AT, _SWAYS = 0.9, 0.1  # of the collapse load; and of its work
 
 
 def warnings_of(assembly: Assembly, state: LimitState) -> Iterator[str]:
+    if not assembly.skeleton.element.torques:
+        return
     modes = sorted(state.listed_modes(), key=lambda mode: mode.beta)[:_MOST_MODES]
     modes = [mode for mode in modes if mode.beta < modes[0].beta + _LEADING and state.mechanism_of(mode) is not None]
-    if not (assembly.skeleton.element.torques and modes):
+    if not modes:
         return
-    yield from twisted_and_bent(
-        assembly, [name for mode in modes for name in _twisted(assembly, state.describe(mode)[1])]
-    )
+    twisted = [name for mode in modes for name in _twisted(assembly, state.describe(mode)[1])]
+    yield from twisted_and_bent(assembly, twisted)
+    if assembly.structure.needs_path:
+        return
     elastic = StateSolver(assembly.structure, assembly.cases, assembly).assembly
-    if assembly.structure.needs_path or not elastic.is_elastic:
+    if not elastic.is_elastic:
         return
     try:
         with nonconvergence.counting():
-            share = sway_share(elastic.case_like(state.space, modes[0].point_in_reach).scaled(_JUDGED_AT))
+            share = _sway_share(elastic.case_like(state.space, modes[0].point_in_reach).scaled(_JUDGED_AT))
     except TrussrelError:
         share = np.inf
     if share > _SWAYS:
@@ -65,7 +68,7 @@ def _twisted(assembly: Assembly, details: Mapping[str, Any]) -> list[str]:
     return list(twists) if by_torques >= _BY_TORSION * (by_torques + by_moments) else []
 
 
-def sway_share(case: Case) -> float:
+def _sway_share(case: Case) -> float:
     """The work of the axial forces as the chords turn, over that of the loads: sum(-N d^2 / L) / (F . u).
 
     d is the shift of a member's ends across it. In an elastic frame this is about 1 / the critical factor.
@@ -73,11 +76,8 @@ def sway_share(case: Case) -> float:
     skeleton = case.skeleton
     if (state := BatchSolver(case).state(case)) is None:
         return np.inf
-    shifts, tangents = (
-        np.diff(skeleton.translations(state.displacements)[skeleton.ends], axis=1)[:, 0],
-        skeleton.geometry.tangents,
-    )
-    across = (shifts**2).sum(axis=1) - (shifts * tangents).sum(axis=1) ** 2
+    shifts = np.diff(skeleton.translations(state.displacements)[skeleton.ends], axis=1)[:, 0]
+    across = (shifts**2).sum(axis=1) - (shifts * skeleton.geometry.tangents).sum(axis=1) ** 2
     axial = state.forces[:: skeleton.width][: len(across)]
     work = abs(float(case.nodal_loads @ np.nan_to_num(state.displacements)))
     return float(-axial @ (across / skeleton.lengths)) / work if work else 0.0

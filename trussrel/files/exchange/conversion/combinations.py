@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import islice
 
 from trussrel.errors import InputError, listed
-from trussrel.files.exchange.conversion.envelopes import PERMANENT, Factors, enveloped, of_all_cases
+from trussrel.files.exchange.conversion.envelopes import Factors, enveloped, of_all_cases
 from trussrel.files.exchange.model import Combination, Model, Term, unused_name
 
 MOST_CHECKS = 200
@@ -39,19 +39,15 @@ def _candidates(model: Model, loaded: Collection[str]) -> Iterator[tuple[str, st
         model.findings.notes.append("The model has no combination for strength, so they are made from its cases.")
         yield from (("collapse", *own) for own in enveloped(model, "collapse", made))
     for combination in (*given, *sums):
-        name, terms = (
-            combination.name,
-            {case: own for case, own in combination.terms.items() if case in loaded and all(own)},
-        )
+        name = combination.name
+        terms = {case: own for case, own in combination.terms.items() if case in loaded and all(own)}
         if combination.is_envelope:
-            yield from (
-                (name, *own) for own in enveloped(model, name, {case: {case: terms[case].multiplier} for case in terms})
-            )
+            loads = {case: {case: term.multiplier} for case, term in terms.items()}
+            yield from ((name, *own) for own in enveloped(model, name, loads))
         else:
             yield name, name, _unfactored(model, terms, partial if combination in given else {})
-    if (made or any(own.is_envelope for own in given)) and any(
-        model.cases[own].action not in PERMANENT for own in loaded
-    ):
+    is_enveloped = bool(made) or any(own.is_envelope for own in given)
+    if is_enveloped and any(model.cases[own].action != "dead" for own in loaded):
         note = "Each type of variable load leads once alone, and once with the others times psi_0 of EN 1990."
         model.findings.notes.append(note)
         rivals = [name for name, own in model.cases.items() if own.rivals and name in loaded]
@@ -83,8 +79,8 @@ def _unfactored(model: Model, terms: dict[str, Term], partial: Factors) -> Facto
     factors = {}
     for case, (factor, multiplier) in terms.items():
         action = model.cases[case].action
-        is_a_share = action in PERMANENT and abs(factor) < _LEAST_PARTIAL_FACTOR
+        is_a_share = action == "dead" and abs(factor) < _LEAST_PARTIAL_FACTOR
         if case in partial and action != "accidental" and not is_a_share:
-            factor /= abs(factor) if action in PERMANENT else partial[case]
+            factor /= abs(factor) if action == "dead" else partial[case]
         factors[case] = float(f"{factor * multiplier:.4g}") if factor % 1 else factor * multiplier
     return factors

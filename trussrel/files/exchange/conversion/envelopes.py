@@ -10,7 +10,6 @@ from typing import NamedTuple
 from trussrel.files.exchange.model import Action, Model
 
 Factors = dict[str, float]  # by load case
-PERMANENT = ("weight", "dead")
 _PSI_0 = {"imposed": 0.7, "snow": 0.5, "wind": 0.6, "temperature": 0.6, "other": 0.7}  # EN 1990, table A1.1
 
 
@@ -41,7 +40,7 @@ def enveloped(model: Model, name: str, loads: Mapping[str, Factors]) -> Iterator
     for title, multipliers in loads.items():
         first = next(iter(multipliers))
         action, rivals, _ = model.cases[first]
-        if action in PERMANENT:
+        if action == "dead":
             permanent |= {case: max(own, permanent.get(case, 0.0), key=abs) for case, own in multipliers.items()}
         else:
             rivals = action if action == "accidental" else rivals

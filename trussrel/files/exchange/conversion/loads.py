@@ -32,8 +32,7 @@ class LoadEntries:
         elif isinstance(load, Weight):
             yield from self._weight(load, factor)
         elif isinstance(load, AtPoint):
-            parts = self.parts.of[load.beam]
-            part = next((own for own in parts if load.distance <= own.distances[1]), parts[-1])
+            part = self.parts.at(load.beam, load.distance)
             vector = factor * self._global(load.vector, part, load.is_local)
             yield from self._at_point(load, part, load.distance, load.kind, vector)
         else:

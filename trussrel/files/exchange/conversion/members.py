@@ -11,13 +11,12 @@ from trussrel.files.exchange.conversion.parts import Part, Parts
 from trussrel.files.exchange.conversion.sections import Entry, Section, Sections, rounded
 from trussrel.files.exchange.model import FREE, JOINED, RIGID, Model, Vector
 from trussrel.mechanics.elements.section import ENDS
-from trussrel.mechanics.elements.space_beam import VERTICAL, section_axes
+from trussrel.mechanics.elements.space_beam import LEANING, VERTICAL, section_axes
 from trussrel.probability.expression import as_expression
 from trussrel.structures.buckling import CURVES
 from trussrel.structures.names import value_at_means
 
 _AS_RIGID = 25.0  # times the member's own stiffness, as for the joints of EN 1993-1-8, 5.2.2.5
-_LEANING = 0.05
 _ROUNDING = 1e-3  # degrees
 _PINNED = (RIGID, RIGID, RIGID, RIGID, FREE, FREE)
 
@@ -51,7 +50,7 @@ def _rolls(parts: Parts, sections: Sections, normal: int | None) -> list[float |
     degrees, squared = np.degrees(angles), 90 * np.round(np.degrees(angles) / 90)
     rolls = (90 - (90 - np.where(np.abs(degrees - squared) < _ROUNDING, squared, degrees)) % 180).round(8)
     leans = np.hypot(tangents[:, 0], tangents[:, 1])
-    is_written = (rolls != 0) | ((leans >= VERTICAL) & (leans < _LEANING))
+    is_written = (rolls != 0) | ((leans >= VERTICAL) & (leans < LEANING))
     return [roll + 0.0 if written else None for roll, written in zip(rolls.tolist(), is_written, strict=True)]
 
 

@@ -51,6 +51,11 @@ class Parts:
         self.axes = local_axes(model, [part.beam for part in self.all], spans / lengths[:, None])
         self.nodes = {node for pair in pairs for node in pair}
 
+    def at(self, beam: str, distance: float) -> Part:
+        """The part of a member at a distance from its start. At an inner node, the one that ends there."""
+        parts = self.of[beam]
+        return next((part for part in parts if distance <= part.distances[1]), parts[-1])
+
 
 def _free_crossings(model: Model) -> set[str]:
     """The inner nodes at which only ties meet. These pass each other, since a slack tie could not hold such a node."""

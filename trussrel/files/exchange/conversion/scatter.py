@@ -11,7 +11,7 @@ from trussrel.files.exchange.model import Model, Weight
 from trussrel.probability.presets import PRESETS, YEARS, preset
 
 STEEL_PRESETS = {"eurocode": "steel-yield-en", "jcss": "steel-yield"}
-_LOAD_PRESETS = {"weight": "steel-weight", "dead": "dead", "snow": "snow", "wind": "wind"}
+_LOAD_PRESETS = {"dead": "dead", "snow": "snow", "wind": "wind"}
 _LOAD_PRESETS |= dict.fromkeys(("imposed", "temperature", "other"), "imposed")
 _SHOWN = 8
 
@@ -74,8 +74,8 @@ def _load_variables(model: Model, cases: list[str], variables: dict[str, Any]) -
         if action in ("temperature", "other"):
             what = "load cases of a type without a preset, which get the scatter of imposed loads"
             model.findings.warn(what, case, "give them a variable of their own in the checks")
-        action = ("dead" if case in not_only_weight else "weight") if action in ("weight", "dead") else action
-        by_preset.setdefault(_LOAD_PRESETS[action], []).append(case)
+        is_own_weight = action == "dead" and case not in not_only_weight
+        by_preset.setdefault("steel-weight" if is_own_weight else _LOAD_PRESETS[action], []).append(case)
     products = dict.fromkeys(cases, "")
     for name, own in by_preset.items():
         presets = [name, *filter(None, [PRESETS[name].times])]

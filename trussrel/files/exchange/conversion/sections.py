@@ -9,13 +9,12 @@ from typing import Any, NamedTuple
 
 from trussrel.files.exchange.conversion.constants import ALIKE, Settled, of_profile, settled
 from trussrel.files.exchange.model import Constants, CrossSection, Material, Model, Modifiers, unused_name
-from trussrel.files.exchange.units import Units
+from trussrel.files.exchange.units import KSI, Units
 
 Entry = dict[str, Any]
 _ROUNDING = 1e-3  # a stated value this near to the profile's is not written, so that `design` may change the profile
 _LEAST_MODIFIER = 1e-6  # in place of 0
 _THICK = 40.0  # mm, above which the standards lower fy
-_KSI = Units("kip", "in").megapascals
 _OF_A_TRUSS = {"profile", "E", "A", "I", "I_min", "fy", "Nt", "buckling", "expansion"}
 _ONLY_IN_SPACE = {"G", "J", "Tp"}
 
@@ -48,7 +47,7 @@ class Grades:
     @property
     def size(self) -> float:
         """Of that unit, in the model's."""
-        return rounded((_KSI if self.unit == "ksi" else 1.0) / self.units.megapascals)
+        return rounded((KSI if self.unit == "ksi" else 1.0) / self.units.megapascals)
 
     def expression(self, material: Material) -> str | None:
         if material.fy is None:

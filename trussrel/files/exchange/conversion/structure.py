@@ -13,8 +13,8 @@ from trussrel.files.exchange.conversion.members import member_entries, webs
 from trussrel.files.exchange.conversion.parts import Part, Parts
 from trussrel.files.exchange.conversion.sections import Sections, rounded
 from trussrel.files.exchange.model import DIRECTIONS, AtPoint, Model, OnNode, Spread
+from trussrel.structures.model import FLAT
 
-_FLAT = 1e-7  # of the model's size
 _SQUARE = 1e-4  # the sine of the angle up to which a section is square to a plane
 
 
@@ -31,26 +31,30 @@ class Conversion:
         for load in (load for load in model.loads if self.is_truss and isinstance(load, Spread | AtPoint)):
             what = "bars of a truss with loads in their span, which go to the nodes and bend nothing"
             model.findings.warn(what, load.beam, "check their bending yourself")
-        self.normal = next((axis for axis in self.flat_axes() if self._is_held_in_plane(axis)), None)
+        self.normal = next((axis for axis in self._flat_axes() if self._is_held_in_plane(axis)), None)
         loaded = {load.node for load in model.loads if isinstance(load, OnNode) and any(load.vector)}
         self.nodes = self.parts.nodes | loaded
         if idle := [name for name in model.nodes if name not in self.nodes]:
             model.findings.notes.append(f"Nodes without a member or a load are left out: {listed(idle, 8)}.")
 
-    def flat_axes(self) -> list[int]:
+    def unloaded_flat_axis(self) -> int | None:
+        """The normal of a plane in which the members and all the loads lie."""
+        return next((axis for axis in self._flat_axes() if not self._is_loaded_across(axis)), None)
+
+    def _flat_axes(self) -> list[int]:
         """Those across a plane in which all members lie, and bend about one of their axes."""
         extents = np.ptp([self.model.nodes[node] for node in self.parts.nodes], axis=0)
         across = np.abs(webs(self.parts, self.sections))
         is_square = self.is_truss | np.all((across < _SQUARE) | (across > 1 - _SQUARE**2), axis=0)
-        return [axis for axis in (1, 0, 2) if extents[axis] <= _FLAT * extents.max() and is_square[axis]]
+        return [axis for axis in (1, 0, 2) if extents[axis] <= FLAT * extents.max() and is_square[axis]]
 
     def _is_held_in_plane(self, normal: int) -> bool:
         needed = ({DIRECTIONS[normal]} if self.is_truss else supports.out_of_plane(normal)) - self.model.inactive
         is_held = all(node in self.restraints and needed <= self.restraints[node].held for node in self.parts.nodes)
         # Loads across a span still bend it, unless the program drops them.
-        return not needed or (is_held and not self.is_loaded_across(normal))
+        return not needed or (is_held and not self._is_loaded_across(normal))
 
-    def is_loaded_across(self, normal: int) -> bool:
+    def _is_loaded_across(self, normal: int) -> bool:
         keys = {prefix + "xyz"[normal] for prefix in "fqd"} | ({"self_weight"} if normal == 2 else set())
         keys |= {prefix + "xyz"[axis] for prefix in ("m", "dr") for axis in range(3) if axis != normal}
         loads = load_entries(LoadEntries(self.model, self.parts, self.sections, DIRECTIONS), with_sums=False)
@@ -74,7 +78,7 @@ class Conversion:
         if self.normal == 2 and self.heights:
             model.findings.refuse("diaphragms in the plane of a level frame", model.diaphragms[0][0], "remove them")
         members = member_entries(model, self.parts, self.sections, kind, self.normal)
-        self._warn_of_held_rotations(members, directions)
+        self._warn_of_inactive_directions(members, directions)
         nodes = {name: list(map(_coordinate, point)) for name, point in model.nodes.items() if name in self.nodes}
         loads = load_entries(LoadEntries(model, self.parts, self.sections, directions), not is_scattered)
         self._warn_of_what_lacks(loads)
@@ -95,7 +99,7 @@ class Conversion:
             what = "sections whose material is no steel with a yield stress, and which therefore never fail"
             findings.warn(what, section.name, "give their Nt, Nc, Mp and Mp_min in [sections]")
 
-    def _warn_of_held_rotations(self, members: dict[str, Any], directions: list[str]) -> None:
+    def _warn_of_inactive_directions(self, members: dict[str, Any], directions: list[str]) -> None:
         held = [own for own in directions if own in self.model.inactive]
         is_rigid = any(len(entry.get("hinges", ())) < 2 for entry in members.values())
         for direction in (own for own in held if is_rigid or not own.startswith("r")):

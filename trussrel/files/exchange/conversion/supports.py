@@ -14,9 +14,9 @@ from trussrel.files.exchange.conversion.parts import Parts
 from trussrel.files.exchange.conversion.sections import rounded
 from trussrel.files.exchange.findings import Findings
 from trussrel.files.exchange.model import DIRECTIONS, FREE, GLOBAL, RIGID, Model, Support
+from trussrel.structures.floors import LEVEL
 
 _ALIGNED = 1e-7
-_LEVEL = 1e-3  # of the usual length of a member, as in `structures.floors`
 
 
 @dataclass
@@ -92,7 +92,7 @@ def diaphragm_heights(model: Model, parts: Parts) -> list[float]:
     """Here a diaphragm takes in every node at its height, so the other program's must be the whole floor."""
     names = [name for name in model.nodes if name in parts.nodes] if model.diaphragms else []
     points = np.reshape([model.nodes[name] for name in names], (-1, 3))
-    reach = _LEVEL * float(np.median([part.length for part in parts.all]))
+    reach = LEVEL * float(np.median([part.length for part in parts.all]))
     heights: list[float] = []
     for name, nodes in model.diaphragms:
         own = np.array([model.nodes[node] for node in nodes])

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from trussrel.files.exchange.model import Constants, CrossSection, Material, Shape, Vector
 from trussrel.files.exchange.records import Record, as_number, bare, by_name
 from trussrel.files.exchange.saf.book import Book
+from trussrel.files.exchange.units import KSI
 
 _MPA = 1e3  # kN/m^2
 _GRADES = {"a36": 248, "a53": 241, "a500": 290, "a572": 345, "a992": 345, "a588": 345, "st37": 235, "st44": 275}
@@ -111,7 +112,7 @@ class Library:
             if found := re.match(r"(?:steel)?[sq](\d{3})", bare(grade)):
                 return int(found[1]) * _MPA
             if found := re.search(r"gr(?:ade)?(\d\d)$", bare(grade)):
-                return round(int(found[1]) * 6.894757) * _MPA
+                return round(int(found[1]) * KSI) * _MPA
             if known := next((own for own in _GRADES if bare(grade).removeprefix("astm").startswith(own)), None):
                 return _GRADES[known] * _MPA
         what = f"steels whose grade is not known, which get a yield stress of {_WEAKEST} MPa"

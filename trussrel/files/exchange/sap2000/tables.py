@@ -26,7 +26,7 @@ _HARMLESS = re.compile(
     r"analysisoptions|area(section|loc|auto|edge|stiff|thick|mat)|autowave3|(cable|tendon)section|linkprop|solidprop"
     r"|database|function|gridlines|groups|jointpatterndef|masssource|named|options|preferences|projectinfo|rebar"
     r"|tablesauto|materialproperties|materiallist|framesectionproperties|sectiondesigner|sdstress|sectioncut"
-    r"|frame(designproc|loadtransfer|outputstation|autoselect|endskew)|autoselect|overwrites|constraintdef|hinges?def"
+    r"|frame(designproc|loadtransfer|outputstation|autoselect|endskew|hinge)|autoselect|overwrites|constraintdef|hinges?def"
     r"|case(modal|static[2-9]|buckling|response|direct|moving|steady|power)|autocombination|generalizeddispl"
     r"|joint(displacements|reactions|velocities|accel|merge)|element|modal|basereactions|assembledjoint|objectsand"
     r"|(steel|concrete|aluminum|coldformed)design|bucklingfactors|analysismessages|totalenergy|respspec"
@@ -76,7 +76,6 @@ _RULES = (
         "hinges with their own strength, which is not read",
         "give it as Mp, Nt or Nc",
     ),
-    _Rule("framehinge", "", "", False, "$^"),
     _Rule("framepdelta", "frames with a given P-delta force, which is left out", "give its loads, and order = 2"),
     _Rule("jointpanelzone", "panel zones, which are taken as rigid and strong", "give the members joints"),
     _Rule("(joint|frame)addedmass", "added masses, which are not read", "for vibration, give [masses]"),
