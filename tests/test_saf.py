@@ -7,6 +7,7 @@ from other_programs import I22, I33, SAF, SAG, A, E, Imported, write_saf
 from pytest import approx
 
 import trussrel as tr
+from trussrel.files.exchange.conversion import combinations
 
 NODES, MEMBERS, SECTIONS = "StructuralPointConnection", "StructuralCurveMember", "StructuralCrossSection"
 SUPPORTS, FORCES, HINGES = "StructuralPointSupport", "StructuralPointAction", "RelConnectsStructuralMember"
@@ -175,6 +176,27 @@ def test_the_forces_in_the_file_prove_the_reading(read, moment, words):
     assert words in model.notes and ("forces differ" in model.warnings) == (moment != -10)
     turned = read({"ResultInternalForce1D": results} | with_columns(MEMBERS, LCS_Rotation=90))
     assert "forces differ" in turned.warnings
+
+
+@pytest.mark.parametrize("moment", [-20, -26])
+def test_the_forces_of_a_plane_are_compared_in_a_section_that_bends_alike(read, moment):
+    tube = SAF[SECTIONS].replace("3e-5", "1.2e-4")
+    results = f"Member|Load case|Section at [m]|N|Vz|My\n1|P|0|0|5|{moment}"
+    model = read({SECTIONS: tube, "ResultInternalForce1D": results})
+    assert ("forces differ" in model.warnings) == (moment != -20)
+
+
+def test_results_without_forces_prove_nothing(read):
+    model = read({"ResultInternalForce1D": "Member|Load case|Section at [m]|N|Vz|My\n1|P|0|||"})
+    assert "largest difference" not in model.notes and "results without a force" in model.warnings
+
+
+def test_no_combination_is_dropped_behind_very_many_like_ones(read, monkeypatch):
+    monkeypatch.setattr(combinations, "MOST_CHECKS", 2)
+    rows = [f"C{number}|ULS (Ultimate Limit State)|{1 + number // 200}|P" for number in range(201)]
+    sheet = "\n".join(["Name|Category|Multiplier 1|Load case name 1", *rows])
+    with pytest.raises(tr.InputError, match="over 200 combinations; export only"):
+        read({"StructuralLoadCombination": sheet}, "eurocode")
 
 
 def test_an_envelope_keeps_rivals_apart(read):

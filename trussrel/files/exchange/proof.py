@@ -1,7 +1,7 @@
 """Hold the imported model to the forces that the other program found.
 
 Programs differ in the signs of shears and moments, so those are compared by magnitude. Where a section bends alike
-about both axes, its axes mean nothing, and the resultants of the two count.
+about both axes, its axes mean nothing, and the resultants of the two count, if the file has both.
 """
 
 from __future__ import annotations
@@ -74,11 +74,15 @@ def _differences(conversion: Conversion, case: Case, results: list[Forces]) -> I
     ours = np.array([_resultants(conversion, case, state.forces, results, side) for side in (-_BESIDE, _BESIDE)])
     theirs[:, 1:], ours[:, :, 1:] = np.abs(theirs[:, 1:]), np.abs(ours[:, :, 1:])
     is_even = np.array([_bends_alike(conversion, own.beam) for own in results])
-    for values in (theirs, *ours):
-        for first, second in ((1, 2), (5, 4)):
-            values[is_even, first] = np.hypot(values[is_even, first], values[is_even, second])
-            values[is_even, second] = 0
-    gaps = np.nan_to_num(np.abs(ours - theirs).min(axis=0))
+    is_given = ~np.isnan(theirs)
+    for first, second in ((1, 2), (5, 4)):
+        rows = is_even & is_given[:, first] & is_given[:, second]
+        for values in (theirs, *ours):
+            values[rows, first] = np.hypot(values[rows, first], values[rows, second])
+            values[rows, second] = 0
+    gaps = np.where(is_given, np.abs(ours - theirs).min(axis=0), 0.0)
+    if not np.isfinite(gaps).all():
+        raise AnalysisError(f"its forces under {results[0].loading} were not found")
     greatest = np.fmax(np.abs(theirs), np.abs(ours[0])).max(axis=0)
     force = greatest[:3].max()
     moment = max(greatest[3:].max(), _LEAST_ARM * case.skeleton.typical_length * force)

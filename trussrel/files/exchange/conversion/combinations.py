@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
-from itertools import islice
 
 from trussrel.errors import InputError, listed
 from trussrel.files.exchange.conversion.envelopes import Factors, enveloped, of_all_cases
@@ -17,11 +16,13 @@ _LEAST_PARTIAL_FACTOR, _GREATEST_PARTIAL_FACTOR = 0.8, 1.75
 def situations(model: Model, loaded: Collection[str]) -> dict[str, Factors]:
     """By the name of its check, each combination for strength, with only the `loaded` cases. Like ones count once."""
     found: dict[str, Factors] = {}
-    for source, name, factors in islice(_candidates(model, loaded), 100 * MOST_CHECKS):
+    most_candidates, remedy = 100 * MOST_CHECKS, "export only the combinations that may govern"
+    for count, (source, name, factors) in enumerate(_candidates(model, loaded), 1):
+        if count > most_candidates:
+            raise InputError(f"finds over {most_candidates:,} combinations; {remedy}", "scatter")
         if factors and factors not in found.values():
             found[unused_name(f"{source}: {name}" if name in found else name, found)] = factors
         if len(found) > MOST_CHECKS:
-            remedy = "export only the combinations that may govern"
             raise InputError(f"would make over {MOST_CHECKS} checks; {remedy}", "scatter")
     for case in (case for case in model.cases if case in loaded and not any(case in own for own in found.values())):
         what = "load cases that are in no combination for strength, and so in no check"

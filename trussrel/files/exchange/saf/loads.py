@@ -190,4 +190,8 @@ def _forces(book: Book, model: Model) -> Iterator[Forces]:
                 record.number(key) * size if record.has(key) else None
                 for key, size in zip(_RESULTS, sizes, strict=True)
             )
+            if all(value is None for value in values):
+                what = "members with results without a force, which are not compared"
+                model.findings.warn(what, beam, f"give {', '.join(_RESULTS)} in ResultInternalForce1D")
+                continue
             yield Forces(name, loadings[kind, name], beam, record.number("Section at") * book.sizes.length, values)
